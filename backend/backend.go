@@ -1,0 +1,51 @@
+package backend
+
+import "errors"
+
+// MaxInFlight is the most rounds that may be launched and not yet collected.
+const MaxInFlight = 2
+
+// Errors for calls that break the order that TriggerBackend asks for.
+var (
+	ErrNotReset = errors.New("the backend has not been reset")
+	ErrBusy     = errors.New("the backend has rounds in flight")
+	ErrIdle     = errors.New("the backend has no round to collect")
+	ErrClosed   = errors.New("the backend is closed")
+)
+
+// TriggerBackend runs the trigger test. Its calls come one at a time, though
+// not always from the same goroutine. After an error other than the four of
+// this package, only Close need work.
+type TriggerBackend interface {
+	// Info describes the backend.
+	Info() Info
+	// Reset forgets all clauses, snapshots and rounds in flight.
+	Reset(shape Shape) error
+	// Upload makes the store's present clauses those that later rounds test.
+	// Its cost follows what was added since the last call, unless the
+	// generation differs, which is ErrBusy while a round is in flight. The
+	// backend may go on reading the store during its later calls. Between
+	// calls the caller may add to the store. It may clear it only with no
+	// round in flight, and then uploads before it launches.
+	Upload(store *Store) error
+	// Launch starts a round and need not wait for it. The caller leaves the
+	// round untouched until it is collected. More than MaxInFlight is ErrBusy.
+	Launch(round *Round) error
+	// Collect waits, without spinning, for the oldest round in flight. It
+	// appends the reports to buf[:0].
+	Collect(buf []Report) (Outcome, error)
+	// Close frees the backend. A second call does nothing.
+	Close() error
+}
+
+// Info describes a backend.
+type Info struct {
+	Backend string // "cuda", "opencl", "cpu" or "reference"
+	Device  string // the device's own name
+	SIMD    string // the CPU backend's kernel; empty for the others
+	// OnHost says that the scan runs inside Collect, on cycles that the
+	// search could have had.
+	OnHost bool
+	// PoolBytes bounds Store.Bytes for the present shape; 0 is no bound.
+	PoolBytes int64
+}

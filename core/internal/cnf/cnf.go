@@ -1,0 +1,74 @@
+// Package cnf has the literals and flat clause lists that the solver's parts
+// hand to each other, all in the workers' numbering.
+package cnf
+
+import (
+	"iter"
+
+	"github.com/trigsat/trigsat/backend"
+)
+
+// The workers number variables as the backends do, from 1.
+type (
+	// Lit is a literal in the workers' numbering.
+	Lit = backend.Lit
+	// Var is a variable in the workers' numbering.
+	Var = backend.Var
+)
+
+// Constants stand where a literal is expected, never inside a clause.
+const (
+	False = backend.False
+	True  = backend.True
+)
+
+// Clauses is a list of clauses in one pointer-free array. The zero value is
+// empty.
+type Clauses struct {
+	words []Lit // for each clause, its length and then its literals
+	count int
+}
+
+// Cursor is a position between two clauses of a list; 0 is its start.
+type Cursor int
+
+// Add appends a copy of a clause.
+func (c *Clauses) Add(lits ...Lit) {
+	c.words = append(append(c.words, Lit(len(lits))), lits...)
+	c.count++
+}
+
+// Grow makes room for that many more clauses and literals.
+func (c *Clauses) Grow(clauses, literals int) {
+	if need := len(c.words) + clauses + literals; need > cap(c.words) {
+		c.words = append(make([]Lit, 0, max(need, cap(c.words)*5/4)), c.words...)
+	}
+}
+
+// Len returns the number of clauses.
+func (c *Clauses) Len() int { return c.count }
+
+// Literals returns the sum of the clauses' lengths.
+func (c *Clauses) Literals() int { return len(c.words) - c.count }
+
+// End returns the position after the last clause.
+func (c *Clauses) End() Cursor { return Cursor(len(c.words)) }
+
+// Clear empties the list and keeps its memory.
+func (c *Clauses) Clear() { c.words, c.count = c.words[:0], 0 }
+
+// All yields each clause, as a slice of the list's own memory.
+func (c *Clauses) All() iter.Seq[[]Lit] { return c.From(0) }
+
+// From is All for the clauses after a position.
+func (c *Clauses) From(at Cursor) iter.Seq[[]Lit] {
+	return func(yield func([]Lit) bool) {
+		for i := int(at); i < len(c.words); {
+			end := i + 1 + int(c.words[i])
+			if !yield(c.words[i+1 : end : end]) {
+				return
+			}
+			i = end
+		}
+	}
+}
