@@ -1,0 +1,109 @@
+package core
+
+import (
+	"fmt"
+	"io"
+	"runtime"
+
+	"github.com/trigsat/trigsat/backend"
+)
+
+// Options configures a Solver. The zero value gives the defaults.
+type Options struct {
+	// Workers is the number of CDCL workers; 0 is runtime.GOMAXPROCS.
+	Workers int
+	// Share says how workers get each other's clauses; empty is DefaultShare.
+	Share Share
+	// Seed varies the search.
+	Seed uint64
+	// Deterministic makes the same calls with the same Seed and Workers give
+	// the same models, proof and search counters on any machine and backend,
+	// unless a context or the memory limit cuts in.
+	Deterministic bool
+
+	// Conflicts limits each Solve call, over all workers; 0 is no limit.
+	Conflicts uint64
+	// Memory limits the solver's own data, in bytes; 0 is no limit. Near it
+	// the solver shrinks the pool, keeps fewer clauses and retires workers,
+	// and only then gives up with ErrMemory.
+	Memory int64
+
+	// Backend runs the trigger test. The solver closes it. If it fails or
+	// hangs, the solver warns and goes on with the CPU backend.
+	Backend backend.TriggerBackend
+	// OpenBackend, used when Backend is nil, is called beside the search once
+	// a call proves hard. It may return nil for no device. To use a GPU where
+	// there is one, set it to device.Auto from package backend/device.
+	OpenBackend func() (backend.TriggerBackend, error)
+	// SIMD is the CPU backend's kernel: "avx512", "avx2" or "generic". Empty
+	// or "auto" is the best that runs here.
+	SIMD string
+
+	// Proof receives a DRAT proof. When Solve answers Unsatisfiable with no
+	// failed assumption, it refutes all the clauses added so far. Every Solve
+	// call has written its lines by the time it returns.
+	Proof io.Writer
+	// TextProof writes text instead of binary DRAT.
+	TextProof bool
+	// OneShot promises a single Solve call, after which AddClause and Solve
+	// return ErrOneShot. The solver then simplifies before it searches, and
+	// a proof may delete more clauses and introduce variables.
+	OneShot bool
+
+	// Progress is called about ten times a second during a long Solve call.
+	// Warn is called when the solver goes on with less than was asked for.
+	// Learn is given learned clauses of at most LearnLength literals, in a
+	// slice that it must not keep. No two of these calls overlap, and they
+	// must not call the solver, except for Stats.
+	Progress    func(Stats)
+	Warn        func(error)
+	Learn       func([]Lit)
+	LearnLength int
+
+	// Knobs overrides tuning settings by name. The names, which Knobs lists,
+	// are free to change between releases.
+	Knobs map[string]float64
+}
+
+// Share says how workers get each other's clauses.
+type Share string
+
+// The sharing modes.
+const (
+	// ShareTrigger imports only what the backend reports, as in the paper.
+	ShareTrigger Share = "trigger"
+	// ShareHybrid also sends units and low-glue clauses straight to all.
+	ShareHybrid Share = "hybrid"
+	// ShareGlue only sends units and low-glue clauses straight to all.
+	ShareGlue Share = "glue"
+	// ShareNone shares no learned clause.
+	ShareNone Share = "none"
+)
+
+// DefaultShare is the mode that measures best. It may change between releases.
+const DefaultShare = ShareHybrid
+
+// maxWorkers is far above any machine's core count, and catches a slip such as
+// a seed given as the worker count.
+const maxWorkers = 4096
+
+// complete checks the options and fills in the defaults.
+func (o *Options) complete() error {
+	switch {
+	case o.Workers < 0 || o.Workers > maxWorkers:
+		return fmt.Errorf("%d workers: the number must be between 1 and %d", o.Workers, maxWorkers)
+	case o.Memory < 0:
+		return fmt.Errorf("the memory limit %d is negative", o.Memory)
+	}
+	if o.Workers == 0 {
+		o.Workers = runtime.GOMAXPROCS(0)
+	}
+	switch o.Share {
+	case "":
+		o.Share = DefaultShare
+	case ShareTrigger, ShareHybrid, ShareGlue, ShareNone:
+	default:
+		return fmt.Errorf("sharing mode %q is not trigger, hybrid, glue or none", o.Share)
+	}
+	return nil
+}
