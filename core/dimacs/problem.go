@@ -1,0 +1,86 @@
+package dimacs
+
+import "fmt"
+
+// Problem is something wrong with a file: an error or, when it is passed to
+// [Options.Warn], a warning.
+type Problem struct {
+	File string
+	Line int    // from 1, or 0 if the problem is with the whole file
+	Msg  string // what is wrong and what to do
+
+	cause error
+}
+
+// Error returns "FILE:LINE: message".
+func (p *Problem) Error() string {
+	if p.Line == 0 {
+		return fmt.Sprintf("%s: %s", p.File, p.Msg)
+	}
+	return fmt.Sprintf("%s:%d: %s", p.File, p.Line, p.Msg)
+}
+
+// Unwrap returns the error of the underlying reader, if that was the cause.
+func (p *Problem) Unwrap() error { return p.cause }
+
+// Options say how forgiving a reader is, and how much memory a file may claim.
+// The zero value is the default.
+type Options struct {
+	// Relaxed makes a warning of a file with fewer clauses than it declares.
+	Relaxed bool
+	// Strict makes an error of every warning.
+	Strict bool
+	// Warn, if not nil, is called once for each kind of warning in a file.
+	Warn func(*Problem)
+	// MaxClauseLen refuses a clause or query with more literals. 0 is no limit.
+	MaxClauseLen int
+	// MaxMemory refuses compressed data whose dictionary or window takes more
+	// bytes. 0 is 1 GiB.
+	MaxMemory int64
+}
+
+// warning is a kind of warning; each is given once.
+type warning uint
+
+const (
+	noHeader warning = 1 << iota
+	secondHeader
+	variableAboveHeader
+	extraClauses
+	fewClauses
+	lastZeroMissing
+	leadingZero
+	clausesAfterTrailer
+)
+
+// warn reports a warning, or returns it as an error in strict mode.
+func (r *Reader) warn(kind warning, line int, format string, args ...any) error {
+	if r.warned&kind != 0 {
+		return nil
+	}
+	r.warned |= kind
+	if r.opts.Strict {
+		return r.fail(line, format, args...)
+	}
+	if r.opts.Warn != nil {
+		r.opts.Warn(&Problem{File: r.name, Line: line, Msg: fmt.Sprintf(format, args...)})
+	}
+	return nil
+}
+
+// fail returns an error. A failed read comes first, as the likely cause of
+// whatever else looked wrong.
+func (r *Reader) fail(line int, format string, args ...any) error {
+	if err := r.scan.Err(); err != nil {
+		return r.readFailure(err)
+	}
+	return &Problem{File: r.name, Line: line, Msg: fmt.Sprintf(format, args...)}
+}
+
+// count spells a number of things.
+func count(n int64, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}
