@@ -1,0 +1,104 @@
+// Package gpu is the host's side of the kernels, written once for CUDA and
+// OpenCL. Each of those supplies a Driver.
+package gpu
+
+import (
+	"errors"
+	"time"
+)
+
+// ErrAbsent marks the errors that only say that the machine has no such driver
+// or no such device, as opposed to one that is there and does not work.
+var ErrAbsent = errors.New("no device")
+
+// ErrNotBuilt is the error of a build without the bindings.
+var ErrNotBuilt = Absent("this build leaves the devices out: use a build for 64-bit Linux, macOS or Windows without the tag nodevices")
+
+// Absent returns an error with the given text that is ErrAbsent.
+func Absent(text string) error { return absentError(text) }
+
+type absentError string
+
+func (e absentError) Error() string      { return string(e) }
+func (absentError) Is(target error) bool { return target == ErrAbsent }
+
+// Description is a device as its driver lists it.
+type Description struct {
+	Index  int // what Open takes
+	Name   string
+	Memory int64 // in bytes
+	GPU    bool  // false for a CPU or a simulator
+}
+
+// Kernel is an entry point of the kernel source.
+type Kernel int
+
+// The kernels.
+const (
+	KernelClear Kernel = iota
+	KernelApply
+	KernelElect
+	KernelScan
+	KernelScanLocal
+	KernelSettle
+	Kernels // their number
+)
+
+// String returns the kernel's name in the source.
+func (k Kernel) String() string {
+	return [Kernels]string{"clear_tables", "apply_changes", "elect_literals", "scan_global", "scan_local", "settle_changes"}[k]
+}
+
+// Buffer is a driver's handle to device memory; 0 is none.
+type Buffer uint64
+
+// Arg is a kernel's argument: a Buffer, or else a 32-bit number.
+type Arg struct {
+	Value    uint64
+	IsBuffer bool
+}
+
+// Launch is one run of a kernel over Blocks times Threads threads.
+type Launch struct {
+	Kernel          Kernel
+	Blocks, Threads int
+	Args            []Arg
+}
+
+// Limits is what a device and its compiled kernels allow.
+type Limits struct {
+	Threads     [Kernels]int // in a block; 0 if the kernel does not fit the device
+	Blocks      int          // in a launch
+	BufferBytes int64        // in one buffer
+}
+
+// Driver is an open device with the kernels loaded. All calls come from the OS
+// thread that opened it. Sizes and offsets count 32-bit words, and no size is 0.
+//
+// Copy, Launch and Mark join one queue, which the device works through in
+// order. Write and Read go past that queue and have finished when they return,
+// so they must not touch a buffer that queued work uses. No wait spins.
+type Driver interface {
+	Name() string
+	Limits() Limits
+	// FreeBytes returns the memory that Alloc can still have.
+	FreeBytes() (int64, error)
+	Alloc(words int) (Buffer, error)
+	// Free frees a buffer that no queued work uses.
+	Free(b Buffer) error
+	Write(dst Buffer, at int, src []uint32) error
+	Read(dst []uint32, src Buffer, at int) error
+	Copy(dst Buffer, dstAt int, src Buffer, srcAt, words int) error
+	Launch(l Launch) error
+	// Time launches a kernel, waits for it and returns how long the device took.
+	Time(l Launch) (time.Duration, error)
+	// Mark notes the queue's present end under a number below Marks.
+	Mark(mark int) error
+	// Wait waits until the device has reached a mark.
+	Wait(mark int) error
+	// Close frees all that is left, buffers too, even after an error.
+	Close() error
+}
+
+// Marks is the number of marks that a Driver keeps.
+const Marks = 3
