@@ -72,3 +72,6 @@ func (c *Clauses) From(at Cursor) iter.Seq[[]Lit] {
 		}
 	}
 }
+
+// After returns the position that follows the clause at this one.
+func (c Cursor) After(lits []Lit) Cursor { return c + Cursor(1+len(lits)) }

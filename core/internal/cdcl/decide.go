@@ -1,0 +1,63 @@
+package cdcl
+
+// nextVariable returns the unset variable that the mode's order puts first.
+func (w *Worker) nextVariable() variable {
+	if w.mode.stable {
+		return w.heap.next(&w.trail)
+	}
+	return w.queue.next(&w.trail)
+}
+
+// decide opens a level with the next variable, in its phase.
+func (w *Worker) decide() {
+	w.stats.Decisions++
+	v := w.nextVariable()
+	phase := w.phases.saved[v]
+	if target := w.phases.target[v]; target != isUnset && w.targeting() {
+		phase = target
+	}
+	w.trail.decide(withPhase(v, phase))
+}
+
+func withPhase(v variable, phase value) lit { return v.Pos() | lit(uint8(phase)>>7) }
+
+// assuming reports whether an assumption is still to be decided. Assumption i
+// owns level i+1, which stays empty when the assumption is already true.
+func (w *Worker) assuming() bool { return int(w.trail.level) < len(w.assumptions) }
+
+// assume decides the next assumption. If that is false, it finds the failed
+// assumptions and reports false.
+func (w *Worker) assume() bool {
+	switch l := w.assumptions[w.trail.level]; w.trail.value(l) {
+	case isTrue:
+		w.trail.open()
+	case isUnset:
+		w.trail.decide(l)
+	default:
+		w.markSeen(l)
+		w.failed = w.appendDecisions(append(w.failed, l))
+		return false
+	}
+	return true
+}
+
+// appendDecisions appends the decisions from which the variables marked seen
+// follow, and clears the marks.
+func (w *Worker) appendDecisions(dst []lit) []lit {
+	t, a := &w.trail, &w.analyser
+	for i := 0; i < len(a.analyzed); i++ {
+		switch v := t.of(a.analyzed[i]); {
+		case v.reason == noReason:
+			dst = append(dst, t.lits[v.position])
+		case v.reason.binary():
+			w.markSeen(v.reason.other())
+		default:
+			w.stats.Ticks++
+			for _, l := range w.clauses.at(v.reason.ref()).lits() {
+				w.markSeen(l)
+			}
+		}
+	}
+	w.clearMarks()
+	return dst
+}

@@ -1,0 +1,66 @@
+package cdcl
+
+// learn turns a conflict into a clause, backtracks and asserts it.
+func (w *Worker) learn(c conflict) {
+	t := &w.trail
+	if t.level == 0 {
+		w.refute()
+		return
+	}
+	w.stats.Conflicts++
+	parent := t.lits[:t.frames[t.level].start]
+	w.link.Snapshot(parent, int(min(t.lowWater, uint32(len(parent)))))
+	t.lowWater = uint32(len(parent))
+	w.rememberPhases(parent)
+
+	w.analyze(c)
+	glue := len(w.analyser.levels)
+	w.restarts.observe(w.mode.stable, glue, w.stats.Decisions)
+	w.shorten()
+	w.bump()
+	w.clearMarks()
+
+	lits := w.analyser.clause
+	w.stats.LearnedLiterals += uint64(len(lits))
+	w.prove(lits)
+	w.link.Export(lits, glue)
+	w.backtrack(w.backjumpLevel(lits))
+	t.assign(lits[0], w.attach(lits, clause{glue: uint16(min(glue, maxGlue)), life: fullLife, flags: learned}))
+}
+
+// backjumpLevel returns the level on which to assert a learned clause.
+//
+// After Nadel and Ryvchin's "Chronological backtracking", a very long jump
+// undoes just one level, as most of the others would be made again. Unlike
+// there, the literal is assigned on that level and not below it. The trail
+// stays sorted and propagation pays nothing. The price is that a later
+// backtrack may miss the implication, until the clause is in conflict.
+func (w *Worker) backjumpLevel(lits []lit) uint32 {
+	if len(lits) == 1 {
+		return 0
+	}
+	level := w.trail.of(lits[1]).level
+	if w.opts.Chrono > 0 && int(w.trail.level-level) > w.opts.Chrono && int(level) >= len(w.assumptions) {
+		w.stats.ChronoBacktracks++
+		return w.trail.level - 1
+	}
+	return level
+}
+
+// attach stores a clause and watches its first two literals. It returns the
+// clause as the reason for its first literal.
+func (w *Worker) attach(lits []lit, header clause) reason {
+	switch {
+	case len(lits) == 1:
+		return noReason
+	case len(lits) > 2:
+		r := w.clauses.add(lits, header)
+		w.watches.addPair(lits[0], lits[1], r)
+		return reason(r)
+	case header.is(learned):
+		w.watches.addPair(lits[0], lits[1], learnedBinary)
+	default:
+		w.watches.addPair(lits[0], lits[1], givenBinary)
+	}
+	return binaryReason(lits[1])
+}

@@ -1,0 +1,31 @@
+package cdcl
+
+// Lucky phases try the four uniform ways to decide: all true or all false, from
+// the first variable or from the last. Formulas that an encoder left trivial
+// then need no search, however large they are.
+
+func (w *Worker) feelingLucky() bool { return w.opts.Lucky && !w.triedLuck && len(w.assumptions) == 0 }
+
+// tryLuck leaves a complete assignment on the trail if it finds one.
+func (w *Worker) tryLuck() {
+	w.triedLuck = true
+	w.backtrack(0)
+	for _, phase := range []value{isTrue, isFalse} {
+		if w.decideAll(1, 1, phase) || w.decideAll(w.Vars(), -1, phase) {
+			return
+		}
+	}
+}
+
+func (w *Worker) decideAll(first, step int, phase value) bool {
+	for v := first; !w.trail.complete(); v += step {
+		if l := withPhase(variable(v), phase); w.trail.value(l) == isUnset {
+			w.trail.decide(l)
+			if w.propagate().found() || !w.keepGoing() {
+				w.undo(0)
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,39 @@
+package cdcl
+
+// Options are the search's tuning knobs. The defaults start from Kissat 4's.
+type Options struct {
+	Mode         int  `knob:"mode" default:"0" range:"0,3" help:"0 by worker, 1 focused, 2 stable, 3 alternate"`
+	ModeInterval int  `knob:"mode-interval" default:"1000" range:"1,1e9" help:"conflicts in the first focused stretch"`
+	Diversify    bool `knob:"diversify" default:"1" range:"0,1" help:"workers differ in mode, phase and order"`
+
+	Decay       float64 `knob:"decay" default:"0.95" range:"0.5,0.999" help:"score decay in stable mode"`
+	BumpReasons bool    `knob:"bump-reasons" default:"1" range:"0,1" help:"also bump the reasons of a learned clause's literals"`
+	Minimize    bool    `knob:"minimize" default:"1" range:"0,1" help:"recursive minimisation of learned clauses"`
+	Shrink      bool    `knob:"shrink" default:"1" range:"0,1" help:"replace a level's literals by one implication point"`
+	Chrono      int     `knob:"chrono" default:"100" range:"0,1e9" help:"undo one level instead of more than this many; 0 never"`
+
+	RestartMargin float64 `knob:"restart-margin" default:"1.1" range:"1,10" help:"restart when recent glue passes the long-run glue by this factor"`
+	Reluctant     int     `knob:"reluctant" default:"1024" range:"1,1e9" help:"base restart interval in stable mode"`
+	ReuseTrail    bool    `knob:"reuse-trail" default:"1" range:"0,1" help:"a restart keeps decisions that would be made again"`
+
+	Target          int     `knob:"target" default:"1" range:"0,2" help:"target phases: 0 never, 1 in stable mode, 2 always"`
+	Rephase         bool    `knob:"rephase" default:"1" range:"0,1" help:"reset the phases now and then"`
+	RephaseInterval int     `knob:"rephase-interval" default:"1000" range:"1,1e9" help:"base conflicts between rephasings"`
+	Walk            bool    `knob:"walk" default:"1" range:"0,1" help:"local search for phases"`
+	WalkEffort      float64 `knob:"walk-effort" default:"0.05" range:"0,10" help:"local search's share of search ticks"`
+	Lucky           bool    `knob:"lucky" default:"1" range:"0,1" help:"try uniform assignments before search"`
+
+	ReduceInterval int     `knob:"reduce-interval" default:"1000" range:"1,1e9" help:"base conflicts between reductions"`
+	ReduceLow      float64 `knob:"reduce-low" default:"0.5" range:"0,1" help:"share of candidates that the first reduction deletes"`
+	ReduceHigh     float64 `knob:"reduce-high" default:"0.9" range:"0,1" help:"share that later reductions approach"`
+	Tier1          float64 `knob:"tier1" default:"0.5" range:"0,1" help:"share of clause uses that tier 1 covers"`
+	Tier2          float64 `knob:"tier2" default:"0.9" range:"0,1" help:"share of clause uses that tiers 1 and 2 cover"`
+
+	Vivify         bool    `knob:"vivify" default:"1" range:"0,1" help:"shorten learned clauses by propagation"`
+	VivifyInterval int     `knob:"vivify-interval" default:"1000" range:"1,1e9" help:"base conflicts between vivifications"`
+	VivifyEffort   float64 `knob:"vivify-effort" default:"0.15" range:"0,100" help:"vivification's share of search ticks"`
+	VivifyImports  bool    `knob:"vivify-imports" default:"0" range:"0,1" help:"also vivify imports that have not been used yet"`
+	VivifyImplied  bool    `knob:"vivify-implied" default:"1" range:"0,1" help:"delete clauses above tier 1 that vivification finds implied"`
+
+	ImportLife int `knob:"import-life" default:"1" range:"0,31" help:"reductions that an unused tier 1 import survives"`
+}

@@ -1,0 +1,90 @@
+package cdcl
+
+import (
+	"math/bits"
+
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
+
+// phases are the values that decisions give (Biere and Fleury, "Chasing target
+// phases"). All three tables are indexed by variable.
+type phases struct {
+	saved  []value // the value that it last had
+	target []value // its value on the longest conflict-free trail since rephasing
+	best   []value // the same since the best phases were last taken
+	// targetSize and bestSize are the lengths of those trails.
+	targetSize, bestSize int
+	next                 uint64 // rephase at this many conflicts
+	walked               uint64 // the search ticks at the last local search
+}
+
+func (p *phases) grow(n int) {
+	p.saved = flat.Extend(p.saved, n+1)
+	p.target = flat.Extend(p.target, n+1)
+	p.best = flat.Extend(p.best, n+1)
+}
+
+func (w *Worker) targeting() bool { return w.opts.Target == 2 || w.opts.Target == 1 && w.mode.stable }
+
+// rememberPhases looks at a conflict-free trail for a new target or best.
+func (w *Worker) rememberPhases(lits []lit) {
+	if !w.targeting() {
+		return
+	}
+	p := &w.phases
+	if len(lits) > p.targetSize {
+		p.targetSize = len(lits)
+		copyPhases(p.target, lits)
+	}
+	if len(lits) > p.bestSize {
+		p.bestSize = len(lits)
+		copyPhases(p.best, lits)
+	}
+}
+
+func copyPhases(dst []value, lits []lit) {
+	for _, l := range lits {
+		dst[l.Var()] = valueOf(l)
+	}
+}
+
+func (w *Worker) rephasing() bool {
+	return w.opts.Rephase && w.mode.stable && w.stats.Conflicts >= w.phases.next
+}
+
+// rephase replaces the saved phases, in the cycle best, walk, inverted, best,
+// walk, original.
+func (w *Worker) rephase() {
+	w.backtrack(0)
+	p := &w.phases
+	switch w.stats.Rephasings % 6 {
+	case 0, 3:
+		for v, best := range p.best {
+			if best != isUnset {
+				p.saved[v] = best
+			}
+		}
+		p.bestSize = 0
+	case 1, 4:
+		w.walk()
+	case 2:
+		fill(p.saved, -w.profile.phase)
+	case 5:
+		fill(p.saved, w.profile.phase)
+	}
+	copy(p.target, p.saved)
+	p.targetSize = 0
+	w.stats.Ticks += uint64(len(p.saved) / 16)
+	w.stats.Rephasings++
+	p.next = w.stats.Conflicts + uint64(w.opts.RephaseInterval)*stretch(w.stats.Rephasings)
+}
+
+// stretch returns a factor for the nth interval of a schedule, which grows a
+// little faster than n.
+func stretch(n uint64) uint64 { return n * uint64(bits.Len64(n/16)+2) / 2 }
+
+func fill(phases []value, phase value) {
+	for v := range phases {
+		phases[v] = phase
+	}
+}

@@ -1,0 +1,82 @@
+package cdcl
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
+
+// reducer schedules the deletion of learned clauses.
+type reducer struct {
+	next       uint64 // reduce at this many conflicts
+	candidates []flat.Keyed
+	cleaned    uint32 // the root literals that clauses have been cleaned of
+	// allowance bounds the words of learned clauses; 0 is no bound.
+	allowance int
+}
+
+// SetAllowance bounds the memory of learned clauses; 0 lifts the bound. Past
+// it the worker reduces at once, and spares no tier.
+func (w *Worker) SetAllowance(bytes int64) {
+	// A word in the arena brings about another with it: watches and slack.
+	w.reducer.allowance = int((bytes + 7) / 8)
+}
+
+// LearnedBytes returns the memory that SetAllowance would bound.
+func (w *Worker) LearnedBytes() int64 { return 8 * int64(w.learnedWords()) }
+
+func (w *Worker) learnedWords() int { return int(w.clauses.end()-w.clauses.movable) / 2 }
+
+func (w *Worker) overAllowance() bool {
+	return w.reducer.allowance > 0 && w.learnedWords() > w.reducer.allowance
+}
+
+func (w *Worker) reducing() bool { return w.stats.Conflicts >= w.reducer.next }
+
+// reduce deletes the least promising learned clauses.
+func (w *Worker) reduce() {
+	w.stats.Reductions++
+	squeezed := w.overAllowance()
+	if squeezed {
+		w.backtrack(0)
+	}
+	w.tiers.update(w.mode.stable, w.opts.Tier1, w.opts.Tier2)
+	w.lockReasons()
+	candidates := w.rankCandidates(squeezed)
+	// The share rises from low toward high with the logarithm of the count.
+	age := 1 + float64(bits.Len64(w.stats.Reductions+8)-4)/3
+	share := w.opts.ReduceHigh - (w.opts.ReduceHigh-w.opts.ReduceLow)/age
+	for _, k := range candidates[:int(share*float64(len(candidates)))] {
+		w.discard(w.clauses.at(ref(k.Payload())))
+		w.stats.Reduced++
+	}
+	w.collect()
+	interval := float64(w.opts.ReduceInterval) * math.Sqrt(float64(w.stats.Reductions))
+	w.reducer.next = w.stats.Conflicts + uint64(interval)
+}
+
+// rankCandidates ages the learned clauses, and lists those that may go, worst
+// first: by glue, then size, then age.
+func (w *Worker) rankCandidates(all bool) []flat.Keyed {
+	candidates := w.reducer.candidates[:0]
+	for r := w.clauses.movable; r < w.clauses.end(); r = w.clauses.next(r) {
+		c := w.clauses.at(r)
+		if c.flags&(learned|garbage) != learned {
+			continue
+		}
+		if !c.is(locked) && (all || !w.tiers.protects(c)) {
+			candidates = append(candidates, flat.Key(^(uint32(c.glue)<<16|min(c.size, 1<<16-1)), r))
+		}
+		if c.life > 0 {
+			c.life--
+		}
+	}
+	w.sorter.Sort(candidates)
+	w.reducer.candidates = candidates
+	return candidates
+}
+
+// discard marks a learned clause for collection. It stays watched until then,
+// so its deletion is written to the proof only there.
+func (w *Worker) discard(c *clause) { c.flags |= garbage }

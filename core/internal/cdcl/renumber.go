@@ -1,0 +1,163 @@
+package cdcl
+
+import "github.com/trigsat/trigsat/core/internal/cnf"
+
+// Units returns the literals that hold on the root, all of them in the proof.
+// Call it between searches.
+func (w *Worker) Units() []cnf.Lit {
+	w.backtrack(0)
+	w.settleUnits()
+	return w.trail.lits[:w.trail.size]
+}
+
+// Best returns the learned binary clauses and the short clauses of tier 1,
+// which stay in the proof until the worker next searches.
+func (w *Worker) Best(maxSize int) *cnf.Clauses {
+	best := new(cnf.Clauses)
+	for pair := range w.binaries(learnedBinary) {
+		best.Add(pair...)
+	}
+	for r := w.clauses.movable; r < w.clauses.end(); r = w.clauses.next(r) {
+		if c := w.clauses.at(r); c.is(learned) && c.glue <= w.tiers.one && int(c.size) <= maxSize {
+			best.Add(c.lits()...)
+		}
+	}
+	return best
+}
+
+// Renumbered is a simplified formula, for a worker to switch to.
+type Renumbered struct {
+	Clauses *cnf.Clauses
+	Map     cnf.Renumbering
+	Old     []cnf.Var // for each new variable, the old one that it continues
+}
+
+// Renumber starts the worker afresh on a simplified formula. It keeps its
+// learned clauses, orders and phases as far as their variables survive. The
+// new prover takes over; it must write to the same log as the old one. Renumber
+// returns how far it has loaded the formula, as Load does.
+func (w *Worker) Renumber(to Renumbered, prover Prover, stopped func() bool) cnf.Cursor {
+	kept, headers := w.translateLearned(to.Map, prover)
+	w.prover = prover
+	queued, scores, old := w.queueOrder(), w.heap.scores, w.phases
+	w.trail.reset()
+	w.clauses.reset()
+	w.watches.reset()
+	w.reducer.cleaned = 0
+	w.queue = queue{links: w.queue.links[:0]}
+	w.heap = heap{entries: w.heap.entries[:0], index: w.heap.index[:0], increment: w.heap.increment}
+	w.phases = phases{next: old.next, walked: old.walked}
+	w.allocate(len(to.Old) - 1)
+	w.inherit(to, queued, scores, &old)
+
+	w.reserve(to.Clauses, kept)
+	loaded := w.Load(to.Clauses, 0, stopped)
+	i := 0
+	for lits := range kept.All() {
+		w.addOnRoot(lits, headers[i])
+		i++
+	}
+	w.dropRepeatedBinaries()
+	w.stats.Ticks += uint64(to.Clauses.Len() + kept.Len())
+	return loaded
+}
+
+// translateLearned returns the images of the units and learned clauses, and
+// swaps each for its image in the proof.
+func (w *Worker) translateLearned(images cnf.Renumbering, prover Prover) (*cnf.Clauses, []clause) {
+	var (
+		kept    cnf.Clauses
+		headers []clause
+		image   []lit
+	)
+	translate := func(lits []lit, header clause) {
+		var ok bool
+		if image, ok = images.Clause(image, lits); ok {
+			if prover != nil {
+				prover.Add(image)
+			}
+			header.glue = uint16(max(min(int(header.glue), len(image)-1), 1))
+			kept.Add(image...)
+			headers = append(headers, header)
+		}
+		w.forget(lits)
+	}
+	units := w.Units()
+	for i := range units {
+		translate(units[i:i+1], clause{flags: learned})
+	}
+	for pair := range w.binaries(learnedBinary) {
+		translate(pair, clause{flags: learned})
+	}
+	for r := w.clauses.movable; r < w.clauses.end(); r = w.clauses.next(r) {
+		if c := w.clauses.at(r); c.is(learned) {
+			translate(c.lits(), *c)
+		}
+	}
+	return &kept, headers
+}
+
+// queueOrder lists the variables from the back of the queue to its front.
+func (w *Worker) queueOrder() []variable {
+	order := make([]variable, 0, w.Vars())
+	for v := w.queue.links[0].newer; v != 0; v = w.queue.links[v].newer {
+		order = append(order, v)
+	}
+	return order
+}
+
+// inherit gives each variable the place, score and phases of the one that it
+// continues. Variables that simplification introduced are decided last.
+func (w *Worker) inherit(to Renumbered, queued []variable, scores []float64, old *phases) {
+	for v := variable(1); int(v) < len(to.Old); v++ {
+		if int(to.Old[v]) >= len(scores) {
+			w.queue.push(v)
+			w.heap.add(v, 0)
+			w.phases.saved[v] = w.profile.phase
+		}
+	}
+	for _, was := range queued {
+		image := to.Map[was]
+		if v := image.Var(); image != cnf.Gone && v != 0 && to.Old[v] == was {
+			w.queue.push(v)
+			w.heap.add(v, scores[was])
+			w.phases.saved[v], w.phases.target[v], w.phases.best[v] = old.saved[was], old.target[was], old.best[was]
+		}
+	}
+	// The record trails shrink in proportion, so that they can still be beaten.
+	scale := func(size int) int { return size * len(to.Old) / max(len(scores), len(to.Old)) }
+	w.phases.targetSize, w.phases.bestSize = scale(old.targetSize), scale(old.bestSize)
+}
+
+// dropRepeatedBinaries removes the learned binary clauses that an earlier
+// binary clause repeats. Both of a clause's lists have its copies in the same
+// order, so both drop the same ones.
+func (w *Worker) dropRepeatedBinaries() {
+	lastSeenIn := make([]lit, len(w.watches.spans))
+	for l := lit(2); int(l) < len(w.watches.spans); l++ {
+		list, kept := w.watches.of(l), 0
+		for _, x := range list {
+			if x.ref == learnedBinary && lastSeenIn[x.blocker] == l {
+				if l < x.blocker {
+					w.analyser.pair = [2]lit{l, x.blocker}
+					w.forget(w.analyser.pair[:])
+				}
+				continue
+			}
+			if x.binary() {
+				lastSeenIn[x.blocker] = l
+			}
+			list[kept] = x
+			kept++
+		}
+		w.watches.shorten(l, kept)
+	}
+}
+
+// Adopt takes over implied clauses that have a copy in the proof for it.
+func (w *Worker) Adopt(clauses *cnf.Clauses) {
+	w.backtrack(0)
+	for lits := range clauses.All() {
+		w.addOnRoot(lits, clause{glue: uint16(min(max(len(lits)-1, 1), maxGlue)), life: fullLife, flags: learned})
+	}
+}

@@ -1,0 +1,86 @@
+package cdcl
+
+import "github.com/trigsat/trigsat/core/internal/cnf"
+
+// Answer is how a search ended.
+type Answer int
+
+// The answers.
+const (
+	Stopped   Answer = iota // the link's Pace said so
+	Satisfied               // Value gives the model
+	Failed                  // Failed gives assumptions that cannot all hold
+	Refuted                 // the clauses have no model
+)
+
+// Search looks for a model in which the assumptions hold.
+func (w *Worker) Search(assumptions []cnf.Lit) Answer {
+	w.backtrack(0)
+	w.assumptions, w.failed, w.pacer = assumptions, w.failed[:0], pacer{}
+	for !w.refuted {
+		if c := w.propagate(); c.found() {
+			w.learn(c)
+			continue
+		}
+		if w.trail.level == 0 {
+			w.settleUnits()
+		}
+		switch {
+		case w.trail.complete() && !w.assuming():
+			return Satisfied
+		case !w.keepGoing():
+			return Stopped
+		case w.importing:
+			w.importClauses()
+		case w.feelingLucky():
+			w.tryLuck()
+		case w.reducing():
+			w.reduce()
+		case w.switching():
+			w.switchMode()
+		case w.restarting():
+			w.restart()
+		case w.rephasing():
+			w.rephase()
+		case w.vivifying():
+			w.vivify()
+		case !w.assuming():
+			w.decide()
+		case !w.assume():
+			return Failed
+		}
+	}
+	return Refuted
+}
+
+// Failed returns the failed assumptions of the last search.
+func (w *Worker) Failed() []cnf.Lit { return w.failed }
+
+// pacer says when the link's Pace is next called.
+type pacer struct {
+	ticks, conflicts uint64
+	stopped          bool
+}
+
+// keepGoing calls Pace when that is due, and reports whether to go on.
+func (w *Worker) keepGoing() bool {
+	p := &w.pacer
+	return w.stats.Ticks < p.ticks && w.stats.Conflicts < p.conflicts || w.pace()
+}
+
+func (w *Worker) pace() bool {
+	if w.pacer.stopped {
+		return false
+	}
+	ticks, conflicts, ok := w.link.Pace()
+	if !ok {
+		w.pacer = pacer{stopped: true}
+		return false
+	}
+	w.pacer = pacer{ticks: w.stats.Ticks + ticks, conflicts: w.stats.Conflicts + conflicts}
+	w.importing = true
+	if w.overAllowance() {
+		w.reducer.next = min(w.reducer.next, w.stats.Conflicts+1)
+	}
+	return true
+}

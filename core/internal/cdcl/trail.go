@@ -1,0 +1,105 @@
+package cdcl
+
+import "github.com/trigsat/trigsat/core/internal/flat"
+
+// value is a literal's truth value.
+type value int8
+
+const (
+	isFalse value = -1
+	isUnset value = 0
+	isTrue  value = 1
+)
+
+// valueOf returns the value that makes l true, as a phase of its variable.
+func valueOf(l lit) value { return 1 - 2*value(l&1) }
+
+// reason says why a literal is true. It is 0 for a decision or a unit, odd for
+// a binary clause, whose other literal it holds, and else a long clause's ref.
+type reason uint32
+
+const noReason reason = 0
+
+func binaryReason(other lit) reason { return reason(other<<1 | 1) }
+func (r reason) binary() bool       { return r&1 != 0 }
+func (r reason) other() lit         { return lit(r >> 1) }
+func (r reason) ref() ref           { return ref(r) }
+
+// assignment describes an assigned variable.
+type assignment struct {
+	level    uint32
+	reason   reason
+	position uint32 // on the trail
+	marks    mark   // analysis's; 0 between conflicts
+}
+
+// frame describes a decision level.
+type frame struct {
+	start uint32 // the trail's size before the decision
+	count uint32 // analysis: the learned clause's literals on this level
+	stamp uint64 // glue counting: when this level was last seen
+}
+
+// trail is the partial assignment, in the order in which it was made.
+type trail struct {
+	values     []value      // by literal
+	vars       []assignment // by variable
+	lits       []lit        // has room for every variable; size of them are in use
+	size       uint32
+	propagated uint32 // literals before this position have been propagated
+	level      uint32
+	frames     []frame // by level, 0 to level
+	units      uint32  // root literals before this position are in the proof
+	lowWater   uint32  // the least size since the last snapshot
+}
+
+func (t *trail) reset() {
+	*t = trail{values: t.values[:0], vars: t.vars[:0], lits: t.lits[:0], frames: append(t.frames[:0], frame{})}
+	t.grow(0)
+}
+
+func (t *trail) grow(n int) {
+	t.values = flat.Extend(t.values, 2*n+2)
+	t.vars = flat.Extend(t.vars, n+1)
+	t.lits = flat.Extend(t.lits, n+1)
+}
+
+func (t *trail) value(l lit) value    { return *flat.At(t.values, l) }
+func (t *trail) of(l lit) *assignment { return flat.At(t.vars, l>>1) }
+func (t *trail) complete() bool       { return int(t.size) == len(t.vars)-1 }
+
+// assign makes an unset literal true on the current level.
+func (t *trail) assign(l lit, why reason) {
+	*flat.At(t.values, l) = isTrue
+	*flat.At(t.values, l^1) = isFalse
+	*flat.At(t.vars, l>>1) = assignment{level: t.level, reason: why, position: t.size}
+	*flat.At(t.lits, t.size) = l
+	t.size++
+}
+
+// open starts a decision level.
+func (t *trail) open() {
+	t.frames = append(t.frames, frame{start: t.size})
+	t.level++
+}
+
+// decide opens a level with an unset literal.
+func (t *trail) decide(l lit) {
+	t.open()
+	t.assign(l, noReason)
+}
+
+// decision returns the first literal of a level that is not empty.
+func (t *trail) decision(level uint32) lit { return t.lits[t.frames[level].start] }
+
+// above returns the literals on levels above the given one.
+func (t *trail) above(level uint32) []lit { return t.lits[t.frames[level+1].start:t.size] }
+
+// truncate drops the levels above the given one, whose values are cleared.
+func (t *trail) truncate(level uint32) {
+	t.size = t.frames[level+1].start
+	t.propagated = min(t.propagated, t.size)
+	t.lowWater = min(t.lowWater, t.size)
+	t.frames = t.frames[:level+1]
+	t.level = level
+}

@@ -1,0 +1,65 @@
+package cdcl
+
+import "github.com/trigsat/trigsat/core/internal/walk"
+
+// walk improves the saved phases by local search on the given clauses.
+// Pre: the level is 0 and propagation is complete.
+func (w *Worker) walk() {
+	budget := uint64(w.opts.WalkEffort * float64(w.stats.searchTicks()-w.phases.walked))
+	// Setting up reads every clause; wait until the budget is worth that.
+	if !w.opts.Walk || budget < uint64(w.clauses.movable/16) {
+		return
+	}
+	w.stats.Walks++
+	w.phases.walked = w.stats.searchTicks()
+	start := w.stats.Ticks
+	w.warmUp()
+	walker := walk.New(w.Vars())
+	for lits := range w.givenClauses {
+		walker.Add(lits)
+	}
+	model := make([]bool, w.Vars()+1)
+	for v := range model {
+		model[v] = w.phases.saved[v] == isTrue
+	}
+	limit := w.stats.Ticks + budget
+	walker.Run(model, w.random, func(ticks uint64) bool {
+		w.stats.Ticks += ticks
+		return w.stats.Ticks < limit && w.keepGoing()
+	})
+	for v, isSet := range model {
+		if w.phases.saved[v] = isFalse; isSet {
+			w.phases.saved[v] = isTrue
+		}
+	}
+	w.stats.WalkTicks += w.stats.Ticks - start
+}
+
+// warmUp decides and propagates past all conflicts, and saves the phases. Local
+// search is poor at following chains of implications, and this does it first
+// (Cai and Zhang, "Deep cooperation of CDCL and local search").
+func (w *Worker) warmUp() {
+	for !w.trail.complete() && w.keepGoing() {
+		w.decide()
+		for w.trail.propagated < w.trail.size {
+			w.propagate()
+		}
+	}
+	w.backtrack(0)
+}
+
+// givenClauses yields what the root leaves of the clauses that are not learned.
+func (w *Worker) givenClauses(yield func([]lit) bool) {
+	for pair := range w.binaries(givenBinary) {
+		if open, ok := w.unsetPart(pair); ok && !yield(open) {
+			return
+		}
+	}
+	for r := firstRef; r < w.clauses.end(); r = w.clauses.next(r) {
+		if c := w.clauses.at(r); !c.is(learned | garbage) {
+			if open, ok := w.unsetPart(c.lits()); ok && !yield(open) {
+				return
+			}
+		}
+	}
+}

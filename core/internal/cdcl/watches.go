@@ -1,0 +1,123 @@
+package cdcl
+
+import (
+	"math"
+
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
+
+// watch is an entry in the list of a watched literal.
+type watch struct {
+	// blocker is another literal of the clause. While it is true, the clause
+	// need not be read. For a binary clause it is all there is.
+	blocker lit
+	ref     ref // a long clause, or one of the two marks below
+}
+
+// A binary clause lives in its two watches alone.
+const (
+	givenBinary   ref = 1
+	learnedBinary ref = 3
+)
+
+func (w watch) binary() bool { return w.ref&1 != 0 }
+
+// span is a literal's list: memory[start:end], with room up to limit.
+type span struct{ start, end, limit uint32 }
+
+// watches holds all watch lists in one array. A list that outgrows its room
+// moves to the array's end, and leaves a hole until the next packing.
+type watches struct {
+	memory []watch
+	spans  []span // by literal
+	// waiting has the watches that propagation could not add without moving a
+	// list, and their literals.
+	waiting []waitingWatch
+	spare   []flat.Keyed // scratch for pack
+}
+
+type waitingWatch struct {
+	on lit
+	watch
+}
+
+func (ws *watches) grow(n int) { ws.spans = flat.Extend(ws.spans, 2*n+2) }
+
+func (ws *watches) reset() { ws.memory, ws.spans = ws.memory[:0], ws.spans[:0] }
+
+// of returns the list of a literal, which is valid until the next add.
+func (ws *watches) of(l lit) []watch {
+	s := ws.spans[l]
+	return ws.memory[s.start:s.end]
+}
+
+// shorten keeps the first n watches of a list.
+func (ws *watches) shorten(l lit, n int) { ws.spans[l].end = ws.spans[l].start + uint32(n) }
+
+func (ws *watches) add(l lit, w watch) {
+	s := &ws.spans[l]
+	if s.end == s.limit {
+		ws.move(s, max(2*(s.end-s.start), 4))
+	}
+	ws.memory[s.end] = w
+	s.end++
+}
+
+// move gives a list new room at the end of the array.
+func (ws *watches) move(s *span, room uint32) {
+	start := len(ws.memory)
+	if uint64(start)+uint64(room) > math.MaxUint32 {
+		panic(ErrFull)
+	}
+	ws.memory = flat.Reserve(ws.memory, int(room))[:start+int(room)]
+	size := uint32(copy(ws.memory[start:], ws.memory[s.start:s.end]))
+	*s = span{uint32(start), uint32(start) + size, uint32(start) + room}
+}
+
+// addPair watches a clause on two of its literals.
+func (ws *watches) addPair(a, b lit, r ref) {
+	ws.add(a, watch{b, r})
+	ws.add(b, watch{a, r})
+}
+
+// roomFor returns the room that a list of some size gets when it is laid out.
+func roomFor(size uint32) uint32 { return size + size/4 + 1 }
+
+// layOut gives each list, all of them empty, room for as many watches as its
+// limit has been set to.
+func (ws *watches) layOut() {
+	total := uint64(0)
+	for l := range ws.spans {
+		room := uint64(roomFor(ws.spans[l].limit))
+		ws.spans[l] = span{uint32(total), uint32(total), uint32(total + room)}
+		total += room
+	}
+	if total > math.MaxUint32 {
+		panic(ErrFull)
+	}
+	ws.memory = flat.Reserve(ws.memory[:0], int(total+total/4))[:total]
+}
+
+// pack closes the holes, in place, once they take up a third of the array.
+func (ws *watches) pack(sorter *flat.Sorter) {
+	held := 0
+	for _, s := range ws.spans {
+		held += int(min(s.limit-s.start, 2*roomFor(s.end-s.start)))
+	}
+	if 3*held >= 2*len(ws.memory) {
+		return
+	}
+	ws.spare = flat.Reserve(ws.spare[:0], len(ws.spans))
+	for l, s := range ws.spans {
+		ws.spare = append(ws.spare, flat.Key(s.start, lit(l)))
+	}
+	sorter.Sort(ws.spare)
+	next := uint32(0)
+	for _, k := range ws.spare {
+		s := &ws.spans[k.Payload()]
+		size := uint32(copy(ws.memory[next:], ws.memory[s.start:s.end]))
+		*s = span{next, next + size, next + min(s.limit-s.start, 2*roomFor(size))}
+		next = s.limit
+	}
+	ws.memory = ws.memory[:next]
+}

@@ -1,0 +1,166 @@
+// Package cdcl is one conflict-driven clause-learning worker.
+//
+// A Worker is made of parts: the trail, the clause arena, the watches, the
+// analyser, two decision orders, the phases, and the schedules. Search, in
+// search.go, is the loop that runs them. The worker knows the rest of the
+// solver through two seams, a Link for sharing and a Prover for proofs.
+//
+// All schedules count conflicts or ticks, never time, so a worker that is given
+// the same imports at the same points repeats itself exactly.
+//
+// Hot loops index with flat.At, unchecked. Three invariants keep that in range:
+// every literal in a clause, a watch or the trail is of a variable that Grow
+// has made room for; every reference in a watch or a reason is to a whole
+// clause in the arena; and a variable is on the trail at most once.
+package cdcl
+
+import (
+	"math/rand/v2"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
+
+type (
+	lit      = cnf.Lit
+	variable = cnf.Var
+)
+
+// Link connects a worker with the others. No call may keep its slice.
+type Link interface {
+	// Export offers a learned clause, which is already in the proof.
+	Export(lits []cnf.Lit, glue int)
+	// Snapshot offers the trail at a conflict's parent. Its first unchanged
+	// literals are those of the last snapshot.
+	Snapshot(trail []cnf.Lit, unchanged int)
+	// Import returns the next clause to take in, if any, with a copy in the
+	// proof that is now the worker's. The worker may reorder the literals.
+	Import() (cnf.Shared, bool)
+	// Pace is called every so often, also during long steps. It returns the
+	// ticks and conflicts to go until the next call, or false to stop Search.
+	Pace() (ticks, conflicts uint64, ok bool)
+}
+
+// Prover takes proof steps. The worker adds and deletes its own copy of each
+// learned clause. It never deletes a unit or a clause given to AddClause.
+type Prover interface {
+	Add(lits []cnf.Lit)
+	Delete(lits []cnf.Lit)
+}
+
+// Worker is one CDCL search. It is not safe for concurrent use.
+type Worker struct {
+	trail   trail
+	clauses arena
+	watches watches
+	stats   Stats
+
+	analyser analyser
+	queue    queue // the decision order in focused mode
+	heap     heap  // the decision order in stable mode
+	phases   phases
+	mode     mode
+	restarts restarts
+	tiers    tiers
+	reducer  reducer
+	vivifier vivifier
+	pacer    pacer
+
+	assumptions []lit
+	failed      []lit
+	importing   bool // the link may have clauses to import
+	refuted     bool // the empty clause is derived
+	triedLuck   bool
+
+	opts    Options
+	profile profile
+	random  *rand.Rand
+	sorter  flat.Sorter
+	link    Link
+	prover  Prover   // nil without a proof
+	probe   UseProbe // nil unless clause use is being measured
+}
+
+// New returns a worker with no variables. Its index decides how it differs
+// from the other workers, of which there are count in all.
+func New(opts *Options, index, count int, seed uint64, link Link, prover Prover) *Worker {
+	w := &Worker{opts: *opts, link: link, prover: prover}
+	w.random = rand.New(rand.NewPCG(seed, uint64(index)))
+	w.profile = profileOf(opts, index, count, seed)
+	w.trail.reset()
+	w.clauses.reset()
+	w.heap.increment = 1
+	w.initMode()
+	w.tiers.init()
+	w.reducer.next = uint64(opts.ReduceInterval)
+	w.vivifier.next = uint64(opts.VivifyInterval)
+	w.phases.next = uint64(opts.RephaseInterval)
+	return w
+}
+
+// Vars returns the number of variables.
+func (w *Worker) Vars() int { return len(w.trail.vars) - 1 }
+
+// Grow makes room for variables up to n. New ones are decided first.
+func (w *Worker) Grow(n int) {
+	first := w.Vars() + 1
+	if n < first {
+		return
+	}
+	w.backtrack(0)
+	w.allocate(n)
+	for _, v := range w.profile.order(first, n, w.random) {
+		w.phases.saved[v] = w.profile.phase
+		w.queue.push(v)
+		w.heap.add(v, 1-1/float64(w.queue.links[v].stamp))
+	}
+}
+
+// allocate sizes every table that is indexed by variable or literal.
+func (w *Worker) allocate(n int) {
+	w.trail.grow(n)
+	w.watches.grow(n)
+	w.queue.grow(n)
+	w.heap.grow(n)
+	w.phases.grow(n)
+}
+
+// Stats returns the worker's counters, which Search goes on changing.
+func (w *Worker) Stats() *Stats { return &w.stats }
+
+// Value reports whether l is true in the model that Search has just found.
+func (w *Worker) Value(l cnf.Lit) bool { return w.trail.values[l] > 0 }
+
+// Bytes returns about how much memory the worker holds.
+func (w *Worker) Bytes() int64 {
+	return flat.Bytes(w.clauses.words) + flat.Bytes(w.watches.memory) + flat.Bytes(w.vivifier.lits) +
+		int64(w.Vars())*bytesPerVariable
+}
+
+// bytesPerVariable sums the tables that allocate sizes, and the scratch space.
+const bytesPerVariable = 128
+
+// Estimate returns what Bytes will be once a worker has loaded a formula.
+func Estimate(vars int, clauses *cnf.Clauses) int64 {
+	return int64(vars)*bytesPerVariable + int64(clauses.Len())*(4*headerWords+24) + int64(clauses.Literals())*4
+}
+
+func (w *Worker) prove(lits []lit) {
+	if w.prover != nil {
+		w.prover.Add(lits)
+	}
+}
+
+func (w *Worker) forget(lits []lit) {
+	if w.prover != nil && len(lits) > 1 {
+		w.prover.Delete(lits)
+	}
+}
+
+// refute records that the clauses have no model.
+func (w *Worker) refute() {
+	if !w.refuted {
+		w.refuted = true
+		w.prove(nil)
+	}
+}

@@ -1,0 +1,6 @@
+//go:build !debug && !race
+
+package flat
+
+// Checked says whether At checks its index.
+const Checked = false
