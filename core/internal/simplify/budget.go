@@ -1,0 +1,107 @@
+package simplify
+
+import (
+	"iter"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
+
+// technique names a part of the schedule that has its own budget.
+type technique int
+
+const (
+	substituting technique = iota
+	subsuming
+	eliminating
+	techniques
+)
+
+// terms are a technique's settings.
+type terms struct {
+	on     bool
+	effort float64
+	// first and later are the search ticks, for each word of the formula, with
+	// which the technique is credited in the first run and in the others.
+	first, later float64
+	// backsOff is for a technique that cannot tell where the formula changed,
+	// and so costs as much when there is nothing to find.
+	backsOff bool
+	ticks    *uint64
+}
+
+func (r *run) terms(t technique) terms {
+	o, s := r.opts, r.stats
+	return [techniques]terms{
+		substituting: {o.Substitute, o.SubstituteEffort, 200, 100, false, &s.SubstituteTicks},
+		subsuming:    {o.Subsume, o.SubsumeEffort, 200, 100, false, &s.SubsumeTicks},
+		eliminating:  {o.Eliminate, o.EliminateEffort, 400, 200, false, &s.EliminateTicks},
+	}[t]
+}
+
+const (
+	// spareWords is added to a formula's size, so that a small one is finished.
+	spareWords = 30_000
+	// longestPause is the most runs in a row that a technique sits out.
+	longestPause = 7
+)
+
+// habit is a technique's record over the runs.
+type habit struct {
+	pause int     // runs to sit out after the next failure
+	wait  int     // runs still to sit out
+	next  cnf.Var // where its round of the variables goes on
+	laps  int     // rounds completed
+}
+
+// attempt applies a technique, if it is due, with a budget of ticks. The
+// technique reports whether it achieved anything.
+func (r *run) attempt(t technique, apply func(budget uint64) bool) {
+	terms, h := r.terms(t), &r.memory.habits[t]
+	if !terms.on {
+		return
+	}
+	if h.wait > 0 {
+		h.wait--
+		return
+	}
+	credit := terms.later
+	if r.memory.runs == 0 {
+		credit = terms.first
+	}
+	floor := uint64(credit * float64(len(r.words)-r.garbage+spareWords))
+	budget := uint64(terms.effort * float64(r.in.SearchTicks+floor))
+	if budget == 0 {
+		return
+	}
+	start := r.ticks
+	useful := apply(budget)
+	r.propagate()
+	r.tidy()
+	*terms.ticks += r.ticks - start
+	if useful || !terms.backsOff {
+		h.pause /= 2
+	} else {
+		h.wait, h.pause = h.pause, min(2*h.pause+1, longestPause)
+	}
+}
+
+// rotation yields each active variable at most once, from where the technique
+// last left off, until the budget is spent.
+func (r *run) rotation(t technique, budget uint64) iter.Seq[cnf.Var] {
+	return func(yield func(cnf.Var) bool) {
+		h, limit := &r.memory.habits[t], r.ticks+budget
+		for left := r.maxVar(); left > 0 && r.ticks < limit; left-- {
+			r.tick(1)
+			v := h.next
+			if v == 0 || v > r.maxVar() {
+				v = 1
+			}
+			if h.next = v + 1; v == r.maxVar() {
+				h.laps++
+			}
+			if r.active(v) && !yield(v) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,50 @@
+package simplify
+
+// ending is why a run ends early. Either can happen inside any loop, and the
+// run's state is then thrown away, so both unwind to Run by panicking.
+type ending int
+
+const (
+	stopped ending = iota // Pace returned false
+	refuted               // the empty clause is in the proof
+)
+
+// paceTicks is the work between two calls of Pace.
+const paceTicks = 50_000
+
+// meter counts a run's work in ticks, each about one cache line touched.
+type meter struct {
+	ticks    uint64
+	reported uint64 // the ticks that pace knows of
+	pace     func(ticks uint64) bool
+}
+
+// tick counts work. It does not return if the caller wants the run stopped.
+func (m *meter) tick(n int) {
+	m.ticks += uint64(n)
+	if m.ticks-m.reported >= paceTicks {
+		m.report()
+	}
+}
+
+func (m *meter) report() {
+	fresh := m.ticks - m.reported
+	m.reported = m.ticks
+	if m.pace != nil && !m.pace(fresh) {
+		panic(stopped)
+	}
+}
+
+// grown returns s with room for n more elements. A large copy is made in
+// pieces, so that it does not delay a stop.
+func grown[T any](m *meter, s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	const piece = 1 << 16
+	larger := make([]T, len(s), len(s)+len(s)/2+n)
+	for at := 0; at < len(s); at += piece {
+		m.tick(copy(larger[at:], s[at:min(at+piece, len(s))]) / 8)
+	}
+	return larger
+}

@@ -1,0 +1,35 @@
+package simplify
+
+import "github.com/trigsat/trigsat/core/internal/cnf"
+
+// proof writes a run's steps, if anyone wants them.
+type proof struct {
+	out    Prover
+	lemmas cnf.Clauses // steps that only support others, deleted when the run ends
+	copied []cnf.Lit   // what out sees, so that the callers' literals stay on their stacks
+}
+
+func (p *proof) wanted() bool { return p.out != nil }
+
+func (p *proof) add(lits []cnf.Lit) {
+	if p.wanted() {
+		p.copied = append(p.copied[:0], lits...)
+		p.out.Add(p.copied)
+	}
+}
+
+// delete ignores a unit, which stays in the proof for ever.
+func (p *proof) delete(lits []cnf.Lit) {
+	if p.wanted() && len(lits) > 1 {
+		p.copied = append(p.copied[:0], lits...)
+		p.out.Delete(p.copied)
+	}
+}
+
+// lemma adds a clause that stays until the run ends.
+func (p *proof) lemma(lits ...cnf.Lit) {
+	if p.wanted() {
+		p.add(lits)
+		p.lemmas.Add(lits...)
+	}
+}

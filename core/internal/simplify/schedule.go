@@ -1,0 +1,65 @@
+package simplify
+
+import (
+	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
+
+// run is one call of Run: the formula, and what the techniques share.
+type run struct {
+	formula
+	opts   *Options
+	in     Input
+	memory memory // a copy, which replaces the simplifier's if the run ends well
+
+	classes       classes
+	substitutions []substitution
+
+	// Memory that is reused within the run.
+	graph     graph
+	subsumers subsumers
+	scratch   []cnf.Lit // one clause under construction
+	victims   []ref     // the clauses that backward subsumption is reading
+}
+
+// memory is what one run leaves for the next, in the result's numbering.
+type memory struct {
+	runs     int
+	clauses  int        // in the last result
+	due      []varFlags // by variable; never changed in place
+	bound    int        // clauses that an elimination may add
+	subsumed int        // clauses that an unfinished pass of subsumption has covered
+	habits   [techniques]habit
+}
+
+func newRun(s *Simplifier, in Input) *run {
+	r := &run{opts: &s.opts, in: in, memory: s.memory}
+	r.stats, r.pace, r.proof.out = &s.stats, in.Pace, in.Proof
+	return r
+}
+
+// simplify applies the techniques.
+func (r *run) simplify() {
+	r.attempt(substituting, r.substituteCycles)
+	r.attempt(subsuming, r.subsume)
+	r.dropLearned()
+	r.attempt(eliminating, r.eliminate)
+}
+
+// remember returns the memory for the run that follows a result.
+func (r *run) remember(res *Result) memory {
+	m := r.memory
+	m.runs++
+	m.clauses = res.Clauses.Len()
+	m.due = make([]varFlags, len(res.Old))
+	for v, old := range res.Old {
+		r.tick(1)
+		m.due[v] = r.flags[old] & dueAll
+	}
+	for t := range m.habits {
+		next, _ := slices.BinarySearch(res.Old, m.habits[t].next)
+		m.habits[t].next = cnf.Var(next)
+	}
+	return m
+}
