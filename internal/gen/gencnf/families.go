@@ -1,0 +1,67 @@
+package main
+
+import (
+	"math"
+
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+// param is a number on the command line, and its range.
+type param struct {
+	name     string
+	min, max uint64
+}
+
+func size(name string, least uint64) param { return param{name, least, 1 << 27} }
+func yesNo(name string) param              { return param{name, 0, 1} }
+
+// args are the numbers of a command line, all in their ranges.
+type args []uint64
+
+func (a args) int(i int) int   { return int(a[i]) }
+func (a args) bool(i int) bool { return a[i] == 1 }
+
+type family struct {
+	name   string
+	about  string
+	params []param
+	recipe func(seed uint64, a args) gen.Recipe
+}
+
+var families = []family{
+	{"ksat", "Uniform random k-SAT.",
+		[]param{size("VARS", 1), size("CLAUSES", 0), size("K", 1)},
+		func(seed uint64, a args) gen.Recipe { return gen.KSAT(seed, a.int(0), a.int(1), a.int(2)) }},
+	{"circuit", "A random circuit with some outputs fixed.",
+		[]param{size("INPUTS", 1), size("GATES", 0)},
+		func(seed uint64, a args) gen.Recipe { return gen.Circuit(seed, a.int(0), a.int(1)) }},
+	{"circuit-miter", "Do two copies of a random circuit differ? Not without a fault.",
+		[]param{size("INPUTS", 1), size("GATES", 1), size("FAULTS", 0)},
+		func(seed uint64, a args) gen.Recipe { return gen.CircuitMiter(seed, a.int(0), a.int(1), a.int(2)) }},
+	{"soup", "Gates, equivalences and clauses over the same variables.",
+		[]param{size("VARS", 4), size("GATES", 0)},
+		func(seed uint64, a args) gen.Recipe { return gen.GateSoup(seed, a.int(0), a.int(1)) }},
+	{"trivial", "Empty clauses, units, repeats and tautologies.",
+		[]param{size("VARS", 1), size("CLAUSES", 0)},
+		func(seed uint64, a args) gen.Recipe { return gen.NearTrivial(seed, a.int(0), a.int(1)) }},
+	{"parity", "The parity of the same inputs, summed in two orders.",
+		[]param{size("INPUTS", 1), yesNo("SATISFIABLE")},
+		func(seed uint64, a args) gen.Recipe { return gen.ParityChains(seed, a.int(0), a.bool(1)) }},
+	{"pigeonhole", "Does each pigeon get a hole of its own?",
+		[]param{size("PIGEONS", 0), size("HOLES", 0)},
+		func(_ uint64, a args) gen.Recipe { return gen.Pigeonhole(a.int(0), a.int(1)) }},
+	{"factor", "Find two factors of PRODUCT: the first 2*WIDTH variables, lowest bit first.",
+		[]param{{"WIDTH", 2, 32}, {"PRODUCT", 0, math.MaxUint64}},
+		func(_ uint64, a args) gen.Recipe { return gen.Factor(a.int(0), a[1]) }},
+	{"miter", "Can x*y and y*x differ, for M and N bits? Only if a multiplier is faulty.",
+		[]param{size("M", 2), size("N", 2), yesNo("FAULTY")},
+		func(_ uint64, a args) gen.Recipe { return gen.Miter(a.int(0), a.int(1), a.bool(2)) }},
+	{"unrolled", "Does a sequential circuit reach a state? 2000 1340 gives 10 M clauses.",
+		[]param{size("WIDTH", 4), size("STEPS", 0), yesNo("REACHABLE")},
+		func(seed uint64, a args) gen.Recipe { return gen.Unrolled(seed, a.int(0), a.int(1), a.bool(2)) }},
+	{"planning", "Can robots cross a floor in so many steps? 46 8 83 gives 10 M clauses.",
+		[]param{{"SIDE", 1, 1 << 12}, size("ROBOTS", 1), size("STEPS", 0)},
+		func(_ uint64, a args) gen.Recipe {
+			return gen.Planning(a.int(0), min(a.int(1), a.int(0)), a.int(2))
+		}},
+}
