@@ -1,8 +1,15 @@
 // Package cpu runs the trigger test on the host's processor.
+//
+// A round takes three steps. The changes go into each worker's history and
+// from there into the aggregates. The pool passes through a sieve of
+// aggregates, a batch at a time. The few clauses that get through are tested
+// on the snapshots themselves.
 package cpu
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/trigsat/trigsat/backend"
 )
@@ -18,20 +25,144 @@ type Options struct {
 }
 
 // Backend is a backend.TriggerBackend whose scan runs inside Collect.
-type Backend struct{ backend.Reference }
+type Backend struct {
+	kernel   *kernel
+	threads  int
+	closed   bool
+	shape    backend.Shape
+	planes   []plane // nil before Reset
+	pool     pool
+	inFlight []launched
+	scanners []*scanner
+}
 
-// Kernels returns the names of the kernels that run here, best first.
-func Kernels() []string { return []string{"generic"} }
+// pool is the part of a store that has been uploaded. The kernels index the
+// tables with its literals unchecked, so Upload has checked them all.
+type pool struct {
+	store      *backend.Store
+	generation uint64
+	clauses    int
+}
+
+type launched struct {
+	round   *backend.Round
+	clauses int
+}
+
+var errCleared = errors.New("the store was cleared and not uploaded again")
 
 // New returns a backend that is ready for Reset.
 func New(o Options) (*Backend, error) {
-	if o.SIMD != "" && o.SIMD != "auto" && o.SIMD != "generic" {
-		return nil, fmt.Errorf("the %s kernel does not run here; use generic", o.SIMD)
+	k, err := chooseKernel(o.SIMD)
+	if err != nil {
+		return nil, err
 	}
-	return &Backend{}, nil
+	return &Backend{kernel: k, threads: max(o.Threads, 1)}, nil
 }
 
 // Info implements backend.TriggerBackend.
-func (*Backend) Info() backend.Info {
-	return backend.Info{Backend: "cpu", SIMD: "generic", OnHost: true}
+func (b *Backend) Info() backend.Info {
+	return backend.Info{Backend: "cpu", SIMD: b.kernel.name, OnHost: true}
+}
+
+func (b *Backend) ready() error {
+	switch {
+	case b.closed:
+		return backend.ErrClosed
+	case b.planes == nil:
+		return backend.ErrNotReset
+	}
+	return nil
+}
+
+// Reset implements backend.TriggerBackend.
+func (b *Backend) Reset(shape backend.Shape) error {
+	if b.closed {
+		return backend.ErrClosed
+	}
+	if err := shape.Check(); err != nil {
+		return err
+	}
+	b.shape, b.planes, b.pool, b.inFlight = shape, newPlanes(shape), pool{}, nil
+	return nil
+}
+
+// Upload implements backend.TriggerBackend. It copies nothing.
+func (b *Backend) Upload(store *backend.Store) error {
+	if err := b.ready(); err != nil {
+		return err
+	}
+	checked := b.pool.clauses
+	if store.Generation() != b.pool.generation {
+		if len(b.inFlight) > 0 {
+			return backend.ErrBusy
+		}
+		checked = 0
+	}
+	if checked < store.Len() {
+		heads := store.Heads()[checked/backend.BlockClauses*blockWords:]
+		tails := store.Tails()[store.Starts()[checked]:]
+		if v := max(largest(heads), largest(tails)).Var(); int(v) > b.shape.Vars {
+			return fmt.Errorf("a clause has variable %d, not one of 1 to %d", v, b.shape.Vars)
+		}
+	}
+	b.pool = pool{store, store.Generation(), store.Len()}
+	return nil
+}
+
+// largest relies on both parts of the layout coming in fours.
+func largest(lits []backend.Lit) backend.Lit {
+	var most backend.Lit
+	for ; len(lits) >= 4; lits = lits[4:] {
+		most = max(most, max(max(lits[0], lits[1]), max(lits[2], lits[3])))
+	}
+	return most
+}
+
+// Launch implements backend.TriggerBackend. It only queues the round.
+func (b *Backend) Launch(round *backend.Round) error {
+	if err := b.ready(); err != nil {
+		return err
+	}
+	if len(b.inFlight) == backend.MaxInFlight {
+		return backend.ErrBusy
+	}
+	if err := round.Check(b.shape); err != nil {
+		return err
+	}
+	b.inFlight = append(b.inFlight, launched{round, b.pool.clauses})
+	return nil
+}
+
+// Collect implements backend.TriggerBackend.
+func (b *Backend) Collect(buf []backend.Report) (backend.Outcome, error) {
+	if err := b.ready(); err != nil {
+		return backend.Outcome{}, err
+	}
+	if len(b.inFlight) == 0 {
+		return backend.Outcome{}, backend.ErrIdle
+	}
+	next := b.inFlight[0]
+	b.inFlight = slices.Delete(b.inFlight, 0, 1)
+	if next.clauses > 0 && b.pool.store.Generation() != b.pool.generation {
+		return backend.Outcome{}, errCleared
+	}
+	first := 0
+	for i := range b.planes {
+		first = b.planes[i].begin(b.kernel, next.round.Groups, first)
+	}
+	out := backend.Outcome{Epoch: next.round.Epoch, Reports: buf[:0]}
+	if next.clauses > 0 && len(next.round.Groups) > 0 {
+		b.scan(next.clauses, &out)
+	}
+	for i := range b.planes {
+		b.planes[i].end()
+	}
+	return out, nil
+}
+
+// Close implements backend.TriggerBackend.
+func (b *Backend) Close() error {
+	*b = Backend{kernel: b.kernel, closed: true}
+	return nil
 }

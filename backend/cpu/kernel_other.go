@@ -1,0 +1,3 @@
+package cpu
+
+func vectorKernels() []*kernel { return nil }
