@@ -1,0 +1,159 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
+// backward undoes the steps and checks the lemmas that the conflict needs.
+//
+// The failure that it meets first is the last in the proof, and often only
+// follows from an earlier one. So from there on it checks every lemma.
+func (c *checker) backward(conflict ref) error {
+	c.trace.seen = make([]bool, len(c.vars))
+	c.clearWatches()
+	c.deriveFixed(noRef, conflict)
+
+	var failure error
+	watching := false
+	for i, s := range slices.Backward(c.steps) {
+		if s.pivot == deletionStep {
+			if s.clause != noRef {
+				c.arena.unset(s.clause, isDeleted)
+				c.attach(s.clause)
+			}
+			continue
+		}
+		if c.arena.has(s.clause, isWatched) {
+			c.unwatch(s.clause)
+		}
+		c.unfix(s.clause)
+		if !watching {
+			c.attachAll(s.clause)
+			watching = true
+		}
+		if !c.arena.has(s.clause, isCore) {
+			continue
+		}
+		c.stats.CoreLemmas++
+		valid, witness := c.redundant(s)
+		if err := c.healthy(); err != nil {
+			return err
+		}
+		if !valid {
+			if failure == nil {
+				c.suspectAll(s.clause)
+			}
+			failure = c.invalid(i+1, s, witness)
+		}
+	}
+	c.deriveUnits(c.trail)
+	return failure
+}
+
+func (c *checker) clearWatches() {
+	for l := range c.coreWatches {
+		c.coreWatches[l], c.otherWatches[l] = nil, nil
+	}
+	for v := range c.vars {
+		c.vars[v].parked = noRef
+	}
+	for clause := range c.arena.before(ref(len(c.arena))) {
+		c.arena.unset(clause, isWatched)
+	}
+}
+
+func (c *checker) attachAll(end ref) {
+	for clause := range c.arena.before(end) {
+		if !c.arena.has(clause, isDeleted) {
+			c.attach(clause)
+		}
+	}
+}
+
+// attach watches a clause, or parks it for as long as it is satisfied. The
+// forward pass left no clause unit, so the others have two open literals.
+func (c *checker) attach(clause ref) {
+	if c.arena.size(clause) < 2 {
+		return
+	}
+	satisfier, _ := c.sortOpen(clause)
+	if satisfier == 0 {
+		c.watch(clause)
+		return
+	}
+	v := &c.vars[satisfier.variable()]
+	c.arena.setSpare(clause, uint32(v.parked))
+	v.parked = clause
+}
+
+// unfix takes back the literals that the clauses from end on have fixed.
+func (c *checker) unfix(end ref) {
+	keep := len(c.trail)
+	for keep > 0 && c.vars[c.trail[keep-1].variable()].unit >= end {
+		keep--
+	}
+	c.deriveUnits(c.trail[keep:])
+	freed := c.trail[keep:]
+	c.backtrack(keep)
+	for _, l := range freed {
+		v := &c.vars[l.variable()]
+		clause := v.parked
+		*v = variable{}
+		for clause != noRef {
+			next := ref(c.arena.spare(clause))
+			if clause < end {
+				c.attach(clause)
+			}
+			clause = next
+		}
+	}
+}
+
+// deriveUnits justifies the unit clauses that the forward pass made for these
+// fixed literals, as far as they were used.
+func (c *checker) deriveUnits(fixed []lit) {
+	for _, l := range slices.Backward(fixed) {
+		if v := c.vars[l.variable()]; v.unit != v.reason && c.arena.has(v.unit, isCore) {
+			c.deriveFixed(v.unit, v.reason)
+		}
+	}
+}
+
+// suspectAll makes every clause before end part of the core.
+func (c *checker) suspectAll(end ref) {
+	c.lrat, c.occurs = nil, nil
+	c.clearWatches()
+	for clause := range c.arena.before(end) {
+		c.arena.set(clause, isCore)
+	}
+	c.attachAll(end)
+}
+
+// invalid explains a lemma that is not redundant.
+func (c *checker) invalid(number int, s step, witness ref) error {
+	line := c.lineOf(number)
+	if s.pivot == emptyLemma {
+		return stepFailure(c.name, line, number, "adds the empty clause, but unit propagation finds no conflict: steps are missing, or the proof is of another formula")
+	}
+	const text = "adds %s, which unit propagation does not imply, and which is not RAT on %d: "
+	lemma, pivot := quote(c.external(s.clause, s.pivot)), c.names.out(s.pivot)
+	if witness == noRef {
+		return stepFailure(c.name, line, number, text+"that literal is already false", lemma, pivot)
+	}
+	return stepFailure(c.name, line, number, text+"its resolvent with %s is not implied", lemma, pivot, quote(c.external(witness, s.pivot.not())))
+}
+
+// external returns a clause in the file's numbering, with one literal first
+// and the others in the order of their variables.
+func (c *checker) external(clause ref, first lit) []dimacs.Lit {
+	lits := []dimacs.Lit{c.names.out(first)}
+	for _, l := range c.arena.lits(clause) {
+		if l != first {
+			lits = append(lits, c.names.out(l))
+		}
+	}
+	slices.SortFunc(lits[1:], func(a, b dimacs.Lit) int { return a.Var() - b.Var() })
+	return lits
+}

@@ -1,0 +1,61 @@
+// Package check verifies a SAT solver's answer: a model with [Model], a DRAT
+// proof with [Proof]. The answer may come from any solver.
+//
+// So that a fault in the solver cannot hide here too, this package shares only
+// the reading of files with it.
+package check
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
+// Failure says why a model or proof is wrong or malformed. Any other error
+// from this package means that the check could not be finished.
+type Failure struct {
+	File   string // the name given for the model or proof
+	Line   int    // in that file, from 1; 0 if it is binary or no line is at fault
+	Step   int    // the proof's step, from 1, counting deletions; or 0
+	Clause int    // the formula's clause that the model misses, from 1; or 0
+	Msg    string // what is wrong, with the step or clause
+}
+
+// Error returns "FILE:LINE: message".
+func (f *Failure) Error() string {
+	if f.Line == 0 {
+		return fmt.Sprintf("%s: %s", f.File, f.Msg)
+	}
+	return fmt.Sprintf("%s:%d: %s", f.File, f.Line, f.Msg)
+}
+
+// quote spells a clause for a message, and cuts a long one short.
+func quote(lits []dimacs.Lit) string {
+	const most = 12
+	var b strings.Builder
+	for _, l := range lits[:min(len(lits), most)] {
+		b.WriteString(strconv.Itoa(int(l)) + " ")
+	}
+	if len(lits) > most {
+		b.WriteString("... ")
+	}
+	return strconv.Quote(b.String() + "0")
+}
+
+// cancellable ends a stream when its context does. Wrapped round unpacked
+// data, it also stops a small file that unpacks to no end of comments.
+type cancellable struct {
+	ctx context.Context
+	src io.Reader
+}
+
+func (c cancellable) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.src.Read(p)
+}

@@ -1,0 +1,161 @@
+package check
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
+// lit is twice a variable in the checker's numbering, plus 1 if negated.
+// Variables start at 1, so 0 is no literal.
+type lit uint32
+
+func (l lit) not() lit      { return l ^ 1 }
+func (l lit) variable() int { return int(l >> 1) }
+
+// maxVars leaves a watch one bit beside its literal, with a step to spare.
+const maxVars = 1 << 29
+
+// numbering keeps the tables small when a file names a huge variable.
+type numbering struct {
+	direct   int         // variables up to this one keep their numbers
+	internal map[int]int // the others, in order of appearance
+	external []int32     // the reverse, from direct+1 on
+}
+
+func (n *numbering) vars() int { return n.direct + len(n.external) }
+
+func (n *numbering) in(l dimacs.Lit) lit {
+	v := l.Var()
+	if v > n.direct {
+		v = n.renumber(v)
+	}
+	return lit(v)<<1 | lit(uint32(l)>>31)
+}
+
+func (n *numbering) renumber(v int) int {
+	known, ok := n.internal[v]
+	if !ok {
+		n.external = append(n.external, int32(v))
+		known = n.vars()
+		n.internal[v] = known
+	}
+	return known
+}
+
+func (n *numbering) out(l lit) dimacs.Lit {
+	v := l.variable()
+	if v > n.direct {
+		v = int(n.external[v-n.direct-1])
+	}
+	return dimacs.Lit(v) * (1 - 2*dimacs.Lit(l&1))
+}
+
+// ref is a clause's place in the arena. Clauses never move, so a later clause
+// has a higher ref.
+type ref uint32
+
+const noRef ref = 0
+
+// arena holds every clause there ever was: a word with its size and flags, a
+// spare word, and its literals, none twice. Word 0 is unused.
+//
+// The spare word is the next clause in the index's bucket during the forward
+// pass, the next parked clause during the backward pass, and the LRAT id at the
+// end.
+type arena []lit
+
+const (
+	header   = 2
+	flagBits = 4
+	maxSize  = 1<<(32-flagBits) - 1
+)
+
+type flags = lit
+
+const (
+	isCore    flags = 1 << iota // used by the refutation
+	isDeleted                   // at the current step
+	isWatched                   // by its first two literals
+	hasRepeat                   // the formula spells it with a literal twice
+)
+
+func (a *arena) add(lits ...lit) ref {
+	c := ref(len(*a))
+	*a = append(append(*a, lit(len(lits))<<flagBits, 0), lits...)
+	return c
+}
+
+func (a arena) size(c ref) int           { return int(a[c] >> flagBits) }
+func (a arena) lits(c ref) []lit         { return a[c+header:][:a.size(c)] }
+func (a arena) has(c ref, f flags) bool  { return a[c]&f != 0 }
+func (a arena) set(c ref, f flags)       { a[c] |= f }
+func (a arena) unset(c ref, f flags)     { a[c] &^= f }
+func (a arena) spare(c ref) uint32       { return uint32(a[c+1]) }
+func (a arena) setSpare(c ref, w uint32) { a[c+1] = lit(w) }
+
+// before yields the clauses that were added before end, oldest first.
+func (a arena) before(end ref) iter.Seq[ref] {
+	return func(yield func(ref) bool) {
+		for c := ref(1); c < end && yield(c); {
+			c += ref(header + a.size(c))
+		}
+	}
+}
+
+// index is a hash table of clauses as sets of literals, chained through the
+// arena. It may hold a clause several times.
+type index struct {
+	buckets []ref // a power of two of them
+	count   int
+}
+
+func (x *index) bucket(lits []lit) *ref {
+	var sum uint64
+	for _, l := range lits {
+		h := uint64(l) * 0x9e3779b97f4a7c15
+		sum += (h ^ h>>32) * 0xd6e8feb86659fd93
+	}
+	return &x.buckets[sum>>32&uint64(len(x.buckets)-1)]
+}
+
+func (x *index) insert(a arena, c ref) {
+	if x.count++; x.count > len(x.buckets) {
+		old := x.buckets
+		x.buckets = make([]ref, 2*len(old))
+		for _, d := range old {
+			for d != noRef {
+				next := ref(a.spare(d))
+				x.link(a, d)
+				d = next
+			}
+		}
+	}
+	x.link(a, c)
+}
+
+func (x *index) link(a arena, c ref) {
+	head := x.bucket(a.lits(c))
+	a.setSpare(c, uint32(*head))
+	*head = c
+}
+
+// remove takes out and returns one clause with these literals, which are
+// exactly the marked ones, or noRef.
+func (x *index) remove(a arena, lits []lit, marked []bool) ref {
+	head := x.bucket(lits)
+	for before, c := noRef, *head; c != noRef; before, c = c, ref(a.spare(c)) {
+		if a.size(c) != len(lits) || slices.ContainsFunc(a.lits(c), func(l lit) bool { return !marked[l] }) {
+			continue
+		}
+		if before == noRef {
+			*head = ref(a.spare(c))
+		} else {
+			a.setSpare(before, a.spare(c))
+		}
+		x.count--
+		return c
+	}
+	return noRef
+}

@@ -1,0 +1,187 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math/bits"
+	"slices"
+	"sort"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
+// step is one step of the proof.
+type step struct {
+	clause ref // noRef for a deletion that was ignored
+	pivot  lit // a lemma's first literal as written, or one of the two below
+}
+
+const (
+	deletionStep lit = iota
+	emptyLemma
+)
+
+// lineMark gives the line of a step that is not on the line after the last.
+type lineMark struct{ step, line int }
+
+// lineOf returns the line of a step, or 0 if the proof is binary.
+func (c *checker) lineOf(step int) int {
+	i := sort.Search(len(c.lines), func(i int) bool { return c.lines[i].step > step })
+	if i == 0 {
+		return 0
+	}
+	return c.lines[i-1].line + step - c.lines[i-1].step
+}
+
+// load takes in the formula, and returns a clause in conflict if unit
+// propagation refutes it.
+func (c *checker) load(f *dimacs.Formula) (ref, error) {
+	literals := 0
+	for clause := range f.All() {
+		if literals += len(clause); len(clause) > maxSize {
+			return noRef, ErrMemory
+		}
+	}
+	c.names = numbering{direct: max(0, min(f.Vars, literals)), internal: map[int]int{}}
+	c.arena = make(arena, 1, 1+header*f.Len()+literals)
+	c.index.buckets = make([]ref, 1<<bits.Len(uint(f.Len())))
+	c.grow(c.names.vars())
+	var short []ref
+	for clause := range f.All() {
+		if err := c.healthy(); err != nil {
+			return noRef, err
+		}
+		added := c.store(clause)
+		if c.arena.size(added) < len(clause) {
+			c.arena.set(added, hasRepeat)
+		}
+		if c.arena.size(added) < 2 {
+			short = append(short, added)
+		} else {
+			c.watch(added)
+		}
+	}
+	c.formulaEnd = ref(len(c.arena))
+	for _, clause := range short {
+		if conflict := c.apply(clause); conflict != noRef {
+			return conflict, nil
+		}
+	}
+	return noRef, nil
+}
+
+// forward applies the steps, unchecked, until a clause is in conflict.
+func (c *checker) forward(r *dratReader) (ref, error) {
+	for lastLine := -1; ; lastLine = r.line {
+		err := r.next()
+		if errors.Is(err, io.EOF) {
+			return noRef, c.unfinished()
+		}
+		if err == nil {
+			err = c.healthy()
+		}
+		if err != nil {
+			return noRef, err
+		}
+		if r.line != 0 && r.line != lastLine+1 {
+			c.lines = append(c.lines, lineMark{r.step, r.line})
+		}
+		if r.deletion {
+			c.steps = append(c.steps, step{c.delete(r.lits), deletionStep})
+			continue
+		}
+		c.stats.Lemmas++
+		lemma := step{c.store(r.lits), emptyLemma}
+		if len(r.lits) > 0 {
+			lemma.pivot = c.names.in(r.lits[0])
+		}
+		c.steps = append(c.steps, lemma)
+		if conflict := c.apply(lemma.clause); conflict != noRef {
+			return conflict, nil
+		}
+	}
+}
+
+func (c *checker) unfinished() error {
+	if len(c.steps) == 0 {
+		return &Failure{File: c.name, Msg: "the proof is empty, and unit propagation alone does not refute the formula"}
+	}
+	return &Failure{File: c.name, Msg: fmt.Sprintf(
+		"the proof ends after step %d without the empty clause: it is cut short, or the solver found no refutation", len(c.steps))}
+}
+
+// mark puts a clause in c.lits without its repeats, and marks its literals.
+func (c *checker) mark(clause []dimacs.Lit) {
+	c.lits = c.lits[:0]
+	for _, external := range clause {
+		l := c.names.in(external)
+		if int(l) >= len(c.marked) {
+			c.grow(l.variable())
+		}
+		if !c.marked[l] {
+			c.marked[l] = true
+			c.lits = append(c.lits, l)
+		}
+	}
+}
+
+func (c *checker) unmark() {
+	for _, l := range c.lits {
+		c.marked[l] = false
+	}
+}
+
+// store adds a clause. Units stay out of the index, and so are never deleted.
+func (c *checker) store(clause []dimacs.Lit) ref {
+	c.mark(clause)
+	c.unmark()
+	added := c.arena.add(c.lits...)
+	if len(c.lits) > 1 {
+		c.index.insert(c.arena, added)
+	}
+	return added
+}
+
+// delete returns the clause that it has deleted, or noRef.
+func (c *checker) delete(clause []dimacs.Lit) ref {
+	c.mark(clause)
+	found := c.index.remove(c.arena, c.lits, c.marked)
+	c.unmark()
+	c.stats.Deletions++
+	if found == noRef {
+		c.stats.IgnoredDeletions++
+	} else {
+		c.arena.set(found, isDeleted)
+	}
+	return found
+}
+
+// apply lets a new clause take effect, and returns a clause in conflict or
+// noRef.
+func (c *checker) apply(clause ref) ref {
+	switch satisfier, open := c.sortOpen(clause); {
+	case satisfier != 0:
+		return noRef
+	case open == 0:
+		return clause
+	case open > 1:
+		c.watch(clause)
+		return noRef
+	}
+	start, conflict := len(c.trail), noRef
+	c.assign(c.arena.lits(clause)[0], clause)
+	for head := start; head < len(c.trail) && conflict == noRef; head++ {
+		// This pass reads a list only once, so that is when deleted clauses go.
+		l := c.trail[head].not()
+		c.otherWatches[l] = slices.DeleteFunc(c.otherWatches[l], func(w watch) bool { return c.arena.has(w.clause, isDeleted) })
+		conflict, _ = c.visit(c.otherWatches, l, 0, false)
+	}
+	for _, l := range c.trail[start:] {
+		v := &c.vars[l.variable()]
+		if v.unit = v.reason; c.arena.size(v.reason) > 1 {
+			v.unit = c.arena.add(l)
+		}
+	}
+	return conflict
+}
