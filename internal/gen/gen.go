@@ -3,8 +3,8 @@
 // that is known by construction.
 package gen
 
-//go:generate go run ./gencnf -o ../../examples/factor.cnf factor 20 734212373489
-//go:generate go run ./gencnf -o ../../examples/miter.cnf miter 6 6 0
+//go:generate go run ./gencnf -o ../../examples/factor.cnf factor 18 40801910021
+//go:generate go run ./gencnf -o ../../examples/miter.cnf miter 7 8 0
 
 import (
 	"bufio"
