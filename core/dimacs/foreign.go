@@ -88,7 +88,7 @@ func (r *Reader) stray(word string, startsLine bool) error {
 		what = r.foreignLine(word)
 	}
 	// A CR inside a comment of a file with LF line ends is no line end.
-	if what == "" && startsLine && line == r.afterCR && !strings.ContainsAny(word[:1], "+-0123456789") && r.scan.SkipLine() == '\n' && !bytes.Contains(r.head, []byte("\r\n")) {
+	if what == "" && startsLine && line == r.afterCR && !strings.ContainsAny(word[:1], "+-0123456789") && r.scan.SkipLine() == '\n' {
 		return nil
 	}
 	switch {

@@ -12,6 +12,8 @@ import "iter"
 // Lit is a DIMACS literal: a variable's number, negative when negated.
 type Lit int32
 
+const litBytes = 4
+
 // MaxVar is the highest variable number.
 const MaxVar = 1 << 28
 

@@ -20,7 +20,8 @@ func (p *Problem) Error() string {
 	return fmt.Sprintf("%s:%d: %s", p.File, p.Line, p.Msg)
 }
 
-// Unwrap returns the error of the underlying reader, if that was the cause.
+// Unwrap returns the error of the underlying reader or of [Options.Interrupt],
+// if that was the cause.
 func (p *Problem) Unwrap() error { return p.cause }
 
 // Options say how forgiving a reader is, and how much memory a file may claim.
@@ -35,8 +36,13 @@ type Options struct {
 	// MaxClauseLen refuses a clause or query with more literals. 0 is no limit.
 	MaxClauseLen int
 	// MaxMemory refuses compressed data whose dictionary or window takes more
-	// bytes. 0 is 1 GiB.
+	// bytes, and makes [Read] refuse a formula that does. 0 is 1 GiB for a
+	// dictionary, and no limit for a formula.
 	MaxMemory int64
+	// Interrupt, if not nil, is called before each 64 KiB that is read or
+	// unpacked, and its error ends the reading. Set it to a context's Err
+	// method. It does not wake a read that waits on a pipe.
+	Interrupt func() error
 }
 
 // warning is a kind of warning; each is given once.

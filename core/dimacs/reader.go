@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 
 	"github.com/trigsat/trigsat/core/internal/stream"
@@ -32,10 +33,11 @@ type Reader struct {
 	incremental bool
 	vars        int
 	lits        []Lit // of the open item
+	room        int64 // literals that Read may still store
 	query       bool  // the open item is a query
 	trailer     bool  // after a "%" line, until a header or a clause
 	trailerZero bool  // the 0 that belongs to the "%" has yet to come
-	afterCR     int   // the line after the last comment that ended in a CR
+	afterCR     int   // the line after the last comment that ended in a lone CR
 	warned      warning
 	err         error // what ended the reading
 }
@@ -48,11 +50,11 @@ func NewReader(r io.Reader, name string, opts Options) (*Reader, error) {
 			return nil, &Problem{File: name, Msg: "this is a directory; name one CNF file in it"}
 		}
 	}
-	in, err := stream.Open(r, opts.MaxMemory)
+	in, err := stream.OpenInterruptible(r, opts.MaxMemory, opts.Interrupt)
 	if err != nil {
 		return nil, &Problem{File: name, Msg: err.Error(), cause: err}
 	}
-	reader := &Reader{name: name, opts: opts, in: in, scan: stream.NewScanner(in.Text())}
+	reader := &Reader{name: name, opts: opts, in: in, scan: stream.NewScanner(in.Text()), room: math.MaxInt64}
 	first := reader.scan.Buffered()
 	reader.head = bytes.Clone(first[:min(len(first), headSize)])
 	if err := reader.preamble(); err != nil {
@@ -92,6 +94,11 @@ func (r *Reader) Next() (Item, error) {
 		}
 		if limit := r.opts.MaxClauseLen; limit > 0 && len(r.lits) > limit {
 			r.err = r.fail(r.scan.WordLine, "a clause has more than %d literals, too many for the memory limit; allow more memory", limit)
+		}
+		// An open clause counts three times: its buffer is copied when it grows,
+		// and when it is stored.
+		if 3*int64(len(r.lits)) >= r.room && r.err == nil && (closed || r.open()) {
+			r.err = r.fail(r.scan.WordLine, "the formula takes more than the limit of %d bytes; allow more memory", r.opts.MaxMemory)
 		}
 		if closed && r.err == nil {
 			if r.err = r.countItem(); r.err == nil {
@@ -146,7 +153,7 @@ func (r *Reader) word() (closed bool, err error) {
 func isComment(c rune) bool { return c == 'c' || c == 'C' }
 
 func (r *Reader) comment() {
-	if r.scan.SkipLine() == '\r' {
+	if r.scan.SkipLine(); r.scan.AtLoneCR() {
 		r.afterCR = r.scan.Line + 1
 	}
 }
@@ -236,6 +243,9 @@ func Read(r io.Reader, name string, opts Options) (*Formula, error) {
 		return nil, err
 	}
 	defer reader.in.Close()
+	if opts.MaxMemory > 0 {
+		reader.room = opts.MaxMemory / litBytes
+	}
 	f := &Formula{}
 	for {
 		item, err := reader.Next()
@@ -244,6 +254,7 @@ func Read(r io.Reader, name string, opts Options) (*Formula, error) {
 			return nil, reader.fail(reader.scan.WordLine, "this is an iCNF query, but one plain formula is needed here; make unit clauses of its assumptions")
 		case err == nil:
 			f.store(item.Lits)
+			reader.room -= int64(len(item.Lits)) + 1
 		case errors.Is(err, io.EOF):
 			f.Vars = reader.vars
 			return f, nil

@@ -43,12 +43,22 @@ type Input struct {
 // Open looks at the start of r and unpacks it if it is compressed. No
 // decompressor may take a dictionary above maxMemory bytes; 0 is the default.
 func Open(r io.Reader, maxMemory int64) (*Input, error) {
+	return OpenInterruptible(r, maxMemory, nil)
+}
+
+// OpenInterruptible is Open with a function, such as a context's Err, whose
+// error ends the reading. Every layer asks it before each buffer, since any of
+// them may turn gigabytes into nothing.
+func OpenInterruptible(r io.Reader, maxMemory int64, interrupt func() error) (*Input, error) {
+	if interrupt == nil {
+		interrupt = func() error { return nil }
+	}
 	if maxMemory <= 0 {
 		maxMemory = DefaultMaxMemory
 	}
 	in := &Input{}
 	for {
-		src := &sticky{r: r}
+		src := &sticky{r: r, interrupt: interrupt}
 		in.Reader = bufio.NewReaderSize(src, bufferSize)
 		c := sniff(in.Reader)
 		if c == nil {
@@ -76,13 +86,17 @@ func (in *Input) Close() {
 // sticky repeats its reader's first error. A bufio.Reader reports an error
 // only once, and a terminal would wait for a second end of file.
 type sticky struct {
-	r   io.Reader
-	err error
+	r         io.Reader
+	interrupt func() error
+	err       error
 }
 
 func (s *sticky) Read(p []byte) (n int, err error) {
 	if s.err == nil {
-		n, s.err = s.r.Read(p)
+		s.err = s.interrupt()
+	}
+	if s.err == nil {
+		n, s.err = s.r.Read(p[:min(len(p), bufferSize)])
 	}
 	return n, s.err
 }
@@ -160,6 +174,8 @@ func openGzip(r *bufio.Reader, _ int64) (io.Reader, error) {
 	return z, nil
 }
 
+// openXZ uses the Go port of XZ Embedded. The decoder in ulikunitz/xz, which
+// does the writing and .lzma, allocates whatever dictionary a file asks for.
 func openXZ(r *bufio.Reader, maxMemory int64) (io.Reader, error) {
 	return xz.NewReader(r, uint32(min(max(maxMemory, 1), math.MaxInt32)))
 }
@@ -218,6 +234,10 @@ func (l *layer) Read(p []byte) (n int, err error) {
 
 func (l *layer) nextMember() error {
 	if l.ended {
+		// A buffer holds thousands of empty members, each with a dictionary to clear.
+		if err := l.src.interrupt(); err != nil {
+			return err
+		}
 		for hasAt(l.packed, 0, "\x00") {
 			_, _ = l.packed.Discard(1) // cannot fail: the byte is buffered
 		}

@@ -146,6 +146,17 @@ func (s *Scanner) Word() []byte {
 	}
 }
 
+// AtLoneCR reports whether a CR comes next, and no LF after it.
+func (s *Scanner) AtLoneCR() bool {
+	if s.buf[s.pos] != '\r' {
+		return false
+	}
+	if s.pos+1 == s.end {
+		s.fill()
+	}
+	return s.buf[s.pos+1] != '\n'
+}
+
 // SkipLine skips to the end of the line, and returns the byte that ends it:
 // '\n', '\r', or 0 at the end of the text.
 func (s *Scanner) SkipLine() byte {
