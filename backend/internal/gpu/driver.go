@@ -36,7 +36,8 @@ type Kernel int
 // The kernels.
 const (
 	KernelClear Kernel = iota
-	KernelApply
+	KernelLink
+	KernelAggregate
 	KernelElect
 	KernelScan
 	KernelScanLocal
@@ -46,7 +47,9 @@ const (
 
 // String returns the kernel's name in the source.
 func (k Kernel) String() string {
-	return [Kernels]string{"clear_tables", "apply_changes", "elect_literals", "scan_global", "scan_local", "settle_changes"}[k]
+	return [Kernels]string{
+		"clear_tables", "link_changes", "aggregate_changes", "elect_literals", "scan_global", "scan_local", "settle_changes",
+	}[k]
 }
 
 // Buffer is a driver's handle to device memory; 0 is none.

@@ -1,0 +1,101 @@
+package gpu
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/trigsat/trigsat/backend"
+)
+
+// selfTest runs every kernel that fits the device against the reference scan,
+// and leaves the engine as it found it.
+func (e *engine) selfTest() error {
+	fixed := e.chooser.fixed
+	variants := []Variant{Global, Local}
+	if fixed != Fastest {
+		variants = []Variant{fixed}
+	}
+	for _, e.chooser.fixed = range variants {
+		// The first shape has several groups in a lane, the second two words of lanes.
+		for _, shape := range []backend.Shape{{Vars: 24, Workers: 3, Depth: 12}, {Vars: 24, Workers: 34, Depth: 1}} {
+			if err := e.testShape(shape); err != nil {
+				return err
+			}
+		}
+	}
+	e.chooser.fixed = fixed
+	e.release()
+	return e.q.err
+}
+
+// testShape has two rounds in flight. The second brings new clauses, and the
+// first overflows its output.
+func (e *engine) testShape(shape backend.Shape) error {
+	var (
+		rng       = rand.New(rand.NewPCG(1, 2))
+		reference backend.Reference
+		store     backend.Store
+	)
+	if err := cmp.Or(e.reset(shape), reference.Reset(shape)); err != nil {
+		return err
+	}
+	e.reports = 16
+	for range backend.MaxInFlight {
+		for range 40 {
+			store.Add(randomClause(rng, shape.Vars))
+		}
+		round := randomRound(rng, shape)
+		if err := cmp.Or(e.upload(&store), reference.Upload(&store), e.launch(round), reference.Launch(round)); err != nil {
+			return err
+		}
+	}
+	for range backend.MaxInFlight {
+		got, err := e.collect(nil)
+		want, referenceErr := reference.Collect(nil)
+		if err := cmp.Or(err, referenceErr); err != nil {
+			return err
+		}
+		if !slices.Equal(sorted(got.Reports), sorted(want.Reports)) {
+			return fmt.Errorf("the device's %d reports differ from the reference scan's %d", len(got.Reports), len(want.Reports))
+		}
+	}
+	return nil
+}
+
+// randomClause has mostly positive literals, which randomRound makes mostly
+// false, so that long clauses trigger too.
+func randomClause(rng *rand.Rand, vars int) []backend.Lit {
+	var lits []backend.Lit
+	for _, v := range rng.Perm(vars)[:1+rng.IntN(10)] {
+		l := backend.Var(v + 1).Pos()
+		if rng.IntN(5) == 0 {
+			l = l.Not()
+		}
+		lits = append(lits, l)
+	}
+	return lits
+}
+
+func randomRound(rng *rand.Rand, shape backend.Shape) *backend.Round {
+	round := &backend.Round{}
+	for i := range shape.Workers * shape.Depth {
+		g := backend.Group{Worker: i / shape.Depth, Snapshots: 1 + rng.IntN(backend.GroupSize)}
+		// The arithmetic shift repeats the last snapshot.
+		repeated := func(bits uint32) uint32 { return uint32(int32(bits) >> (backend.GroupSize - g.Snapshots)) }
+		for _, v := range rng.Perm(shape.Vars)[:rng.IntN(shape.Vars)] {
+			a, b, c, d := rng.Uint32(), rng.Uint32(), rng.Uint32(), rng.Uint32()
+			g.Changes = append(g.Changes, backend.Change{Var: backend.Var(v + 1), Set: repeated(a | b), True: repeated((a | b) & c & d)})
+		}
+		round.Groups = append(round.Groups, g)
+	}
+	return round
+}
+
+func sorted(reports []backend.Report) []backend.Report {
+	slices.SortFunc(reports, func(a, b backend.Report) int {
+		return cmp.Or(cmp.Compare(a.Clause, b.Clause), cmp.Compare(a.Group, b.Group))
+	})
+	return reports
+}
