@@ -11,8 +11,14 @@ type technique int
 
 const (
 	substituting technique = iota
+	closing
 	subsuming
+	probing
+	vivifying
+	sweeping
+	reducing
 	eliminating
+	factoring
 	techniques
 )
 
@@ -34,6 +40,12 @@ func (r *run) terms(t technique) terms {
 	return [techniques]terms{
 		substituting: {o.Substitute, o.SubstituteEffort, 200, 100, false, &s.SubstituteTicks},
 		subsuming:    {o.Subsume, o.SubsumeEffort, 200, 100, false, &s.SubsumeTicks},
+		closing:      {o.Congruence, o.CongruenceEffort, 400, 400, true, &s.CongruenceTicks},
+		probing:      {o.Probe, o.ProbeEffort, 100, 100, true, &s.ProbeTicks},
+		vivifying:    {o.Vivify, o.VivifyEffort, 0, 100, true, &s.VivifyTicks},
+		sweeping:     {o.Sweep, o.SweepEffort, 0, 100, true, &s.SweepTicks},
+		reducing:     {o.Transitive, o.TransitiveEffort, 0, 100, true, &s.TransitiveTicks},
+		factoring:    {o.Factor && r.in.AddVars, o.FactorEffort, 100, 100, false, &s.FactorTicks},
 		eliminating:  {o.Eliminate, o.EliminateEffort, 400, 200, false, &s.EliminateTicks},
 	}[t]
 }

@@ -1,7 +1,6 @@
 package simplify
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -21,9 +20,7 @@ type eliminator struct {
 	resolvents cnf.Clauses
 	fresh      []ref // resolvents that backward subsumption has yet to see
 
-	gate      []ref // the clauses of the definition last found
-	ternaries [2][]ternary
-	branches  []branch
+	gate []ref // the clauses of the definition last found
 }
 
 // side is the clauses of one literal, those of a definition first.
@@ -113,12 +110,9 @@ func (e *eliminator) enqueue(v cnf.Var) {
 	}
 }
 
-// rank grows with the pairs of clauses to resolve: exactly at first, then by
-// sixteen steps for each doubling.
+// rank grows with the pairs of clauses to resolve.
 func (e *eliminator) rank(v cnf.Var) int {
-	pairs := uint64(e.counts[v.Pos()]) * uint64(e.counts[v.Neg()])
-	shift := max(0, bits.Len64(pairs)-5)
-	return shift<<4 + int(pairs>>shift)
+	return coarse(uint64(e.counts[v.Pos()]) * uint64(e.counts[v.Neg()]))
 }
 
 // try eliminates a variable if the limits allow it.
@@ -147,14 +141,20 @@ func (e *eliminator) try(v cnf.Var) bool {
 
 // plan looks for a set of resolvents that is small enough.
 func (e *eliminator) plan(v cnf.Var) bool {
-	if !e.opts.EliminateGates || !e.findGate(v) {
-		return e.resolve(v, undefined)
+	how, count := byGate, &e.stats.EliminatedByGate
+	if few := min(len(e.sides[0].clauses), len(e.sides[1].clauses)); few == 0 || !e.opts.EliminateGates || !e.findGate(v) {
+		if e.resolve(v, undefined) {
+			return true
+		}
+		if few < 2 || !e.opts.EliminateDefinitions || e.memory.runs == 0 || !e.findDefinition(v) {
+			return false
+		}
+		how, count = byCore, &e.stats.EliminatedByCore
 	}
-	e.define(e.gate)
-	if !e.resolve(v, byGate) {
+	if e.define(e.gate); !e.resolve(v, how) {
 		return false
 	}
-	e.stats.EliminatedByGate++
+	*count++
 	return true
 }
 

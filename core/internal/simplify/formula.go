@@ -34,9 +34,10 @@ type formula struct {
 	marks  []bool     // by literal: scratch, all false between operations
 	flags  []varFlags // by variable
 
-	units   []cnf.Lit // fixed but not yet propagated
-	touched []cnf.Var // variables that became dueEliminate since this was emptied
-	removed Removed
+	units    []cnf.Lit // fixed but not yet propagated
+	touched  []cnf.Var // variables that became dueEliminate since this was emptied
+	removed  Removed
+	binaries int // binary clauses made in this run
 }
 
 func (f *formula) maxVar() cnf.Var { return cnf.Var(len(f.flags) - 1) }
@@ -87,6 +88,9 @@ func (f *formula) add(lits ...cnf.Lit) ref {
 // insert stores and connects a clause that the proof already has.
 func (f *formula) insert(lits []cnf.Lit, flags cnf.Lit) ref {
 	c := f.store(&f.meter, lits, flags)
+	if len(lits) == 2 {
+		f.binaries++
+	}
 	for _, l := range lits {
 		f.tick(2)
 		if s := f.occs.spans[l]; s.size == s.room && f.counts[l] <= s.size/2 {

@@ -19,4 +19,26 @@ type Options struct {
 	EliminateRounds      int     `knob:"eliminate-rounds" default:"3" range:"1,100" help:"rounds of elimination and subsumption in a run"`
 	EliminateBackward    bool    `knob:"eliminate-backward" default:"1" range:"0,1" help:"subsume and strengthen with each resolvent at once"`
 	EliminateGates       bool    `knob:"eliminate-gates" default:"1" range:"0,1" help:"use equivalence, AND, XOR and if-then-else gates in elimination"`
+	EliminateDefinitions bool    `knob:"eliminate-definitions" default:"1" range:"0,1" help:"use definitions that the embedded solver finds in elimination"`
+
+	Congruence       bool    `knob:"congruence" default:"1" range:"0,1" help:"merge AND, XOR and if-then-else gates that have equal inputs"`
+	CongruenceEffort float64 `knob:"congruence-effort" default:"0.05" range:"0,100" help:"share of search work for congruence closure"`
+
+	Probe       bool    `knob:"probe" default:"1" range:"0,1" help:"find failed literals"`
+	ProbeEffort float64 `knob:"probe-effort" default:"0.02" range:"0,100" help:"share of search work for probing"`
+
+	Transitive       bool    `knob:"transitive" default:"1" range:"0,1" help:"remove binary clauses that follow from other binary clauses"`
+	TransitiveEffort float64 `knob:"transitive-effort" default:"0.01" range:"0,100" help:"share of search work for transitive reduction"`
+
+	Vivify        bool    `knob:"distill" default:"1" range:"0,1" help:"vivify irredundant clauses"`
+	VivifyImplied bool    `knob:"distill-implied" default:"1" range:"0,1" help:"remove irredundant clauses that vivification shows to be implied"`
+	VivifyEffort  float64 `knob:"distill-effort" default:"0.04" range:"0,100" help:"share of search work for vivifying irredundant clauses"`
+
+	Sweep       bool    `knob:"sweep" default:"1" range:"0,1" help:"find units and equivalences with an embedded solver"`
+	SweepEffort float64 `knob:"sweep-effort" default:"0.1" range:"0,100" help:"share of search work for sweeping"`
+
+	Factor       bool    `knob:"factor" default:"1" range:"0,1" help:"bounded variable addition"`
+	FactorEffort float64 `knob:"factor-effort" default:"0.05" range:"0,100" help:"share of search work for variable addition"`
+	FactorSize   int     `knob:"factor-size" default:"5" range:"2,100" help:"most literals in a clause that variable addition rewrites"`
+	FactorGain   int     `knob:"factor-gain" default:"1" range:"1,10000" help:"fewest clauses that a new variable must save"`
 }

@@ -7,6 +7,7 @@ type proof struct {
 	out    Prover
 	lemmas cnf.Clauses // steps that only support others, deleted when the run ends
 	copied []cnf.Lit   // what out sees, so that the callers' literals stay on their stacks
+	longer []cnf.Lit   // the clause and the cases that split is in
 }
 
 func (p *proof) wanted() bool { return p.out != nil }
@@ -32,4 +33,29 @@ func (p *proof) lemma(lits ...cnf.Lit) {
 		p.add(lits)
 		p.lemmas.Add(lits...)
 	}
+}
+
+// split makes a clause RUP, given that it is under each assignment to some
+// other variables.
+func (p *proof) split(cases []cnf.Lit, lits ...cnf.Lit) {
+	if !p.wanted() {
+		return
+	}
+	// With a variable's positive literal added the clause is a lemma, which
+	// leaves the other case to unit propagation.
+	p.longer = append(p.longer[:0], lits...)
+	p.splitLonger(cases)
+}
+
+func (p *proof) splitLonger(cases []cnf.Lit) {
+	if len(cases) == 0 {
+		return
+	}
+	last := len(p.longer)
+	p.longer = append(p.longer, cases[0])
+	p.splitLonger(cases[1:])
+	p.lemma(p.longer...)
+	p.longer[last] = cases[0].Not()
+	p.splitLonger(cases[1:])
+	p.longer = p.longer[:last]
 }

@@ -1,6 +1,10 @@
 package simplify
 
-import "github.com/trigsat/trigsat/core/internal/cnf"
+import (
+	"math/bits"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
 
 // ranks is how many priorities a queue tells apart.
 const ranks = 1 << 10
@@ -34,4 +38,11 @@ func (q *queue) pop() (v cnf.Var, rank int) {
 		}
 	}
 	return 0, 0
+}
+
+// coarse turns a count into a rank: exactly at first, then by sixteen steps for
+// each doubling.
+func coarse(n uint64) int {
+	shift := max(0, bits.Len64(n)-5)
+	return shift<<4 + int(n>>shift)
 }

@@ -19,6 +19,9 @@ type run struct {
 	// Memory that is reused within the run.
 	graph     graph
 	subsumers subsumers
+	prober    prober
+	brancher  brancher
+	mini      mini
 	scratch   []cnf.Lit // one clause under construction
 	victims   []ref     // the clauses that backward subsumption is reading
 }
@@ -42,9 +45,21 @@ func newRun(s *Simplifier, in Input) *run {
 // simplify applies the techniques.
 func (r *run) simplify() {
 	r.attempt(substituting, r.substituteCycles)
+	binaries := r.binaries
+	r.attempt(closing, r.closeCongruence)
+	r.attempt(probing, r.probe)
 	r.attempt(subsuming, r.subsume)
+	r.attempt(vivifying, r.vivify)
+	r.prober = prober{}
+	r.attempt(sweeping, r.sweep)
+	if r.binaries > binaries {
+		r.attempt(substituting, r.substituteCycles)
+	}
 	r.dropLearned()
+	r.attempt(reducing, r.reduceTransitive)
+	r.graph = graph{}
 	r.attempt(eliminating, r.eliminate)
+	r.attempt(factoring, r.factor)
 }
 
 // remember returns the memory for the run that follows a result.

@@ -15,5 +15,25 @@ type Stats struct {
 
 	Eliminated       uint64 // variables
 	EliminatedByGate uint64 // those of them that a gate defined
+	EliminatedByCore uint64 // those that the embedded solver found a definition of
 	EliminateTicks   uint64
+
+	Congruent       uint64 // gates whose output was merged or fixed
+	CongruenceTicks uint64
+
+	Failed     uint64 // literals
+	ProbeTicks uint64
+
+	Transitive      uint64 // binary clauses removed
+	TransitiveTicks uint64
+
+	Vivified    uint64 // clauses shortened
+	Implied     uint64 // clauses removed
+	VivifyTicks uint64
+
+	Swept      uint64 // units and equivalences
+	SweepTicks uint64
+
+	Factored    uint64 // variables added
+	FactorTicks uint64
 }

@@ -113,5 +113,8 @@ func (f *formula) dropFalse(c ref) {
 			f.flags[l.Var()] |= dueAll
 		}
 	}
+	if size == 2 {
+		f.binaries++
+	}
 	f.shrink(c, size)
 }

@@ -1,0 +1,151 @@
+package simplify
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
+
+// Vivification makes a clause's literals false one by one and propagates the
+// other clauses (Piette, Hamadi and Saïs, "Vivifying Propositional Clausal
+// Formulae", 2008). The decisions behind a conflict or a true literal are a
+// clause that may be shorter. If it is not, the clause follows from the others.
+// Literals go most frequent first, so that neighbours share their decisions.
+
+// vivifySize is the longest clause tried.
+const vivifySize = 200
+
+type vivifier struct {
+	*prober
+	group []candidate // the clauses whose most frequent literal is the same
+	order []cnf.Lit   // their literals, sorted
+}
+
+// candidate is a clause and the place of its literals in order.
+type candidate struct {
+	clause   ref
+	from, to int
+}
+
+// vivify shortens or removes irredundant clauses.
+func (r *run) vivify(budget uint64) bool {
+	w, before := vivifier{prober: r.probing()}, r.stats.Vivified+r.stats.Implied
+	limit := r.ticks + 2*budget // for a variable with very many clauses
+	for v := range r.rotation(vivifying, budget) {
+		for _, l := range [2]cnf.Lit{v.Pos(), v.Neg()} {
+			w.gather(l)
+			for _, c := range w.group {
+				if r.ticks < limit {
+					w.try(c.clause, w.order[c.from:c.to])
+				}
+			}
+		}
+	}
+	w.retract(0)
+	w.ignored = noRef
+	return r.stats.Vivified+r.stats.Implied > before
+}
+
+func (w *vivifier) byFrequency(a, b cnf.Lit) int {
+	return cmp.Or(cmp.Compare(w.counts[b], w.counts[a]), cmp.Compare(a, b))
+}
+
+func (w *vivifier) gather(first cnf.Lit) {
+	w.group, w.order = w.group[:0], w.order[:0]
+	for _, c := range w.clausesOf(first) {
+		w.tick(1)
+		lits := w.lits(c)
+		if len(lits) == 2 || len(lits) > vivifySize || w.learned(c) ||
+			slices.ContainsFunc(lits, func(l cnf.Lit) bool { return w.byFrequency(l, first) < 0 }) {
+			continue
+		}
+		w.tick(2 * len(lits))
+		from := len(w.order)
+		w.order = append(w.order, lits...)
+		slices.SortFunc(w.order[from:], w.byFrequency)
+		w.group = append(w.group, candidate{c, from, len(w.order)})
+	}
+	slices.SortFunc(w.group, func(a, b candidate) int {
+		w.tick(1)
+		return cmp.Or(slices.Compare(w.order[a.from:a.to], w.order[b.from:b.to]), cmp.Compare(a.clause, b.clause))
+	})
+}
+
+func (w *vivifier) try(c ref, lits []cnf.Lit) {
+	for _, l := range lits {
+		if w.values[l] > 0 {
+			return
+		}
+		if why := w.causes[l.Var()]; w.trial[l] > 0 && why.reason == c {
+			w.retract(int(why.level) - 1)
+		}
+	}
+	w.ignored = c
+	conflict, implied := w.falsify(lits)
+	shorter, redundant := w.scratch[:0], false
+	switch {
+	case implied != cnf.False:
+		shorter, redundant = w.explain(append(shorter, implied), w.causes[implied.Var()].reason)
+	case conflict != noRef:
+		shorter, redundant = w.explain(shorter, conflict)
+		w.retract(len(w.levels) - 1)
+	default:
+		shorter, _ = w.explain(shorter, c)
+	}
+	w.scratch = shorter
+	switch {
+	case len(shorter) == 1:
+		w.stats.Vivified++
+		w.learnUnit(shorter[0])
+	case len(shorter) < len(lits):
+		w.stats.Vivified++
+		w.retract(0)
+		w.watch(w.replace(c, shorter))
+	case redundant && w.opts.VivifyImplied:
+		w.stats.Implied++
+		w.remove(c)
+	}
+}
+
+// falsify decides the literals' negations, keeping earlier decisions where they
+// are the same, until there is a conflict or one of the literals is implied.
+// Afterwards, each decision is the negation of one of the literals.
+func (w *vivifier) falsify(lits []cnf.Lit) (conflict ref, implied cnf.Lit) {
+	level := 0
+	for _, l := range lits {
+		if level < len(w.levels) && w.trail[w.levels[level]] == l.Not() {
+			level++
+			continue
+		}
+		if w.trial[l] == 0 || int(w.causes[l.Var()].level) > level {
+			w.retract(level)
+			level++
+			if conflict = w.assume(l.Not()); conflict != noRef {
+				return conflict, cnf.False
+			}
+		} else if w.trial[l] > 0 {
+			implied = l
+			break
+		}
+	}
+	w.retract(level)
+	return noRef, implied
+}
+
+// explain appends the negations of the decisions that make a clause's false
+// literals so. It reports whether only irredundant clauses took part.
+func (w *vivifier) explain(dst []cnf.Lit, c ref) (lits []cnf.Lit, irredundant bool) {
+	irredundant = !w.learned(c)
+	w.see(c)
+	for i := 0; i < len(w.seen); i++ {
+		if reason := w.causes[w.seen[i].Var()].reason; reason == noRef {
+			dst = append(dst, w.seen[i])
+		} else {
+			irredundant = irredundant && !w.learned(reason)
+			w.see(reason)
+		}
+	}
+	w.forgetSeen()
+	return dst, irredundant
+}
