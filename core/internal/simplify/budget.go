@@ -17,6 +17,8 @@ const (
 	vivifying
 	sweeping
 	reducing
+	solving
+	matching
 	eliminating
 	factoring
 	techniques
@@ -46,6 +48,8 @@ func (r *run) terms(t technique) terms {
 		sweeping:     {o.Sweep, o.SweepEffort, 0, 100, true, &s.SweepTicks},
 		reducing:     {o.Transitive, o.TransitiveEffort, 0, 100, true, &s.TransitiveTicks},
 		factoring:    {o.Factor && r.in.AddVars, o.FactorEffort, 100, 100, false, &s.FactorTicks},
+		solving:      {o.Gauss && r.in.AddVars, o.GaussEffort, 1000, 500, true, &s.GaussTicks},
+		matching:     {o.Hall && r.in.AddVars, o.HallEffort, 1000, 1000, true, &s.HallTicks},
 		eliminating:  {o.Eliminate, o.EliminateEffort, 400, 200, false, &s.EliminateTicks},
 	}[t]
 }

@@ -52,6 +52,7 @@ func checkModels(in Input, res *Result) error {
 	if err := checkShape(in, res); err != nil {
 		return err
 	}
+	res = withoutProofVars(in, res)
 	var surviving assignment
 	for v := 1; v <= in.Vars; v++ {
 		if res.Map[v] != cnf.Gone {
@@ -144,6 +145,40 @@ func checkRestoring(in Input, res *Result, removals []removal, want int) error {
 		return fmt.Errorf("restoring gives %d models, not %d", len(got), want)
 	}
 	return nil
+}
+
+// withoutProofVars renumbers a result without the added variables that are in
+// no clause, so that the rest fit an assignment.
+func withoutProofVars(in Input, res *Result) *Result {
+	used, removals := map[cnf.Var]bool{}, listRemovals(res)
+	for _, r := range removals {
+		for _, l := range slices.Concat(r.clauses...) {
+			used[l.Var()] = true
+		}
+	}
+	out := &Result{Vars: res.Vars, Clauses: res.Clauses}
+	names := make(cnf.Renumbering, len(res.Map))
+	for v, image := range res.Map {
+		if v <= in.Vars || image != cnf.Gone || used[cnf.Var(v)] {
+			names[v], out.Map = cnf.Var(len(out.Map)).Pos(), append(out.Map, image)
+		}
+	}
+	out.Added = len(out.Map) - 1 - in.Vars
+	for _, v := range res.Old {
+		out.Old = append(out.Old, names[v].Var())
+	}
+	list := formula{flags: make([]varFlags, len(out.Map))}
+	for _, r := range removals {
+		if names[r.v] != 0 {
+			list.retire(names[r.v].Var())
+			for _, c := range r.clauses {
+				image, _ := names.Clause(nil, c)
+				list.keep(image...)
+			}
+		}
+	}
+	out.Removed = list.removed
+	return out
 }
 
 func checkShape(in Input, res *Result) error {

@@ -37,6 +37,12 @@ type Options struct {
 	Sweep       bool    `knob:"sweep" default:"1" range:"0,1" help:"find units and equivalences with an embedded solver"`
 	SweepEffort float64 `knob:"sweep-effort" default:"0.1" range:"0,100" help:"share of search work for sweeping"`
 
+	Gauss       bool    `knob:"gauss" default:"1" range:"0,1" help:"Gaussian elimination over XOR constraints"`
+	GaussEffort float64 `knob:"gauss-effort" default:"0.02" range:"0,100" help:"share of search work for Gaussian elimination"`
+
+	Hall       bool    `knob:"hall" default:"1" range:"0,1" help:"match clauses with at-most-one constraints, to refute by counting"`
+	HallEffort float64 `knob:"hall-effort" default:"0.01" range:"0,100" help:"share of search work for that matching"`
+
 	Factor       bool    `knob:"factor" default:"1" range:"0,1" help:"bounded variable addition"`
 	FactorEffort float64 `knob:"factor-effort" default:"0.05" range:"0,100" help:"share of search work for variable addition"`
 	FactorSize   int     `knob:"factor-size" default:"5" range:"2,100" help:"most literals in a clause that variable addition rewrites"`

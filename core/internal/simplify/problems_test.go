@@ -148,10 +148,31 @@ func (p *problem) randomGate(rng *rand.Rand, twins map[cnf.Var]cnf.Lit) {
 	}
 }
 
+// randomMatching gives each of some clauses literals from a few of the groups,
+// and allows one true literal in a group.
+func randomMatching(rng *rand.Rand, clauses, groups, size int) problem {
+	var p problem
+	members := make([]clause, groups)
+	for range clauses {
+		c := p.inputs(size)
+		for i, g := range rng.Perm(groups)[:size] {
+			c[i] ^= cnf.Lit(rng.IntN(2))
+			members[g] = append(members[g], c[i])
+		}
+		p.add(c...)
+	}
+	for _, group := range members {
+		p.atMostOne(group...)
+	}
+	return p
+}
+
 // randomProblem mixes gates, parity, at-most-one, products and plain clauses.
 func randomProblem(rng *rand.Rand) problem {
 	p, noise := problem{vars: 4 + rng.IntN(7)}, rng.IntN(8)
-	switch rng.IntN(7) {
+	switch rng.IntN(8) {
+	case 7:
+		p, noise = randomMatching(rng, 4, 3+rng.IntN(2), 3), noise/3
 	case 0:
 		noise = p.vars * (1 + rng.IntN(4))
 	case 1:

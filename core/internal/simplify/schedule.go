@@ -47,6 +47,8 @@ func (r *run) simplify() {
 	r.attempt(substituting, r.substituteCycles)
 	binaries := r.binaries
 	r.attempt(closing, r.closeCongruence)
+	r.attempt(solving, r.gauss)
+	r.attempt(matching, r.match)
 	r.attempt(probing, r.probe)
 	r.attempt(subsuming, r.subsume)
 	r.attempt(vivifying, r.vivify)

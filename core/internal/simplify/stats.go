@@ -34,6 +34,12 @@ type Stats struct {
 	Swept      uint64 // units and equivalences
 	SweepTicks uint64
 
+	Linear     uint64 // units, equivalences and contradictions from Gaussian elimination
+	GaussTicks uint64
+
+	Unmatched uint64 // refutations by counting
+	HallTicks uint64
+
 	Factored    uint64 // variables added
 	FactorTicks uint64
 }
