@@ -1,5 +1,14 @@
 package core
 
+import (
+	"reflect"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/trigsat/trigsat/core/internal/crew"
+)
+
 // Stats are a solver's figures, summed over its workers and its Solve calls.
 type Stats struct {
 	Backend  string `json:"backend"`  // the backend that serves now
@@ -38,4 +47,55 @@ type Stats struct {
 	// Counters has finer figures by name. The names are free to change
 	// between releases.
 	Counters map[string]uint64 `json:"counters,omitempty"`
+}
+
+// Stats returns the figures so far. During a Solve call they lag by up to a
+// tenth of a second. It is safe at any time, also after Close.
+func (s *Solver) Stats() Stats {
+	var f crew.Figures
+	if c := s.crew.Load(); c != nil {
+		f = c.Figures()
+	} else {
+		f = s.final
+	}
+	info := s.backend.Info()
+	stats := Stats{
+		Backend: info.Backend, Device: info.Device, SIMD: info.SIMD, Fallback: s.backend.Fallback(),
+		Share: s.opts.Share, Workers: f.Workers,
+		Variables: f.Vars, Clauses: f.Clauses, Simplifications: uint64(f.Simplifications),
+
+		Conflicts: f.Search.Conflicts, Decisions: f.Search.Decisions, Propagations: f.Search.Propagations,
+		Restarts: f.Search.Restarts, Ticks: f.Search.Ticks + f.Simplify.Ticks,
+
+		Snapshots: f.Share.Snapshots, SnapshotsDropped: f.Share.SnapshotsDropped, Rounds: f.Share.Rounds,
+		ClauseTests: f.Share.ClauseTests, AggregateTests: f.Share.AggregateTests,
+		AggregatePositives: f.Share.AggregatePositives, Reports: f.Share.Reports,
+		Imports: f.Search.Imports, DirectImports: f.Search.DirectImports,
+		PoolClauses: int(f.Share.PoolClauses), ScanSeconds: time.Duration(f.Share.ScanNanoseconds).Seconds(),
+		Counters: map[string]uint64{},
+	}
+	listCounters(stats.Counters, "search", reflect.ValueOf(f.Search))
+	listCounters(stats.Counters, "share", reflect.ValueOf(f.Share))
+	listCounters(stats.Counters, "simplify", reflect.ValueOf(f.Simplify))
+	// Counters repeat themselves in deterministic mode, and these two do not.
+	delete(stats.Counters, "share_scan_nanoseconds")
+	delete(stats.Counters, "share_aggregate_positives")
+	return stats
+}
+
+// listCounters enters a struct's fields under names such as search_vivify_ticks.
+func listCounters(counters map[string]uint64, prefix string, part reflect.Value) {
+	for field, value := range part.Fields() {
+		var name strings.Builder
+		name.WriteString(prefix)
+		last := 'a'
+		for _, r := range field.Name {
+			if unicode.IsUpper(r) && !unicode.IsUpper(last) {
+				name.WriteByte('_')
+			}
+			name.WriteRune(unicode.ToLower(r))
+			last = r
+		}
+		counters[name.String()] = value.Uint()
+	}
 }

@@ -75,3 +75,12 @@ func (c *Clauses) From(at Cursor) iter.Seq[[]Lit] {
 
 // After returns the position that follows the clause at this one.
 func (c Cursor) After(lits []Lit) Cursor { return c + Cursor(1+len(lits)) }
+
+// At returns the clause at a position before the end.
+func (c *Clauses) At(at Cursor) []Lit {
+	end := at + 1 + Cursor(c.words[at])
+	return c.words[at+1 : end : end]
+}
+
+// Bytes returns the memory that the list holds.
+func (c *Clauses) Bytes() int64 { return 4 * int64(cap(c.words)) }

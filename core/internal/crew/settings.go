@@ -1,0 +1,28 @@
+package crew
+
+import (
+	"github.com/trigsat/trigsat/core/internal/cdcl"
+	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/simplify"
+)
+
+// Settings has all of the solver's tuning knobs.
+type Settings struct {
+	SoloConflicts int `knob:"solo-conflicts" default:"200" range:"0,1e9" help:"conflicts in a call before the other workers and the pool join"`
+
+	SimplifyFirst    int     `knob:"simplify-first" default:"1" range:"0,2" help:"simplify before search: 0 never, 1 in a one-shot solver, 2 in every call"`
+	SimplifyRepeat   bool    `knob:"simplify-repeat" default:"1" range:"0,1" help:"simplify again as the search goes on"`
+	SimplifyInterval int     `knob:"simplify-interval" default:"2000" range:"1,1e9" help:"base conflicts of one worker between simplifications"`
+	SimplifyGap      float64 `knob:"simplify-gap" default:"20" range:"0,1e6" help:"least ticks between simplifications, for each literal of the formula"`
+	SimplifyScale    float64 `knob:"simplify-scale" default:"1" range:"0,100" help:"scales all efforts of simplification"`
+
+	Search   cdcl.Options
+	Share    share.Options
+	Simplify simplify.Options
+}
+
+// The values of SimplifyFirst.
+const (
+	simplifyOneShot = 1
+	simplifyAlways  = 2
+)

@@ -1,0 +1,185 @@
+// Package formula keeps the user's clauses, the simplified formula that the
+// workers share, and the way between them.
+//
+// There are three numberings. The user's is sparse. Each variable that is met,
+// or that simplification introduces, gets a dense id for life, under which
+// removed clauses are kept. The workers' numbering changes with each
+// simplification. In the proof a user's variable has the user's number.
+package formula
+
+import (
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
+	"github.com/trigsat/trigsat/core/internal/proof"
+)
+
+// id is a variable's number for life, and idLit a literal over ids.
+type (
+	id    uint32
+	idLit uint32
+)
+
+func (l idLit) id() id { return id(l >> 1) }
+
+// record describes a variable.
+type record struct {
+	name    dimacs.Lit // in the proof, where it is the user's number if there is one
+	image   cnf.Lit    // of its positive literal: a workers' literal, True, False or Gone
+	removal uint32     // 1 + its index in the removals, or 0
+	frozen  bool       // it has been assumed or restored, and may well be again
+	added   bool       // simplification introduced it
+}
+
+// Formula is all the clauses added so far.
+type Formula struct {
+	given    dimacs.Formula
+	literals int // in given
+	ids      idTable
+	records  []record // by id; entry 0 is unused
+
+	clauses  *cnf.Clauses
+	owners   []id        // by workers' variable
+	names    proof.Names // likewise
+	removals removals
+	refuted  bool
+
+	prover  proof.Prover
+	added   int // variables that simplification has named
+	pending []idLit
+	image   []cnf.Lit
+}
+
+// New returns an empty formula. Its proof steps go to log, which may be nil.
+func New(log *proof.Log) *Formula {
+	const room = 16 // spares a tiny formula the first doublings
+	return &Formula{
+		records: make([]record, 1, room), owners: make([]id, 1, room), names: make(proof.Names, 1, room),
+		clauses: new(cnf.Clauses), prover: proof.Prover{Log: log},
+	}
+}
+
+// Vars returns the number of the workers' variables.
+func (f *Formula) Vars() int { return len(f.owners) - 1 }
+
+// Clauses returns the workers' clauses. The list only grows until Adopt.
+func (f *Formula) Clauses() *cnf.Clauses { return f.clauses }
+
+// Names returns the proof's names for the workers' variables.
+func (f *Formula) Names() proof.Names { return f.names }
+
+// Refuted reports whether the formula is known to have no model.
+func (f *Formula) Refuted() bool { return f.refuted }
+
+// Refute records that the empty clause is in the proof.
+func (f *Formula) Refute() { f.refuted = true }
+
+// Bytes returns about how much memory the formula holds.
+func (f *Formula) Bytes() int64 {
+	return 4*int64(f.literals+f.given.Len()) + f.ids.bytes() + flat.Bytes(f.records) + f.clauses.Bytes() +
+		2*flat.Bytes(f.owners) + f.removals.bytes()
+}
+
+// Add adds a clause of valid literals.
+func (f *Formula) Add(lits []dimacs.Lit) {
+	f.given.Add(lits...)
+	f.literals += len(lits)
+	f.pending = f.pending[:0]
+	for _, l := range lits {
+		f.pending = append(f.pending, f.meet(l))
+	}
+	f.addImage(f.pending)
+	f.restore()
+}
+
+// Assume returns the workers' literal for an assumption, or True or False, and
+// keeps its variable from being removed.
+func (f *Formula) Assume(l dimacs.Lit) cnf.Lit {
+	f.given.Vars = max(f.given.Vars, l.Var())
+	known := f.meet(l)
+	f.records[known.id()].frozen = true
+	image := f.imageOf(known)
+	f.restore()
+	return image
+}
+
+// meet returns a user's literal over ids.
+func (f *Formula) meet(l dimacs.Lit) idLit {
+	v := f.ids.get(l.Var())
+	if v == 0 {
+		v = id(len(f.records))
+		f.ids.set(l.Var(), v, f.literals)
+		f.records = append(flat.Reserve(f.records, 1), record{name: dimacs.Lit(l.Var()), image: cnf.Gone})
+	}
+	return idLit(v)<<1 | idLit(uint32(l)>>31)
+}
+
+// imageOf returns a literal's image. A variable that the workers do not have is
+// given to them, and if it was removed, restore must follow.
+func (f *Formula) imageOf(l idLit) cnf.Lit {
+	r := &f.records[l.id()]
+	if r.image == cnf.Gone {
+		r.image = cnf.Var(len(f.owners)).Pos()
+		f.owners, f.names = append(f.owners, l.id()), append(f.names, r.name)
+		if r.removal != 0 {
+			f.removals.wanted = append(f.removals.wanted, r.removal-1)
+			r.removal, r.frozen = 0, true
+		}
+	}
+	return r.image ^ cnf.Lit(l&1)
+}
+
+// addImage gives the workers a clause that the proof has.
+func (f *Formula) addImage(lits []idLit) {
+	image, renamed := f.image[:0], false
+	for _, l := range lits {
+		switch to := f.imageOf(l); to {
+		case cnf.True:
+			return
+		case cnf.False:
+			renamed = true
+		default:
+			renamed = renamed || f.prover.Log != nil && f.owners[to.Var()] != l.id()
+			image = append(image, to)
+		}
+	}
+	f.image = image
+	image, keep := cnf.Normalize(image)
+	if !keep {
+		return
+	}
+	if renamed || len(image) == 0 {
+		f.prover.Names = f.names
+		f.prover.Add(image)
+	}
+	if len(image) == 0 {
+		f.refuted = true
+		return
+	}
+	f.clauses.Add(image...)
+}
+
+// UserClause appends the user's literals for a clause to dst[:0]. It reports
+// false if the clause has a variable that is not the user's.
+func (f *Formula) UserClause(dst []dimacs.Lit, lits []cnf.Lit) ([]dimacs.Lit, bool) {
+	dst = dst[:0]
+	for _, l := range lits {
+		if f.records[f.owners[l.Var()]].added {
+			return dst, false
+		}
+		dst = append(dst, f.names.Lit(l))
+	}
+	return dst, true
+}
+
+// UserVars returns the variables that clauses and assumptions have named, as
+// positive literals.
+func (f *Formula) UserVars() []dimacs.Lit {
+	var vars []dimacs.Lit
+	for _, r := range f.records[1:] {
+		if !r.added {
+			vars = append(vars, r.name)
+		}
+	}
+	return vars
+}

@@ -1,0 +1,42 @@
+package formula
+
+import "github.com/trigsat/trigsat/core/internal/flat"
+
+// idTable maps the user's variables to ids. Its size follows the input's, not
+// the highest variable: one far above the rest goes in a map.
+type idTable struct {
+	dense  []id
+	sparse map[int]id
+}
+
+// alwaysDense is the variable up to which no map is used.
+const alwaysDense = 1 << 20
+
+// get returns a variable's id, or 0.
+func (t *idTable) get(v int) id {
+	if v < len(t.dense) && t.dense[v] != 0 {
+		return t.dense[v]
+	}
+	found := t.sparse[v]
+	if found != 0 && v < len(t.dense) {
+		t.dense[v] = found
+	}
+	return found
+}
+
+// set enters a variable, after so many literals of input.
+func (t *idTable) set(v int, to id, literals int) {
+	if v >= len(t.dense) && v < alwaysDense+8*literals {
+		t.dense = flat.Extend(t.dense, v+16)
+	}
+	if v < len(t.dense) {
+		t.dense[v] = to
+		return
+	}
+	if t.sparse == nil {
+		t.sparse = map[int]id{}
+	}
+	t.sparse[v] = to
+}
+
+func (t *idTable) bytes() int64 { return flat.Bytes(t.dense) + 32*int64(len(t.sparse)) }

@@ -1,0 +1,135 @@
+package proof
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
+const (
+	flushAt = 1 << 16
+	// BytesPerClause is about what the Writer needs to count a clause's copies.
+	BytesPerClause = 48
+)
+
+// Writer merges logs into a DRAT file. Its calls must not overlap. A nil
+// Writer stands for no proof.
+type Writer struct {
+	out     io.Writer
+	text    bool
+	buffer  []byte
+	copies  map[key]uint32
+	refuted bool // the empty clause is written, and nothing may follow
+	err     error
+}
+
+// NewWriter returns a Writer of binary or text DRAT, or nil if out is.
+func NewWriter(out io.Writer, text bool) *Writer {
+	if out == nil {
+		return nil
+	}
+	return &Writer{out: out, text: text, copies: map[key]uint32{}}
+}
+
+// NewLog returns an empty log, or nil when there is no proof.
+func (w *Writer) NewLog() *Log {
+	if w == nil {
+		return nil
+	}
+	return new(Log)
+}
+
+// Write takes the steps of a log, which may be nil, and empties it.
+func (w *Writer) Write(g *Log) {
+	if g == nil {
+		return
+	}
+	lits := g.lits
+	for _, s := range g.steps {
+		if w.count(s) && !w.refuted {
+			w.encode(lits[:s.size], s.deletion)
+			w.refuted = s.size == 0
+		}
+		lits = lits[s.size:]
+		if len(w.buffer) >= flushAt {
+			_ = w.Flush() // Err keeps it.
+		}
+	}
+	g.steps, g.lits = g.steps[:0], g.lits[:0]
+}
+
+// count reports whether a step is to be written. The input's clauses are not
+// counted, so the deletion of an unknown clause is written at once.
+func (w *Writer) count(s step) bool {
+	n := w.copies[s.key]
+	switch {
+	case !s.deletion:
+		w.copies[s.key] = n + 1
+		return n == 0
+	case n > 1:
+		w.copies[s.key] = n - 1
+		return false
+	}
+	delete(w.copies, s.key)
+	return true
+}
+
+func (w *Writer) encode(lits []dimacs.Lit, deletion bool) {
+	b := w.buffer
+	if w.text {
+		if deletion {
+			b = append(b, "d "...)
+		}
+		for _, l := range lits {
+			b = append(strconv.AppendInt(b, int64(l), 10), ' ')
+		}
+		w.buffer = append(b, "0\n"...)
+		return
+	}
+	kind := byte('a')
+	if deletion {
+		kind = 'd'
+	}
+	b = append(b, kind)
+	for _, l := range lits {
+		b = binary.AppendUvarint(b, uint64(2*l.Var())|uint64(uint32(l)>>31))
+	}
+	w.buffer = append(b, 0)
+}
+
+// Flush passes on all that has been written, and returns Err.
+func (w *Writer) Flush() error {
+	if w == nil {
+		return nil
+	}
+	if w.err == nil && len(w.buffer) > 0 {
+		n, err := w.out.Write(w.buffer)
+		if err == nil && n < len(w.buffer) {
+			err = io.ErrShortWrite
+		}
+		if err != nil {
+			w.err = fmt.Errorf("writing the proof: %w", err)
+		}
+	}
+	w.buffer = w.buffer[:0]
+	return w.err
+}
+
+// Err returns the first write error. After one, nothing more is written.
+func (w *Writer) Err() error {
+	if w == nil {
+		return nil
+	}
+	return w.err
+}
+
+// Bytes returns about how much memory the Writer holds.
+func (w *Writer) Bytes() int64 {
+	if w == nil {
+		return 0
+	}
+	return int64(len(w.copies)) * BytesPerClause
+}

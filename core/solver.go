@@ -1,0 +1,213 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/cpu"
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/crew"
+	"github.com/trigsat/trigsat/core/internal/failover"
+	"github.com/trigsat/trigsat/core/internal/proof"
+)
+
+// Solver is an incremental SAT solver. It takes one call at a time: a second
+// gets ErrBusy. Only Stats is safe at any time.
+type Solver struct {
+	opts    Options
+	backend *failover.Backend
+	crew    atomic.Pointer[crew.Crew] // nil once closed
+
+	state  atomic.Int32
+	solved bool // Solve has been called
+	status Status
+	answer crew.Answer
+	final  crew.Figures // as of Close
+
+	callbacks sync.Mutex // keeps the user's callbacks from overlapping
+}
+
+// The values of Solver.state.
+const (
+	idle int32 = iota
+	busy
+	closed
+)
+
+// New returns a solver with no clauses. It starts no worker and opens no
+// device. If it fails, Options.Backend is still the caller's to close.
+func New(opts Options) (*Solver, error) {
+	if err := opts.complete(); err != nil {
+		return nil, err
+	}
+	settings, err := settingsWith(opts.Knobs)
+	if err != nil {
+		return nil, err
+	}
+	// A large round may use the cores that have no worker.
+	hostOptions := cpu.Options{SIMD: opts.SIMD, Threads: 1 + max(runtime.GOMAXPROCS(0)-opts.Workers, 0)}
+	if _, err := cpu.New(hostOptions); err != nil {
+		return nil, err
+	}
+	s := &Solver{opts: opts}
+	warn := serially(s, opts.Warn)
+	s.backend = failover.New(failover.Config{
+		Host:   func() (backend.TriggerBackend, error) { return cpu.New(hostOptions) },
+		Device: opts.Backend, Open: opts.OpenBackend,
+		Warn: func(why error) { warn(fmt.Errorf("going on with the CPU backend: %w", why)) },
+	})
+	cfg := crew.Config{
+		Settings: settings, Workers: opts.Workers, Seed: opts.Seed, Deterministic: opts.Deterministic,
+		OneShot: opts.OneShot, Conflicts: opts.Conflicts, Memory: opts.Memory,
+		Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue,
+		Proof:  proof.NewWriter(opts.Proof, opts.TextProof), Warn: warn,
+	}
+	if opts.Share == ShareHybrid || opts.Share == ShareTrigger {
+		cfg.Backend = s.backend
+	}
+	if opts.Progress != nil {
+		progress := serially(s, opts.Progress)
+		cfg.Progress = func() { progress(s.Stats()) }
+	}
+	if opts.Learn != nil {
+		cfg.Learn, cfg.LearnLength = serially(s, opts.Learn), opts.LearnLength
+	}
+	s.crew.Store(crew.New(cfg))
+	return s, nil
+}
+
+// serially wraps a callback, which may be nil, so that it overlaps no other.
+func serially[T any](s *Solver, callback func(T)) func(T) {
+	return func(argument T) {
+		if callback != nil {
+			s.callbacks.Lock()
+			defer s.callbacks.Unlock()
+			callback(argument)
+		}
+	}
+}
+
+// enter claims the solver for a call, which must end with leave.
+func (s *Solver) enter() error {
+	switch {
+	case s.state.CompareAndSwap(idle, busy):
+		return nil
+	case s.state.Load() == closed:
+		return ErrClosed
+	}
+	return ErrBusy
+}
+
+func (s *Solver) leave() { s.state.Store(idle) }
+
+// accept checks a clause or assumptions.
+func (s *Solver) accept(lits []Lit) error {
+	if s.solved && s.opts.OneShot {
+		return ErrOneShot
+	}
+	return checkLits(lits)
+}
+
+func checkLits(lits []Lit) error {
+	for _, l := range lits {
+		if l == 0 || l > dimacs.MaxVar || l < -dimacs.MaxVar {
+			return fmt.Errorf("%w %d: a variable is a number from 1 to %d", ErrLiteral, l, dimacs.MaxVar)
+		}
+	}
+	return nil
+}
+
+// AddClause adds a clause, for good. It may be empty, repeat literals and name
+// new variables. A clause that gets an error, such as ErrMemory, is not added.
+func (s *Solver) AddClause(lits ...Lit) error {
+	if err := s.enter(); err != nil {
+		return err
+	}
+	defer s.leave()
+	if err := s.accept(lits); err != nil {
+		return err
+	}
+	if err := s.crew.Load().Add(lits); err != nil {
+		return err
+	}
+	s.status = Unknown
+	return nil
+}
+
+// Solve looks for a model of the clauses in which the assumptions are true.
+// They hold for this call only.
+//
+// The status is Unknown exactly when there is an error: the context's,
+// ErrConflicts, ErrMemory, a failure to write the proof, or misuse.
+func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Status, error) {
+	if err := s.enter(); err != nil {
+		return Unknown, err
+	}
+	defer s.leave()
+	return s.solve(ctx, assumptions)
+}
+
+func (s *Solver) solve(ctx context.Context, assumptions []Lit) (Status, error) {
+	if ctx == nil {
+		return Unknown, errors.New("the context is nil; use context.Background()")
+	}
+	if err := s.accept(assumptions); err != nil {
+		return Unknown, err
+	}
+	var err error
+	s.solved = true
+	switch s.answer, err = s.crew.Load().Solve(ctx, assumptions); {
+	case err != nil:
+		s.status = Unknown
+	case s.answer.Satisfiable:
+		s.status = Satisfiable
+	default:
+		s.status = Unsatisfiable
+	}
+	return s.status, err
+}
+
+// Model returns the model that the last Solve found, unless a clause has been
+// added since. It has been checked against all clauses as they were given.
+func (s *Solver) Model() (Model, error) {
+	if err := s.enter(); err != nil {
+		return Model{}, err
+	}
+	defer s.leave()
+	if s.status != Satisfiable {
+		return Model{}, ErrNoModel
+	}
+	return Model{s.answer.Model}, nil
+}
+
+// Failed returns assumptions of the last Solve that cannot all be true, in the
+// order given. With none, the clauses themselves have no model.
+func (s *Solver) Failed() ([]Lit, error) {
+	if err := s.enter(); err != nil {
+		return nil, err
+	}
+	defer s.leave()
+	if s.status != Unsatisfiable {
+		return nil, ErrNoFailed
+	}
+	return slices.Clone(s.answer.Failed), nil
+}
+
+// Close frees the solver and its backend. A second Close does nothing.
+func (s *Solver) Close() error {
+	if err := s.enter(); errors.Is(err, ErrClosed) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer s.state.Store(closed)
+	s.final, s.answer = s.crew.Load().Figures(), crew.Answer{}
+	s.crew.Store(nil)
+	return s.backend.Close()
+}
