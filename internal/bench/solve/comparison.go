@@ -1,0 +1,159 @@
+package solve
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+// comparison is the grid of instances and configurations, as it fills with runs.
+type comparison struct {
+	instances []*instance
+	configs   []*config
+	limit     time.Duration
+	store     *results
+	log       io.Writer
+
+	machine machine.Description
+	leftOut []string // why each file that seemed a formula is not compared
+}
+
+// blank returns the row for a run that has yet to be made.
+func (c *comparison) blank(in *instance, conf *config) *row {
+	return &row{
+		Version: resultsVersion, Family: conf.family, Machine: c.machine,
+		identity: identity{
+			Instance: in.base, InstanceHash: in.hash, Limit: c.limit.Seconds(),
+			Configuration: conf.name, Command: conf.command(), ProgramHash: conf.programHash,
+		},
+	}
+}
+
+// pending lists the configurations that have yet to run on an instance.
+func (c *comparison) pending(in *instance) (configs []*config) {
+	for _, conf := range c.configs {
+		if c.store.finished(c.blank(in, conf).key()) == nil {
+			configs = append(configs, conf)
+		}
+	}
+	return configs
+}
+
+// run fills the grid an instance at a time, so that a slow spell of the
+// machine hits all configurations alike.
+func (c *comparison) run(ctx context.Context, self string) error {
+	c.machine = machine.Describe()
+	meter := newMeter(c.limit)
+	for _, in := range c.instances {
+		meter.plan(c.pending(in))
+	}
+	fmt.Fprintf(c.log, "%s, %s: %s to make, %d stored\n", count(len(c.instances), "instance"),
+		count(len(c.configs), "configuration"), count(meter.total, "run"), len(c.instances)*len(c.configs)-meter.total)
+	if meter.total == 0 {
+		return nil
+	}
+	r, err := newRunner(self, c.limit)
+	if err != nil {
+		return err
+	}
+	defer r.close()
+	for _, conf := range c.configs {
+		if meter.left[conf] > 0 {
+			if conf.missing, err = r.probe(ctx, conf); err != nil {
+				return err
+			}
+			c.noteMissing(conf, meter)
+		}
+	}
+	for _, in := range c.instances {
+		if err := c.runInstance(ctx, r, in, meter); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *comparison) noteMissing(conf *config, meter *meter) {
+	if conf.missing != "" {
+		fmt.Fprintf(c.log, "trigsat: %s cannot start: %s\n", conf.name, conf.missing)
+		meter.cancelAll(conf)
+	}
+}
+
+func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, meter *meter) error {
+	pending := c.pending(in)
+	var formula *dimacs.Formula
+	for _, conf := range pending {
+		if conf.missing != "" || formula != nil {
+			continue
+		}
+		var err error
+		if formula, err = c.read(ctx, in); ctx.Err() != nil {
+			return ctx.Err()
+		} else if err != nil {
+			c.leaveOut(err)
+			meter.cancel(pending)
+			return nil
+		}
+		if err := r.stage(formula); err != nil {
+			return err
+		}
+	}
+	for _, conf := range pending {
+		result := c.blank(in, conf)
+		result.Started = time.Now().UTC().Truncate(time.Second)
+		if conf.missing != "" {
+			result.Outcome, result.Detail = unavailable, conf.missing
+		} else if err := r.solve(ctx, conf, formula, result); err != nil {
+			return err
+		}
+		if err := c.store.add(result); err != nil {
+			return err
+		}
+		switch {
+		case result.Outcome != unavailable:
+			fmt.Fprintln(c.log, meter.step(conf, in.name, result))
+		case conf.missing == "":
+			conf.missing = result.Detail
+			c.noteMissing(conf, meter)
+		}
+	}
+	for _, alarm := range c.judge(in).alarms {
+		fmt.Fprintf(c.log, "trigsat: %s\n", alarm)
+	}
+	return nil
+}
+
+// read gives up on a long file as soon as ctx ends.
+func (c *comparison) read(ctx context.Context, in *instance) (*dimacs.Formula, error) {
+	type result struct {
+		formula *dimacs.Formula
+		err     error
+	}
+	done := make(chan result, 1)
+	var warnings []*dimacs.Problem
+	go func() {
+		formula, err := dimacs.ReadFile(in.path, dimacs.Options{Warn: func(p *dimacs.Problem) { warnings = append(warnings, p) }})
+		done <- result{formula, err}
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case r := <-done:
+		for _, warning := range warnings {
+			fmt.Fprintf(c.log, "trigsat: %v\n", warning)
+		}
+		return r.formula, r.err
+	}
+}
+
+func count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}

@@ -1,0 +1,122 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/cli/outfile"
+)
+
+// instance is one formula's file.
+type instance struct {
+	path string
+	base string // the file's name, which with its hash identifies it
+	name string // for display: base, or the path if another instance has that base
+	hash string
+}
+
+// findInstances takes each named file, and the formulas in and below each folder.
+func (c *comparison) findInstances(ctx context.Context, paths []string) error {
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		switch {
+		case err != nil:
+			return cannotOpen(path, err)
+		case info.IsDir():
+			err = c.addFolder(ctx, path)
+		case !info.Mode().IsRegular():
+			err = fmt.Errorf("%s: a formula is read several times here, so save it in a file", path)
+		default:
+			err = c.addInstance(path)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(c.instances) == 0 {
+		return fmt.Errorf("%s: no CNF formula is there", strings.Join(paths, ", "))
+	}
+	bases := map[string]int{}
+	for _, in := range c.instances {
+		bases[in.base]++
+	}
+	for _, in := range c.instances {
+		if in.name = in.base; bases[in.base] > 1 {
+			in.name = in.path
+		}
+	}
+	return nil
+}
+
+func (c *comparison) addFolder(ctx context.Context, folder string) error {
+	// The separator makes the walk enter a folder that is named through a link.
+	root := folder + string(filepath.Separator)
+	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		hidden := path != root && strings.HasPrefix(filepath.Base(path), ".")
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case err != nil:
+			return cannotOpen(path, err)
+		case hidden && entry.IsDir():
+			return fs.SkipDir
+		case hidden, entry.IsDir():
+			return nil
+		}
+		info, err := os.Stat(path)
+		switch {
+		case err != nil:
+			c.leaveOut(cannotOpen(path, err))
+		case info.Mode().IsRegular() && outfile.IsFormula(path):
+			if err := c.addInstance(path); err != nil {
+				c.leaveOut(err)
+			}
+		}
+		return nil
+	})
+}
+
+// addInstance reads only the header; a fault further on shows when the file's turn comes.
+func (c *comparison) addInstance(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return cannotOpen(path, err)
+	}
+	defer func() { _ = file.Close() }()
+	reader, err := dimacs.NewReader(file, path, dimacs.Options{})
+	if err != nil {
+		return err
+	}
+	defer func() { _ = reader.Close() }()
+	if reader.Incremental() {
+		return fmt.Errorf("%s: iCNF has no single answer to compare", path)
+	}
+	// JSON would change a name that is not UTF-8, and its runs would never be found again.
+	in := &instance{path: path, base: strings.ToValidUTF8(filepath.Base(path), "?")}
+	if in.hash, err = hashFile(path); err != nil {
+		return cannotOpen(path, err)
+	}
+	if !slices.ContainsFunc(c.instances, func(other *instance) bool { return other.hash == in.hash && other.base == in.base }) {
+		c.instances = append(c.instances, in)
+	}
+	return nil
+}
+
+func (c *comparison) leaveOut(why error) {
+	fmt.Fprintf(c.log, "trigsat: %v (left out)\n", why)
+	c.leftOut = append(c.leftOut, why.Error())
+}
+
+func cannotOpen(path string, err error) error {
+	if inner := (*fs.PathError)(nil); errors.As(err, &inner) {
+		err = inner.Err
+	}
+	return fmt.Errorf("%s: cannot open: %w", path, err)
+}

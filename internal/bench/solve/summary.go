@@ -1,0 +1,220 @@
+package solve
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// judged is one instance's runs, set against each other.
+type judged struct {
+	name   string
+	rows   []*row // by configuration; nil where a run is still to be made
+	alarms []string
+	// refuted is set for an answer that another run has shown to be wrong, or
+	// contradicts with no model to settle it. Such a run has not solved the instance.
+	refuted []bool
+}
+
+func (c *comparison) judge(in *instance) judged {
+	rows := make([]*row, len(c.configs))
+	for i, conf := range c.configs {
+		rows[i] = c.store.rows[c.blank(in, conf).key()]
+	}
+	return judge(in.name, rows)
+}
+
+func judge(name string, rows []*row) judged {
+	j := judged{name: name, rows: rows, refuted: make([]bool, len(rows))}
+	by := map[outcome][]string{}
+	witness := "" // a configuration whose model holds
+	for _, r := range rows {
+		if r == nil {
+			continue
+		}
+		by[r.Outcome] = append(by[r.Outcome], r.Configuration)
+		switch {
+		case r.Outcome == wrong:
+			j.alarms = append(j.alarms, fmt.Sprintf("%s: WRONG ANSWER from %s: %s", name, r.Configuration, r.Detail))
+		case r.Outcome == sat && r.Checked && witness == "":
+			witness = r.Configuration
+		}
+	}
+	if len(by[sat]) == 0 || len(by[unsat]) == 0 {
+		return j
+	}
+	for i, r := range rows {
+		j.refuted[i] = r != nil && (r.Outcome == unsat || r.Outcome == sat && witness == "")
+	}
+	alarm := fmt.Sprintf("%s: WRONG ANSWER from %s: UNSAT, but the model from %s holds", name, strings.Join(by[unsat], ", "), witness)
+	if witness == "" {
+		alarm = fmt.Sprintf("%s: DISAGREEMENT: UNSAT from %s, but SAT with no model from %s", name, strings.Join(by[unsat], ", "), strings.Join(by[sat], ", "))
+	}
+	j.alarms = append(j.alarms, alarm)
+	return j
+}
+
+func (j judged) solved(config int) bool {
+	return !j.refuted[config] && (j.rows[config].Outcome == sat || j.rows[config].Outcome == unsat)
+}
+
+// summary is the figures of the instances on which every run has been made.
+type summary struct {
+	limit     float64 // seconds
+	configs   []*config
+	instances []judged
+	unmade    int // instances that are left out or not finished
+	leftOut   []string
+	alarms    []string
+
+	families []*entry // one for each setting, over all its seeds
+	base     *entry   // the first family that ran, or nil
+	common   []judged // the instances that all runs with figures solved
+}
+
+// entry is a line of the table of results: one configuration, or the mean of several.
+type entry struct {
+	name    string
+	configs []int
+	seeds   []*entry // the configurations one by one, if there are several
+	missing string   // why it cannot start
+
+	sat, unsat float64
+	costs      []float64 // by instance
+	times      []float64 // of the solved runs, in order
+	troubles   map[string]int
+}
+
+func (c *comparison) summarize() *summary {
+	s := &summary{limit: c.limit.Seconds(), configs: c.configs, leftOut: c.leftOut}
+	for _, in := range c.instances {
+		j := c.judge(in)
+		s.alarms = append(s.alarms, j.alarms...)
+		if slices.Contains(j.rows, nil) {
+			s.unmade++
+		} else {
+			s.instances = append(s.instances, j)
+		}
+	}
+	s.score()
+	return s
+}
+
+// score relies on a family's configurations being neighbours.
+func (s *summary) score() {
+	for first := 0; first < len(s.configs); {
+		var members []int
+		for i := first; i < len(s.configs) && s.configs[i].family == s.configs[first].family; i++ {
+			members = append(members, i)
+		}
+		family := s.entry(s.configs[first].family, members)
+		if len(members) > 1 && family.missing == "" {
+			for _, i := range members {
+				family.seeds = append(family.seeds, s.entry(s.configs[i].name, []int{i}))
+			}
+		}
+		if s.base == nil && family.missing == "" {
+			s.base = family
+		}
+		s.families = append(s.families, family)
+		first += len(members)
+	}
+	for _, j := range s.instances {
+		all := true
+		for i, r := range j.rows {
+			all = all && (s.configs[i].peer != "" || r.Outcome == unavailable || j.solved(i))
+		}
+		if all {
+			s.common = append(s.common, j)
+		}
+	}
+}
+
+func (s *summary) entry(name string, configs []int) *entry {
+	e := &entry{name: name, configs: configs, costs: make([]float64, len(s.instances)), troubles: map[string]int{}}
+	for at, j := range s.instances {
+		for _, i := range configs {
+			r := j.rows[i]
+			e.costs[at] += cost(j.solved(i), r.Seconds, s.limit) / float64(len(configs))
+			switch {
+			case r.Outcome == unavailable:
+				e.missing = r.Detail
+			case j.solved(i) && r.Outcome == sat:
+				e.sat++
+			case j.solved(i):
+				e.unsat++
+			}
+			if j.solved(i) {
+				e.times = append(e.times, r.Seconds)
+			}
+			for _, trouble := range j.troubles(i) {
+				e.troubles[trouble]++
+			}
+		}
+	}
+	e.sat, e.unsat = e.sat/float64(len(configs)), e.unsat/float64(len(configs))
+	slices.Sort(e.times)
+	return e
+}
+
+// What a reader of the figures should know about a run.
+const (
+	troubleWrong     = "WRONG"
+	troubleDisputed  = "DISPUTED"
+	troubleCrash     = "crashed"
+	troubleUnknown   = "gave up"
+	troubleFallback  = "fell back to the CPU"
+	troubleUnchecked = "SAT with no model"
+)
+
+var allTroubles = []string{troubleWrong, troubleDisputed, troubleCrash, troubleUnknown, troubleFallback, troubleUnchecked}
+
+func (j judged) troubles(config int) (list []string) {
+	r := j.rows[config]
+	hasModel := func(r *row) bool { return r.Outcome == sat && r.Checked }
+	switch {
+	case r.Outcome == wrong, j.refuted[config] && slices.ContainsFunc(j.rows, hasModel):
+		list = append(list, troubleWrong)
+	case j.refuted[config]:
+		list = append(list, troubleDisputed)
+	case r.Outcome == crash:
+		list = append(list, troubleCrash)
+	case r.Outcome == unknown:
+		list = append(list, troubleUnknown)
+	case r.Outcome == sat && !r.Checked:
+		list = append(list, troubleUnchecked)
+	}
+	if f, _ := r.figures(); f.Fallback != "" {
+		list = append(list, troubleFallback)
+	}
+	return list
+}
+
+// conflicts is an entry's total on the common instances, as a mean over its
+// seeds. Unlike time, it does not depend on the number of cores.
+func (s *summary) conflicts(e *entry) (total float64, known bool) {
+	for _, j := range s.common {
+		for _, i := range e.configs {
+			f, ok := j.rows[i].figures()
+			if !ok {
+				return 0, false
+			}
+			total += float64(f.Conflicts)
+		}
+	}
+	return total / float64(len(e.configs)), len(s.common) > 0
+}
+
+// verdict is the command's error, if the comparison cannot be trusted or is empty.
+func (s *summary) verdict() error {
+	switch {
+	case len(s.alarms) > 0:
+		return fmt.Errorf("not all answers are right:\n  %s", strings.Join(s.alarms, "\n  "))
+	case len(s.instances) == 0:
+		return errors.New("no formula could be read")
+	case s.base == nil:
+		return errors.New("no configuration could start")
+	}
+	return nil
+}

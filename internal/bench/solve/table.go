@@ -1,0 +1,96 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+var tableHeader = []string{"configuration", "solved", "SAT", "UNSAT", "PAR-2", "95% interval", "ratio", "95% interval", "conflicts", "notes"}
+
+// table has a line for each family, with its seeds below it.
+func (s *summary) table() (lines [][]string, entries []*entry) {
+	for _, family := range s.families {
+		for _, e := range append([]*entry{family}, family.seeds...) {
+			lines, entries = append(lines, s.line(e)), append(entries, e)
+		}
+	}
+	return lines, entries
+}
+
+func (s *summary) line(e *entry) []string {
+	if e.missing != "" {
+		return []string{e.name, "-", "-", "-", "-", "", "", "", "", "cannot start: " + e.missing}
+	}
+	mean := func(n float64) string { return strconv.FormatFloat(math.Round(10*n)/10, 'f', -1, 64) }
+	score := par2(e.costs)
+	line := []string{e.name, mean(e.sat + e.unsat), mean(e.sat), mean(e.unsat), figure(score.value), interval(score), "1", "", "", ""}
+	if e != s.base {
+		r := ratio(e.costs, s.base.costs)
+		line[6], line[7] = figure(r.value), interval(r)
+	}
+	if total, known := s.conflicts(e); known {
+		line[8] = strconv.FormatFloat(total, 'f', 0, 64)
+	}
+	var notes []string
+	if len(e.seeds) > 0 {
+		notes = append(notes, fmt.Sprintf("mean of %d seeds", len(e.seeds)))
+	}
+	for _, trouble := range allTroubles {
+		if n := e.troubles[trouble]; n > 0 {
+			notes = append(notes, fmt.Sprintf("%d %s", n, trouble))
+		}
+	}
+	line[9] = strings.Join(notes, ", ")
+	return line
+}
+
+// figure keeps at least three digits, down to a thousandth.
+func figure(v float64) string {
+	decimals := 2
+	if v < 1 {
+		decimals = 3
+	}
+	return strconv.FormatFloat(v, 'f', decimals, 64)
+}
+
+func interval(e estimate) string { return figure(e.low) + " to " + figure(e.high) }
+
+// legend explains the table, a sentence at a time.
+func (s *summary) legend() []string {
+	sentences := []string{fmt.Sprintf("%s, %g s each. PAR-2 is the mean time in seconds, with %g for an unsolved instance.",
+		count(len(s.instances), "instance"), s.limit, 2*s.limit)}
+	if s.base != nil {
+		sentences = append(sentences, fmt.Sprintf("The ratio is to the PAR-2 of %s; below 1 is faster.", s.base.name),
+			fmt.Sprintf("Conflicts are summed over the %s that every run of trigsat solved.", count(len(s.common), "instance")))
+	}
+	if s.unmade > 0 {
+		sentences = append(sentences, fmt.Sprintf("Not counted: %s without all runs.", count(s.unmade, "instance")))
+	}
+	return sentences
+}
+
+// text is the table for a terminal.
+func (s *summary) text() string {
+	lines, _ := s.table()
+	lines = append([][]string{tableHeader}, lines...)
+	widths := make([]int, len(tableHeader))
+	for _, line := range lines {
+		for i, cell := range line {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	var out strings.Builder
+	for _, line := range lines {
+		last := len(line) - 1
+		text := fmt.Sprintf("%-*s", widths[0], line[0])
+		for i := 1; i < last; i++ {
+			text += fmt.Sprintf("  %*s", widths[i], line[i])
+		}
+		fmt.Fprintln(&out, strings.TrimRight(text+"  "+line[last], " "))
+	}
+	fmt.Fprintf(&out, "\n%s\n", strings.Join(s.legend(), "\n"))
+	return out.String()
+}

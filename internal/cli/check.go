@@ -1,0 +1,188 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"time"
+
+	"github.com/trigsat/trigsat/core/check"
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+const checkUsage = `Usage:
+  trigsat check INPUT --model FILE                 check any solver's output against the formula
+  trigsat check INPUT --proof FILE [--lrat FILE]   check a DRAT proof, binary or text
+
+Each file may be compressed, and one may be "-" for standard input.
+
+Exit status: 0 with "s VERIFIED", 1 with "s NOT VERIFIED".
+`
+
+// checking is the flags and arguments of "trigsat check".
+type checking struct {
+	input, model, proof, lrat     string
+	memory                        int64
+	quiet, force, relaxed, strict bool
+}
+
+func parseChecking(args []string, stdout io.Writer) (*checking, error) {
+	c := &checking{}
+	f := option.NewSet()
+	f.Var(option.One(&c.model, option.Path), "model", "check the model in `FILE`")
+	f.Var(option.One(&c.proof, option.Path), "proof", "check the proof in `FILE`")
+	f.Var(option.One(&c.lrat, option.Path), "lrat", "write the trimmed proof as LRAT to `FILE`")
+	f.Var(option.One(&c.memory, option.Size), "memory", "give up on a proof that needs more than `SIZE` (default: most of what the machine or cgroup allows)")
+	f.BoolVarP(&c.quiet, "quiet", "q", false, "print no comment lines")
+	f.BoolVarP(&c.force, "force", "f", false, "write over a file that looks like a formula")
+	f.BoolVar(&c.relaxed, "relaxed", false, "read a formula with fewer clauses than it declares")
+	f.BoolVar(&c.strict, "strict", false, "make every warning about the formula an error")
+	if err := option.Parse(f, args, "trigsat check", checkUsage, stdout); err != nil {
+		return nil, err
+	}
+	c.input, c.memory = cmp.Or(f.Arg(0), "-"), cmp.Or(c.memory, defaultMemory())
+	switch {
+	case f.NArg() != 1 || f.Arg(0) == "" || (c.model == "") == (c.proof == ""):
+		return nil, errors.New("give one formula and one answer: trigsat check INPUT --model FILE, or trigsat check INPUT --proof FILE")
+	case c.lrat != "" && c.proof == "":
+		return nil, errors.New("--lrat goes with --proof: a model has no proof to trim")
+	case c.input == "-" && cmp.Or(c.model, c.proof) == "-":
+		return nil, errors.New("the formula and the answer cannot both come from standard input; save one in a file")
+	case c.relaxed && c.strict:
+		return nil, errRelaxedStrict
+	}
+	return c, nil
+}
+
+// checkCommand leaves the signals alone: it has nothing to save when stopped.
+func checkCommand(args []string, stdout io.Writer) error {
+	c, err := parseChecking(args, stdout)
+	if err != nil {
+		return err
+	}
+	tuneCollector(c.memory)
+	out := newPrinter(stdout, c.quiet)
+	if err = c.check(out); err == nil {
+		out.status("VERIFIED")
+	} else {
+		out.status("NOT VERIFIED")
+	}
+	return cmp.Or(err, out.flush())
+}
+
+func (c *checking) check(out *printer) error {
+	files := outfile.Set{Force: c.force}
+	protectInput(&files, "the formula", c.input)
+	protectInput(&files, "the proof", c.proof)
+	target, err := files.Reserve("the LRAT proof", c.lrat)
+	if err != nil {
+		return err
+	}
+	defer target.Abandon()
+	source, err := openInput(c.input)
+	if err != nil {
+		return err
+	}
+	answer, err := openInput(cmp.Or(c.model, c.proof))
+	if err != nil {
+		return err
+	}
+	formula, err := dimacs.Read(source.file, source.name, readerOptions(c.memory, c.relaxed, c.strict))
+	if err != nil {
+		return err
+	}
+	out.comment("%s: %s, %s", source.name, count(formula.Vars, "variable"), count(formula.Len(), "clause"))
+	if err := out.flush(); err != nil {
+		return err
+	}
+	if c.model != "" {
+		return check.Model(context.Background(), formula, answer.file, answer.name)
+	}
+	opts := check.Options{Memory: solverMemory(c.memory)}
+	lrat := &lateFile{target: target}
+	if target != nil {
+		opts.LRAT = lrat
+	}
+	stats, err := check.Proof(context.Background(), formula, answer.file, answer.name, opts)
+	if errors.Is(err, check.ErrMemory) {
+		return fmt.Errorf("%w (--memory %s)", err, machine.FormatBytes(c.memory))
+	}
+	if err == nil && target != nil {
+		lrat.close()
+	}
+	if lrat.err != nil {
+		return outfile.Error("the LRAT proof", target.Path, lrat.err)
+	}
+	if err == nil {
+		describeProof(out, stats, time.Since(started))
+	}
+	return err
+}
+
+func describeProof(out *printer, s check.Stats, took time.Duration) {
+	out.comment("the proof has %s and %s (%d ignored)", count(s.Lemmas, "lemma"), count(s.Deletions, "deletion"), s.IgnoredDeletions)
+	out.comment("its core of %s and %s (%d RAT) is checked, in %.2f s", count(s.CoreClauses, "clause"), count(s.CoreLemmas, "lemma"), s.RATLemmas, took.Seconds())
+}
+
+// lateFile creates its target at the first write, so that a check that fails
+// costs no older file. Its first error sticks.
+type lateFile struct {
+	target *outfile.File
+	out    *packedFile
+	err    error
+}
+
+func (f *lateFile) Write(data []byte) (n int, _ error) {
+	if f.out == nil && f.err == nil {
+		f.out, f.err = createPacked(f.target)
+	}
+	if f.err == nil {
+		n, f.err = f.out.Write(data)
+	}
+	return n, f.err
+}
+
+func (f *lateFile) close() {
+	if _, err := f.Write(nil); err == nil {
+		f.err = f.out.Close()
+	}
+}
+
+// verifyProof checks the closed proof against the input, which it reads anew:
+// so the check takes nothing from the solver, and no copy is held while it runs.
+func (j *job) verifyProof(ctx context.Context) error {
+	start := time.Now()
+	if err := j.solver.Close(); err != nil {
+		return err
+	}
+	j.solver = nil
+	debug.FreeOSMemory()
+	text, err := j.source.rewind()
+	if err != nil {
+		return err
+	}
+	reading := readerOptions(j.memory, j.relaxed, j.strict)
+	reading.Warn = nil // the first reading has said it all
+	formula, err := dimacs.Read(text, j.source.name, reading)
+	if err != nil {
+		return err
+	}
+	proof, name, err := j.proof.readBack()
+	if err != nil {
+		return err
+	}
+	stats, err := check.Proof(ctx, formula, proof, name, check.Options{Memory: solverMemory(j.memory)})
+	if failure := (*check.Failure)(nil); errors.As(err, &failure) {
+		return fmt.Errorf("the solver found no model, but its proof does not hold: %w; unless a file was changed meanwhile this is a bug in trigsat, so please report it", err)
+	}
+	if err != nil {
+		return err
+	}
+	return j.publish(func() { describeProof(j.out, stats, time.Since(start)) })
+}

@@ -1,0 +1,90 @@
+// Package cli is the trigsat command. It owns the process: the standard
+// streams, the signals and the garbage collector's settings.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/trigsat/trigsat/internal/bench/solve"
+)
+
+// started stands for the start of the process, from which --time counts.
+var started = time.Now()
+
+const exitError = 1
+
+// errQuiet is a failure that needs no message, or has had one.
+var errQuiet = errors.New("failed")
+
+// Main runs the command and returns its exit status. The caller must then
+// exit, since an interrupted run may leave goroutines behind.
+func Main(args []string) int {
+	exit, err := dispatch(args)
+	switch {
+	case err == nil, errors.Is(err, pflag.ErrHelp):
+		return exit
+	case !errors.Is(err, errQuiet):
+		fmt.Fprintf(os.Stderr, "trigsat: %v\n", err)
+	}
+	return exitError
+}
+
+func dispatch(args []string) (exit int, err error) {
+	if len(args) > 0 {
+		switch args[0] {
+		case "check":
+			return 0, checkCommand(args[1:], os.Stdout)
+		case "devices":
+			return 0, devicesCommand(args[1:], os.Stdout)
+		case "bench":
+			return 0, benchCommand(args[1:])
+		case "help":
+			if _, err := os.Stat("help"); err != nil {
+				return dispatch(append(args[1:len(args):len(args)], "--help"))
+			}
+		}
+	}
+	return solveCommand(args)
+}
+
+func warn(err error) { fmt.Fprintf(os.Stderr, "trigsat: %v\n", err) }
+
+// benchmark is one of the commands under "trigsat bench".
+type benchmark struct {
+	name, summary string
+	main          func(ctx context.Context, args []string, stdout, stderr io.Writer) error
+}
+
+func benchCommand(args []string) error {
+	benchmarks := []benchmark{
+		{"solve", "compare solvers and settings on your formulas", solve.Main},
+	}
+	usage := "Usage:\n"
+	for _, b := range benchmarks {
+		if len(args) > 0 && args[0] == b.name {
+			ctx := interruptible()
+			err := b.main(ctx, args[1:], os.Stdout, os.Stderr)
+			if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			return err
+		}
+		usage += fmt.Sprintf("  trigsat bench %-5s ...   %s\n", b.name, b.summary)
+	}
+	usage += "Each takes --help."
+	switch {
+	case len(args) == 0:
+		return fmt.Errorf("name a benchmark.\n%s", usage)
+	case args[0] == "-h", args[0] == "--help":
+		fmt.Println(usage)
+		return nil
+	}
+	return fmt.Errorf("there is no benchmark %q.\n%s", args[0], usage)
+}

@@ -1,0 +1,72 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/cpu"
+	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+const devicesUsage = `Usage: trigsat devices [--json]
+
+Lists each backend's devices, or why it has none and what to install.
+`
+
+func devicesCommand(args []string, stdout io.Writer) error {
+	flags := option.NewSet()
+	asJSON := flags.Bool("json", false, "print a list with one object a backend")
+	if err := option.Parse(flags, args, "trigsat devices", devicesUsage, stdout); err != nil {
+		return err
+	}
+	if flags.NArg() > 0 {
+		return fmt.Errorf("trigsat devices takes no argument, but got %q", flags.Arg(0))
+	}
+	entries := device.List()
+	if *asJSON {
+		encoder := json.NewEncoder(stdout)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(entries)
+	}
+	var out strings.Builder
+	for _, entry := range entries {
+		fmt.Fprintf(&out, "%s\n", entry.Backend)
+		if len(entry.Devices) == 0 {
+			fmt.Fprintf(&out, "  no device: %s\n", entry.Reason)
+		}
+		for _, d := range entry.Devices {
+			fmt.Fprintf(&out, "  %d: %s (%s)\n", d.Index, d.Name, deviceNote(entry.Backend, d))
+		}
+	}
+	_, err := io.WriteString(stdout, out.String())
+	return err
+}
+
+func deviceNote(name string, d device.Device) string {
+	switch {
+	case name == "cpu":
+		return "--simd " + strings.Join(cpu.Kernels(), ", ")
+	case d.GPU:
+		return "GPU, " + machine.FormatBytes(d.Memory)
+	}
+	return fmt.Sprintf("not a GPU, %s; used only with --backend %s", machine.FormatBytes(d.Memory), name)
+}
+
+// chooseBackend opens a named backend now, so that its failure is an error,
+// and leaves "auto" for the solver to open beside the search.
+func (s *settings) chooseBackend(opts *core.Options) (err error) {
+	switch s.backend {
+	case "cpu":
+	case "auto":
+		opts.OpenBackend = func() (backend.TriggerBackend, error) { return device.Open("auto", s.device) }
+	default:
+		opts.Backend, err = device.Open(s.backend, s.device)
+	}
+	return err
+}

@@ -1,0 +1,140 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+// figures is the object that --stats-json writes.
+type figures struct {
+	Version     string  `json:"version"`
+	Status      string  `json:"status"`
+	Reason      string  `json:"reason"` // why the status is UNKNOWN, or empty
+	Seconds     float64 `json:"seconds"`
+	CPUSeconds  float64 `json:"cpu_seconds"`
+	ReadSeconds float64 `json:"read_seconds"`
+	PeakMemory  int64   `json:"peak_memory_bytes"`
+	core.Stats
+}
+
+func measure(end answer, stats core.Stats, reading time.Duration) figures {
+	f := figures{
+		Version: machine.Version(), Status: end.status.String(), Stats: stats,
+		Seconds: time.Since(started).Seconds(), CPUSeconds: machine.CPUTime().Seconds(),
+		ReadSeconds: reading.Seconds(), PeakMemory: machine.PeakMemory(),
+	}
+	if end.reason != nil {
+		f.Reason = end.reason.Error()
+	}
+	return f
+}
+
+func (f figures) json() ([]byte, error) {
+	data, err := json.MarshalIndent(f, "", "  ")
+	return append(data, '\n'), err
+}
+
+func (f figures) print(p *printer, verbose bool) {
+	line := func(name string, value any, note string, args ...any) {
+		p.comment("%-22s %14v  %s", name, value, fmt.Sprintf(note, args...))
+	}
+	p.comment("")
+	line("conflicts", f.Conflicts, "%.0f a second", per(f.Conflicts, f.Seconds))
+	line("decisions", f.Decisions, "%.1f a conflict", per(f.Decisions, f.Conflicts))
+	line("propagations", f.Propagations, "%.1f M a second", per(f.Propagations, f.Seconds)/1e6)
+	line("restarts", f.Restarts, "")
+	line("workers", f.Workers, "sharing: %s", f.Share)
+	if f.Snapshots > 0 || verbose {
+		line("backend", f.Backend, "%s", strings.TrimSpace(f.Device+" "+f.SIMD))
+		line("snapshots", f.Snapshots, "%.1f%% dropped", 100*per(f.SnapshotsDropped, f.Snapshots))
+		line("rounds", f.Rounds, "%.2f s in the backend", f.ScanSeconds)
+		line("clause tests", f.ClauseTests, "%.1f M a second in the backend", per(f.ClauseTests, f.ScanSeconds)/1e6)
+		line("aggregate tests", f.AggregateTests, "%.2f%% positive", 100*per(f.AggregatePositives, f.AggregateTests))
+		line("reports", f.Reports, "")
+		line("imports", f.Imports, "%.2f a snapshot", per(f.Imports, f.Snapshots-f.SnapshotsDropped))
+		line("pool clauses", f.PoolClauses, "")
+	}
+	if f.DirectImports > 0 || verbose {
+		line("direct imports", f.DirectImports, "")
+	}
+	if f.Fallback != "" {
+		p.comment("the run left its device: %s", f.Fallback)
+	}
+	line("peak memory", machine.FormatBytes(f.PeakMemory), "")
+	line("CPU time", fmt.Sprintf("%.2f s", f.CPUSeconds), "")
+	line("wall-clock time", fmt.Sprintf("%.2f s", f.Seconds), "%.2f s reading", f.ReadSeconds)
+	if verbose && len(f.Counters) > 0 {
+		p.comment("")
+		for _, name := range slices.Sorted(maps.Keys(f.Counters)) {
+			p.comment("%-36s %14d", name, f.Counters[name])
+		}
+	}
+}
+
+// per divides, and gives 0 where there is nothing to divide by.
+func per[T uint64 | float64](count uint64, unit T) float64 {
+	if unit == 0 {
+		return 0
+	}
+	return float64(count) / float64(unit)
+}
+
+// progress prints a table whose rows thin out, so that a week's run fills
+// pages and not megabytes.
+type progress struct {
+	verbose bool
+	rows    int
+	last    time.Duration
+}
+
+func (t *progress) due(now time.Duration) bool {
+	gap := min(max(now/5, 500*time.Millisecond), 5*time.Minute)
+	if t.verbose {
+		gap /= 5
+	}
+	return now >= t.last+gap
+}
+
+func (t *progress) row(p *printer, s core.Stats, now time.Duration) {
+	header := []string{"seconds", "peak MiB", "variables", "clauses", "conflicts", "pool", "rounds", "imports"}
+	cells := []string{
+		fmt.Sprintf("%.1f", now.Seconds()), short(machine.PeakMemory() >> 20), short(s.Variables), short(s.Clauses),
+		short(s.Conflicts), short(s.PoolClauses), short(s.Rounds), short(s.Imports),
+	}
+	if t.verbose {
+		header = append(header, "direct", "snapshots", "dropped", "restarts", "workers")
+		cells = append(cells, short(s.DirectImports), short(s.Snapshots), short(s.SnapshotsDropped), short(s.Restarts), short(s.Workers))
+	}
+	const rowsPerHeader = 20
+	if t.rows%rowsPerHeader == 0 {
+		p.comment("")
+		p.comment("%s", columns(header))
+	}
+	p.comment("%s", columns(cells))
+	t.rows++
+	t.last = now
+}
+
+func columns(cells []string) string {
+	line := fmt.Sprintf("%7s", cells[0])
+	for _, cell := range cells[1:] {
+		line += fmt.Sprintf(" %9s", cell)
+	}
+	return line
+}
+
+// short keeps a count within its column.
+func short[T int | int64 | uint64](n T) string {
+	if n >= 1e9 {
+		return strconv.FormatUint(uint64(n/1e6), 10) + "M"
+	}
+	return strconv.FormatUint(uint64(n), 10)
+}

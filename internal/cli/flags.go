@@ -1,0 +1,109 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+const solveUsage = `trigsat is a parallel SAT solver.
+
+Usage:
+  trigsat [flags] [INPUT [PROOF]]   solve DIMACS CNF or iCNF, compressed or not; no INPUT, or "-",
+                                    is standard input; write a DRAT proof to PROOF
+  trigsat check INPUT ...           check a model or a proof
+  trigsat devices [--json]          list each backend's devices
+  trigsat bench NAME ...            compare solvers, settings and backends
+
+Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
+`
+
+var errRelaxedStrict = errors.New("--relaxed and --strict contradict each other; give one")
+
+// settings are the flags and arguments of solving.
+type settings struct {
+	input, proofPath, statsJSON, cpuProfile string
+
+	workers              int
+	backend, simd, share string
+	device               int
+	seed                 uint64
+	deterministic        bool
+	knobs                []option.Knob
+
+	time      time.Duration
+	conflicts uint64
+	memory    int64
+
+	quiet, noModel, zeroExit bool
+	verbose                  int
+	textProof, force, verify bool
+	relaxed, strict          bool
+	version, listKnobs       bool
+}
+
+func parseSettings(args []string) (*settings, error) {
+	s := &settings{input: "-", backend: "auto", device: -1}
+	f := option.NewSet()
+	f.VarP(option.One(&s.workers, option.Workers), "threads", "j", "run `N` workers (default: the CPUs that the process may use)")
+	f.Var(option.One(&s.backend, option.Choice(option.Backends)), "backend", "run the trigger test on `NAME`: auto, cuda, opencl or cpu (default auto: a GPU if there is one)")
+	f.Var(option.One(&s.device, option.Whole(0, math.MaxInt32)), "device", "use device `N` of that backend (default: the one with most memory)")
+	f.Var(option.One(&s.simd, option.Choice(option.Kernels)), "simd", "the CPU backend's `KERNEL`: auto, avx512, avx2 or generic")
+	f.Var(option.One(&s.share, option.Choice(option.Shares)), "share", "sharing `MODE`: trigger, hybrid, glue or none (default "+string(core.DefaultShare)+")")
+	f.VarP(option.One(&s.time, option.Duration), "time", "t", "stop after wall-clock time `T`: seconds, or like 90s or 2h")
+	f.VarP(option.One(&s.conflicts, option.Whole[uint64](1, math.MaxUint64)), "conflicts", "c", "stop after `N` conflicts of all workers together")
+	f.Var(option.One(&s.memory, option.Size), "memory", "stay within `SIZE`, like 512M or 8G (default: most of what the machine or cgroup allows)")
+	f.Var(option.One(&s.seed, option.Seed), "seed", "vary the search by `N` (default 0)")
+	f.BoolVar(&s.deterministic, "deterministic", false, "the same input, seed and -j give the same run")
+	f.BoolVarP(&s.quiet, "quiet", "q", false, "print no comment lines")
+	f.CountVarP(&s.verbose, "verbose", "v", "print more comment lines")
+	f.BoolVarP(&s.noModel, "no-model", "n", false, "print no model")
+	f.BoolVar(&s.textProof, "no-binary", false, "write the proof as text")
+	f.BoolVar(&s.verify, "verify", false, "check the proof before answering UNSATISFIABLE; needs no PROOF")
+	f.BoolVarP(&s.force, "force", "f", false, "write over a file that looks like a formula")
+	f.BoolVar(&s.relaxed, "relaxed", false, "solve a file with fewer clauses than it declares")
+	f.BoolVar(&s.strict, "strict", false, "make every warning about the input an error")
+	f.BoolVar(&s.zeroExit, "zero-exit-status", false, "exit 0 on an answer, for make, set -e and go run")
+	f.Var(option.One(&s.statsJSON, option.Path), "stats-json", "write the final figures to `FILE`")
+	f.Var(option.Many(&s.knobs, option.ParseKnob), "knob", "set a tuning knob, as `NAME=VALUE`; may be repeated")
+	f.BoolVar(&s.listKnobs, "knobs", false, "list the knobs, which are free to change between releases")
+	f.Var(option.One(&s.cpuProfile, option.Path), "cpuprofile", "write a CPU profile for go tool pprof to `FILE`")
+	f.BoolVar(&s.version, "version", false, "print the version")
+	if err := option.Parse(f, args, "trigsat", solveUsage, os.Stdout); err != nil {
+		return nil, err
+	}
+	return s, s.complete(f.Args())
+}
+
+func (s *settings) complete(args []string) error {
+	switch {
+	case len(args) > 2:
+		return fmt.Errorf("%d files are named, but trigsat takes one formula and at most one proof; for many formulas see trigsat bench solve", len(args))
+	case slices.Contains(args, ""):
+		return errors.New("a file's name is empty")
+	case s.relaxed && s.strict:
+		return errRelaxedStrict
+	case s.backend == "cpu" && s.device > 0:
+		return errors.New("--device: the cpu backend has only device 0; see trigsat devices")
+	}
+	if len(args) > 0 {
+		s.input = args[0]
+	}
+	if len(args) > 1 {
+		s.proofPath = args[1]
+	}
+	if s.workers == 0 {
+		s.workers = machine.CPUs()
+	}
+	if s.memory == 0 {
+		s.memory = defaultMemory()
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"math"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+// defaultMemory leaves a share for the system, the drivers and the page cache.
+// It is 0, no limit, where the machine's memory is unknown.
+func defaultMemory() int64 { return machine.Memory() / 100 * 85 }
+
+// image is about what the program's code and tables add to the resident set,
+// which Go does not count.
+const image = 10 << 20
+
+// heapMemory is the part of the limit that is left for all that Go manages.
+func heapMemory(limit int64) int64 { return max(limit-image, limit/2) }
+
+// solverMemory is the solver's share of the limit. The rest is for buffers,
+// stacks, and the garbage that gathers between two collections.
+func solverMemory(limit int64) int64 { return heapMemory(limit) / 8 * 7 }
+
+// overLimit is the last line of defence, for what the solver does not count:
+// the reader, the proof checker, and all of them at once. An UNKNOWN with its
+// reason is better than being killed.
+func overLimit(limit int64) bool {
+	over := func() bool {
+		samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+		metrics.Read(samples)
+		held, most := int64(samples[0].Value.Uint64()-samples[1].Value.Uint64()), limit+limit/10
+		// Go also counts pages that were never touched, and the system a driver's.
+		return held > most && machine.PeakMemory() > most
+	}
+	if limit == 0 || !over() {
+		return false
+	}
+	debug.FreeOSMemory()
+	return over()
+}
+
+// tuneCollector suits the garbage collector to a heap of a few big arrays
+// without pointers, where a collection is cheap and the default of letting the
+// heap double is not. GOGC and a lower GOMEMLIMIT in the environment win.
+func tuneCollector(limit int64) {
+	if limit > 0 {
+		debug.SetMemoryLimit(min(heapMemory(limit), debug.SetMemoryLimit(-1)))
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent(0))
+		retuneAfterCollection()
+	}
+}
+
+// gcPercent allows about 32 MiB of garbage, or a quarter of a large heap.
+func gcPercent(live uint64) int {
+	return int(min(max(100*(32<<20)/max(live, 1), 25), 400))
+}
+
+func retuneAfterCollection() {
+	// The sentinel has a pointer type so that it shares no block with other objects.
+	runtime.AddCleanup(new(*byte), func(struct{}) {
+		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(live)
+		debug.SetGCPercent(gcPercent(live[0].Value.Uint64()))
+		retuneAfterCollection()
+	}, struct{}{})
+}
+
+// readerOptions keeps what a file can make the reader allocate to a part of
+// the memory limit.
+func readerOptions(memory int64, relaxed, strict bool) dimacs.Options {
+	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
+	const bytesPerLiteral = 16
+	return dimacs.Options{
+		Relaxed: relaxed, Strict: strict,
+		Warn:         func(p *dimacs.Problem) { warn(p) },
+		MaxClauseLen: int(min(memory/bytesPerLiteral, math.MaxInt32)),
+		MaxMemory:    memory / 2,
+	}
+}

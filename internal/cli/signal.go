@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+)
+
+// interruptible returns a context that the first of the stop signals ends.
+// A second Ctrl-C or SIGTERM ends the process.
+func interruptible() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 4)
+	for sig := range stopSignals {
+		signal.Notify(signals, sig)
+	}
+	go func() {
+		cancel(fmt.Errorf("interrupted by %s", stopSignals[<-signals]))
+		// timeout(1) sends its one signal twice: to the process, and to its group.
+		const echo = 50 * time.Millisecond
+		first := time.Now()
+		for sig := range signals {
+			// SIGXCPU repeats by itself.
+			if (sig == os.Interrupt || sig == syscall.SIGTERM) && time.Since(first) > echo {
+				dieOf(sig)
+			}
+		}
+	}()
+	return ctx
+}
+
+// dieOf ends the process by the signal itself where it can, which
+// tells a shell to leave its loop.
+func dieOf(sig os.Signal) {
+	signal.Reset(sig)
+	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(sig) == nil {
+		time.Sleep(20 * time.Millisecond)
+	}
+	os.Exit(130)
+}

@@ -1,0 +1,246 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"runtime/pprof"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+// A stopped run ends within half a second: these two, and time to exit.
+const (
+	solverGrace = 250 * time.Millisecond // for the solver to return by itself
+	pipeGrace   = 100 * time.Millisecond // for a pipe's reader to take the proof's end
+)
+
+var errTime = errors.New("the time limit is reached")
+
+// failure is a cause for stopping that makes the run an error, not UNKNOWN.
+type failure struct{ error }
+
+// run is one use of the solving command. One goroutine does the work, any step
+// of which may block; another watches over it and can end the run without it.
+type run struct {
+	*settings
+	proof     *proof
+	statsFile *outfile.File
+	solving   atomic.Bool // the work is in a call that returns soon when stopped
+
+	mu      sync.Mutex // guards the rest
+	over    bool       // the work may print no more
+	out     *printer
+	table   progress
+	stats   core.Stats    // the latest
+	reading time.Duration // spent reading and adding clauses
+}
+
+// answer is what one s line says.
+type answer struct {
+	status  core.Status
+	reason  error               // for Unknown
+	vars    int                 // for Satisfiable
+	isTrue  func(core.Lit) bool // likewise
+	failed  []core.Lit          // for an Unsatisfiable query
+	isQuery bool
+	printed bool
+}
+
+func solveCommand(args []string) (exit int, err error) {
+	s, err := parseSettings(args)
+	switch {
+	case err != nil:
+		return 0, err
+	case s.version:
+		_, err := fmt.Printf("trigsat %s (%s, %s/%s)\n", machine.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+		return 0, err
+	case s.listKnobs:
+		return 0, listKnobs(os.Stdout)
+	}
+	survivePipes()
+	tuneCollector(s.memory)
+	ctx, stop := context.WithCancelCause(interruptible())
+	defer stop(nil)
+	if s.time > 0 {
+		time.AfterFunc(s.time-time.Since(started), func() { stop(errTime) })
+	}
+	r := &run{settings: s, out: newPrinter(os.Stdout, s.quiet), table: progress{verbose: s.verbose > 0}}
+	r.proof = &proof{reread: s.verify, stop: stop}
+	r.stats = core.Stats{Share: cmp.Or(core.Share(s.share), core.DefaultShare), Workers: s.workers, Backend: "cpu"}
+	profile, err := r.reserveFiles()
+	if err != nil {
+		return 0, err
+	}
+	if profile != nil {
+		end, err := startProfile(profile)
+		if err != nil {
+			return 0, err
+		}
+		defer end()
+	}
+	return r.finish(r.supervise(ctx, stop))
+}
+
+func (r *run) reserveFiles() (profile *outfile.File, err error) {
+	files := outfile.Set{Force: r.force}
+	protectInput(&files, "the input", r.input)
+	if r.proof.target, err = files.Reserve("the proof", r.proofPath); err != nil {
+		return nil, err
+	}
+	if r.statsFile, err = files.Reserve("the figures", r.statsJSON); err != nil {
+		return nil, err
+	}
+	return files.Reserve("the profile", r.cpuProfile)
+}
+
+func startProfile(target *outfile.File) (end func(), err error) {
+	file, err := target.Create()
+	if err != nil {
+		return nil, err
+	}
+	return func() {
+		pprof.StopCPUProfile()
+		if err := file.Close(); err != nil {
+			warn(err)
+		}
+	}, pprof.StartCPUProfile(file)
+}
+
+// supervise returns the work's result or, soon after ctx ends, one of its own.
+func (r *run) supervise(ctx context.Context, stop func(error)) (answer, error) {
+	type result struct {
+		answer
+		err error
+	}
+	done := make(chan result, 1)
+	go func() {
+		end, err := r.work(ctx, stop)
+		done <- result{end, err}
+	}()
+	watch := time.NewTicker(100 * time.Millisecond)
+	defer watch.Stop()
+	for ctx.Err() == nil {
+		select {
+		case res := <-done:
+			return res.answer, res.err
+		case <-watch.C:
+			if stdoutIsGone() {
+				stop(failure{errQuiet})
+			}
+			if overLimit(r.memory) {
+				stop(r.memoryReason(core.ErrMemory))
+			}
+		case <-ctx.Done():
+		}
+	}
+	grace := solverGrace
+	if !r.solving.Load() {
+		grace /= 10
+	}
+	select {
+	case res := <-done:
+		return res.answer, res.err
+	case <-time.After(grace):
+		return stopped(ctx)
+	}
+}
+
+// stopped is the result of a run whose context has ended.
+func stopped(ctx context.Context) (answer, error) {
+	cause := context.Cause(ctx)
+	if f := (failure{}); errors.As(cause, &f) {
+		return answer{}, f.error
+	}
+	return answer{reason: cause}, nil
+}
+
+// finish closes the proof, and only then prints the answer and the figures.
+func (r *run) finish(end answer, err error) (exit int, _ error) {
+	if err = cmp.Or(err, r.closeProof(err == nil)); err != nil {
+		r.statsFile.Abandon()
+		return 0, err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.over = true
+	if !end.printed {
+		r.printAnswer(end)
+	}
+	f := measure(end, r.stats, r.reading)
+	f.print(r.out, r.verbose > 0)
+	if err := cmp.Or(r.out.flush(), r.writeFigures(f)); err != nil || r.zeroExit {
+		return 0, err
+	}
+	return int(end.status), nil
+}
+
+// closeProof waits for a disk, but not long for a pipe. A run with an answer
+// to certify has closed its proof already.
+func (r *run) closeProof(replace bool) error {
+	if !r.proof.mayBlock() {
+		if replace && r.proof.target != nil {
+			_ = r.proof.open() // no older proof is left to pass for this run's; close has the error
+		}
+		return r.proof.close()
+	}
+	closed := make(chan error, 1)
+	go func() { closed <- r.proof.close() }()
+	select {
+	case err := <-closed:
+		return err
+	case <-time.After(pipeGrace):
+		warn(fmt.Errorf("%s: the proof is cut short, because nothing is reading it", r.proof.target.Path))
+		return nil
+	}
+}
+
+func (r *run) writeFigures(f figures) error {
+	if r.statsFile == nil {
+		return nil
+	}
+	data, err := f.json()
+	if err == nil {
+		err = r.statsFile.Write(data)
+	}
+	if err != nil {
+		return outfile.Error("the figures", r.statsFile.Path, err)
+	}
+	return nil
+}
+
+// printAnswer needs r.mu.
+func (r *run) printAnswer(a answer) {
+	if r.table.rows > 0 && !a.isQuery {
+		r.out.comment("")
+	}
+	if a.reason != nil {
+		r.out.comment("stopped: %v", a.reason)
+	}
+	r.out.status(a.status.String())
+	switch {
+	case a.status == core.Satisfiable && !r.noModel:
+		r.out.model(a.vars, a.isTrue)
+	case a.status == core.Unsatisfiable && a.isQuery:
+		r.out.failed(a.failed)
+	}
+}
+
+// publish lets the work change the shared state and print, and flushes.
+func (r *run) publish(change func()) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.over {
+		return errQuiet
+	}
+	change()
+	return r.out.flush()
+}

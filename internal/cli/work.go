@@ -1,0 +1,238 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"text/tabwriter"
+	"time"
+
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+// job is the state of a run that only the working goroutine touches.
+type job struct {
+	*run
+	source  *input
+	reader  *dimacs.Reader
+	solver  *core.Solver
+	clauses int // read so far
+}
+
+// work reads and solves. It has printed the answer only if it says so.
+func (r *run) work(ctx context.Context, stop func(error)) (answer, error) {
+	j := &job{run: r}
+	end, err := j.do(ctx, stop)
+	if problem := (*dimacs.Problem)(nil); errors.As(err, &problem) && !isRegular(r.input) {
+		// Ctrl-C also kills the program that feeds a pipe, whose end may be seen first.
+		select {
+		case <-ctx.Done():
+		case <-time.After(20 * time.Millisecond):
+		}
+	}
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return stopped(ctx)
+	case errors.Is(err, core.ErrMemory), errors.Is(err, check.ErrMemory):
+		return answer{reason: r.memoryReason(err)}, nil
+	}
+	return end, err
+}
+
+func (r *run) memoryReason(err error) error {
+	return fmt.Errorf("%w (--memory %s)", err, machine.FormatBytes(r.memory))
+}
+
+func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
+	opts := j.options(stop)
+	if err := j.chooseBackend(&opts); err != nil {
+		return answer{}, err
+	}
+	var err error
+	if j.source, err = openInput(j.input); err != nil {
+		return answer{}, err
+	}
+	var text io.Reader = j.source.file
+	if j.verify {
+		if text, err = j.source.remember(); err != nil {
+			return answer{}, err
+		}
+	}
+	if j.reader, err = dimacs.NewReader(text, j.source.name, readerOptions(j.memory, j.relaxed, j.strict)); err != nil {
+		return answer{}, err
+	}
+	opts.OneShot = !j.reader.Incremental()
+	if j.verify && !opts.OneShot {
+		return answer{}, fmt.Errorf("%s: --verify cannot check iCNF, as a proof does not cover assumptions; leave it out", j.source.name)
+	}
+	// The solver is left open: the process's end frees it faster.
+	if j.solver, err = core.New(opts); err != nil {
+		return answer{}, err
+	}
+	if err := j.publish(func() {
+		j.stats = j.solver.Stats()
+		j.out.comment("trigsat %s, %s, memory limit %s", machine.Version(), count(j.workers, "worker"), machine.FormatBytes(j.memory))
+	}); err != nil {
+		return answer{}, err
+	}
+	if opts.OneShot {
+		return j.solveFormula(ctx)
+	}
+	return j.answerQueries(ctx)
+}
+
+func (r *run) options(stop func(error)) core.Options {
+	opts := core.Options{
+		Workers: r.workers, Share: core.Share(r.share), Seed: r.seed, Deterministic: r.deterministic,
+		Conflicts: r.conflicts, Memory: solverMemory(r.memory), SIMD: r.simd, TextProof: r.textProof,
+		Knobs: map[string]float64{}, Warn: warn,
+	}
+	for _, knob := range r.knobs {
+		opts.Knobs[knob.Name] = knob.Value
+	}
+	if r.proof.wanted() {
+		opts.Proof = r.proof
+	}
+	opts.Progress = func(stats core.Stats) {
+		if err := r.publish(func() {
+			r.stats = stats
+			if now := time.Since(started); r.table.due(now) {
+				r.table.row(r.out, stats, now)
+			}
+		}); err != nil {
+			stop(failure{err})
+		}
+	}
+	return opts
+}
+
+// readClauses adds clauses up to the next query, whose assumptions it returns,
+// or to the end of the input, where it returns io.EOF.
+func (j *job) readClauses(ctx context.Context) ([]core.Lit, error) {
+	defer func(start time.Time) {
+		j.mu.Lock()
+		defer j.mu.Unlock()
+		j.reading += time.Since(start)
+	}(time.Now())
+	for {
+		item, err := j.reader.Next()
+		if err != nil || item.Query {
+			return item.Lits, err
+		}
+		if err := j.solver.AddClause(item.Lits...); err != nil {
+			return nil, err
+		}
+		if j.clauses++; j.clauses%1024 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+	}
+}
+
+func (j *job) solveFormula(ctx context.Context) (answer, error) {
+	if _, err := j.readClauses(ctx); !errors.Is(err, io.EOF) {
+		return answer{}, err
+	}
+	if err := j.publish(func() {
+		j.out.comment("%s: %s, %s", j.source.name, count(j.reader.Vars(), "variable"), count(j.clauses, "clause"))
+	}); err != nil {
+		return answer{}, err
+	}
+	if err := j.reader.Close(); err != nil { // frees a decompressor's window
+		return answer{}, err
+	}
+	end, err := j.solve(ctx, nil)
+	if err = cmp.Or(err, j.proof.close()); err != nil {
+		return answer{}, err
+	}
+	if j.verify && end.status == core.Unsatisfiable {
+		err = j.verifyProof(ctx)
+	}
+	return end, err
+}
+
+// answerQueries prints each answer before it reads on, so that a program can
+// choose its next query by it.
+func (j *job) answerQueries(ctx context.Context) (last answer, err error) {
+	for {
+		before := j.clauses
+		assumptions, err := j.readClauses(ctx)
+		switch {
+		case errors.Is(err, io.EOF) && !last.printed: // no query: the formula itself is the question
+			last, err = j.solve(ctx, nil)
+			return last, cmp.Or(err, j.proof.close())
+		case errors.Is(err, io.EOF):
+			return last, cmp.Or(j.noteUnasked(j.clauses-before), j.proof.close())
+		case err != nil:
+			return answer{}, err
+		}
+		if last, err = j.solve(ctx, assumptions); err != nil {
+			return answer{}, err
+		}
+		last.isQuery, last.printed = true, true
+		if err := j.publish(func() { j.printAnswer(last) }); err != nil {
+			return answer{}, err
+		}
+	}
+}
+
+func (j *job) noteUnasked(clauses int) error {
+	if clauses == 0 {
+		return nil
+	}
+	problem := fmt.Errorf(`%s: no answer covers the %s after the last query; end the file with "a 0" to ask`, j.source.name, count(clauses, "clause"))
+	if j.strict {
+		return problem
+	}
+	warn(problem)
+	return nil
+}
+
+// solve makes one call. A limit of the solver's own is an answer, not an error.
+func (j *job) solve(ctx context.Context, assumptions []core.Lit) (answer, error) {
+	if err := cmp.Or(ctx.Err(), j.proof.open()); err != nil {
+		return answer{}, err
+	}
+	j.solving.Store(true)
+	status, err := j.solver.Solve(ctx, assumptions...)
+	defer j.solving.Store(false)
+	stats := j.solver.Stats()
+	if err := cmp.Or(j.publish(func() { j.stats = stats }), j.proof.flush()); err != nil {
+		return answer{}, err
+	}
+	a := answer{status: status, vars: j.reader.Vars()}
+	switch {
+	case errors.Is(err, core.ErrConflicts):
+		return answer{reason: err}, nil
+	case errors.Is(err, core.ErrMemory):
+		return answer{reason: j.memoryReason(err)}, nil
+	case err != nil:
+	case status == core.Satisfiable && !j.noModel:
+		var model core.Model
+		model, err = j.solver.Model()
+		a.isTrue = model.Value
+	case status == core.Unsatisfiable:
+		a.failed, err = j.solver.Failed()
+	}
+	return a, err
+}
+
+func listKnobs(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "name\tdefault\trange\tmeaning")
+	for _, k := range core.Knobs() {
+		fmt.Fprintf(table, "%s\t%v\t%v to %v\t%s\n", k.Name, k.Default, k.Min, k.Max, k.Help)
+	}
+	return table.Flush()
+}
+
+func count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
+}
