@@ -77,6 +77,7 @@ func (s *Solver) Stats() Stats {
 	listCounters(stats.Counters, "search", reflect.ValueOf(f.Search))
 	listCounters(stats.Counters, "share", reflect.ValueOf(f.Share))
 	listCounters(stats.Counters, "simplify", reflect.ValueOf(f.Simplify))
+	f.Gaps.List(stats.Counters)
 	// Counters repeat themselves in deterministic mode, and these two do not.
 	delete(stats.Counters, "share_scan_nanoseconds")
 	delete(stats.Counters, "share_aggregate_positives")

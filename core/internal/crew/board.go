@@ -7,6 +7,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/share"
 	"github.com/trigsat/trigsat/core/internal/simplify"
+	"github.com/trigsat/trigsat/core/internal/usage"
 )
 
 // Figures are the counters of all parts, summed over the workers.
@@ -16,12 +17,14 @@ type Figures struct {
 	Search   cdcl.Stats
 	Share    share.Stats
 	Simplify simplify.Stats
+	Gaps     usage.Gaps
 }
 
 // notice is one member's figures.
 type notice struct {
 	search cdcl.Stats
 	port   share.Stats
+	gaps   usage.Gaps
 	bytes  int64
 }
 
@@ -35,7 +38,9 @@ type board struct {
 
 func (b *board) post(m *member) {
 	n := notice{search: *m.worker.Stats(), bytes: m.worker.Bytes() + m.Bytes()}
-	m.Count(&n.port)
+	if m.Count(&n.port); m.probe != nil {
+		n.gaps = m.probe.Gaps
+	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for len(b.notices) <= m.index {
@@ -61,6 +66,7 @@ func (b *board) dismiss(m *member) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	addCounters(&b.gone.port, &b.notices[m.index].port)
+	b.gone.gaps.Add(&b.notices[m.index].gaps)
 	b.notices = b.notices[:m.index]
 }
 
@@ -102,6 +108,7 @@ func (c *Crew) Figures() Figures {
 	for _, n := range append(b.notices[:len(b.notices):len(b.notices)], b.gone) {
 		addCounters(&f.Search, &n.search)
 		addCounters(&f.Share, &n.port)
+		f.Gaps.Add(&n.gaps)
 	}
 	return f
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/usage"
 )
 
 // tickEvery is how often progress is told and memory is checked.
@@ -21,7 +22,8 @@ type member struct {
 	index  int
 	worker *cdcl.Worker
 	prover *proof.Prover
-	loaded cnf.Cursor // in the formula's clauses
+	probe  *usage.Probe // nil unless uses are counted
+	loaded cnf.Cursor   // in the formula's clauses
 	lits   []dimacs.Lit
 
 	// simplified is the worker's work when it last took a new formula.
@@ -45,6 +47,9 @@ type work struct{ conflicts, ticks uint64 }
 func newMember(c *Crew, index int) *member {
 	m := &member{Port: c.hub.AddPort(), crew: c, index: index}
 	m.prover = &proof.Prover{Log: m.Log()}
+	if c.cfg.Settings.ProbeUses {
+		m.probe = usage.NewProbe()
+	}
 	m.hire()
 	return m
 }
@@ -54,6 +59,10 @@ func (m *member) hire() {
 	cfg := &m.crew.cfg
 	m.worker = cdcl.New(&cfg.Settings.Search, m.index, cfg.Workers, cfg.Seed, m, m.seam())
 	m.loaded, m.simplified, m.started = 0, work{}, work{}
+	if m.probe != nil {
+		m.probe.Forget()
+		m.worker.SetProbe(m.probe)
+	}
 }
 
 // seam returns the prover for a worker, which skips much work without one.

@@ -133,5 +133,7 @@ func (m *member) renumber(res *simplify.Result, names proof.Names) {
 		}
 		m.worker.Adopt(res.Learned)
 	}
-	m.simplified = m.done()
+	if m.simplified = m.done(); m.probe != nil {
+		m.probe.Forget()
+	}
 }
