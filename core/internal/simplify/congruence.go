@@ -12,8 +12,11 @@ import (
 // read the merged variable round again. The clauses stay as they are until the
 // end, so every proof step is a case split over the two gates' first inputs.
 
-// congruenceArity is the most inputs of an AND gate.
-const congruenceArity = 100
+// The most inputs of a gate.
+const (
+	congruenceAndArity = 100
+	congruenceXorArity = 4
+)
 
 type closure struct {
 	*run
@@ -73,7 +76,7 @@ func (k *closure) extract(limit uint64) {
 			}
 		}
 	}
-	for lits := range k.parities(4, limit) {
+	for lits := range k.parities(4, congruenceXorArity+1, limit) {
 		for _, l := range lits {
 			k.scratch = appendExcept(k.scratch[:0], lits, l)
 			k.addGate(xorGate, l.Not(), k.scratch...)
@@ -93,7 +96,7 @@ func (k *closure) extractAnds(out cnf.Lit) {
 	}
 	for _, c := range k.clausesOf(out) {
 		k.tick(1)
-		if lits := k.lits(c); len(lits) > 2 && len(lits) <= congruenceArity+1 && k.allMarked(lits) {
+		if lits := k.lits(c); len(lits) > 2 && len(lits) <= congruenceAndArity+1 && k.allMarked(lits) {
 			k.scratch = appendExcept(k.scratch[:0], lits, out)
 			negate(k.scratch)
 			k.addGate(andGate, out, k.scratch...)

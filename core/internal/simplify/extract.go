@@ -12,7 +12,7 @@ import (
 // elimination, congruence closure and Gaussian elimination all look for.
 
 const (
-	longestParity     = 6    // variables, so that a constraint's clauses are the bits of a word
+	longestParity     = 8    // variables
 	parityOccurrences = 1000 // of its rarest variable
 	gateSearch        = 64   // clauses of one literal, in a search that is quadratic
 )
@@ -116,14 +116,14 @@ func ites(branches []branch) iter.Seq2[*branch, *branch] {
 	}
 }
 
-// parities yields one clause of each parity constraint with at least that many
-// variables. The constraint is that an odd number of its literals are true.
-func (f *formula) parities(shortest int, limit uint64) iter.Seq[[]cnf.Lit] {
+// parities yields one clause of each parity constraint with a size in some
+// range. The constraint is that an odd number of its literals are true.
+func (f *formula) parities(shortest, longest int, limit uint64) iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
 		var members []ref
 		for c := range f.clauses {
 			lits := f.lits(c)
-			if len(lits) < shortest || len(lits) > longestParity || !f.mayLeadParity(lits) {
+			if len(lits) < shortest || len(lits) > longest || !f.mayLeadParity(lits) {
 				continue
 			}
 			if f.ticks >= limit {
@@ -158,19 +158,20 @@ func (f *formula) mayLeadParity(lits []cnf.Lit) bool {
 // its variables, that differs from base in an even number of signs. It reports
 // whether none is missing.
 func (f *formula) parityClauses(dst []ref, base ref, pos, neg []ref) ([]ref, bool) {
-	lits, seen := f.lits(base), uint64(0)
+	var seen [1 << longestParity]bool
+	lits, start := f.lits(base), len(dst)
 	for i, list := range [2][]ref{pos, neg} {
 		f.tick(2 * len(list))
 		for _, c := range list {
 			if f.size(c) != len(lits) {
 				continue
 			}
-			if flips, ok := flipped(lits, f.lits(c)); ok && bits.OnesCount(flips)%2 == 0 && seen>>flips&1 == 0 {
-				seen |= 1 << flips
+			if flips, ok := flipped(lits, f.lits(c)); ok && bits.OnesCount(flips)%2 == 0 && !seen[flips] {
+				seen[flips] = true
 				dst = append(dst, c)
 			}
 		}
-		if bits.OnesCount64(seen) < 1<<(len(lits)-2+i) {
+		if len(dst)-start < 1<<(len(lits)-2+i) {
 			return dst, false
 		}
 	}

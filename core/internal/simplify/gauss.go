@@ -38,7 +38,7 @@ type constraint struct {
 // gauss solves the linear part of the formula.
 func (r *run) gauss(budget uint64) bool {
 	g, before := gausser{run: r, limit: r.ticks + budget}, r.stats.Linear
-	for lits := range r.parities(3, g.limit) {
+	for lits := range r.parities(3, longestParity, g.limit) {
 		c := constraint{start: uint32(len(g.vars)), size: uint8(len(lits)), odd: true}
 		g.vars = grown(&r.meter, g.vars, len(lits))
 		for _, l := range lits {
@@ -51,7 +51,9 @@ func (r *run) gauss(budget uint64) bool {
 	}
 	g.index()
 	g.peel()
-	g.limit = r.ticks + budget
+	// The more of the formula is linear, the less the search can do without this.
+	share := float64(g.clausesLeft()) / float64(r.in.Clauses.Len())
+	g.limit = r.ticks + uint64(float64(budget)*max(0.1, 50*min(1, share*share*share*share)))
 	for c := range g.system {
 		if !g.system[c].taken && r.ticks < g.limit {
 			g.connected(uint32(c))
@@ -105,6 +107,16 @@ func (g *gausser) peel() {
 			}
 		}
 	}
+}
+
+func (g *gausser) clausesLeft() int {
+	n := 0
+	for _, c := range g.system {
+		if !c.taken {
+			n += 1 << (c.size - 1)
+		}
+	}
+	return n
 }
 
 // connected lists the rows and columns of a constraint's part, breadth first.
