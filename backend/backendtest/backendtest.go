@@ -37,9 +37,14 @@ func Run(t *testing.T, open func() (backend.TriggerBackend, error), size Size) {
 					t.Errorf("Close: %v", err)
 				}
 			}()
-			seed := fnv.New64a()
-			_, _ = seed.Write([]byte(s.name)) // a hash never fails
-			s.run(&pair{t: t, tested: b, size: size, rng: rand.New(rand.NewPCG(seed.Sum64(), 1))})
+			s.run(newPair(t, s.name, b, size))
 		})
 	}
+}
+
+// newPair seeds each scenario by its name, so that a new one changes no other.
+func newPair(t testing.TB, scenario string, tested backend.TriggerBackend, size Size) *pair {
+	seed := fnv.New64a()
+	_, _ = seed.Write([]byte(scenario)) // a hash never fails
+	return &pair{t: t, tested: tested, size: size, rng: rand.New(rand.NewPCG(seed.Sum64(), 1))}
 }

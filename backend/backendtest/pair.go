@@ -12,7 +12,7 @@ import (
 
 // pair makes each call on the tested backend and on the reference.
 type pair struct {
-	t         *testing.T
+	t         testing.TB
 	tested    backend.TriggerBackend
 	reference backend.Reference
 	size      Size
