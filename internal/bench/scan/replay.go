@@ -1,0 +1,136 @@
+package scan
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/trigsat/trigsat/backend"
+)
+
+// A script is played up to mostPlays times, while they have taken less than
+// playTime. Each round counts with its best time.
+const (
+	mostPlays = 5
+	playTime  = 600 * time.Millisecond
+)
+
+// engine is a backend under test.
+type engine struct {
+	backend.TriggerBackend
+	name      string
+	reference bool
+}
+
+// timing is what playing a script gave.
+type timing struct {
+	round     time.Duration      // the mean of the rounds' best times
+	reports   [][]backend.Report // of each round, sorted
+	positives uint64
+}
+
+// replay plays a script. If want is not nil, every play must give those reports.
+func (e *engine) replay(ctx context.Context, s *script, p *pools, want [][]backend.Report) (timing, error) {
+	store := &p.ordered
+	if e.reference {
+		store = &p.learned
+	}
+	t := timing{reports: make([][]backend.Report, len(s.takes))}
+	best := make([]time.Duration, len(s.takes))
+	var buf []backend.Report
+	for play, start := 0, time.Now(); play == 0 || play < mostPlays && time.Since(start) < playTime; play++ {
+		if err := e.load(s.shape, store); err != nil {
+			return timing{}, err
+		}
+		t.positives = 0
+		for i := range s.takes {
+			if err := ctx.Err(); err != nil {
+				return timing{}, err
+			}
+			spent, out, err := e.play(&s.takes[i], &buf)
+			if err != nil {
+				return timing{}, err
+			}
+			if want != nil && !slices.Equal(out.Reports, want[i]) {
+				return timing{}, mismatch(out.Reports, want[i])
+			}
+			t.reports[i], t.positives = out.Reports, t.positives+out.Positives
+			if play == 0 || spent < best[i] {
+				best[i] = spent
+			}
+		}
+	}
+	for _, spent := range best {
+		t.round += spent
+	}
+	t.round = max(t.round/time.Duration(len(best)), 1) // a coarse clock may show no time at all
+	return t, nil
+}
+
+// tooLarge says that a device has no room for a pool.
+type tooLarge struct{ bytes, room int64 }
+
+func (e *tooLarge) Error() string {
+	return fmt.Sprintf("the pool takes %d MB, and there is room for %d", e.bytes>>20, e.room>>20)
+}
+
+func (e *engine) load(shape backend.Shape, store *backend.Store) error {
+	if err := e.Reset(shape); err != nil {
+		return err
+	}
+	if room := e.Info().PoolBytes; room > 0 && store.Bytes() > room {
+		return &tooLarge{store.Bytes(), room}
+	}
+	return e.Upload(store)
+}
+
+// play runs one take, and returns its reports as those of one round, sorted.
+func (e *engine) play(tk *take, buf *[]backend.Report) (spent time.Duration, all backend.Outcome, err error) {
+	if _, _, err := e.run(&tk.seek, buf); err != nil {
+		return 0, all, err
+	}
+	for i := range tk.passes {
+		latency, out, err := e.run(&tk.passes[i], buf)
+		if err != nil {
+			return 0, all, err
+		}
+		spent, all.Positives = spent+latency, all.Positives+out.Positives
+		for _, r := range out.Reports {
+			if int64(r.Group) >= int64(len(tk.numbers[i])) {
+				return 0, all, fmt.Errorf("it reports group %d of a round that has %d", r.Group, len(tk.numbers[i]))
+			}
+			r.Group = tk.numbers[i][r.Group]
+			all.Reports = append(all.Reports, r)
+		}
+	}
+	slices.SortFunc(all.Reports, func(a, b backend.Report) int {
+		return cmp.Compare(uint64(a.Clause)<<32|uint64(a.Group), uint64(b.Clause)<<32|uint64(b.Group))
+	})
+	return spent, all, nil
+}
+
+// run times a round from its launch to its reports. The reference is charged
+// only for its scan, since it builds its tables with no thought for speed.
+func (e *engine) run(round *backend.Round, buf *[]backend.Report) (time.Duration, backend.Outcome, error) {
+	start := time.Now()
+	if err := e.Launch(round); err != nil {
+		return 0, backend.Outcome{}, err
+	}
+	if e.reference {
+		start = time.Now()
+	}
+	out, err := e.Collect(*buf)
+	*buf = out.Reports
+	return time.Since(start), out, err
+}
+
+func mismatch(got, want []backend.Report) error {
+	i := 0
+	for i < len(got) && i < len(want) && got[i] == want[i] {
+		i++
+	}
+	return fmt.Errorf("its %d reports differ from the reference scan's %d; the first {clause group mask} to differ is %v against %v",
+		len(got), len(want), got[i:min(i+1, len(got))], want[i:min(i+1, len(want))])
+}
