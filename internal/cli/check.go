@@ -93,7 +93,7 @@ func (c *checking) check(out *printer) error {
 	if err != nil {
 		return err
 	}
-	formula, err := dimacs.Read(source.file, source.name, readerOptions(c.memory, c.relaxed, c.strict))
+	formula, err := dimacs.Read(source.file, source.name, readerOptions(context.Background(), c.memory, c.relaxed, c.strict))
 	if err != nil {
 		return err
 	}
@@ -167,7 +167,7 @@ func (j *job) verifyProof(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	reading := readerOptions(j.memory, j.relaxed, j.strict)
+	reading := readerOptions(ctx, j.memory, j.relaxed, j.strict)
 	reading.Warn = nil // the first reading has said it all
 	formula, err := dimacs.Read(text, j.source.name, reading)
 	if err != nil {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"math"
 	"os"
 	"runtime"
@@ -74,11 +75,11 @@ func retuneAfterCollection() {
 
 // readerOptions keeps what a file can make the reader allocate to a part of
 // the memory limit.
-func readerOptions(memory int64, relaxed, strict bool) dimacs.Options {
+func readerOptions(ctx context.Context, memory int64, relaxed, strict bool) dimacs.Options {
 	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
 	const bytesPerLiteral = 16
 	return dimacs.Options{
-		Relaxed: relaxed, Strict: strict,
+		Relaxed: relaxed, Strict: strict, Interrupt: ctx.Err,
 		Warn:         func(p *dimacs.Problem) { warn(p) },
 		MaxClauseLen: int(min(memory/bytesPerLiteral, math.MaxInt32)),
 		MaxMemory:    memory / 2,

@@ -63,7 +63,7 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 			return answer{}, err
 		}
 	}
-	if j.reader, err = dimacs.NewReader(text, j.source.name, readerOptions(j.memory, j.relaxed, j.strict)); err != nil {
+	if j.reader, err = dimacs.NewReader(text, j.source.name, readerOptions(ctx, j.memory, j.relaxed, j.strict)); err != nil {
 		return answer{}, err
 	}
 	opts.OneShot = !j.reader.Incremental()
@@ -113,7 +113,7 @@ func (r *run) options(stop func(error)) core.Options {
 
 // readClauses adds clauses up to the next query, whose assumptions it returns,
 // or to the end of the input, where it returns io.EOF.
-func (j *job) readClauses(ctx context.Context) ([]core.Lit, error) {
+func (j *job) readClauses() ([]core.Lit, error) {
 	defer func(start time.Time) {
 		j.mu.Lock()
 		defer j.mu.Unlock()
@@ -127,14 +127,12 @@ func (j *job) readClauses(ctx context.Context) ([]core.Lit, error) {
 		if err := j.solver.AddClause(item.Lits...); err != nil {
 			return nil, err
 		}
-		if j.clauses++; j.clauses%1024 == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
+		j.clauses++
 	}
 }
 
 func (j *job) solveFormula(ctx context.Context) (answer, error) {
-	if _, err := j.readClauses(ctx); !errors.Is(err, io.EOF) {
+	if _, err := j.readClauses(); !errors.Is(err, io.EOF) {
 		return answer{}, err
 	}
 	if err := j.publish(func() {
@@ -160,7 +158,7 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 func (j *job) answerQueries(ctx context.Context) (last answer, err error) {
 	for {
 		before := j.clauses
-		assumptions, err := j.readClauses(ctx)
+		assumptions, err := j.readClauses()
 		switch {
 		case errors.Is(err, io.EOF) && !last.printed: // no query: the formula itself is the question
 			last, err = j.solve(ctx, nil)

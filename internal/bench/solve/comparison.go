@@ -92,7 +92,8 @@ func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, m
 			continue
 		}
 		var err error
-		if formula, err = c.read(ctx, in); ctx.Err() != nil {
+		formula, err = dimacs.ReadFile(in.path, dimacs.Options{Interrupt: ctx.Err, Warn: func(p *dimacs.Problem) { fmt.Fprintf(c.log, "trigsat: %v\n", p) }})
+		if ctx.Err() != nil {
 			return ctx.Err()
 		} else if err != nil {
 			c.leaveOut(err)
@@ -126,29 +127,6 @@ func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, m
 		fmt.Fprintf(c.log, "trigsat: %s\n", alarm)
 	}
 	return nil
-}
-
-// read gives up on a long file as soon as ctx ends.
-func (c *comparison) read(ctx context.Context, in *instance) (*dimacs.Formula, error) {
-	type result struct {
-		formula *dimacs.Formula
-		err     error
-	}
-	done := make(chan result, 1)
-	var warnings []*dimacs.Problem
-	go func() {
-		formula, err := dimacs.ReadFile(in.path, dimacs.Options{Warn: func(p *dimacs.Problem) { warnings = append(warnings, p) }})
-		done <- result{formula, err}
-	}()
-	select {
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	case r := <-done:
-		for _, warning := range warnings {
-			fmt.Fprintf(c.log, "trigsat: %v\n", warning)
-		}
-		return r.formula, r.err
-	}
 }
 
 func count(n int, thing string) string {

@@ -39,11 +39,21 @@ func Parse(flags *pflag.FlagSet, args []string, command, usage string, stdout io
 		return fmt.Errorf("%w (see %s --help)", err, command)
 	}
 	if *help {
+		flags.VisitAll(func(f *pflag.Flag) {
+			if f.NoOptDefVal != "" {
+				f.Value, f.NoOptDefVal = bare{f.Value}, ""
+			}
+		})
 		fmt.Fprintf(stdout, "%s\nFlags:\n%s", usage, flags.FlagUsagesWrapped(100))
 		return pflag.ErrHelp
 	}
 	return nil
 }
+
+// bare lists a switch by its name alone, without pflag's "[=true|false]".
+type bare struct{ pflag.Value }
+
+func (bare) Type() string { return "" }
 
 // setter is a flag value that shows no default: the help text gives it in words.
 type setter func(string) error

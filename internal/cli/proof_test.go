@@ -1,0 +1,90 @@
+package cli
+
+import (
+	"os"
+	"strings"
+	"testing"
+)
+
+func TestProofsCheck(t *testing.T) {
+	for args, magic := range map[string]string{
+		"p.drat": "", "p.txt --no-binary": "", "p.gz": "\x1f\x8b", "p.xz": "\xfd7zXZ", "p.zst": "\x28\xb5\x2f\xfd",
+	} {
+		t.Run(args, func(t *testing.T) {
+			d := newDesk(t)
+			name := strings.Fields(args)[0]
+			d.write("a.cnf", text(needsSearch))
+			d.run("-j 2 a.cnf "+args, 20)
+			if proof := d.read(name); !strings.HasPrefix(proof, magic) || strings.Contains(proof, "\x00") == (name == "p.txt") {
+				t.Errorf("the proof starts with %q", proof[:min(len(proof), 20)])
+			}
+			if got := d.run("check a.cnf --proof "+name, 0).answers(); got != "VERIFIED" {
+				t.Errorf("got %q", got)
+			}
+		})
+	}
+}
+
+func TestVerify(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf.gz", text(needsSearch))
+	d.run("--verify a.cnf.gz p.zst", 20, "is checked")
+	d.pipe(d.read("a.cnf.gz"), "--verify", 20, "is checked")
+	d.pipe(satText, "--verify", 10, "v 1 -2 3 0")
+	if files, _ := os.ReadDir(d.dir); len(files) != 2 {
+		t.Errorf("files: %v", files)
+	}
+}
+
+func TestNoFormulaIsWrittenOver(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", unsatText)
+	d.write("b.cnf", satText)
+	d.write("unnamed", satText)
+	d.run("a.cnf b.cnf", 1, "b.cnf", "-f")
+	d.run("a.cnf unnamed", 1, "looks like a formula")
+	d.run("-f a.cnf ./a.cnf", 1, "this file is the input")
+	if d.read("a.cnf") != unsatText || d.read("b.cnf") != satText || d.read("unnamed") != satText {
+		t.Fatal("a formula was changed")
+	}
+	d.run("-f --no-binary a.cnf unnamed", 20)
+	d.run("a.cnf unnamed", 20) // an old proof needs no -f
+	d.run("check a.cnf --proof unnamed", 0)
+}
+
+func TestBadInputCostsNoOldProof(t *testing.T) {
+	d := newDesk(t)
+	d.write("p.drat", "0\n")
+	d.pipe("p cnf 1 3\n1 0\n-1 0\nx", "- p.drat", 1)
+	if d.read("p.drat") != "0\n" {
+		t.Errorf("the old proof is now %q", d.read("p.drat"))
+	}
+}
+
+func TestCheck(t *testing.T) {
+	d := newDesk(t)
+	d.write("sat.cnf", satText)
+	d.write("unsat.cnf", unsatText)
+	d.write("old.lrat", "old")
+	for _, c := range []struct {
+		args, input string
+		exit        int
+		says        string
+	}{
+		{"sat.cnf --model -", "c log\ns SATISFIABLE\nv 1 -2\nv 3 0\n", 0, ""},
+		{"sat.cnf --model -", "s SATISFIABLE\nv 1 -2 -3 0\n", 1, "clause 3"},
+		{"sat.cnf --proof - --lrat old.lrat", "-3 0\n0\n", 1, "<stdin>"},
+		{"unsat.cnf --proof - --lrat new.lrat", "1 0\n0\n", 0, "1 lemma"},
+		{"unsat.cnf --proof - --lrat sat.cnf", "1 0\n0\n", 1, "looks like a formula"},
+		{"unsat.cnf --proof missing", "", 1, "missing: cannot open"},
+	} {
+		want := []string{"VERIFIED", "NOT VERIFIED"}[c.exit]
+		if got := d.pipe(c.input, "check "+c.args, c.exit, c.says).answers(); got != want {
+			t.Errorf("%s: got %q, want %q", c.args, got, want)
+		}
+	}
+	if d.read("old.lrat") != "old" || d.read("sat.cnf") != satText || !strings.Contains(d.read("new.lrat"), " 1 0 ") {
+		t.Errorf("old LRAT %q, new LRAT %q", d.read("old.lrat"), d.read("new.lrat"))
+	}
+	d.run("check unsat.cnf proof", 1, "--proof FILE")
+}

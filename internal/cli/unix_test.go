@@ -1,0 +1,166 @@
+//go:build unix
+
+package cli
+
+import (
+	"bufio"
+	"compress/gzip"
+	"io"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+// startUntil starts the process and reads its standard output up to a text.
+// The rest can be read from the result.
+func (p *process) startUntil(part string) (rest io.Reader, output io.Closer) {
+	p.Helper()
+	p.Stdout = nil
+	pipe, err := p.StdoutPipe()
+	p.must(err)
+	p.start()
+	lines := bufio.NewReader(pipe)
+	for line := ""; !strings.Contains(line, part); {
+		line, err = lines.ReadString('\n')
+		p.must(err)
+	}
+	return lines, pipe
+}
+
+// fifo makes a named pipe. Opening it waits for the command to open it too.
+func (d desk) fifo(name string) (open func() *os.File) {
+	d.must(syscall.Mkfifo(d.path(name), 0o600))
+	return func() *os.File {
+		file, err := os.Open(d.path(name))
+		d.must(err)
+		d.Cleanup(func() { _ = file.Close() })
+		return file
+	}
+}
+
+func TestSignalsGiveUnknownAndAWholeProofFile(t *testing.T) {
+	for sig, name := range stopSignals {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t)
+			d.write("a.cnf", text(endless))
+			p := d.command("-j 1 --stats-json s.json a.cnf p.gz")
+			rest, _ := p.startUntil("900 variables")
+			d.must(p.Process.Signal(sig))
+			_, err := io.Copy(&p.out, rest)
+			d.must(err)
+			p.ends(0, "s UNKNOWN", name, "wall-clock time")
+			if d.json("s.json")["status"] != "UNKNOWN" {
+				t.Errorf("figures: %s", d.read("s.json"))
+			}
+			proof, err := gzip.NewReader(strings.NewReader(d.read("p.gz")))
+			d.must(err)
+			_, err = io.Copy(io.Discard, proof)
+			d.must(err)
+		})
+	}
+}
+
+func TestSecondInterruptEndsARunThatIsStuck(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", "p cnf 200000 0\n") // its model fills the pipe, which nobody empties
+	p := d.command("a.cnf")
+	p.startUntil("s SATISFIABLE")
+	done := make(chan struct{})
+	defer close(done)
+	go func() {
+		for p.Process.Signal(os.Interrupt) == nil {
+			select {
+			case <-done:
+				return
+			case <-time.After(30 * time.Millisecond):
+			}
+		}
+	}()
+	_ = p.Wait()
+	// Where SIGINT was ignored at the start, as in a background job, it cannot kill.
+	if status := p.ProcessState.Sys().(syscall.WaitStatus); status.Signal() != syscall.SIGINT && status.ExitStatus() != 130 {
+		t.Errorf("ended with %v", p.ProcessState)
+	}
+}
+
+func TestClosedOutputEndsQuietly(t *testing.T) {
+	for name, formula := range map[string]string{"searching": text(endless), "printing": "p cnf 200000 0\n"} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t)
+			d.write("a.cnf", formula)
+			p := d.command("-j 1 a.cnf")
+			_, output := p.startUntil("variables")
+			d.must(output.Close())
+			if p.ends(1); p.log.Len() > 0 {
+				t.Errorf("standard error: %s", &p.log)
+			}
+		})
+	}
+}
+
+func TestProofToANamedPipe(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", text(needsSearch))
+	d.fifo("pipe")
+	checker := d.command("check a.cnf --proof pipe").start()
+	d.run("--verify a.cnf pipe", 20, "is checked")
+	checker.ends(0, "s VERIFIED")
+}
+
+func TestProofPipeThatCloses(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", text(endless))
+	open := d.fifo("pipe")
+	p := d.command("-j 1 --no-binary a.cnf pipe").start()
+	d.must(open().Close())
+	if got := p.ends(1, "pipe: cannot write the proof: broken pipe").answers(); got != "" {
+		t.Errorf("answers: %q", got)
+	}
+}
+
+func TestProofPipeThatNobodyReads(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", unsatText)
+	d.fifo("pipe")
+	d.run("-t 0.05 a.cnf pipe", 0, "s UNKNOWN")
+}
+
+func TestFullDiskIsNeverAnAnswer(t *testing.T) {
+	d := newDesk(t)
+	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
+	if err != nil {
+		t.Skip("this system has no /dev/full")
+	}
+	defer func() { _ = full.Close() }()
+	d.write("a.cnf", text(gen.Pigeonhole(4, 3)))
+	if got := d.run("a.cnf /dev/full", 1, "cannot write the proof: no space left").answers(); got != "" {
+		t.Errorf("answers: %q", got)
+	}
+	d.run("a.cnf proof", 20)
+	d.run("check a.cnf --proof proof --lrat /dev/full", 1, "cannot write the LRAT proof", "s NOT VERIFIED")
+	p := d.command("a.cnf")
+	p.Stdout = full
+	p.start().ends(1, "standard output: cannot write")
+}
+
+// The formula is swapped for a satisfiable one while the command waits for its
+// proof's reader, so that the proof is sound but --verify must refuse it.
+func TestVerifyCanFail(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", unsatText)
+	open := d.fifo("pipe")
+	p := d.command("--verify a.cnf pipe")
+	rest, _ := p.startUntil("2 variables")
+	d.write("a.cnf", "p cnf 2 1\n1 2 0\n")
+	_, err := io.Copy(io.Discard, open())
+	d.must(err)
+	_, err = io.Copy(&p.out, rest)
+	d.must(err)
+	if got := p.ends(1, "its proof does not hold").answers(); got != "" {
+		t.Errorf("answers: %q", got)
+	}
+}
