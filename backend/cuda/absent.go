@@ -1,3 +1,5 @@
+//go:build nodevices || !(linux || darwin || windows) || !(amd64 || arm64)
+
 package cuda
 
 import (

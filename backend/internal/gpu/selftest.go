@@ -2,6 +2,7 @@ package gpu
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -44,9 +45,9 @@ func (e *engine) testShape(shape backend.Shape) error {
 	e.reports = 16
 	for range backend.MaxInFlight {
 		for range 40 {
-			store.Add(randomClause(rng, shape.Vars))
+			store.Add(RandomClause(rng, shape.Vars))
 		}
-		round := randomRound(rng, shape)
+		round := RandomRound(rng, shape)
 		if err := cmp.Or(e.upload(&store), reference.Upload(&store), e.launch(round), reference.Launch(round)); err != nil {
 			return err
 		}
@@ -57,16 +58,16 @@ func (e *engine) testShape(shape backend.Shape) error {
 		if err := cmp.Or(err, referenceErr); err != nil {
 			return err
 		}
-		if !slices.Equal(sorted(got.Reports), sorted(want.Reports)) {
-			return fmt.Errorf("the device's %d reports differ from the reference scan's %d", len(got.Reports), len(want.Reports))
+		if err := Compare(got, want); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// randomClause has mostly positive literals, which randomRound makes mostly
-// false, so that long clauses trigger too.
-func randomClause(rng *rand.Rand, vars int) []backend.Lit {
+// RandomClause draws on at least 10 variables. Its literals are mostly positive,
+// which RandomRound makes mostly false, so that long clauses trigger too.
+func RandomClause(rng *rand.Rand, vars int) []backend.Lit {
 	var lits []backend.Lit
 	for _, v := range rng.Perm(vars)[:1+rng.IntN(10)] {
 		l := backend.Var(v + 1).Pos()
@@ -78,7 +79,8 @@ func randomClause(rng *rand.Rand, vars int) []backend.Lit {
 	return lits
 }
 
-func randomRound(rng *rand.Rand, shape backend.Shape) *backend.Round {
+// RandomRound returns a round with all the groups that the shape allows.
+func RandomRound(rng *rand.Rand, shape backend.Shape) *backend.Round {
 	round := &backend.Round{}
 	for i := range shape.Workers * shape.Depth {
 		g := backend.Group{Worker: i / shape.Depth, Snapshots: 1 + rng.IntN(backend.GroupSize)}
@@ -91,6 +93,17 @@ func randomRound(rng *rand.Rand, shape backend.Shape) *backend.Round {
 		round.Groups = append(round.Groups, g)
 	}
 	return round
+}
+
+// ErrWrong marks a device's answer that differs from the reference scan's.
+var ErrWrong = errors.New("the device's reports are wrong")
+
+// Compare sorts both outcomes' reports and requires them to be the same.
+func Compare(got, want backend.Outcome) error {
+	if got.Epoch != want.Epoch || !slices.Equal(sorted(got.Reports), sorted(want.Reports)) {
+		return fmt.Errorf("%w: its %d differ from the reference scan's %d", ErrWrong, len(got.Reports), len(want.Reports))
+	}
+	return nil
 }
 
 func sorted(reports []backend.Report) []backend.Report {

@@ -1,0 +1,76 @@
+//go:build !nodevices && (linux || darwin || windows) && (amd64 || arm64)
+
+package cuda
+
+import (
+	"cmp"
+
+	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/internal/dynlib"
+	"github.com/trigsat/trigsat/backend/internal/gpu"
+	"github.com/trigsat/trigsat/kernels"
+)
+
+// Devices lists the devices, or says why there are none and what to install.
+func Devices() ([]gpu.Description, error) {
+	cu, err := load()
+	if err != nil {
+		return nil, err
+	}
+	var count int32
+	if r := cu.deviceGetCount(&count); r != 0 {
+		return nil, r.from("cuDeviceGetCount")
+	}
+	var devices []gpu.Description
+	var failure error
+	for index := range int(count) {
+		// One broken GPU hides no other.
+		d, err := cu.device(index)
+		if failure = cmp.Or(failure, err); err == nil {
+			devices = append(devices, d.Description)
+		}
+	}
+	if len(devices) == 0 {
+		return nil, cmp.Or(failure, errNoGPU)
+	}
+	return devices, nil
+}
+
+// Open opens a device that Devices lists, and tests it against the reference scan.
+func Open(index int) (backend.TriggerBackend, error) {
+	return gpu.Open("cuda", func() (gpu.Driver, error) { return open(index, kernels.PTX()) })
+}
+
+type device struct {
+	gpu.Description
+	id deviceID
+}
+
+func (cu *api) device(index int) (device, error) {
+	var id deviceID
+	if r := cu.deviceGet(&id, int32(index)); r != 0 {
+		return device{}, r.from("cuDeviceGet")
+	}
+	name := make([]byte, 256)
+	var memory uintptr
+	err := cmp.Or(
+		cu.deviceGetName(name, int32(len(name)), id).from("cuDeviceGetName"),
+		cu.deviceTotalMem(&memory, id).from("cuDeviceTotalMem"))
+	return device{gpu.Description{Index: index, Name: dynlib.Text(name), Memory: int64(memory), GPU: true}, id}, err
+}
+
+func open(index int, ptx string) (gpu.Driver, error) {
+	cu, err := load()
+	if err != nil {
+		return nil, err
+	}
+	d := &driver{cu: cu}
+	if d.device, err = cu.device(index); err != nil {
+		return nil, err
+	}
+	if err := d.start(ptx); err != nil {
+		_ = d.Close() // The first error is the cause.
+		return nil, err
+	}
+	return d, nil
+}

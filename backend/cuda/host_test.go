@@ -1,0 +1,199 @@
+//go:build !nodevices && linux && (amd64 || arm64)
+
+package cuda
+
+// These test package gpu's host logic, for which the stand-in is the strictest driver.
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/internal/gpu"
+	"github.com/trigsat/trigsat/backend/internal/gputest"
+)
+
+func must(t *testing.T, errs ...error) {
+	t.Helper()
+	if err := cmp.Or(errs...); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestARoundIsOnePass(t *testing.T) {
+	standIn(t)
+	for _, s := range [][2]int{{64, 1}, {32, 32}, {64, 16}, {1024, 1}} {
+		var spy gputest.Spy
+		work := gputest.Work{Shape: backend.Shape{Vars: 16, Workers: s[0], Depth: s[1]}, Clauses: []int{4}}
+		must(t, work.Run(spy.Backend(t, opener(roomy), gpu.Global)))
+		if scans := spy.Count(gpu.KernelScan); scans != 1 {
+			t.Errorf("%d workers with %d groups each took %d scans", s[0], s[1], scans)
+		}
+	}
+}
+
+func TestUploadFollowsChange(t *testing.T) {
+	standIn(t)
+	written := func(clauses, vars, changes int) int64 {
+		var spy gputest.Spy
+		b := spy.Backend(t, opener(roomy), gpu.Global)
+		run := gputest.Steady{Shape: backend.Shape{Vars: vars, Workers: 2, Depth: 2}, NewClauses: 64, Changes: changes}
+		must(t, run.Start(b, clauses))
+		spy.Written = 0
+		for range 20 { // The smaller pool outgrows its buffers.
+			must(t, run.Round(b))
+		}
+		return spy.Written / 20
+	}
+	base := written(64, 1000, 50)
+	if large := written(64_000, 100_000, 50); large != base {
+		t.Errorf("a round uploads %d bytes with a small pool and few variables, and %d with many", base, large)
+	}
+	if more := written(64, 1000, 150); more != base+4*100*12 {
+		t.Errorf("400 more changes of 12 bytes took a round's upload from %d bytes to %d", base, more)
+	}
+}
+
+func TestKeepsTheFasterVariant(t *testing.T) {
+	standIn(t)
+	var spy gputest.Spy
+	b := spy.Backend(t, opener(roomy), gpu.Fastest)
+	run := gputest.Steady{Shape: backend.Shape{Vars: 100, Workers: 1, Depth: 1}, Changes: 10}
+	must(t, run.Start(b, 100), run.Round(b))
+	if spy.Timed != 0 {
+		t.Error("a tiny pool was timed")
+	}
+	for _, step := range []struct {
+		clauses    int
+		fast, slow gpu.Kernel
+	}{{5000, gpu.KernelScanLocal, gpu.KernelScan}, {20_000, gpu.KernelScan, gpu.KernelScanLocal}} {
+		spy.Took = map[gpu.Kernel]time.Duration{step.fast: 1, step.slow: 2}
+		run.NewClauses = step.clauses
+		for range 4 {
+			must(t, run.Round(b))
+			run.NewClauses = 0
+		}
+		spy.Launches, spy.Timed = nil, 0
+		must(t, run.Round(b))
+		if spy.Count(step.fast) != 1 || spy.Count(step.slow) != 0 || spy.Timed != 0 {
+			t.Errorf("%s was faster; a round then launched %v and timed %d scans", step.fast, spy.Launches, spy.Timed)
+		}
+	}
+}
+
+// The pool has more tiles than a launch has blocks, and more reports than the
+// device has room for.
+func TestReportsBeyondTheDevicesMemory(t *testing.T) {
+	standIn(t)
+	for name, variant := range gputest.Variants {
+		t.Run(name, func(t *testing.T) {
+			var spy gputest.Spy
+			b := spy.Backend(t, opener(cramped), variant)
+			must(t, gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 4}, Clauses: []int{9000, 100}}.Run(b))
+			halved := slices.ContainsFunc(spy.Launches, func(l gpu.Launch) bool {
+				return (l.Kernel == gpu.KernelScan || l.Kernel == gpu.KernelScanLocal) && l.Args[len(l.Args)-1].Value == 4500
+			})
+			if !halved {
+				t.Error("the reports fitted, so the scan by halves went untested")
+			}
+		})
+	}
+}
+
+func TestAPoolWithinTheBoundFits(t *testing.T) {
+	standIn(t)
+	b := new(gputest.Spy).Backend(t, opener(cramped), gpu.Global)
+	must(t, b.Reset(backend.Shape{Vars: 100_000, Workers: 4, Depth: 1}))
+	withTables := b.Info().PoolBytes
+	must(t, b.Reset(backend.Shape{Vars: 100, Workers: 4, Depth: 1}))
+	bound := b.Info().PoolBytes
+	if withTables <= 0 || withTables >= bound || bound > 12<<20 {
+		t.Fatalf("the bound is %d bytes with large tables and %d with small ones", withTables, bound)
+	}
+	var store backend.Store
+	var lits []backend.Lit
+	for v := range backend.Var(backend.MaxClauseLen) {
+		lits = append(lits, (v + 1).Pos())
+	}
+	fill := func(length int, bytes int64) (err error) {
+		for store.Clear(); err == nil && store.Bytes() < bytes; err = b.Upload(&store) {
+			for range 100 {
+				store.Add(lits[:length])
+			}
+		}
+		return err
+	}
+	must(t, fill(2, bound), fill(len(lits), bound))
+	wantError(t, fill(len(lits), 12<<20), "allocating", "OUT_OF_MEMORY")
+}
+
+func TestTablesBeyondTheDevicesMemory(t *testing.T) {
+	standIn(t)
+	b := new(gputest.Spy).Backend(t, opener(cramped), gpu.Global)
+	wantError(t, b.Reset(backend.Shape{Vars: 1 << 20, Workers: 4, Depth: 1}), "out of device memory", "32 MiB", "12 MiB")
+}
+
+func TestAClauseOutsideTheShapeReachesNoKernel(t *testing.T) {
+	standIn(t)
+	for _, lits := range [][]backend.Lit{{12}, {2, 4, 6, 8, 13}} {
+		b := new(gputest.Spy).Backend(t, opener(roomy), gpu.Global)
+		var store backend.Store
+		store.Add(lits)
+		must(t, b.Reset(backend.Shape{Vars: 5, Workers: 1, Depth: 1}))
+		wantError(t, b.Upload(&store), "variable 6")
+	}
+}
+
+func TestSelfTestFreesItsMemory(t *testing.T) {
+	standIn(t)
+	var spy gputest.Spy
+	b, err := gpu.Open("cuda", spy.Over(opener(roomy)))
+	must(t, err)
+	if want := (backend.Info{Backend: "cuda", Device: "Stand-in"}); spy.Buffers != 0 || b.Info() != want {
+		t.Errorf("got %d buffers and %+v, want none and %+v", spy.Buffers, b.Info(), want)
+	}
+	if err := b.Launch(&backend.Round{}); !errors.Is(err, backend.ErrNotReset) {
+		t.Errorf("Launch before Reset: got error %v", err)
+	}
+	must(t, b.Close())
+}
+
+func TestSelfTestRefusesABrokenDevice(t *testing.T) {
+	standIn(t)
+	for want, onRead := range map[string]func([]uint32){
+		"reports are wrong": func(words []uint32) { words[len(words)-1] ^= 1 },
+		"its 0 differ":      func(words []uint32) { clear(words) },
+		"the device claims": func(words []uint32) { words[1] = 1 << 31 },
+		"panic: broken":     func([]uint32) { panic("broken") },
+	} {
+		spy := gputest.Spy{OnRead: onRead}
+		_, err := gpu.Open("cuda", spy.Over(opener(roomy)))
+		wantError(t, err, "self-test", want)
+	}
+}
+
+// noSharedMemory is a device on which the local variant does not fit.
+type noSharedMemory struct{ gpu.Driver }
+
+func (d noSharedMemory) Limits() gpu.Limits {
+	limits := d.Driver.Limits()
+	limits.Threads[gpu.KernelScanLocal] = 0
+	return limits
+}
+
+func TestADeviceNeedsNoSharedMemory(t *testing.T) {
+	standIn(t)
+	var spy gputest.Spy
+	b, err := gpu.Open("cuda", spy.Over(func() (gpu.Driver, error) {
+		d, err := opener(roomy)()
+		return noSharedMemory{d}, err
+	}))
+	must(t, err)
+	must(t, gputest.Busy.Run(b), b.Close())
+	if spy.Count(gpu.KernelScanLocal) != 0 || spy.Timed != 0 {
+		t.Error("the local variant ran")
+	}
+}

@@ -1,0 +1,86 @@
+//go:build !nodevices && linux && (amd64 || arm64)
+
+package cuda
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"testing"
+
+	"go.uber.org/goleak"
+
+	"github.com/trigsat/trigsat/backend/internal/dynlib"
+	"github.com/trigsat/trigsat/backend/internal/gpu"
+	"github.com/trigsat/trigsat/internal/require"
+	"github.com/trigsat/trigsat/kernels"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// The stand-in's devices.
+const (
+	roomy = iota
+	cramped
+	old
+)
+
+// controls is the stand-in's own functions.
+type controls struct {
+	fail    func(call string, n int, r result)
+	seen    func() int
+	objects func() int
+	misuse  func() string
+}
+
+// loadStandIn loads the stand-in by its path. From then on the system's loader
+// gives it for the name libcuda.so.1, unless another was loaded first.
+var loadStandIn = sync.OnceValues(func() (*controls, error) {
+	dir, err := os.MkdirTemp("", "standin")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	// Copying the sources also tells the test cache that they matter.
+	if err := os.CopyFS(dir, os.DirFS("testdata")); err != nil {
+		return nil, err
+	}
+	path := filepath.Join(dir, "libcuda.so.1")
+	build := exec.Command("gcc", "-O1", "-shared", "-fPIC", "-Wl,-soname,libcuda.so.1", "-I../../kernels", "-o", path, filepath.Join(dir, "libcuda.c"))
+	if out, err := build.CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("building the stand-in: %w\n%s", err, out)
+	}
+	_, pathErr := dynlib.Open(path)
+	library, nameErr := dynlib.Open("libcuda.so.1")
+	if err := errors.Join(pathErr, nameErr); err != nil {
+		return nil, err
+	}
+	c := new(controls)
+	return c, library.Bind(dynlib.Symbols{
+		"standin_fail": &c.fail, "standin_seen": &c.seen, "standin_objects": &c.objects, "standin_misuse": &c.misuse,
+	})
+})
+
+// standIn also fails a test that misuses the driver or leaks.
+func standIn(t *testing.T) *controls {
+	t.Helper()
+	require.Tool(t, "gcc", "gcc")
+	c, err := loadStandIn()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		c.fail("", 0, 0)
+		if misuse, objects := c.misuse(), c.objects(); misuse != "" || objects != 0 {
+			t.Errorf("the stand-in saw the misuse %q and has %d objects left", misuse, objects)
+		}
+	})
+	return c
+}
+
+func opener(index int) func() (gpu.Driver, error) {
+	return func() (gpu.Driver, error) { return open(index, kernels.PTX()) }
+}

@@ -1,0 +1,446 @@
+// A stand-in for libcuda.so.1, for machines with no NVIDIA GPU. It is test
+// equipment: no figure from it is a GPU's.
+//
+//   cc -O1 -shared -fPIC -Wl,-soname,libcuda.so.1 -I kernels -o libcuda.so.1 libcuda.c
+//
+// It refuses what the driver refuses, and also what the driver leaves to luck:
+// queued work runs only when something waits for it, device addresses fault on
+// the host, fresh memory is rubbish and a wait may not spin. Each such misuse is
+// kept for standin_misuse. STANDIN_FAIL=CALL:N makes the call's Nth use fail.
+
+#define _GNU_SOURCE
+#include <pthread.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "device.h"
+
+enum {
+	OK = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, NOT_INITIALIZED = 3, INVALID_DEVICE = 101, INVALID_CONTEXT = 201,
+	INVALID_PTX = 218, INVALID_HANDLE = 400, NOT_FOUND = 500, NOT_READY = 600, ILLEGAL_ADDRESS = 700,
+	OUT_OF_RESOURCES = 701, LAUNCH_FAILED = 719, HANG = -1,
+};
+
+// A kernel's registers allow fewer threads than the device does.
+static const struct { const char *name; size_t memory; int grid, kernel_threads, major, minor; } devices[] = {
+	{"Stand-in", 1u << 30, 0x7fffffff, 100, 8, 6},
+	{"Cramped stand-in", 12u << 20, 2, 20, 5, 2},
+	{"Old stand-in", 1u << 20, 65535, 100, 3, 5},
+};
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+
+enum Kind { CONTEXT, MODULE, FUNCTION, STREAM, EVENT, MEMORY };
+
+// Object is whatever a handle stands for.
+typedef struct Object {
+	struct Object *next, *context;
+	enum Kind kind;
+	unsigned flags;
+	int device, fault;                    // a context; a fault fails all later calls
+	size_t used;                          // a context's memory
+	char *ptx;                            // a module
+	Code code;                            // a function
+	int params, sizes[MAX_PARAMS];
+	bool has_barrier;
+	struct Work *work;                    // a stream
+	struct Object *stream;                // an event, once recorded
+	struct Work *pending;
+	double milliseconds;
+	uint64_t address;                     // memory
+	char *mapping, *bytes;
+	size_t mapped, size;
+} Object;
+
+// Work is a copy, a launch or the recording of an event.
+typedef struct Work {
+	struct Work *next;
+	Object *uses[MAX_PARAMS], *function, *event;
+	void *to;
+	const void *from;
+	size_t size;
+	unsigned blocks, threads;
+	Slot args[MAX_PARAMS];
+} Work;
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t woken = PTHREAD_COND_INITIALIZER;
+static __thread Object *current;
+static Object *objects;
+static bool initialized;
+static char misuse[256];
+static uint64_t next_address = 0xdead000000000000; // no host can map these
+static struct { char call[64]; long seen, at; int result; } injected;
+
+static void unlock(int *unused) { (void)unused, pthread_mutex_unlock(&lock); }
+#define LOCKED __attribute__((cleanup(unlock))) int locked = pthread_mutex_lock(&lock)
+
+static int refuse(const char *call, const char *why, int result) {
+	if (!*misuse) snprintf(misuse, sizeof misuse, "%s: %s", call, why);
+	return result;
+}
+#define NEED(condition, result) do { if (!(condition)) return refuse(__func__, "needs " #condition, result); } while (0)
+
+static bool is(const Object *o, enum Kind kind) {
+	for (Object *live = objects; live; live = live->next)
+		if (live == o) return o->kind == kind && (kind == CONTEXT || o->context == current);
+	return false;
+}
+
+static Object *create(enum Kind kind, unsigned flags) {
+	Object *o = calloc(1, sizeof *o);
+	*o = (Object){.next = objects, .context = kind == CONTEXT ? o : current, .kind = kind, .flags = flags};
+	return objects = o;
+}
+
+static void destroy(Object *o) {
+	Object **at = &objects;
+	while (*at != o) at = &(*at)->next;
+	*at = o->next;
+	for (Work *w; (w = o->work); free(w)) o->work = w->next;
+	if (o->mapping) munmap(o->mapping, o->mapped);
+	free(o->ptx);
+	free(o);
+}
+
+static int inject(const char *call) {
+	size_t length = strlen(injected.call);
+	if (strncmp(call, injected.call, length) || (call[length] && call[length] != '_')) return OK;
+	if (++injected.seen != injected.at) return OK;
+	if (injected.result != HANG) return injected.result;
+	while (injected.result == HANG) pthread_cond_wait(&woken, &lock);
+	return OK;
+}
+
+static int enter(const char *call, bool in_context) {
+	if (!initialized) return refuse(call, "before cuInit", NOT_INITIALIZED);
+	if (in_context && !is(current, CONTEXT)) return refuse(call, "no context is current on this thread", INVALID_CONTEXT);
+	int result = inject(call);
+	if (!in_context) return result;
+	if (result == LAUNCH_FAILED) current->fault = result;
+	return result ? result : current->fault;
+}
+#define ENTER(in_context) LOCKED; do { int result = enter(__func__, in_context); if (result) return result; } while (0)
+
+// The controls.
+
+// standin_fail makes a call's nth use from now return the result, or hang until
+// the next standin_fail if that is -1. With n = 0 it only counts.
+void standin_fail(const char *call, long n, int result) {
+	LOCKED;
+	snprintf(injected.call, sizeof injected.call, "%s", call);
+	injected.seen = 0, injected.at = n, injected.result = result;
+	pthread_cond_broadcast(&woken);
+}
+
+long standin_seen(void) { LOCKED; return injected.seen; }
+
+long standin_objects(void) {
+	LOCKED;
+	long n = 0;
+	for (Object *o = objects; o; o = o->next) n++;
+	return n;
+}
+
+// standin_misuse returns the first misuse since it was last called, or "".
+const char *standin_misuse(void) {
+	LOCKED;
+	static char last[sizeof misuse];
+	strcpy(last, misuse);
+	*misuse = 0;
+	return last;
+}
+
+__attribute__((constructor)) static void read_environment(void) {
+	char call[64];
+	long n;
+	const char *setting = getenv("STANDIN_FAIL");
+	if (setting && sscanf(setting, "%63[^:]:%ld", call, &n) == 2) standin_fail(call, n, LAUNCH_FAILED);
+}
+
+// Devices and contexts.
+
+int cuInit(unsigned flags) {
+	LOCKED;
+	NEED(flags == 0, INVALID_VALUE);
+	int result = inject(__func__);
+	initialized |= !result;
+	return result;
+}
+
+// A device's handle is not its ordinal.
+#define FIRST_DEVICE 70
+#define DEVICE(handle) ({ NEED(handle >= FIRST_DEVICE && handle < FIRST_DEVICE + COUNT(devices), INVALID_DEVICE); handle - FIRST_DEVICE; })
+
+int cuDeviceGetCount(int *count) { ENTER(false); *count = COUNT(devices); return OK; }
+
+int cuDeviceGet(int *device, int ordinal) {
+	ENTER(false);
+	if (ordinal < 0 || ordinal >= COUNT(devices)) return INVALID_DEVICE;
+	*device = FIRST_DEVICE + ordinal;
+	return OK;
+}
+
+int cuDeviceGetName(char *name, int length, int device) { ENTER(false); snprintf(name, length, "%s", devices[DEVICE(device)].name); return OK; }
+int cuDeviceTotalMem_v2(size_t *bytes, int device) { ENTER(false); *bytes = devices[DEVICE(device)].memory; return OK; }
+
+int cuDeviceGetAttribute(int *value, int attribute, int device) {
+	ENTER(false);
+	int d = DEVICE(device);
+	switch (attribute) {
+	case 1: case 2: *value = MAX_THREADS; return OK;
+	case 5: *value = devices[d].grid; return OK;
+	case 75: *value = devices[d].major; return OK;
+	case 76: *value = devices[d].minor; return OK;
+	}
+	return refuse(__func__, "an attribute that the stand-in lacks", INVALID_VALUE);
+}
+
+int cuCtxCreate_v2(Object **context, unsigned flags, int device) {
+	ENTER(false);
+	int d = DEVICE(device);
+	*context = current = create(CONTEXT, flags);
+	current->device = d;
+	return OK;
+}
+
+// cuCtxDestroy_v2 destroys the context even when it is made to fail.
+int cuCtxDestroy_v2(Object *context) {
+	LOCKED;
+	NEED(is(context, CONTEXT), INVALID_CONTEXT);
+	int result = inject(__func__);
+	for (Object *o = objects, *next; o; o = next) {
+		next = o->next;
+		if (o->context == context && o != context) destroy(o);
+	}
+	if (current == context) current = NULL;
+	destroy(context);
+	return result;
+}
+
+// Modules. The code is the host's, but the parameters are the PTX's.
+
+int cuModuleLoadDataEx(Object **module, const char *image, unsigned n, const int *options, void **values) {
+	ENTER(true);
+	char *log = NULL;
+	size_t log_size = 0;
+	for (unsigned i = 0; i < n; i++) {
+		NEED(options[i] == 5 || options[i] == 6, INVALID_VALUE);
+		if (options[i] == 5) log = values[i];
+		else log_size = (unsigned)(uintptr_t)values[i];
+	}
+	int major, minor, target;
+	const char *header = strstr(image, ".version ");
+	if (!header || sscanf(header, ".version %d.%d .target sm_%d", &major, &minor, &target) != 3 || !strstr(image, ".address_size 64") ||
+			target > 10 * devices[current->device].major + devices[current->device].minor) {
+		snprintf(log, log_size, "stand-in: not 64-bit PTX for this device");
+		return INVALID_PTX;
+	}
+	*module = create(MODULE, 0);
+	(*module)->ptx = strdup(image);
+	return OK;
+}
+
+int cuModuleGetFunction(Object **function, Object *module, const char *name) {
+	ENTER(true);
+	NEED(is(module, MODULE), INVALID_HANDLE);
+	char opening[128];
+	snprintf(opening, sizeof opening, ".visible .entry %s(", name);
+	const char *entry = strstr(module->ptx, opening);
+	Code code = NULL;
+	for (int i = 0; i < COUNT(entries); i++)
+		if (!strcmp(entries[i].name, name)) code = entries[i].code;
+	if (!entry || !code) return NOT_FOUND;
+	Object *f = *function = create(FUNCTION, 0);
+	f->code = code;
+	const char *body = strchr(entry, ')'), *next = strstr(body, ".entry"), *wait = strstr(body, "bar.sync");
+	f->has_barrier = wait && (!next || wait < next);
+	for (const char *p = entry; (p = strstr(p + 1, ".param .u")) && p < body;) {
+		NEED(f->params < MAX_PARAMS, INVALID_PTX);
+		f->sizes[f->params++] = atoi(p + strlen(".param .u")) / 8;
+	}
+	return OK;
+}
+
+int cuFuncGetAttribute(int *value, int attribute, Object *function) {
+	ENTER(true);
+	NEED(is(function, FUNCTION), INVALID_HANDLE);
+	NEED(attribute == 0, INVALID_VALUE);
+	*value = devices[current->device].kernel_threads;
+	return OK;
+}
+
+// Streams and events.
+
+static bool uses(const Object *stream, const Object *memory) {
+	for (const Work *w = stream->work; w; w = w->next)
+		for (int i = 0; i < MAX_PARAMS; i++)
+			if (w->uses[i] == memory) return true;
+	return false;
+}
+
+static bool used_outside(const Object *stream, const Object *memory) {
+	for (Object *o = objects; o; o = o->next)
+		if (o != stream && uses(o, memory)) return true;
+	return false;
+}
+
+static int enqueue(Object *stream, Work work) {
+	NEED(is(stream, STREAM), INVALID_HANDLE);
+	for (int i = 0; i < MAX_PARAMS; i++) NEED(!work.uses[i] || !used_outside(stream, work.uses[i]), ILLEGAL_ADDRESS);
+	Work **end = &stream->work;
+	while (*end) end = &(*end)->next;
+	*end = malloc(sizeof work);
+	**end = work;
+	if (work.event) work.event->stream = stream, work.event->pending = *end;
+	return OK;
+}
+
+// step does a stream's oldest work.
+static void step(Object *stream) {
+	Work *w = stream->work;
+	if (w->to) memcpy(w->to, w->from, w->size);
+	if (w->function && !run_grid(w->function->code, w->function->has_barrier, w->blocks, w->threads, w->args))
+		current->fault = refuse("a kernel", "some threads miss a barrier", LAUNCH_FAILED);
+	if (w->event && w->event->pending == w) {
+		struct timespec now;
+		clock_gettime(CLOCK_MONOTONIC, &now);
+		w->event->milliseconds = now.tv_sec * 1e3 + now.tv_nsec / 1e6;
+		w->event->pending = NULL;
+	}
+	stream->work = w->next;
+	free(w);
+}
+
+int cuStreamCreate(Object **stream, unsigned flags) { ENTER(true); NEED(flags <= 1, INVALID_VALUE); *stream = create(STREAM, flags); return OK; }
+int cuEventCreate(Object **event, unsigned flags) { ENTER(true); NEED(flags <= 3, INVALID_VALUE); *event = create(EVENT, flags); return OK; }
+
+int cuEventRecord(Object *event, Object *stream) {
+	ENTER(true);
+	NEED(is(event, EVENT), INVALID_HANDLE);
+	return enqueue(stream, (Work){.event = event});
+}
+
+int cuStreamSynchronize(Object *stream) {
+	ENTER(true);
+	NEED(is(stream, STREAM), INVALID_HANDLE);
+	bool sleeps = (current->flags & 7) == 4;
+	NEED(sleeps, INVALID_VALUE);
+	while (stream->work) step(stream);
+	return current->fault;
+}
+
+int cuEventSynchronize(Object *event) {
+	ENTER(true);
+	NEED(is(event, EVENT), INVALID_HANDLE);
+	bool sleeps = event->flags & 1;
+	NEED(sleeps, INVALID_VALUE);
+	while (event->pending) step(event->stream);
+	return current->fault;
+}
+
+int cuEventElapsedTime(float *milliseconds, Object *start, Object *end) {
+	ENTER(true);
+	NEED(is(start, EVENT) && is(end, EVENT) && start->stream && end->stream, INVALID_HANDLE);
+	bool timed = !((start->flags | end->flags) & 2);
+	NEED(timed, INVALID_HANDLE);
+	NEED(!start->pending && !end->pending, NOT_READY);
+	*milliseconds = end->milliseconds - start->milliseconds;
+	return OK;
+}
+
+// Memory.
+
+int cuMemGetInfo_v2(size_t *free, size_t *total) {
+	ENTER(true);
+	*total = devices[current->device].memory;
+	*free = *total - current->used;
+	return OK;
+}
+
+// cuMemAlloc_v2 ends the memory at a page that faults, to stop a kernel's overrun.
+int cuMemAlloc_v2(uint64_t *address, size_t size) {
+	ENTER(true);
+	NEED(size > 0, INVALID_VALUE);
+	if (size > devices[current->device].memory - current->used) return OUT_OF_MEMORY;
+	size_t page = sysconf(_SC_PAGESIZE), room = (size + page - 1) / page * page;
+	char *mapping = mmap(NULL, room + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	if (mapping == MAP_FAILED) return OUT_OF_MEMORY;
+	mprotect(mapping + room, page, PROT_NONE);
+	Object *m = create(MEMORY, 0);
+	m->mapping = mapping, m->mapped = room + page, m->size = size;
+	m->bytes = memset(mapping + (room - size) / 8 * 8, 0xa5, size);
+	*address = m->address = next_address;
+	next_address += room + page;
+	current->used += size;
+	return OK;
+}
+
+// find returns the memory that holds a whole range, or NULL.
+static Object *find(uint64_t address, size_t size) {
+	for (Object *m = objects; m; m = m->next)
+		if (m->kind == MEMORY && m->context == current && address >= m->address && size <= m->size && address - m->address <= m->size - size)
+			return m;
+	return NULL;
+}
+
+static char *host(const Object *m, uint64_t address) { return m->bytes + (address - m->address); }
+
+int cuMemFree_v2(uint64_t address) {
+	ENTER(true);
+	Object *m = find(address, 1);
+	NEED(m && m->address == address, INVALID_VALUE);
+	NEED(!used_outside(NULL, m), INVALID_VALUE);
+	current->used -= m->size;
+	destroy(m);
+	return OK;
+}
+
+int cuMemcpyHtoDAsync_v2(uint64_t to, const void *from, size_t size, Object *stream) {
+	ENTER(true);
+	Object *within = find(to, size);
+	NEED(within && from, INVALID_VALUE);
+	return enqueue(stream, (Work){.uses = {within}, .to = host(within, to), .from = from, .size = size});
+}
+
+int cuMemcpyDtoHAsync_v2(void *to, uint64_t from, size_t size, Object *stream) {
+	ENTER(true);
+	Object *within = find(from, size);
+	NEED(within && to, INVALID_VALUE);
+	return enqueue(stream, (Work){.uses = {within}, .to = to, .from = host(within, from), .size = size});
+}
+
+int cuMemcpyDtoDAsync_v2(uint64_t to, uint64_t from, size_t size, Object *stream) {
+	ENTER(true);
+	Object *target = find(to, size), *source = find(from, size);
+	NEED(target && source && (to + size <= from || from + size <= to), INVALID_VALUE);
+	return enqueue(stream, (Work){.uses = {target, source}, .to = host(target, to), .from = host(source, from), .size = size});
+}
+
+int cuLaunchKernel(Object *function, unsigned blocks, unsigned grid_y, unsigned grid_z, unsigned threads, unsigned block_y,
+		unsigned block_z, unsigned shared, Object *stream, void **params, void **extra) {
+	ENTER(true);
+	NEED(is(function, FUNCTION), INVALID_HANDLE);
+	NEED(grid_y == 1 && grid_z == 1 && block_y == 1 && block_z == 1 && shared == 0 && params && !extra, INVALID_VALUE);
+	NEED(blocks > 0 && blocks <= (unsigned)devices[current->device].grid && threads > 0, INVALID_VALUE);
+	NEED(threads <= (unsigned)devices[current->device].kernel_threads, OUT_OF_RESOURCES);
+	Work work = {.function = function, .blocks = blocks, .threads = threads};
+	for (int i = 0; i < function->params; i++) {
+		memcpy(&work.args[i], params[i], function->sizes[i]);
+		if (function->sizes[i] < 8) continue;
+		work.uses[i] = find(work.args[i], 1); // Only pointers have 64 bits.
+		NEED(work.uses[i], ILLEGAL_ADDRESS);
+		work.args[i] = (Slot)host(work.uses[i], work.args[i]);
+	}
+	return enqueue(stream, work);
+}
+
+// The driver has these names too, for its first API.
+#define OLD(name) int name(void) { LOCKED; return refuse(#name, "the call without _v2", INVALID_CONTEXT); }
+OLD(cuDeviceTotalMem) OLD(cuCtxCreate) OLD(cuCtxDestroy) OLD(cuMemGetInfo) OLD(cuMemAlloc) OLD(cuMemFree)
+OLD(cuMemcpyHtoDAsync) OLD(cuMemcpyDtoHAsync) OLD(cuMemcpyDtoDAsync)

@@ -1,0 +1,96 @@
+package gputest
+
+import (
+	"testing"
+	"time"
+
+	"github.com/trigsat/trigsat/backend/internal/gpu"
+)
+
+// Spy is a driver that watches another, and can bend its answers.
+type Spy struct {
+	gpu.Driver
+	Written  int64        // bytes
+	Launches []gpu.Launch // but not the timed ones
+	Timed    int
+	Buffers  int // that are allocated
+
+	Took   map[gpu.Kernel]time.Duration // if not nil, what Time returns
+	OnRead func(words []uint32)         // if not nil, may change what was read
+}
+
+// Backend returns a backend on the spy, which closes when the test ends.
+func (s *Spy) Backend(t testing.TB, open func() (gpu.Driver, error), variant gpu.Variant) *gpu.Backend {
+	t.Helper()
+	b, err := gpu.New("test", s.Over(open), variant)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := b.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return b
+}
+
+// Over returns open with the spy in front of its driver.
+func (s *Spy) Over(open func() (gpu.Driver, error)) func() (gpu.Driver, error) {
+	return func() (_ gpu.Driver, err error) {
+		s.Driver, err = open()
+		return s, err
+	}
+}
+
+// Count returns the number of a kernel's launches.
+func (s *Spy) Count(k gpu.Kernel) (n int) {
+	for _, l := range s.Launches {
+		if l.Kernel == k {
+			n++
+		}
+	}
+	return n
+}
+
+// Alloc implements gpu.Driver.
+func (s *Spy) Alloc(words int) (gpu.Buffer, error) {
+	s.Buffers++
+	return s.Driver.Alloc(words)
+}
+
+// Free implements gpu.Driver.
+func (s *Spy) Free(b gpu.Buffer) error {
+	s.Buffers--
+	return s.Driver.Free(b)
+}
+
+// Write implements gpu.Driver.
+func (s *Spy) Write(dst gpu.Buffer, at int, src []uint32) error {
+	s.Written += 4 * int64(len(src))
+	return s.Driver.Write(dst, at, src)
+}
+
+// Read implements gpu.Driver.
+func (s *Spy) Read(dst []uint32, src gpu.Buffer, at int) error {
+	err := s.Driver.Read(dst, src, at)
+	if s.OnRead != nil {
+		s.OnRead(dst)
+	}
+	return err
+}
+
+// Launch implements gpu.Driver.
+func (s *Spy) Launch(l gpu.Launch) error {
+	s.Launches = append(s.Launches, l)
+	return s.Driver.Launch(l)
+}
+
+// Time implements gpu.Driver.
+func (s *Spy) Time(l gpu.Launch) (time.Duration, error) {
+	s.Timed++
+	took, err := s.Driver.Time(l)
+	if s.Took != nil {
+		took = s.Took[l.Kernel]
+	}
+	return took, err
+}
