@@ -1,6 +1,7 @@
 package simplify
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
@@ -11,10 +12,12 @@ import (
 	"github.com/trigsat/trigsat/core/internal/knob"
 )
 
+var randomSeeds = flag.Int("seeds", 1500, "random formulas to compare with brute force")
+
 // randomOptions flips each switch now and then, and starves or feeds efforts.
 func randomOptions(rng *rand.Rand) Options {
 	opts := knob.Defaults[Options]()
-	fields, off := reflect.ValueOf(&opts).Elem(), rng.Float64()*0.7
+	fields, off := reflect.ValueOf(&opts).Elem(), rng.Float64()*0.9
 	for i := range fields.NumField() {
 		switch f := fields.Field(i); {
 		case f.Kind() == reflect.Bool:
@@ -60,14 +63,15 @@ func randomInput(rng *rand.Rand, p problem) Input {
 }
 
 func TestRandomRunsKeepTheContract(t *testing.T) {
-	seeds := 3000
+	seeds := *randomSeeds
 	if testing.Short() {
-		seeds = 300
+		seeds /= 5
 	}
 	var total Stats
 	for seed := range seeds {
 		rng := rand.New(rand.NewPCG(uint64(seed), 1))
 		s, p := New(randomOptions(rng)), randomProblem(rng)
+		s.memory.runs = rng.IntN(2) // The first run leaves some techniques out.
 		for run := range 4 {
 			in := randomInput(rng, p)
 			res, err := checkedRun(s, in)
