@@ -1,0 +1,83 @@
+// Package differ is the solver's differential tester. A seed gives a Case:
+// options, knobs and a sequence of calls. Run makes the calls and checks each
+// answer by its model or proof, and an Oracle confirms the answers. Shrink cuts
+// a failing case down to one that a person can read.
+//
+// Run it with go test; the flags are in differ_test.go.
+package differ
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/trigsat/trigsat/core"
+)
+
+// Case is the life of one solver.
+type Case struct {
+	Config Config
+	Calls  []Call
+}
+
+// Config is core.Options as plain data.
+type Config struct {
+	Workers       int
+	Share         core.Share
+	Seed          uint64
+	Deterministic bool
+	OneShot       bool
+	Conflicts     uint64
+	Memory        int64
+	SIMD          string
+	Backend       BackendKind
+	OpenLate      bool // through Options.OpenBackend
+	Proof         ProofKind
+	Learn         bool // with Options.Learn
+	Knobs         map[string]float64
+}
+
+// ProofKind says whether and how a proof is written.
+type ProofKind string
+
+// The kinds of proof. Without one the solver takes other paths, so some cases have none.
+const (
+	BinaryProof ProofKind = "binary"
+	TextProof   ProofKind = "text"
+	NoProof     ProofKind = "none"
+)
+
+// Call adds a clause, or solves under assumptions.
+type Call struct {
+	Solve bool
+	Lits  []core.Lit
+	// CancelAt, if not 0, cancels a Solve at that learned clause, from 1, or
+	// with -1 before it starts.
+	CancelAt int
+}
+
+// String gives the case as an iCNF file, with the options in comments.
+func (c Case) String() string {
+	var b strings.Builder
+	options := c.Config
+	options.Knobs = nil
+	fmt.Fprintf(&b, "c %s\nc knobs:", strings.Replace(fmt.Sprintf("%+v", options), " Knobs:map[]", "", 1))
+	for _, name := range slices.Sorted(maps.Keys(c.Config.Knobs)) {
+		fmt.Fprintf(&b, " %s=%v", name, c.Config.Knobs[name])
+	}
+	b.WriteString("\np inccnf\n")
+	for _, call := range c.Calls {
+		if call.CancelAt != 0 {
+			fmt.Fprintf(&b, "c the next query has CancelAt %d\n", call.CancelAt)
+		}
+		if call.Solve {
+			b.WriteString("a ")
+		}
+		for _, l := range call.Lits {
+			fmt.Fprintf(&b, "%d ", l)
+		}
+		b.WriteString("0\n")
+	}
+	return b.String()
+}

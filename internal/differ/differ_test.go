@@ -1,0 +1,72 @@
+package differ
+
+import (
+	"flag"
+	"os"
+	"runtime/debug"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/trigsat/trigsat/internal/require"
+)
+
+var (
+	casesFlag  = flag.Int("cases", 0, "cases for each test, instead of its default")
+	seedFlag   = flag.Uint64("seed", 1, "seed of the first case; each further case takes the next")
+	deviceFlag = flag.String("device", "", "run some cases on this backend: opencl or cuda")
+	shrinkFlag = flag.Duration("shrink", 30*time.Second, "time to spend on shrinking a failure")
+)
+
+func TestMain(m *testing.M) {
+	// A panic on one of the solver's goroutines cannot be recovered. With this
+	// setting its traceback shows the goroutine's labels, which name the seed.
+	if err := os.Setenv("GODEBUG", os.Getenv("GODEBUG")+",tracebacklabels=1"); err != nil {
+		panic(err)
+	}
+	debug.SetGCPercent(800) // the heap is tiny, and every solver is garbage at once
+	m.Run()
+}
+
+func TestFormulasAgainstCadical(t *testing.T) {
+	tally := runCampaign(t, Formula, Cadical(require.Tool(t, "cadical", "cadical")), 600)
+	if tally == nil {
+		return
+	}
+	// Every counter of these parts must have moved, so a new technique is covered
+	// or fails here. The names below make sure that the essential ones exist.
+	for name := range tally {
+		if part, _, _ := strings.Cut(name, "_"); part == "search" || part == "share" || part == "simplify" {
+			wantSeen(t, tally, name)
+		}
+	}
+	wantSeen(t, tally, "answers_sat", "answers_unsat", "lemmas_checked", "lemmas_tested", "repeated_runs", "hostile_rounds", "fallbacks",
+		"search_reduced", "search_imports", "search_direct_imports", "share_pool_deleted", "share_pool_rewrites",
+		"share_reports_invalid", "simplify_eliminated")
+}
+
+func TestSessionsAgainstBruteForce(t *testing.T) {
+	if tally := runCampaign(t, TinySession, BruteForce, 600); tally != nil {
+		wantSeen(t, tally, sessionEvents...)
+	}
+}
+
+func TestSessionsAgainstCadical(t *testing.T) {
+	if tally := runCampaign(t, Session, Cadical(require.Tool(t, "cadical", "cadical")), 100); tally != nil {
+		wantSeen(t, tally, append(sessionEvents, "share_pool_deleted", "share_pool_rewrites")...)
+	}
+}
+
+var sessionEvents = []string{
+	"answers_sat", "answers_unsat", "answers_failed", "answers_unknown", "lemmas_checked", "lemmas_tested",
+	"simplify_eliminated", "simplify_substituted", "search_imports",
+}
+
+func wantSeen(t *testing.T, tally Tally, names ...string) {
+	t.Helper()
+	for _, name := range names {
+		if tally[name] == 0 {
+			t.Errorf("%s is 0 after all cases: they do not reach that code", name)
+		}
+	}
+}

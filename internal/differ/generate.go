@@ -1,0 +1,112 @@
+package differ
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/trigsat/trigsat/backend/cpu"
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+// Formula returns a case that adds a formula and solves it.
+func Formula(seed uint64) Case {
+	rng := gen.Rand(seed)
+	c := Case{Config: randomConfig(rng)}
+	c.Config.OneShot = oneIn(rng, 2)
+	clauses, _ := searchFormula(rng)
+	for _, clause := range clauses {
+		c.Calls = append(c.Calls, Call{Lits: clause})
+	}
+	c.Calls = append(c.Calls, Call{Solve: true})
+	c.spread(rng)
+	return c
+}
+
+// TinySession returns a case that mixes many queries with its clauses, over
+// few enough variables for BruteForce.
+func TinySession(seed uint64) Case {
+	rng := gen.Rand(seed)
+	clauses, vars := collect(gen.Shuffled(rng.Uint64(), tinyRecipe(rng)))
+	return session(rng, clauses, vars, between(rng, 2, 24))
+}
+
+// Session returns a case with a few queries on a formula that needs search.
+func Session(seed uint64) Case {
+	rng := gen.Rand(seed)
+	clauses, vars := searchFormula(rng)
+	return session(rng, clauses, vars, between(rng, 2, 6))
+}
+
+func session(rng *rand.Rand, clauses [][]core.Lit, vars, queries int) Case {
+	c := Case{Config: randomConfig(rng)}
+	if oneIn(rng, 8) {
+		c.Config.Conflicts = uint64(between(rng, 1, 20))
+	}
+	for _, clause := range clauses {
+		c.Calls = append(c.Calls, Call{Lits: clause})
+	}
+	// Early queries find the formula loose, so that much is eliminated and then
+	// restored. Late ones find it hard.
+	first := oneOf(rng, 0, len(clauses)/2, len(clauses)*9/10)
+	for range queries {
+		c.Calls = slices.Insert(c.Calls, between(rng, first, len(c.Calls)), randomQuery(rng, vars))
+		if oneIn(rng, 4) {
+			c.Calls = slices.Insert(c.Calls, between(rng, first, len(c.Calls)), Call{Lits: randomLits(rng, vars, between(rng, 1, 4))})
+		}
+	}
+	// These drive the formula towards a refutation, for the proof's sake.
+	for oneIn(rng, 2) {
+		c.Calls = append(c.Calls, Call{Lits: randomLits(rng, vars, oneOf(rng, 1, 1, 1, 2, 2, 2, 0))}, randomQuery(rng, vars))
+	}
+	c.Calls = append(c.Calls, Call{Solve: true})
+	c.spread(rng)
+	return c
+}
+
+// randomQuery may repeat or contradict an assumption, or name a variable that
+// no clause does.
+func randomQuery(rng *rand.Rand, vars int) Call {
+	call := Call{Solve: true, Lits: randomLits(rng, vars+1, oneOf(rng, 0, 0, 1, 1, 2, 3, 4, 7))}
+	if oneIn(rng, 10) {
+		call.CancelAt = oneOf(rng, -1, 1, between(rng, 1, 30))
+	}
+	return call
+}
+
+// spread now and then leaves gaps between the variables' numbers.
+func (c *Case) spread(rng *rand.Rand) {
+	if !oneIn(rng, 8) {
+		return
+	}
+	factor := core.Lit(between(rng, 2, 40))
+	for _, call := range c.Calls {
+		for i := range call.Lits {
+			call.Lits[i] *= factor
+		}
+	}
+}
+
+func randomConfig(rng *rand.Rand) Config {
+	c := Config{
+		Workers:       oneOf(rng, 1, 2, 2, 2, 3, 3, 4, between(rng, 1, 8)),
+		Share:         oneOf(rng, core.ShareTrigger, core.ShareTrigger, core.ShareHybrid, core.ShareHybrid, core.ShareGlue, core.ShareNone),
+		Seed:          rng.Uint64N(1000),
+		Deterministic: oneIn(rng, 2),
+		Backend:       oneOf(rng, CPU, CPU, CPU, Reference, Remote, Device, oneOf(rng, hostileKinds...), oneOf(rng, hostileKinds...)),
+		OpenLate:      oneIn(rng, 4),
+		Proof:         oneOf(rng, BinaryProof, BinaryProof, BinaryProof, TextProof, TextProof, NoProof),
+	}
+	c.Learn = oneIn(rng, 4) == c.Deterministic
+	// One draw however many kernels run here, so that a seed means the same everywhere.
+	kernels := cpu.Kernels()
+	c.SIMD = kernels[rng.IntN(6)%len(kernels)]
+	if oneIn(rng, 64) {
+		c.Workers = between(rng, 33, 40) // past one aggregate word
+	}
+	if oneIn(rng, 16) {
+		c.Memory = 1 << between(rng, 14, 24)
+	}
+	c.Knobs = randomKnobs(rng.Uint64())
+	return c
+}
