@@ -1,0 +1,168 @@
+package paper
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"time"
+
+	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
+// bench is the state of the command.
+type bench struct {
+	*settings
+	stderr  io.Writer
+	samples []*sample
+	notes   []string // what a reader of the figures must know
+}
+
+// run is the end of one Solve call.
+type run struct {
+	core.Stats
+	status  core.Status
+	seconds float64
+}
+
+// sample is all that was measured on one formula.
+type sample struct {
+	path                 string
+	trigger, glue, probe run
+	subsets              subsetCounts // of the probed run
+}
+
+func (b *bench) note(format string, args ...any) {
+	b.notes = append(b.notes, fmt.Sprintf(format, args...))
+	fmt.Fprintf(b.stderr, "trigsat: %s\n", b.notes[len(b.notes)-1])
+}
+
+// measureAll goes on after a file that cannot be read. If the user named that
+// file, it fails in the end.
+func (b *bench) measureAll(ctx context.Context, inputs []input) error {
+	unread := 0
+	for i, in := range inputs {
+		fmt.Fprintf(b.stderr, "[%d/%d] %s\n", i+1, len(inputs), in.path)
+		formula, err := dimacs.ReadFile(in.path, dimacs.Options{
+			Interrupt: ctx.Err, MaxMemory: b.memory,
+			Warn: func(p *dimacs.Problem) { fmt.Fprintf(b.stderr, "trigsat: %v\n", p) },
+		})
+		if err != nil && ctx.Err() == nil {
+			if b.note("%v (left out)", err); in.named {
+				unread++
+			}
+			continue
+		}
+		if err == nil {
+			err = b.measure(ctx, in.path, formula)
+		}
+		if err != nil {
+			b.notes = append(b.notes, fmt.Sprintf("Stopped at file %d of %d; the figures are from those before it.", i+1, len(inputs)))
+			return cmp.Or(ctx.Err(), err)
+		}
+	}
+	switch {
+	case len(b.samples) == 0:
+		return errors.New("no formula could be read")
+	case unread > 0:
+		return fmt.Errorf("%d of the named files could not be read", unread)
+	}
+	return nil
+}
+
+// measure makes a formula's three runs.
+func (b *bench) measure(ctx context.Context, path string, formula *dimacs.Formula) (err error) {
+	s, ear := &sample{path: path}, new(listener)
+	trigger := b.options(core.ShareTrigger)
+	if trigger.Backend, err = b.openDevice(); err != nil {
+		return err
+	}
+	answer := core.Unknown
+	for _, r := range []struct {
+		name string
+		end  *run
+		opts core.Options
+	}{{"trigger", &s.trigger, trigger}, {"glue", &s.glue, b.options(core.ShareGlue)}, {"probed", &s.probe, b.probeOptions(ear)}} {
+		warn := func(err error) { b.note("%s, %s run: %v", path, r.name, err) }
+		r.opts.Warn = warn
+		if *r.end, err = b.solve(ctx, formula, r.opts); errors.Is(err, core.ErrMemory) {
+			warn(err)
+		} else if err != nil {
+			return fmt.Errorf("%s, %s run: %w", path, r.name, err)
+		}
+		if answer = cmp.Or(answer, r.end.status); r.end.status != core.Unknown && r.end.status != answer {
+			return fmt.Errorf("%s: the %s run answers %v and an earlier one %v; this is a bug in trigsat", path, r.name, r.end.status, answer)
+		}
+	}
+	if n := s.probe.SnapshotsDropped; n > 0 {
+		b.note("%s, probed run: %d of %d snapshots were dropped, so some groups span more than 32 conflicts", path, n, s.probe.Snapshots)
+	}
+	s.subsets = ear.counted()
+	b.samples = append(b.samples, s)
+	return nil
+}
+
+// openDevice returns nil for the CPU backend. Unlike in a normal run, a device
+// opens before the search, so that all rounds of the trigger run are its own.
+func (b *bench) openDevice() (backend.TriggerBackend, error) {
+	if b.backend == "cpu" {
+		return nil, nil
+	}
+	opened, err := device.Open(b.backend, b.device)
+	if b.backend == "auto" && opened == nil {
+		if err != nil {
+			b.note("going on with the CPU backend: %v", err)
+		}
+		b.backend = "cpu"
+		return nil, nil
+	}
+	return opened, err
+}
+
+// probeOptions gives a search like the paper's single-threaded one: one worker
+// that imports nothing. The listener hears of every conflict, 32 to a group.
+func (s *settings) probeOptions(ear *listener) core.Options {
+	opts := s.options(core.ShareTrigger)
+	opts.Workers, opts.Backend = 1, ear
+	maps.Copy(opts.Knobs, map[string]float64{
+		"probe-uses": 1, "snapshot-stride": 1, "group-size": backend.GroupSize,
+		"scan-share": 1000, "round-depth": backend.MaxDepth, // no snapshot finds its slots full
+		"pool-size": 1, "order-literals": 0, // no work for a pool that nothing tests
+	})
+	return opts
+}
+
+// solve makes one run, and closes the options' backend. The time limit and the
+// conflict limit are no errors. With core.ErrMemory the figures are still good.
+func (s *settings) solve(ctx context.Context, formula *dimacs.Formula, opts core.Options) (r run, err error) {
+	solver, err := core.New(opts)
+	if err != nil {
+		if opts.Backend != nil {
+			err = errors.Join(err, opts.Backend.Close())
+		}
+		return r, err
+	}
+	defer func() {
+		r.Stats = solver.Stats()
+		err = cmp.Or(ctx.Err(), solver.Close(), err)
+	}()
+	for clause := range formula.All() {
+		if err := cmp.Or(ctx.Err(), solver.AddClause(clause...)); err != nil {
+			return r, err
+		}
+	}
+	limited, cancel := context.WithTimeout(ctx, s.limit)
+	defer cancel()
+	start := time.Now()
+	r.status, err = solver.Solve(limited)
+	r.seconds = time.Since(start).Seconds()
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, core.ErrConflicts) {
+		err = nil
+	}
+	return r, err
+}
