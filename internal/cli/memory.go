@@ -54,7 +54,7 @@ func tuneCollector(limit int64) {
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent(0))
-		retuneAfterCollection()
+		retuneAfterCollection(gcPercent(0))
 	}
 }
 
@@ -63,13 +63,16 @@ func gcPercent(live uint64) int {
 	return int(min(max(100*(32<<20)/max(live, 1), 25), 400))
 }
 
-func retuneAfterCollection() {
+func retuneAfterCollection(current int) {
 	// The sentinel has a pointer type so that it shares no block with other objects.
 	runtime.AddCleanup(new(*byte), func(struct{}) {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
-		debug.SetGCPercent(gcPercent(live[0].Value.Uint64()))
-		retuneAfterCollection()
+		next := gcPercent(live[0].Value.Uint64())
+		if next != current { // the call stops the world
+			debug.SetGCPercent(next)
+		}
+		retuneAfterCollection(next)
 	}, struct{}{})
 }
 

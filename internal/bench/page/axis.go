@@ -38,7 +38,10 @@ func (a Axis) apply(target *plot.Axis) {
 	if low == high {
 		high++
 	}
-	target.Min, target.Max, target.Label.Text = low, high, a.Label
+	target.Min, target.Max = low, high
+	if a.Label != "" {
+		target.Label.Text = " " // keeps a line free for Chart.painter
+	}
 	target.Label.Padding, target.Padding = 4, 0
 	values := a.Ticks
 	if a.Log {

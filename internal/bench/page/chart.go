@@ -85,7 +85,7 @@ func (c Chart) SVG() ([]byte, error) {
 		}
 	}
 	width, height := c.size()
-	return renderSVG(width, height, p.Draw)
+	return renderSVG(width, height, c.painter(p))
 }
 
 func (c Chart) size() (width, height vg.Length) {
@@ -101,7 +101,7 @@ func (c Chart) figure() (figure, error) {
 		return figure{}, err
 	}
 	width, height := c.size()
-	svg, err := renderSVG(width, height, p.Draw)
+	svg, err := renderSVG(width, height, c.painter(p))
 	if err != nil {
 		return figure{}, err
 	}
@@ -154,6 +154,20 @@ func (c Chart) plot() (*plot.Plot, [][]plot.Thumbnailer, error) {
 		style.Font.Variant, style.Font.Size = "Sans", 10.5
 	}
 	return p, drawn, nil
+}
+
+// painter sets the axes' labels itself, because the library would shrink the
+// plot by half of each one's length.
+func (c Chart) painter(p *plot.Plot) func(draw.Canvas) {
+	return func(canvas draw.Canvas) {
+		p.Draw(canvas)
+		data := p.DataCanvas(canvas)
+		middle, style := data.Center(), p.X.Label.TextStyle
+		style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
+		canvas.FillText(style, vg.Point{X: middle.X, Y: canvas.Min.Y + 1}, c.X.Label)
+		style.YAlign, style.Rotation = draw.YTop, math.Pi/2
+		canvas.FillText(style, vg.Point{X: canvas.Min.X, Y: middle.Y}, c.Y.Label)
+	}
 }
 
 type part interface {

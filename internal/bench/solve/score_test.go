@@ -65,6 +65,22 @@ func TestSeedsAreAveraged(t *testing.T) {
 	}
 }
 
+func TestALiarKeepsOnlyWhatOthersConfirm(t *testing.T) {
+	s := &summary{limit: 10, configs: []*config{{name: "a", family: "a"}, {name: "liar", family: "liar"}}}
+	for _, honest := range []outcome{sat, unsat, timeout} {
+		s.instances = append(s.instances, judge("x", []*row{
+			{identity: identity{Configuration: "a"}, Outcome: honest, Checked: honest == sat, Seconds: 2},
+			{identity: identity{Configuration: "liar"}, Outcome: unsat, Seconds: 2},
+		}))
+	}
+	s.doubt()
+	s.score()
+	lines, _ := s.table()
+	if a, liar := lines[0], lines[1]; a[1] != "2" || liar[1] != "1" || liar[4] != "14.00" || liar[9] != "1 WRONG, 1 unconfirmed" {
+		t.Errorf("got %q", lines)
+	}
+}
+
 func TestTimeLeft(t *testing.T) {
 	a, b := &config{name: "a"}, &config{name: "b"}
 	m := newMeter(10 * time.Second)

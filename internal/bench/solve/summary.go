@@ -15,6 +15,9 @@ type judged struct {
 	// refuted is set for an answer that another run has shown to be wrong, or
 	// contradicts with no model to settle it. Such a run has not solved the instance.
 	refuted []bool
+	// doubted is set for an answer that nothing backs but the word of a
+	// configuration that is wrong elsewhere. It does not count either.
+	doubted []bool
 }
 
 func (c *comparison) judge(in *instance) judged {
@@ -26,7 +29,7 @@ func (c *comparison) judge(in *instance) judged {
 }
 
 func judge(name string, rows []*row) judged {
-	j := judged{name: name, rows: rows, refuted: make([]bool, len(rows))}
+	j := judged{name: name, rows: rows, refuted: make([]bool, len(rows)), doubted: make([]bool, len(rows))}
 	by := map[outcome][]string{}
 	witness := "" // a configuration whose model holds
 	for _, r := range rows {
@@ -56,7 +59,7 @@ func judge(name string, rows []*row) judged {
 }
 
 func (j judged) solved(config int) bool {
-	return !j.refuted[config] && (j.rows[config].Outcome == sat || j.rows[config].Outcome == unsat)
+	return !j.refuted[config] && !j.doubted[config] && (j.rows[config].Outcome == sat || j.rows[config].Outcome == unsat)
 }
 
 // summary is the figures of the instances on which every run has been made.
@@ -97,8 +100,29 @@ func (c *comparison) summarize() *summary {
 			s.instances = append(s.instances, j)
 		}
 	}
+	s.doubt()
 	s.score()
 	return s
+}
+
+// doubt keeps a solver that answers without looking from winning on the
+// instances that no other solved.
+func (s *summary) doubt() {
+	caught := make([]bool, len(s.configs))
+	for _, j := range s.instances {
+		for i := range caught {
+			caught[i] = caught[i] || slices.Contains(j.troubles(i), troubleWrong)
+		}
+	}
+	for _, j := range s.instances {
+		backed := map[outcome]bool{}
+		for i, r := range j.rows {
+			backed[r.Outcome] = backed[r.Outcome] || r.Checked || !caught[i]
+		}
+		for i, r := range j.rows {
+			j.doubted[i] = j.solved(i) && !backed[r.Outcome]
+		}
+	}
 }
 
 // score relies on a family's configurations being neighbours.
@@ -162,13 +186,14 @@ func (s *summary) entry(name string, configs []int) *entry {
 const (
 	troubleWrong     = "WRONG"
 	troubleDisputed  = "DISPUTED"
+	troubleDoubted   = "unconfirmed"
 	troubleCrash     = "crashed"
 	troubleUnknown   = "gave up"
 	troubleFallback  = "fell back to the CPU"
 	troubleUnchecked = "SAT with no model"
 )
 
-var allTroubles = []string{troubleWrong, troubleDisputed, troubleCrash, troubleUnknown, troubleFallback, troubleUnchecked}
+var allTroubles = []string{troubleWrong, troubleDisputed, troubleDoubted, troubleCrash, troubleUnknown, troubleFallback, troubleUnchecked}
 
 func (j judged) troubles(config int) (list []string) {
 	r := j.rows[config]
@@ -178,6 +203,8 @@ func (j judged) troubles(config int) (list []string) {
 		list = append(list, troubleWrong)
 	case j.refuted[config]:
 		list = append(list, troubleDisputed)
+	case j.doubted[config]:
+		list = append(list, troubleDoubted)
 	case r.Outcome == crash:
 		list = append(list, troubleCrash)
 	case r.Outcome == unknown:
