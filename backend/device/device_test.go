@@ -1,0 +1,112 @@
+package device
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/internal/gpu"
+)
+
+type opened struct {
+	backend.Reference
+	name string
+}
+
+// fakeAPI has the given devices. Those whose names start with "bad" do not open.
+func fakeAPI(name string, listErr error, devices ...gpu.Description) api {
+	for i := range devices {
+		devices[i].Index = i
+	}
+	return api{
+		name:    name,
+		devices: func() ([]gpu.Description, error) { return slices.Clone(devices), listErr },
+		open: func(index int) (backend.TriggerBackend, error) {
+			if strings.HasPrefix(devices[index].Name, "bad") {
+				return nil, errors.New("it is bad")
+			}
+			return &opened{name: name + " " + devices[index].Name}, nil
+		},
+	}
+}
+
+func TestChoice(t *testing.T) {
+	var (
+		small     = gpu.Description{Name: "small", Memory: 2, GPU: true}
+		large     = gpu.Description{Name: "large", Memory: 4, GPU: true}
+		bad       = gpu.Description{Name: "bad", Memory: 8, GPU: true}
+		processor = gpu.Description{Name: "processor", Memory: 64}
+		noCUDA    = fakeAPI("cuda", gpu.Absent("install the driver"))
+		noOpenCL  = fakeAPI("opencl", gpu.Absent("install the loader"))
+		mismatch  = fakeAPI("cuda", errors.New("driver mismatch"))
+		cuda      = func(d ...gpu.Description) api { return fakeAPI("cuda", nil, d...) }
+		opencl    = func(d ...gpu.Description) api { return fakeAPI("opencl", nil, d...) }
+	)
+	for _, c := range []struct {
+		apis  []api
+		name  string
+		index int
+		want  string
+	}{
+		{[]api{cuda(small), opencl(large)}, "auto", -1, "cuda small"},
+		{[]api{cuda(small, large, small), noOpenCL}, "auto", -1, "cuda large"},
+		{[]api{cuda(small, large), noOpenCL}, "auto", 0, "cuda small"},
+		{[]api{noCUDA, opencl(processor, small)}, "auto", -1, "opencl small"},
+		{[]api{noCUDA, opencl(processor)}, "auto", -1, "nothing"},
+		{[]api{noCUDA, noOpenCL}, "auto", -1, "nothing"},
+		{[]api{cuda(bad, small), noOpenCL}, "auto", -1, "cuda small"},
+		{[]api{cuda(bad), opencl(small)}, "auto", -1, "opencl small"},
+		{[]api{mismatch, opencl(small)}, "auto", -1, "opencl small"},
+		{[]api{mismatch, opencl(bad)}, "auto", -1, "cuda: driver mismatch; opencl: device 0 (bad) cannot start: it is bad"},
+		{[]api{cuda(large), opencl(processor)}, "opencl", -1, "opencl processor"},
+		{[]api{noCUDA, opencl(processor, small)}, "opencl", -1, "opencl small"},
+		{[]api{noCUDA, opencl(processor, small)}, "opencl", 0, "opencl processor"},
+		{[]api{noCUDA, opencl(large)}, "cuda", -1, "cuda: install the driver"},
+		{[]api{cuda(bad, small), opencl(large)}, "cuda", -1, "cuda: device 0 (bad) cannot start: it is bad"},
+		{[]api{cuda(small, large)}, "cuda", 2, "cuda: there is no device 2: choose 0 (small) or 1 (large)"},
+		{[]api{cuda(small)}, "cuda", -2, "there is no device -2: devices count from 0"},
+		{[]api{cuda(small)}, "metal", -1, `unknown device backend "metal": use auto, cuda or opencl`},
+	} {
+		got := "nothing"
+		switch b, err := open(c.apis, c.name, c.index); {
+		case err != nil && b == nil:
+			got = err.Error()
+		case b != nil:
+			got = b.(*opened).name
+		}
+		if got != c.want {
+			t.Errorf("%s, device %d: got %q, want %q", c.name, c.index, got, c.want)
+		}
+	}
+}
+
+func TestListAsJSON(t *testing.T) {
+	got, err := json.Marshal(list([]api{
+		fakeAPI("cuda", gpu.Absent("install the driver")),
+		fakeAPI("opencl", nil, gpu.Description{Name: "small", Memory: 2, GPU: true}),
+	}))
+	name, _ := json.Marshal(processorName())
+	want := fmt.Sprintf(`[{"backend":"cuda","devices":[],"reason":"install the driver"},`+
+		`{"backend":"opencl","devices":[{"index":0,"name":"small","memory_bytes":2,"gpu":true}]},`+
+		`{"backend":"cpu","devices":[{"index":0,"name":%s,"memory_bytes":0,"gpu":false}]}]`, name)
+	if err != nil || string(got) != want {
+		t.Errorf("got %s, %v\nwant %s", got, err, want)
+	}
+}
+
+func TestEachBackendHasDevicesOrAReason(t *testing.T) {
+	var names []string
+	for _, e := range List() {
+		names = append(names, e.Backend)
+		if (len(e.Devices) == 0) == (e.Reason == "") {
+			t.Errorf("got %+v", e)
+		}
+	}
+	if want := []string{"cuda", "opencl", "cpu"}; !slices.Equal(names, want) {
+		t.Errorf("got %v, want %v", names, want)
+	}
+}
