@@ -1,8 +1,13 @@
 package differ
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
+	"os"
+	"os/exec"
 	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
@@ -24,6 +29,8 @@ type campaign struct {
 	generate func(seed uint64) Case
 	tester   Tester
 	oracle   Oracle
+	// isolateAs, if set, is the test that runs each case in a process of its own.
+	isolateAs string
 
 	mu        sync.Mutex // guards the fields below
 	next, end uint64     // the seeds that are left
@@ -46,14 +53,24 @@ func runCampaign(t *testing.T, generate func(seed uint64) Case, oracle Oracle, u
 		cases /= 4
 	}
 	c := &campaign{generate: generate, tester: Tester{OpenDevice: deviceLender(t)}, oracle: oracle}
+	if *childFlag {
+		c.serveParent(t)
+		return nil
+	}
+	if *isolateFlag {
+		c.isolateAs = t.Name()
+	}
 	if f := c.run(*seedFlag, cases); f != nil {
 		// Shrinking may crash, so the seed goes out first.
 		fmt.Printf("seed %d fails: %v\nTo repeat it: go test ./internal/differ -run '^%s$' -seed %[1]d -cases 1 -count 20\n", f.seed, f.err, t.Name())
+		if errors.Is(f.err, ErrPanic) {
+			c.isolateAs = t.Name()
+		}
 		small, err := c.shrink(f, *shrinkFlag)
 		t.Fatalf("seed %d, shrunk: %v\n%v", f.seed, err, small)
 	}
 	t.Logf("%d cases: %v", cases, c.tally)
-	if cases < usual {
+	if cases < usual || *isolateFlag {
 		return nil
 	}
 	return c.tally
@@ -117,6 +134,9 @@ func (c *campaign) runBatch(first, end uint64) (Tally, *failure) {
 
 // watch runs a case so that a crash or a hang names its seed.
 func (c *campaign) watch(one Case, seed uint64) (result Result, err error) {
+	if c.isolateAs != "" {
+		return Result{}, c.askChild(one)
+	}
 	defer time.AfterFunc(hang, func() {
 		debug.SetTraceback("all")
 		panic(fmt.Sprintf("seed %d hangs:\n%v", seed, one))
@@ -125,6 +145,40 @@ func (c *campaign) watch(one Case, seed uint64) (result Result, err error) {
 		result, err = c.tester.Run(one)
 	})
 	return result, err
+}
+
+// check runs one case and asks the oracle at once.
+func (c *campaign) check(one Case, seed uint64) error {
+	result, err := c.watch(one, seed)
+	if err != nil {
+		return err
+	}
+	return c.oracle(result.Claims)
+}
+
+// askChild checks a case in a new process, which a crash on any goroutine may end.
+func (c *campaign) askChild(one Case) error {
+	text, err := json.Marshal(one)
+	if err != nil {
+		return err
+	}
+	child := exec.Command(os.Args[0], "-test.run=^"+c.isolateAs+"$", "-child", "-device="+*deviceFlag)
+	child.Stdin = bytes.NewReader(text)
+	if out, err := child.CombinedOutput(); err != nil {
+		return fmt.Errorf("%w\n%s", err, out)
+	}
+	return nil
+}
+
+// serveParent is the other side of askChild.
+func (c *campaign) serveParent(t *testing.T) {
+	var one Case
+	if err := json.NewDecoder(os.Stdin).Decode(&one); err != nil {
+		t.Fatal(err)
+	}
+	if err := c.check(one, 0); err != nil {
+		t.Fatal(err)
+	}
 }
 
 // shrink returns the smallest failing case that it finds in time, and its error.
@@ -136,11 +190,7 @@ func (c *campaign) shrink(f *failure, limit time.Duration) (Case, error) {
 			tries = 1
 		}
 		for ; tries > 0 && time.Now().Before(deadline); tries-- {
-			result, err := c.watch(trial, f.seed)
-			if err == nil {
-				err = c.oracle(result.Claims)
-			}
-			if err != nil {
+			if err := c.check(trial, f.seed); err != nil {
 				last = err
 				return true
 			}

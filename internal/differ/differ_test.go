@@ -12,10 +12,12 @@ import (
 )
 
 var (
-	casesFlag  = flag.Int("cases", 0, "cases for each test, instead of its default")
-	seedFlag   = flag.Uint64("seed", 1, "seed of the first case; each further case takes the next")
-	deviceFlag = flag.String("device", "", "run some cases on this backend: opencl or cuda")
-	shrinkFlag = flag.Duration("shrink", 30*time.Second, "time to spend on shrinking a failure")
+	casesFlag   = flag.Int("cases", 0, "cases for each test, instead of its default")
+	seedFlag    = flag.Uint64("seed", 1, "seed of the first case; each further case takes the next")
+	deviceFlag  = flag.String("device", "", "run some cases on this backend: opencl or cuda")
+	isolateFlag = flag.Bool("isolate", false, "run each case in a process of its own, to shrink a crash")
+	childFlag   = flag.Bool("child", false, "be that process: check the case on standard input")
+	shrinkFlag  = flag.Duration("shrink", 30*time.Second, "time to spend on shrinking a failure")
 )
 
 func TestMain(m *testing.M) {
@@ -29,7 +31,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestFormulasAgainstCadical(t *testing.T) {
-	tally := runCampaign(t, Formula, Cadical(require.Tool(t, "cadical", "cadical")), 600)
+	tally := runCampaign(t, Formula, Cadical(require.Tool(t, "cadical", "cadical")), 800)
 	if tally == nil {
 		return
 	}
@@ -46,13 +48,13 @@ func TestFormulasAgainstCadical(t *testing.T) {
 }
 
 func TestSessionsAgainstBruteForce(t *testing.T) {
-	if tally := runCampaign(t, TinySession, BruteForce, 600); tally != nil {
+	if tally := runCampaign(t, TinySession, BruteForce, 800); tally != nil {
 		wantSeen(t, tally, sessionEvents...)
 	}
 }
 
 func TestSessionsAgainstCadical(t *testing.T) {
-	if tally := runCampaign(t, Session, Cadical(require.Tool(t, "cadical", "cadical")), 100); tally != nil {
+	if tally := runCampaign(t, Session, Cadical(require.Tool(t, "cadical", "cadical")), 200); tally != nil {
 		wantSeen(t, tally, append(sessionEvents, "share_pool_deleted", "share_pool_rewrites")...)
 	}
 }

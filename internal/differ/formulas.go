@@ -35,8 +35,17 @@ func thresholdKSAT(rng *rand.Rand, vars, k int) gen.Recipe {
 }
 
 // searchRecipe takes tens to hundreds of conflicts, or is a corner case.
-func searchRecipe(rng *rand.Rand) gen.Recipe {
+// Most families give any focus work; some techniques need one of their own.
+func searchRecipe(rng *rand.Rand, f focus) gen.Recipe {
 	seed := rng.Uint64()
+	switch {
+	case f == "gauss" || oneIn(rng, 32):
+		vars := between(rng, 5, 24)
+		return gen.XORSystem(seed, vars, vars+between(rng, -4, 1), between(rng, 3, 4))
+	case f == "hall" || f == "factor" || oneIn(rng, 32):
+		holes := between(rng, 3, 6)
+		return gen.Matching(seed, holes+rng.IntN(2), holes, between(rng, 3, holes))
+	}
 	switch rng.IntN(16) {
 	case 0:
 		return gen.NearTrivial(seed, between(rng, 1, 8), rng.IntN(16))
@@ -96,8 +105,8 @@ func tinyRecipe(rng *rand.Rand) gen.Recipe {
 // searchFormula is one or two families over shared variables, a little damaged.
 // Dropping clauses from an unsatisfiable family leaves few models, which is
 // where an unsound step shows.
-func searchFormula(rng *rand.Rand) (clauses [][]core.Lit, vars int) {
-	recipe := searchRecipe(rng)
+func searchFormula(rng *rand.Rand, f focus) (clauses [][]core.Lit, vars int) {
+	recipe := searchRecipe(rng, f)
 	if oneIn(rng, 2) {
 		recipe = gen.Shuffled(rng.Uint64(), recipe)
 	}
@@ -105,7 +114,7 @@ func searchFormula(rng *rand.Rand) (clauses [][]core.Lit, vars int) {
 	if oneIn(rng, 3) {
 		// The second part overlaps the first in a few variables.
 		offset := core.Lit(max(vars-rng.IntN(6), 0))
-		more, moreVars := collect(gen.Shuffled(rng.Uint64(), searchRecipe(rng)))
+		more, moreVars := collect(gen.Shuffled(rng.Uint64(), searchRecipe(rng, onAll)))
 		for _, clause := range more {
 			for i, l := range clause {
 				clause[i] += withSignOf(l, offset)

@@ -12,9 +12,10 @@ import (
 // Formula returns a case that adds a formula and solves it.
 func Formula(seed uint64) Case {
 	rng := gen.Rand(seed)
-	c := Case{Config: randomConfig(rng)}
+	f := randomFocus(rng)
+	c := Case{Config: randomConfig(rng, f)}
 	c.Config.OneShot = oneIn(rng, 2)
-	clauses, _ := searchFormula(rng)
+	clauses, _ := searchFormula(rng, f)
 	for _, clause := range clauses {
 		c.Calls = append(c.Calls, Call{Lits: clause})
 	}
@@ -28,18 +29,19 @@ func Formula(seed uint64) Case {
 func TinySession(seed uint64) Case {
 	rng := gen.Rand(seed)
 	clauses, vars := collect(gen.Shuffled(rng.Uint64(), tinyRecipe(rng)))
-	return session(rng, clauses, vars, between(rng, 2, 24))
+	return session(rng, randomFocus(rng), clauses, vars, between(rng, 2, 24))
 }
 
 // Session returns a case with a few queries on a formula that needs search.
 func Session(seed uint64) Case {
 	rng := gen.Rand(seed)
-	clauses, vars := searchFormula(rng)
-	return session(rng, clauses, vars, between(rng, 2, 6))
+	f := randomFocus(rng)
+	clauses, vars := searchFormula(rng, f)
+	return session(rng, f, clauses, vars, between(rng, 2, 6))
 }
 
-func session(rng *rand.Rand, clauses [][]core.Lit, vars, queries int) Case {
-	c := Case{Config: randomConfig(rng)}
+func session(rng *rand.Rand, f focus, clauses [][]core.Lit, vars, queries int) Case {
+	c := Case{Config: randomConfig(rng, f)}
 	if oneIn(rng, 8) {
 		c.Config.Conflicts = uint64(between(rng, 1, 20))
 	}
@@ -87,7 +89,7 @@ func (c *Case) spread(rng *rand.Rand) {
 	}
 }
 
-func randomConfig(rng *rand.Rand) Config {
+func randomConfig(rng *rand.Rand, f focus) Config {
 	c := Config{
 		Workers:       oneOf(rng, 1, 2, 2, 2, 3, 3, 4, between(rng, 1, 8)),
 		Share:         oneOf(rng, core.ShareTrigger, core.ShareTrigger, core.ShareHybrid, core.ShareHybrid, core.ShareGlue, core.ShareNone),
@@ -107,6 +109,6 @@ func randomConfig(rng *rand.Rand) Config {
 	if oneIn(rng, 16) {
 		c.Memory = 1 << between(rng, 14, 24)
 	}
-	c.Knobs = randomKnobs(rng.Uint64())
+	c.Knobs = randomKnobs(rng.Uint64(), f)
 	return c
 }

@@ -2,9 +2,9 @@ package differ
 
 import (
 	"hash/fnv"
+	"maps"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 
 	"github.com/trigsat/trigsat/core"
@@ -16,30 +16,68 @@ type span struct{ low, high float64 }
 // turnedDown has the ranges in which things happen within a few conflicts that
 // by default take thousands. A knob whose name ends in -interval needs no entry.
 var turnedDown = map[string]span{
-	"solo-conflicts": {0, 8},
-	"simplify-gap":   {0, 1},
-	"reluctant":      {1, 8},
-	"chrono":         {1, 3},
-	"pool-min":       {2, 16},
-	"pool-max":       {2, 64},
-	"scan-share":     {1, 1000},
-	"group-size":     {1, 8},
-	"post-ticks":     {1, 200},
-	"period-ticks":   {20, 600},
+	"solo-conflicts":  {0, 8},
+	"simplify-gap":    {0, 1},
+	"reluctant":       {1, 8},
+	"sweep-effort":    {0.005, 0.1}, // at its default it would take most of the time
+	"snapshot-stride": {1, 2},
+	"chrono":          {1, 3},
+	"pool-min":        {2, 16},
+	"pool-max":        {2, 64},
+	"scan-share":      {10, 1000},
+	"group-size":      {1, 4},
+	"post-ticks":      {1, 100},
+	"period-ticks":    {10, 300},
 }
-
-// searchOnly keeps the simplifier from solving a tiny formula before the
-// workers have shared anything. It still runs, and renumbers.
-var searchOnly = []string{"sweep", "gauss", "hall", "congruence", "distill", "probe", "lucky"}
 
 var shortInterval = span{1, 20}
 
+// focus is what a case leaves the work to: on a tiny formula, whichever technique
+// comes first would do it all (Groce et al., "Swarm testing"). It is one of the
+// constants, or the switch of a technique.
+type focus string
+
+const (
+	onAll focus = "all"
+	// onSearch keeps only the plainest simplification, which still renumbers.
+	onSearch focus = "search"
+)
+
+// techniques are the simplifier's switches, the plainest first.
+var techniques = []focus{
+	"substitute", "subsume", "eliminate", "transitive", "factor",
+	"congruence", "probe", "distill", "sweep", "gauss", "hall",
+}
+
+const plainTechniques = 5
+
+func randomFocus(rng *rand.Rand) focus {
+	return oneOf(rng, onAll, onSearch, onSearch, oneOf(rng, techniques...))
+}
+
+// settings returns the knobs that a focus fixes.
+func (f focus) settings() map[string]float64 {
+	values := map[string]float64{}
+	switch f {
+	case onAll:
+	case onSearch:
+		for _, other := range techniques[plainTechniques:] {
+			values[string(other)] = 0
+		}
+		values["lucky"] = 0
+	default:
+		for _, other := range techniques {
+			values[string(other)] = 0
+		}
+		values[string(f)], values["simplify-first"] = 1, 2
+	}
+	return values
+}
+
 // randomKnobs turns the schedules down, and scrambles a share of all knobs that
-// differs from case to case: with most techniques off, the rest get work that
-// others would have taken (Groce et al., "Swarm testing").
-func randomKnobs(seed uint64) map[string]float64 {
-	swarm := gen.Rand(seed)
-	scrambled, searching := oneOf(swarm, 0, 0.05, 0.2, 0.5, 0.9), oneIn(swarm, 2)
+// differs from case to case.
+func randomKnobs(seed uint64, f focus) map[string]float64 {
+	scrambled := oneOf(gen.Rand(seed), 0, 0.05, 0.2, 0.5, 0.9)
 	values := map[string]float64{}
 	for _, k := range core.Knobs() {
 		// Each knob has a stream of its own, so a new knob changes no other's value.
@@ -51,14 +89,13 @@ func randomKnobs(seed uint64) map[string]float64 {
 			low, isSchedule = shortInterval, true
 		}
 		switch {
-		case searching && slices.Contains(searchOnly, k.Name):
-			values[k.Name] = 0
 		case isSchedule && !oneIn(rng, 32):
 			values[k.Name] = draw(rng, k, low)
 		case k.Name == "simplify-first" || rng.Float64() < scrambled:
 			values[k.Name] = draw(rng, k, span{k.Min, k.Max})
 		}
 	}
+	maps.Copy(values, f.settings())
 	return values
 }
 

@@ -14,6 +14,9 @@ import (
 	"github.com/trigsat/trigsat/core"
 )
 
+// ErrPanic is a panic on the goroutine that called the solver.
+var ErrPanic = errors.New("panic")
+
 // Tester runs cases. It is safe for concurrent use if its functions are.
 type Tester struct {
 	// OpenDevice gives the backend of kind Device. Without it, Remote stands in.
@@ -94,7 +97,7 @@ type run struct {
 func (t Tester) once(c Case) (_ *run, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+			err = fmt.Errorf("%w: %v\n%s", ErrPanic, cause, debug.Stack())
 		}
 	}()
 	r := &run{referee: referee{proofKind: c.Config.Proof, tally: Tally{}}, config: c.Config}

@@ -100,10 +100,12 @@ func TestKnownAnswers(t *testing.T) {
 
 func TestRandomFamiliesFollowTheSeedAndHaveBothAnswers(t *testing.T) {
 	for name, family := range map[string]func(uint64) Recipe{
-		"ksat":    func(seed uint64) Recipe { return KSAT(seed, 12, 56, 3) },
-		"circuit": func(seed uint64) Recipe { return Circuit(seed, 4, 10) },
-		"soup":    func(seed uint64) Recipe { return GateSoup(seed, 12, 16) },
-		"trivial": func(seed uint64) Recipe { return NearTrivial(seed, 4, 8) },
+		"ksat":     func(seed uint64) Recipe { return KSAT(seed, 12, 56, 3) },
+		"xor":      func(seed uint64) Recipe { return XORSystem(seed, 10, 10, 3) },
+		"matching": func(seed uint64) Recipe { return Matching(seed, 6, 6, 2) },
+		"circuit":  func(seed uint64) Recipe { return Circuit(seed, 4, 10) },
+		"soup":     func(seed uint64) Recipe { return GateSoup(seed, 12, 16) },
+		"trivial":  func(seed uint64) Recipe { return NearTrivial(seed, 4, 8) },
 	} {
 		satisfiable := 0
 		for seed := range uint64(100) {

@@ -18,6 +18,33 @@ func KSAT(seed uint64, vars, clauses, k int) Recipe {
 	}
 }
 
+// XORSystem is random linear equations modulo 2, each over k variables.
+func XORSystem(seed uint64, vars, equations, k int) Recipe {
+	return func(b *Builder) {
+		rng, all := Rand(seed), b.Vars(vars)
+		for range equations {
+			b.Parity(true, pickDistinct(rng, all, k)...)
+		}
+	}
+}
+
+// Matching is Pigeonhole with each pigeon allowed only some holes, drawn at random.
+func Matching(seed uint64, pigeons, holes, choices int) Recipe {
+	return func(b *Builder) {
+		rng, inHole := Rand(seed), make([][]Lit, holes)
+		for range pigeons {
+			lits := b.Vars(min(choices, holes))
+			b.Clause(lits...)
+			for i, hole := range rng.Perm(holes)[:len(lits)] {
+				inHole[hole] = append(inHole[hole], lits[i])
+			}
+		}
+		for _, lits := range inHole {
+			b.atMostOne(lits)
+		}
+	}
+}
+
 // Circuit is a random circuit with a few of its last gates required to be
 // true or false. It has inputs+gates variables, and needs at least one input.
 func Circuit(seed uint64, inputs, gates int) Recipe {
