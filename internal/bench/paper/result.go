@@ -13,8 +13,8 @@ const formatVersion = 1
 
 // result is what the command prints, in the shape of its JSON.
 type result struct {
-	Format    int                 `json:"format"`
-	Version   string              `json:"version"`
+	Version   int                 `json:"version"`
+	Trigsat   string              `json:"trigsat"`
 	Machine   machine.Description `json:"machine"`
 	Workers   int                 `json:"workers"`
 	Seconds   float64             `json:"time_limit"`
@@ -71,7 +71,7 @@ func (n number) MarshalJSON() ([]byte, error) {
 
 func (b *bench) result() *result {
 	r := &result{
-		Format: formatVersion, Version: machine.Version(), Machine: machine.Describe(),
+		Version: formatVersion, Trigsat: machine.Version(), Machine: machine.Describe(),
 		Workers: b.workers, Seconds: b.limit.Seconds(), Conflicts: b.conflicts, Seed: b.seed,
 		Knobs: []string{}, Gaps: map[use][]gapPoint{}, Notes: append([]string{}, b.notes...),
 	}
