@@ -12,6 +12,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/trigsat/trigsat/internal/bench/paper"
+	"github.com/trigsat/trigsat/internal/bench/scan"
 	"github.com/trigsat/trigsat/internal/bench/solve"
 )
 
@@ -65,6 +67,8 @@ type benchmark struct {
 func benchCommand(args []string) error {
 	benchmarks := []benchmark{
 		{"solve", "compare solvers and settings on your formulas", solve.Main},
+		{"scan", "time the trigger test on each backend and kernel", scan.Main},
+		{"paper", "redo the paper's measurements on your formulas", paper.Main},
 	}
 	usage := "Usage:\n"
 	for _, b := range benchmarks {

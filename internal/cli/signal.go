@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 )
@@ -31,6 +32,11 @@ func interruptible() context.Context {
 	}()
 	return ctx
 }
+
+// addSpareThreads keeps limits and signals prompt. Go cannot interrupt the copy
+// of a big array, and the collector spins on another thread until that ends.
+// With no thread beyond those two, no timer would fire for a second or more.
+func addSpareThreads() { runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2) }
 
 // dieOf ends the process by the signal itself where it can, which
 // tells a shell to leave its loop.

@@ -105,7 +105,9 @@ func TestInformation(t *testing.T) {
 	d := newDesk(t)
 	d.run("--version", 0, "trigsat ")
 	d.run("--knobs", 0, core.Knobs()[0].Name)
-	d.run("bench --help", 0, "bench solve")
+	for _, name := range []string{"scan", "paper"} {
+		d.run("bench "+name+" --help", 0, "trigsat bench "+name)
+	}
 	var entries []struct {
 		Backend, Reason string
 		Devices         []any

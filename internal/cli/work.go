@@ -74,6 +74,7 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 	if j.solver, err = core.New(opts); err != nil {
 		return answer{}, err
 	}
+	addSpareThreads() // after New, which sizes the CPU backend by their number
 	if err := j.publish(func() {
 		j.stats = j.solver.Stats()
 		j.out.comment("trigsat %s, %s, memory limit %s", machine.Version(), count(j.workers, "worker"), machine.FormatBytes(j.memory))
