@@ -43,14 +43,14 @@ func (r *run) terms(t technique) terms {
 		substituting: {o.Substitute, o.SubstituteEffort, 200, 100, false, &s.SubstituteTicks},
 		subsuming:    {o.Subsume, o.SubsumeEffort, 200, 100, false, &s.SubsumeTicks},
 		closing:      {o.Congruence, o.CongruenceEffort, 400, 400, true, &s.CongruenceTicks},
-		probing:      {o.Probe, o.ProbeEffort, 100, 100, true, &s.ProbeTicks},
+		probing:      {o.Probe, o.ProbeEffort, 0, 100, true, &s.ProbeTicks},
 		vivifying:    {o.Vivify, o.VivifyEffort, 0, 100, true, &s.VivifyTicks},
 		sweeping:     {o.Sweep, o.SweepEffort, 0, 100, true, &s.SweepTicks},
 		reducing:     {o.Transitive, o.TransitiveEffort, 0, 100, true, &s.TransitiveTicks},
-		factoring:    {o.Factor && r.in.AddVars, o.FactorEffort, 100, 100, false, &s.FactorTicks},
+		factoring:    {o.Factor && r.in.AddVars, o.FactorEffort, 0, 100, false, &s.FactorTicks},
 		solving:      {o.Gauss && r.in.AddVars, o.GaussEffort, 1000, 500, true, &s.GaussTicks},
 		matching:     {o.Hall && r.in.AddVars, o.HallEffort, 1000, 1000, true, &s.HallTicks},
-		eliminating:  {o.Eliminate, o.EliminateEffort, 400, 200, false, &s.EliminateTicks},
+		eliminating:  {o.Eliminate, o.EliminateEffort, 300, 200, false, &s.EliminateTicks},
 	}[t]
 }
 

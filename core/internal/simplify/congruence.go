@@ -45,7 +45,7 @@ func (r *run) closeCongruence(budget uint64) bool {
 	for size < len(k.gates) {
 		size *= 2
 	}
-	k.buckets, k.entries = make([]uint32, size), make([]entry, 1, 1+len(k.gates))
+	k.buckets, k.entries = array[uint32](size, 0), array[entry](1, len(k.gates))
 	// Closing is what pays for the extraction, so it has a budget of its own.
 	limit := r.ticks + 4*budget
 	for g := range k.gates {
@@ -222,7 +222,7 @@ func (k *closure) derive(a, b cnf.Lit) {
 }
 
 func (k *closure) listReaders() {
-	k.readers, k.uses = make([]uint32, len(k.flags)), make([]use, 1, 1+len(k.inputs)/2)
+	k.readers, k.uses = array[uint32](len(k.flags), 0), array[use](1, len(k.inputs)/2)
 	for g := range k.gates {
 		for _, l := range k.current(&k.gates[g]) {
 			k.tick(1)

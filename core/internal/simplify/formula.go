@@ -168,10 +168,11 @@ func (f *formula) connect() {
 	}
 }
 
-// tidy reclaims the memory of dead clauses once they are a good part of it.
-// The caller must hold no ref.
+// tidy reclaims the memory of dead clauses once they are a good part of it,
+// and sooner if that saves growing. The caller must hold no ref.
 func (f *formula) tidy() {
-	if f.garbage > (len(f.words)+len(f.counts))*2/5 {
+	size := len(f.words) + len(f.counts)
+	if f.garbage > size*2/5 || f.garbage > size/8 && (nearlyFull(f.words) || nearlyFull(f.occs.items)) {
 		f.compact()
 		f.connect()
 	}

@@ -13,8 +13,10 @@ import (
 // leaves nothing of a plain circuit. Each connected part of the rest is a bit
 // matrix, whose rows also say of which constraints they are the sum.
 
-// gaussWords is the size of the largest matrix.
-const gaussWords = 1 << 22
+const (
+	gaussWords = 1 << 22    // in the largest matrix
+	gaussTicks = 40_000_000 // to which the budget may rise for a formula that is mostly linear
+)
 
 type gausser struct {
 	*run
@@ -52,8 +54,9 @@ func (r *run) gauss(budget uint64) bool {
 	g.index()
 	g.peel()
 	// The more of the formula is linear, the less the search can do without this.
-	share := float64(g.clausesLeft()) / float64(r.in.Clauses.Len())
-	g.limit = r.ticks + uint64(float64(budget)*max(0.1, 50*min(1, share*share*share*share)))
+	if g.limit = r.ticks + budget/10; 4*g.clausesLeft() >= 3*r.in.Clauses.Len() {
+		g.limit += max(budget, min(50*budget, gaussTicks))
+	}
 	for c := range g.system {
 		if !g.system[c].taken && r.ticks < g.limit {
 			g.connected(uint32(c))
@@ -144,10 +147,10 @@ func (g *gausser) connected(first uint32) {
 func (g *gausser) solve() {
 	left := len(g.columns)/64 + 1
 	width := left + len(g.rows)/64 + 1
-	if width*len(g.rows) > gaussWords {
+	if width*len(g.rows) > gaussWords || g.ticks+uint64(len(g.rows)*len(g.rows)/2) > g.limit {
 		return
 	}
-	matrix := make([]uint64, width*len(g.rows))
+	matrix := array[uint64](width*len(g.rows), 0)
 	row := func(i int) []uint64 { return matrix[i*width:][:width] }
 	for i, c := range g.rows {
 		g.tick(1 + width/8)

@@ -51,12 +51,3 @@ func (m *meter) accumulate(sizes []uint32) int {
 	}
 	return int(total)
 }
-
-// zeroed returns n zero elements, in the memory of s if they fit.
-func zeroed[T any](s []T, n int) []T {
-	if n > cap(s) {
-		return make([]T, n)
-	}
-	clear(s[:n])
-	return s[:n]
-}

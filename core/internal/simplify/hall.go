@@ -78,6 +78,9 @@ func (m *matcher) chooseDemands() {
 		m.tick(1)
 		return cmp.Or(cmp.Compare(m.size(a), m.size(b)), cmp.Compare(a, b))
 	})
+	if len(candidates) == 0 {
+		return
+	}
 	m.owner, m.demands = make([]uint32, len(m.counts)), make([]demand, 1)
 	for _, c := range candidates {
 		m.tick(m.size(c))

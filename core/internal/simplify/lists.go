@@ -23,7 +23,7 @@ func (t *lists[T]) layOut(m *meter) {
 		}
 	}
 	if total > cap(t.items) {
-		t.items = make([]T, total, total+total/2)
+		t.items = array[T](total, total/2)
 	}
 	t.items = t.items[:total]
 }

@@ -43,14 +43,14 @@ func (r *run) allocate() {
 	if r.in.Learned != nil {
 		words += int(r.in.Learned.End())
 	}
-	r.words = make([]cnf.Lit, 1, words+words/2)
-	r.flags = make([]varFlags, r.in.Vars+1)
-	literals := 2 * len(r.flags)
-	r.occs.spans = make([]span, literals)
-	r.counts = make([]uint32, literals)
-	r.values = make([]int8, literals)
-	r.marks = make([]bool, literals)
-	r.classes.parent = make([]cnf.Lit, len(r.flags))
+	r.words = array[cnf.Lit](1, words+words/2)
+	vars, more := r.in.Vars+1, r.in.Vars/16
+	r.flags = array[varFlags](vars, more)
+	r.classes.parent = array[cnf.Lit](vars, more)
+	r.occs.spans = array[span](2*vars, 2*more)
+	r.counts = array[uint32](2*vars, 2*more)
+	r.values = array[int8](2*vars, 2*more)
+	r.marks = array[bool](2*vars, 2*more)
 }
 
 func (r *run) loadClause(lits []cnf.Lit, flags cnf.Lit, due varFlags) {

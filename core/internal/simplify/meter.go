@@ -34,17 +34,3 @@ func (m *meter) report() {
 		panic(stopped)
 	}
 }
-
-// grown returns s with room for n more elements. A large copy is made in
-// pieces, so that it does not delay a stop.
-func grown[T any](m *meter, s []T, n int) []T {
-	if len(s)+n <= cap(s) {
-		return s
-	}
-	const piece = 1 << 16
-	larger := make([]T, len(s), len(s)+len(s)/2+n)
-	for at := 0; at < len(s); at += piece {
-		m.tick(copy(larger[at:], s[at:min(at+piece, len(s))]) / 8)
-	}
-	return larger
-}

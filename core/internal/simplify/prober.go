@@ -40,19 +40,23 @@ func (r *run) probing() *prober {
 	p.watches.spans = zeroed(p.watches.spans, len(r.counts))
 	r.buildGraph(&r.graph)
 	for c := range r.clauses {
-		if lits := r.lits(c); len(lits) > 2 {
+		if lits := r.lits(c); watched(len(lits)) {
 			p.watches.spans[lits[0]].room++
 			p.watches.spans[lits[1]].room++
 		}
 	}
 	p.watches.layOut(&r.meter)
 	for c := range r.clauses {
-		if r.size(c) > 2 {
+		if watched(r.size(c)) {
 			p.watch(c)
 		}
 	}
 	return p
 }
+
+// watched leaves out binary clauses, which the graph has, and those in which
+// the search for a new watch could be long.
+func watched(size int) bool { return size > 2 && size <= vivifySize }
 
 func (p *prober) watch(c ref) {
 	p.tick(2)
