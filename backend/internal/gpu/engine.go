@@ -18,9 +18,9 @@ const (
 
 // slot holds a round in flight.
 type slot struct {
-	mark                 int // follows the last kernel that reads input and links
-	settling             bool
-	input, links, output buffer
+	mark          int // follows the last kernel that reads input
+	settling      bool
+	input, output buffer
 
 	epoch                    uint32
 	groups, changes, clauses int
@@ -39,6 +39,7 @@ type engine struct {
 	isReset    bool
 	geometry   geometry
 	cells, top buffer
+	links      buffer // the running round's
 	pool       pool
 	poolBytes  int64
 
@@ -66,11 +67,11 @@ func newEngine(driver Driver, variant Variant) (*engine, error) {
 // release returns to the state before the first reset.
 func (e *engine) release() {
 	e.q.finish()
-	e.q.free(&e.cells, &e.top)
+	e.q.free(&e.cells, &e.top, &e.links)
 	e.pool.release(&e.q)
 	for i := range e.slots {
 		s := &e.slots[i]
-		e.q.free(&s.input, &s.links, &s.output)
+		e.q.free(&s.input, &s.output)
 		*s = slot{mark: i}
 	}
 	e.chooser = chooser{fixed: e.chooser.fixed}
@@ -130,7 +131,6 @@ func (e *engine) launch(round *backend.Round) error {
 		s.settling = false
 	}
 	q.reserve(&s.input, len(e.input), 0)
-	q.reserve(&s.links, s.changes*linkWords, 0)
 	q.write(s.input, 0, e.input)
 	e.clearOutput(s)
 	if e.inFlight++; e.inFlight == 1 {
@@ -142,9 +142,13 @@ func (e *engine) launch(round *backend.Round) error {
 // start queues a round up to its scan.
 func (e *engine) start(s *slot) {
 	q := &e.q
+	if s.changes*linkWords > e.links.words {
+		q.finish() // The last round may still be settling.
+	}
+	q.reserve(&e.links, s.changes*linkWords, 0)
 	e.pool.receive(q, s.input, s.transfers)
-	q.launch(q.spread(KernelLink, s.changes, s.input.arg(), s.links.arg(), e.cells.arg()))
-	q.launch(q.spread(KernelAggregate, s.changes, s.input.arg(), s.links.arg(), e.cells.arg(), e.top.arg()))
+	q.launch(q.spread(KernelLink, s.changes, s.input.arg(), e.links.arg(), e.cells.arg()))
+	q.launch(q.spread(KernelAggregate, s.changes, s.input.arg(), e.links.arg(), e.cells.arg(), e.top.arg()))
 	if s.groups > 0 {
 		q.launch(e.scan(s, e.chooser.variant(), s.capacity(), 0, s.clauses))
 	}
@@ -169,7 +173,7 @@ func (e *engine) collect(buf []backend.Report) (backend.Outcome, error) {
 	if s.groups > 0 && e.chooser.due(s.clauses) {
 		e.chooser.trial(s.clauses, func(v Variant) time.Duration { return q.time(e.scan(s, v, 0, 0, s.clauses)) })
 	}
-	q.launch(q.spread(KernelSettle, s.changes, s.input.arg(), s.links.arg(), e.cells.arg(), e.top.arg()))
+	q.launch(q.spread(KernelSettle, s.changes, s.input.arg(), e.links.arg(), e.cells.arg(), e.top.arg()))
 	q.mark(s.mark)
 	s.settling = true
 	e.oldest = (e.oldest + 1) % len(e.slots)

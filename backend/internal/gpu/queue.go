@@ -2,6 +2,7 @@ package gpu
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -140,7 +141,7 @@ func (q *queue) tiled(k Kernel, first, end int, args ...Arg) []Launch {
 	for first < end {
 		tile := first / tileClauses
 		blocks := min(ceilDiv(end, tileClauses)-tile, q.limits.Blocks, maxBlocks)
-		all := append(args[:len(args):len(args)], number(first), number(end))
+		all := slices.Concat(args, []Arg{number(first), number(end)})
 		launches = append(launches, Launch{k, blocks, q.threads(k), all})
 		first = (tile + blocks) * tileClauses
 	}

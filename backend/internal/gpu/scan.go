@@ -23,7 +23,7 @@ func (e *engine) clearOutput(s *slot) {
 func (e *engine) scan(s *slot, v Variant, capacity, first, end int) []Launch {
 	p := &e.pool
 	args := []Arg{
-		s.input.arg(), s.links.arg(), e.cells.arg(), e.top.arg(),
+		s.input.arg(), e.links.arg(), e.cells.arg(), e.top.arg(),
 		p.buffers[partHeads].arg(), p.buffers[partStarts].arg(), p.buffers[partTails].arg(),
 		s.output.arg(), number(capacity),
 	}
