@@ -58,12 +58,16 @@ func deviceNote(name string, d device.Device) string {
 	return fmt.Sprintf("not a GPU, %s; used only with --backend %s", machine.FormatBytes(d.Memory), name)
 }
 
+func (s *settings) sparesDrivers() bool {
+	return s.backend == "auto" && s.device < 0 && s.memory > 0 && s.memory < driverMemory
+}
+
 // chooseBackend opens a named backend now, so that its failure is an error,
 // and leaves "auto" for the solver to open beside the search.
 func (s *settings) chooseBackend(opts *core.Options) (err error) {
-	switch s.backend {
-	case "cpu":
-	case "auto":
+	switch {
+	case s.backend == "cpu", s.sparesDrivers():
+	case s.backend == "auto":
 		opts.OpenBackend = func() (backend.TriggerBackend, error) { return device.Open("auto", s.device) }
 	default:
 		opts.Backend, err = device.Open(s.backend, s.device)

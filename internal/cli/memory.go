@@ -23,9 +23,17 @@ const image = 10 << 20
 // heapMemory is the part of the limit that is left for all that Go manages.
 func heapMemory(limit int64) int64 { return max(limit-image, limit/2) }
 
-// solverMemory is the solver's share of the limit. The rest is for buffers,
-// stacks, and the garbage that gathers between two collections.
-func solverMemory(limit int64) int64 { return heapMemory(limit) / 8 * 7 }
+// solverMemory is the solver's share of the limit. The rest is for the runtime,
+// buffers, and the garbage that gathers between two collections.
+func solverMemory(limit int64) int64 {
+	const fixed = 8 << 20
+	heap := heapMemory(limit)
+	return max(heap-fixed, heap/2) / 8 * 7
+}
+
+// driverMemory is the least limit under which "auto" looks for a GPU. Merely
+// listing the devices loads their drivers, which can take 100 MiB for good.
+const driverMemory = 1 << 30
 
 // overLimit is the last line of defence, for what the solver does not count:
 // the reader, the proof checker, and all of them at once. An UNKNOWN with its

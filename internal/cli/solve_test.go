@@ -193,6 +193,19 @@ func TestEndlessInputStopsAtTheMemoryLimit(t *testing.T) {
 	}
 }
 
+func TestASmallMemoryLimitLoadsNoDriver(t *testing.T) {
+	for args, want := range map[string]bool{"--memory 1G": true, "--memory 200M": false, "--memory 200M --device 0": true, "--backend cpu": false} {
+		s, err := parseSettings(strings.Fields(args))
+		var opts core.Options
+		if err == nil {
+			err = s.chooseBackend(&opts)
+		}
+		if err != nil || (opts.OpenBackend != nil) != want {
+			t.Errorf("%s: error %v; want a search for a GPU: %v", args, err, want)
+		}
+	}
+}
+
 func TestDeterministicRunsMatch(t *testing.T) {
 	d := newDesk(t)
 	d.write("a.cnf", text(needsSearch))

@@ -78,6 +78,9 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 	if err := j.publish(func() {
 		j.stats = j.solver.Stats()
 		j.out.comment("trigsat %s, %s, memory limit %s", machine.Version(), count(j.workers, "worker"), machine.FormatBytes(j.memory))
+		if j.sparesDrivers() {
+			j.out.comment("below %s no GPU driver is loaded; name a --backend to use one", machine.FormatBytes(driverMemory))
+		}
 	}); err != nil {
 		return answer{}, err
 	}
