@@ -6,6 +6,8 @@ type Options struct {
 	ModeInterval int  `knob:"mode-interval" default:"1000" range:"1,1e9" help:"conflicts in the first focused stretch"`
 	Diversify    bool `knob:"diversify" default:"1" range:"0,1" help:"workers differ in mode, phase and order"`
 
+	Assembly bool `knob:"assembly" default:"1" range:"0,1" help:"propagate in assembly where there is some; the search is the same"`
+
 	Decay       float64 `knob:"decay" default:"0.95" range:"0.5,0.999" help:"score decay in stable mode"`
 	BumpReasons bool    `knob:"bump-reasons" default:"1" range:"0,1" help:"also bump the reasons of a learned clause's literals"`
 	Minimize    bool    `knob:"minimize" default:"1" range:"0,1" help:"recursive minimisation of learned clauses"`

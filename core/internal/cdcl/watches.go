@@ -33,7 +33,10 @@ type watches struct {
 	// waiting has the watches that propagation could not add without moving a
 	// list, and their literals.
 	waiting []waitingWatch
-	spare   []flat.Keyed // scratch for pack
+	// open has the watches of one list whose blockers are not true. It is as
+	// long as waiting's capacity.
+	open  []watch
+	spare []flat.Keyed // scratch for pack
 }
 
 type waitingWatch struct {

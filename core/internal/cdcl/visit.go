@@ -1,0 +1,105 @@
+package cdcl
+
+import "github.com/trigsat/trigsat/core/internal/flat"
+
+// Propagation visits a list in two passes. The first sifts out the watches whose
+// blockers are true, which is most of them, with no branch on any value. The
+// second reads the clauses of the rest, which by then are on their way from
+// memory. One pass would mispredict about once for each clause that it reads.
+
+// visitPortably propagates until a conflict, which it returns, or until the
+// caller has to act: watches wait, or the next list is too long for open.
+func (w *Worker) visitPortably() reason {
+	t, ws := &w.trail, &w.watches
+	for t.propagated < t.size && len(ws.waiting) == 0 {
+		falsified := *flat.At(t.lits, t.propagated) ^ 1
+		list := ws.of(falsified)
+		if len(list) >= len(ws.open) {
+			break
+		}
+		t.propagated++
+		w.stats.Ticks += 1 + uint64(len(list)/16)
+		open := ws.open[:sift(list, ws.open, t.values)]
+		kept, found := w.visit(falsified, open, list[len(list)-len(open):])
+		if ws.shorten(falsified, len(list)-len(open)+kept); found != noReason {
+			return found
+		}
+	}
+	return noReason
+}
+
+// sift moves the watches whose blockers are true to the front of the list, and
+// the others to open, which is longer than the list. It returns their number.
+func sift(list, open []watch, values []value) (opened int) {
+	for i, x := range list {
+		*flat.At(list, i-opened), *flat.At(open, opened) = x, x
+		opened += int(uint8(*flat.At(values, x.blocker)-1) >> 7)
+	}
+	return opened
+}
+
+// visit goes through open watches of a literal that has become false. It copies
+// those that stay to back, which has room for all, and returns their number
+// and a clause in conflict, if any.
+func (w *Worker) visit(falsified lit, open, back []watch) (kept int, found reason) {
+	t := &w.trail
+	for i, x := range open {
+		stays := flat.At(back, kept)
+		*stays = x
+		kept++
+		if t.value(x.blocker) == isTrue {
+			continue
+		}
+		other, why := x.blocker, binaryReason(falsified)
+		if found = binaryReason(other); !x.binary() {
+			w.stats.Ticks++
+			c := w.clauses.at(x.ref)
+			other = *c.at(0) ^ *c.at(1) ^ falsified
+			if stays.blocker = other; t.value(other) == isTrue {
+				continue
+			}
+			if at, ok := c.search(t.values); ok {
+				w.rewatch(c, at, falsified, *stays)
+				kept--
+				continue
+			}
+			found, why = reason(x.ref), reason(x.ref)
+		}
+		if t.value(other) == isFalse {
+			return kept + copy(back[kept:], open[i+1:]), found
+		}
+		w.stats.Ticks += uint64(^x.ref & 1)
+		t.assign(other, why)
+	}
+	return kept, noReason
+}
+
+// search looks for an unwatched literal that is not false, from where the last
+// search ended and around (Gent, "Optimal implementation of watched literals").
+func (c *clause) search(values []value) (uint32, bool) {
+	for i := c.searched; i < c.size; i++ {
+		if *flat.At(values, *c.at(i)) != isFalse {
+			return i, true
+		}
+	}
+	for i := uint32(2); i < c.searched; i++ {
+		if *flat.At(values, *c.at(i)) != isFalse {
+			return i, true
+		}
+	}
+	return 0, false
+}
+
+// rewatch moves a clause's watch from a false literal to the one at an index.
+func (w *Worker) rewatch(c *clause, at uint32, falsified lit, x watch) {
+	w.stats.Ticks++
+	ws, replacement := &w.watches, *c.at(at)
+	c.searched = at
+	*c.at(0), *c.at(1), *c.at(at) = x.blocker, replacement, falsified
+	if s := flat.At(ws.spans, replacement); s.end < s.limit {
+		*flat.At(ws.memory, s.end) = x
+		s.end++
+	} else {
+		ws.waiting = append(ws.waiting, waitingWatch{replacement, x})
+	}
+}
