@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -83,7 +84,7 @@ func New(cfg Config) *Crew {
 	c.memory.workers = cfg.Workers
 	c.hub = share.NewHub(share.Config{
 		Options: &c.cfg.Settings.Share, Direct: cfg.Direct, Backend: cfg.Backend,
-		Deterministic: cfg.Deterministic, Proof: cfg.Proof, Warn: cfg.Warn,
+		Deterministic: cfg.Deterministic, Cores: runtime.GOMAXPROCS(0), Proof: cfg.Proof, Warn: cfg.Warn,
 	})
 	c.board.figures.Workers = cfg.Workers
 	return c
@@ -127,8 +128,8 @@ func (c *Crew) solve(assumptions []dimacs.Lit) (Answer, error) {
 	first := c.cfg.Settings.SimplifyFirst
 	simplifying := first == simplifyAlways || first == simplifyOneShot && c.cfg.OneShot
 	left := c.cfg.Conflicts
-	if left == 0 {
-		left = math.MaxUint64 / 2
+	if left == 0 || left > math.MaxInt64 {
+		left = math.MaxInt64 // A worker can add that to its count.
 	}
 	for !c.formula.Refuted() {
 		if failed, ok := c.assume(assumptions); !ok {
@@ -143,7 +144,7 @@ func (c *Crew) solve(assumptions []dimacs.Lit) (Answer, error) {
 			left -= min(m.spent(), left)
 		}
 		answer, found, err := c.answer(members, assumptions)
-		if !found || !c.cfg.OneShot {
+		if !c.formula.Refuted() && (!found || !c.cfg.OneShot) {
 			c.adopt(members)
 		}
 		if found {

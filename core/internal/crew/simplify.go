@@ -40,13 +40,13 @@ func (m *member) untilSimplification() (conflicts uint64, due bool) {
 	c := m.crew
 	settings := &c.cfg.Settings
 	if !settings.SimplifyRepeat || !c.memory.canSimplify {
-		return math.MaxUint64, false
+		return math.MaxInt64, false
 	}
 	done := m.done()
 	if next := m.simplified.conflicts + uint64(settings.SimplifyInterval*max(c.rounds, 1)); done.conflicts < next {
 		return next - done.conflicts, false
 	}
-	return math.MaxUint64, float64(done.ticks-m.simplified.ticks) >= settings.SimplifyGap*float64(c.formula.Clauses().Literals())
+	return math.MaxInt64, float64(done.ticks-m.simplified.ticks) >= settings.SimplifyGap*float64(c.formula.Clauses().Literals())
 }
 
 // simplify leaves a result for adopt, unless the shift ends first.
@@ -102,6 +102,9 @@ func (c *Crew) adopt(members []*member) {
 	s := members[i].result
 	members[i].result = nil
 	c.rounds++
+	for _, m := range c.members {
+		m.worker.Units() // It may export some, which needs the old numbering.
+	}
 	c.formula.Adopt(s.Result, s.adds.Names)
 	names := c.formula.Names()
 	inParallel(c.members, func(m *member) { m.renumber(s.Result, names) })

@@ -10,7 +10,7 @@ type idTable struct {
 }
 
 // alwaysDense is the variable up to which no map is used.
-const alwaysDense = 1 << 20
+const alwaysDense = 1 << 12
 
 // get returns a variable's id, or 0.
 func (t *idTable) get(v int) id {

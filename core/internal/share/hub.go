@@ -29,6 +29,7 @@ type Config struct {
 	// Backend runs the trigger test; with none there is no pool.
 	Backend       *failover.Backend
 	Deterministic bool
+	Cores         int // that the workers can keep busy
 	Proof         *proof.Writer
 	Warn          func(error)
 }

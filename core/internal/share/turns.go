@@ -33,7 +33,7 @@ func (s *scanner) offerTurn() {
 	defer s.turn.Unlock()
 	if start := time.Now(); !start.Before(s.budget.notBefore) && s.launch() {
 		s.collect()
-		cores := min(s.shape.Workers, runtime.GOMAXPROCS(0))
+		cores := min(s.shape.Workers, s.hub.cfg.Cores)
 		s.budget.notBefore = start.Add(time.Duration(float64(time.Since(start)) / (s.hub.opts.ScanShare * float64(cores))))
 	}
 }
