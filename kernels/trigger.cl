@@ -17,7 +17,7 @@
 
 typedef unsigned int u32;
 
-#if defined(__OPENCL_VERSION__)
+#if defined(__OPENCL_VERSION__) || defined(__OPENCL_C_VERSION__)
 #define KERNEL __kernel void
 #define INLINE static inline __attribute__((always_inline))
 #define GLOBAL __global

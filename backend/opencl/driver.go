@@ -135,7 +135,7 @@ func (d *driver) Wait(mark int) error { return d.await(d.marks[mark]) }
 // no switch for it, so on a GPU it first sleeps until the event is over, each
 // time for an eighth of the wait so far.
 func (d *driver) await(event eventID) error {
-	defer d.handlers.check() // PoCL compiles again for a launch of a new size.
+	defer d.handlers.check() // A driver may put off compiling until a launch.
 	for start := time.Now(); d.device.GPU; time.Sleep(min(max(time.Since(start)/8, shortestNap), longestNap)) {
 		var state status // positive while it is pending
 		if s := d.cl.getEventInfo(event, clEventCommandExecutionStatus, 4, unsafe.Pointer(&state), nil); s != 0 {

@@ -8,7 +8,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/trigsat/trigsat/backend"
+	"github.com/ebitengine/purego"
+
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
 	"github.com/trigsat/trigsat/kernels"
@@ -24,20 +25,32 @@ func (h *handlers) changed() (signals []syscall.Signal) {
 	return signals
 }
 
+// plantIntruder does what a driver would that first compiles at a launch.
+func plantIntruder(t *testing.T) {
+	loader, err := purego.Dlopen("libOpenCL.so.1", purego.RTLD_NOW)
+	if err != nil {
+		t.Fatal(err)
+	}
+	address, err := purego.Dlsym(loader, "clFinish")
+	if err != nil {
+		t.Fatal(err)
+	}
+	libc().sigaction(int32(syscall.SIGTERM), &action{handler: address}, nil)
+}
+
 func panics(f func()) (did bool) {
 	defer func() { did = recover() != nil }()
 	f()
 	return false
 }
 
-// The first child finds PoCL's cache empty, so it compiles when it opens. The
-// second finds all that the first did, and compiles only mid-run.
+// PoCL installs handlers as soon as its devices are listed. With its own one
+// switched off, LLVM's come with the build.
 func TestSignalHandlersSurvive(t *testing.T) {
 	if !inChild() {
 		pocl(t)
-		cache := "POCL_CACHE_DIR=" + t.TempDir()
-		child(t, cache)
-		child(t, cache, "TRIGSAT_TEST_LARGE=1")
+		child(t)
+		child(t, "POCL_SIGFPE_HANDLER=0")
 		return
 	}
 	interrupts := make(chan os.Signal, 1)
@@ -52,14 +65,12 @@ func TestSignalHandlersSurvive(t *testing.T) {
 	if signals := before.changed(); signals != nil {
 		t.Fatalf("after opening, these have other handlers: %q", signals)
 	}
-	shape := backend.Shape{Vars: 10, Workers: 1, Depth: 1}
-	if os.Getenv("TRIGSAT_TEST_LARGE") != "" {
-		shape.Vars = 100_000 // PoCL has other code for a large launch.
+	plantIntruder(t)
+	if before.changed() == nil {
+		t.Fatal("no intruder was planted")
 	}
-	for range 2 { // The second reset waits for the first one's kernel.
-		if err := b.Reset(shape); err != nil {
-			t.Fatal(err)
-		}
+	if err := gputest.Busy.Run(b); err != nil {
+		t.Fatal(err)
 	}
 	if signals := before.changed(); signals != nil {
 		t.Fatalf("after a launch, these have other handlers: %q", signals)
