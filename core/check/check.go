@@ -6,9 +6,7 @@
 package check
 
 import (
-	"context"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 
@@ -44,18 +42,4 @@ func quote(lits []dimacs.Lit) string {
 		b.WriteString("... ")
 	}
 	return strconv.Quote(b.String() + "0")
-}
-
-// cancellable ends a stream when its context does. Wrapped round unpacked
-// data, it also stops a small file that unpacks to no end of comments.
-type cancellable struct {
-	ctx context.Context
-	src io.Reader
-}
-
-func (c cancellable) Read(p []byte) (int, error) {
-	if err := c.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return c.src.Read(p)
 }

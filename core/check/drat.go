@@ -3,7 +3,6 @@ package check
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -31,14 +30,14 @@ type dratReader struct {
 	lits     []dimacs.Lit
 }
 
-func newDRATReader(ctx context.Context, in *stream.Input, name string, maxLits int) *dratReader {
+func newDRATReader(in *stream.Input, name string, maxLits int) *dratReader {
 	r := &dratReader{name: name, maxLits: maxLits}
 	// An error here comes back when the steps are read.
 	head, _ := in.Peek(in.Size())
 	if isBinary(head) {
-		r.binary = bufio.NewReaderSize(cancellable{ctx, in}, 1<<16)
+		r.binary = in.Reader
 	} else {
-		r.text = stream.NewScanner(cancellable{ctx, in.Text()})
+		r.text = stream.NewScanner(in.Text())
 	}
 	return r
 }

@@ -18,12 +18,12 @@ import (
 // The output is s and v lines among any others, MiniSat's result file, or a
 // bare list of literals, compressed or not. The name is for messages.
 func Model(ctx context.Context, f *dimacs.Formula, output io.Reader, name string) error {
-	in, err := stream.Open(output, 0)
+	in, err := stream.OpenInterruptible(output, 0, ctx.Err)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	defer in.Close()
-	r := modelReader{name: name, vars: f.Vars, text: stream.NewScanner(cancellable{ctx, in.Text()})}
+	r := modelReader{name: name, vars: f.Vars, text: stream.NewScanner(in.Text())}
 	if err := r.read(); err != nil {
 		return err
 	}

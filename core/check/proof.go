@@ -22,7 +22,7 @@ type Options struct {
 }
 
 // ErrMemory says that a proof is too large to check: for Options.Memory, or
-// for the 16 GiB that the checker's clauses can take.
+// for the 14 GiB that the checker's clauses can take.
 var ErrMemory = errors.New("the proof does not fit in the checker's memory")
 
 // Stats describes a proof, up to the step that completes the refutation.
@@ -43,7 +43,7 @@ type Stats struct {
 // refutation does not use cannot make it fail. A literal that unit propagation
 // has fixed stays fixed, whichever clauses are deleted.
 func Proof(ctx context.Context, f *dimacs.Formula, proof io.Reader, name string, opts Options) (Stats, error) {
-	in, err := stream.Open(proof, opts.Memory)
+	in, err := stream.OpenInterruptible(proof, opts.Memory, ctx.Err)
 	if err != nil {
 		return Stats{}, fmt.Errorf("%s: %w", name, err)
 	}
@@ -94,14 +94,14 @@ type checker struct {
 func (c *checker) run(f *dimacs.Formula, in *stream.Input) error {
 	conflict, err := c.load(f)
 	if err == nil && conflict == noRef {
-		conflict, err = c.forward(newDRATReader(c.ctx, in, c.name, int(min(c.memory/16, maxSize))))
+		conflict, err = c.forward(newDRATReader(in, c.name, int(min(c.memory/16, maxSize))))
 	}
 	if err != nil {
 		return err
 	}
 	// What follows the refutation cannot undo it, even if it is damaged. It is
 	// read only so that a solver at the other end of a pipe can finish.
-	_, _ = io.Copy(io.Discard, cancellable{c.ctx, in})
+	_, _ = io.Copy(io.Discard, in)
 	if err := c.ctx.Err(); err != nil {
 		return err
 	}
