@@ -3,7 +3,14 @@
 // answer by its model or proof, and an Oracle confirms the answers. Shrink cuts
 // a failing case down to one that a person can read.
 //
-// Run it with go test; the flags are in differ_test.go.
+// It runs as a test, with flags of its own:
+//
+//	go test ./internal/differ -cases 100000 -seed 5000 -timeout 0
+//	go test ./internal/differ -device opencl
+//
+// A crash on a worker's goroutine ends the run, with the seed in the first line
+// of its traceback. To shrink that case, run it with -seed N -cases 1 -isolate.
+// The build tag debug adds bounds checks to the solver's inner loops.
 package differ
 
 import (
