@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 // The workers number variables as the backends do, from 1.
@@ -34,15 +35,13 @@ type Cursor int
 
 // Add appends a copy of a clause.
 func (c *Clauses) Add(lits ...Lit) {
-	c.words = append(append(c.words, Lit(len(lits))), lits...)
+	c.words = append(append(flat.Reserve(c.words, 1+len(lits)), Lit(len(lits))), lits...)
 	c.count++
 }
 
 // Grow makes room for that many more clauses and literals.
 func (c *Clauses) Grow(clauses, literals int) {
-	if need := len(c.words) + clauses + literals; need > cap(c.words) {
-		c.words = append(make([]Lit, 0, max(need, cap(c.words)*5/4)), c.words...)
-	}
+	c.words = flat.Reserve(c.words, clauses+literals)
 }
 
 // Len returns the number of clauses.
@@ -83,4 +82,4 @@ func (c *Clauses) At(at Cursor) []Lit {
 }
 
 // Bytes returns the memory that the list holds.
-func (c *Clauses) Bytes() int64 { return 4 * int64(cap(c.words)) }
+func (c *Clauses) Bytes() int64 { return flat.Bytes(c.words) }

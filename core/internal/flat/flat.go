@@ -14,8 +14,8 @@ func At[T any, I ~uint32 | ~int | ~uintptr](s []T, i I) *T {
 	return (*T)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(s)), uintptr(i)*unsafe.Sizeof(element)))
 }
 
-// Reserve returns s with room for n more elements. A large array grows by a
-// quarter at least, and lies on huge pages where the system offers them.
+// Reserve returns s with room for n more elements. A large array grows by
+// half at least, and lies on huge pages where the system offers them.
 func Reserve[T any](s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
@@ -24,9 +24,9 @@ func Reserve[T any](s []T, n int) []T {
 }
 
 func grow[T any](s []T, n int) []T {
-	extra := cap(s)
-	if Bytes(s) > 16<<20 {
-		extra /= 4
+	extra := max(cap(s), 4)
+	if Bytes(s) > 32<<20 {
+		extra /= 2
 	}
 	bigger := make([]T, len(s), max(len(s)+n, cap(s)+extra))
 	adviseHugePages(unsafe.Pointer(unsafe.SliceData(bigger)), Bytes(bigger))
