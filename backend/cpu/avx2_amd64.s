@@ -5,643 +5,672 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-DATA packOrder<>+0(SB)/8, $0x0000000000000000
-DATA packOrder<>+8(SB)/8, $0x0000000000000000
-DATA packOrder<>+16(SB)/8, $0x0000000000000001
-DATA packOrder<>+24(SB)/8, $0x0000000000000100
-DATA packOrder<>+32(SB)/8, $0x0000000000000002
-DATA packOrder<>+40(SB)/8, $0x0000000000000200
-DATA packOrder<>+48(SB)/8, $0x0000000000000201
-DATA packOrder<>+56(SB)/8, $0x0000000000020100
-DATA packOrder<>+64(SB)/8, $0x0000000000000003
-DATA packOrder<>+72(SB)/8, $0x0000000000000300
-DATA packOrder<>+80(SB)/8, $0x0000000000000301
-DATA packOrder<>+88(SB)/8, $0x0000000000030100
-DATA packOrder<>+96(SB)/8, $0x0000000000000302
-DATA packOrder<>+104(SB)/8, $0x0000000000030200
-DATA packOrder<>+112(SB)/8, $0x0000000000030201
-DATA packOrder<>+120(SB)/8, $0x0000000003020100
-DATA packOrder<>+128(SB)/8, $0x0000000000000004
-DATA packOrder<>+136(SB)/8, $0x0000000000000400
-DATA packOrder<>+144(SB)/8, $0x0000000000000401
-DATA packOrder<>+152(SB)/8, $0x0000000000040100
-DATA packOrder<>+160(SB)/8, $0x0000000000000402
-DATA packOrder<>+168(SB)/8, $0x0000000000040200
-DATA packOrder<>+176(SB)/8, $0x0000000000040201
-DATA packOrder<>+184(SB)/8, $0x0000000004020100
-DATA packOrder<>+192(SB)/8, $0x0000000000000403
-DATA packOrder<>+200(SB)/8, $0x0000000000040300
-DATA packOrder<>+208(SB)/8, $0x0000000000040301
-DATA packOrder<>+216(SB)/8, $0x0000000004030100
-DATA packOrder<>+224(SB)/8, $0x0000000000040302
-DATA packOrder<>+232(SB)/8, $0x0000000004030200
-DATA packOrder<>+240(SB)/8, $0x0000000004030201
-DATA packOrder<>+248(SB)/8, $0x0000000403020100
-DATA packOrder<>+256(SB)/8, $0x0000000000000005
-DATA packOrder<>+264(SB)/8, $0x0000000000000500
-DATA packOrder<>+272(SB)/8, $0x0000000000000501
-DATA packOrder<>+280(SB)/8, $0x0000000000050100
-DATA packOrder<>+288(SB)/8, $0x0000000000000502
-DATA packOrder<>+296(SB)/8, $0x0000000000050200
-DATA packOrder<>+304(SB)/8, $0x0000000000050201
-DATA packOrder<>+312(SB)/8, $0x0000000005020100
-DATA packOrder<>+320(SB)/8, $0x0000000000000503
-DATA packOrder<>+328(SB)/8, $0x0000000000050300
-DATA packOrder<>+336(SB)/8, $0x0000000000050301
-DATA packOrder<>+344(SB)/8, $0x0000000005030100
-DATA packOrder<>+352(SB)/8, $0x0000000000050302
-DATA packOrder<>+360(SB)/8, $0x0000000005030200
-DATA packOrder<>+368(SB)/8, $0x0000000005030201
-DATA packOrder<>+376(SB)/8, $0x0000000503020100
-DATA packOrder<>+384(SB)/8, $0x0000000000000504
-DATA packOrder<>+392(SB)/8, $0x0000000000050400
-DATA packOrder<>+400(SB)/8, $0x0000000000050401
-DATA packOrder<>+408(SB)/8, $0x0000000005040100
-DATA packOrder<>+416(SB)/8, $0x0000000000050402
-DATA packOrder<>+424(SB)/8, $0x0000000005040200
-DATA packOrder<>+432(SB)/8, $0x0000000005040201
-DATA packOrder<>+440(SB)/8, $0x0000000504020100
-DATA packOrder<>+448(SB)/8, $0x0000000000050403
-DATA packOrder<>+456(SB)/8, $0x0000000005040300
-DATA packOrder<>+464(SB)/8, $0x0000000005040301
-DATA packOrder<>+472(SB)/8, $0x0000000504030100
-DATA packOrder<>+480(SB)/8, $0x0000000005040302
-DATA packOrder<>+488(SB)/8, $0x0000000504030200
-DATA packOrder<>+496(SB)/8, $0x0000000504030201
-DATA packOrder<>+504(SB)/8, $0x0000050403020100
-DATA packOrder<>+512(SB)/8, $0x0000000000000006
-DATA packOrder<>+520(SB)/8, $0x0000000000000600
-DATA packOrder<>+528(SB)/8, $0x0000000000000601
-DATA packOrder<>+536(SB)/8, $0x0000000000060100
-DATA packOrder<>+544(SB)/8, $0x0000000000000602
-DATA packOrder<>+552(SB)/8, $0x0000000000060200
-DATA packOrder<>+560(SB)/8, $0x0000000000060201
-DATA packOrder<>+568(SB)/8, $0x0000000006020100
-DATA packOrder<>+576(SB)/8, $0x0000000000000603
-DATA packOrder<>+584(SB)/8, $0x0000000000060300
-DATA packOrder<>+592(SB)/8, $0x0000000000060301
-DATA packOrder<>+600(SB)/8, $0x0000000006030100
-DATA packOrder<>+608(SB)/8, $0x0000000000060302
-DATA packOrder<>+616(SB)/8, $0x0000000006030200
-DATA packOrder<>+624(SB)/8, $0x0000000006030201
-DATA packOrder<>+632(SB)/8, $0x0000000603020100
-DATA packOrder<>+640(SB)/8, $0x0000000000000604
-DATA packOrder<>+648(SB)/8, $0x0000000000060400
-DATA packOrder<>+656(SB)/8, $0x0000000000060401
-DATA packOrder<>+664(SB)/8, $0x0000000006040100
-DATA packOrder<>+672(SB)/8, $0x0000000000060402
-DATA packOrder<>+680(SB)/8, $0x0000000006040200
-DATA packOrder<>+688(SB)/8, $0x0000000006040201
-DATA packOrder<>+696(SB)/8, $0x0000000604020100
-DATA packOrder<>+704(SB)/8, $0x0000000000060403
-DATA packOrder<>+712(SB)/8, $0x0000000006040300
-DATA packOrder<>+720(SB)/8, $0x0000000006040301
-DATA packOrder<>+728(SB)/8, $0x0000000604030100
-DATA packOrder<>+736(SB)/8, $0x0000000006040302
-DATA packOrder<>+744(SB)/8, $0x0000000604030200
-DATA packOrder<>+752(SB)/8, $0x0000000604030201
-DATA packOrder<>+760(SB)/8, $0x0000060403020100
-DATA packOrder<>+768(SB)/8, $0x0000000000000605
-DATA packOrder<>+776(SB)/8, $0x0000000000060500
-DATA packOrder<>+784(SB)/8, $0x0000000000060501
-DATA packOrder<>+792(SB)/8, $0x0000000006050100
-DATA packOrder<>+800(SB)/8, $0x0000000000060502
-DATA packOrder<>+808(SB)/8, $0x0000000006050200
-DATA packOrder<>+816(SB)/8, $0x0000000006050201
-DATA packOrder<>+824(SB)/8, $0x0000000605020100
-DATA packOrder<>+832(SB)/8, $0x0000000000060503
-DATA packOrder<>+840(SB)/8, $0x0000000006050300
-DATA packOrder<>+848(SB)/8, $0x0000000006050301
-DATA packOrder<>+856(SB)/8, $0x0000000605030100
-DATA packOrder<>+864(SB)/8, $0x0000000006050302
-DATA packOrder<>+872(SB)/8, $0x0000000605030200
-DATA packOrder<>+880(SB)/8, $0x0000000605030201
-DATA packOrder<>+888(SB)/8, $0x0000060503020100
-DATA packOrder<>+896(SB)/8, $0x0000000000060504
-DATA packOrder<>+904(SB)/8, $0x0000000006050400
-DATA packOrder<>+912(SB)/8, $0x0000000006050401
-DATA packOrder<>+920(SB)/8, $0x0000000605040100
-DATA packOrder<>+928(SB)/8, $0x0000000006050402
-DATA packOrder<>+936(SB)/8, $0x0000000605040200
-DATA packOrder<>+944(SB)/8, $0x0000000605040201
-DATA packOrder<>+952(SB)/8, $0x0000060504020100
-DATA packOrder<>+960(SB)/8, $0x0000000006050403
-DATA packOrder<>+968(SB)/8, $0x0000000605040300
-DATA packOrder<>+976(SB)/8, $0x0000000605040301
-DATA packOrder<>+984(SB)/8, $0x0000060504030100
-DATA packOrder<>+992(SB)/8, $0x0000000605040302
-DATA packOrder<>+1000(SB)/8, $0x0000060504030200
-DATA packOrder<>+1008(SB)/8, $0x0000060504030201
-DATA packOrder<>+1016(SB)/8, $0x0006050403020100
-DATA packOrder<>+1024(SB)/8, $0x0000000000000007
-DATA packOrder<>+1032(SB)/8, $0x0000000000000700
-DATA packOrder<>+1040(SB)/8, $0x0000000000000701
-DATA packOrder<>+1048(SB)/8, $0x0000000000070100
-DATA packOrder<>+1056(SB)/8, $0x0000000000000702
-DATA packOrder<>+1064(SB)/8, $0x0000000000070200
-DATA packOrder<>+1072(SB)/8, $0x0000000000070201
-DATA packOrder<>+1080(SB)/8, $0x0000000007020100
-DATA packOrder<>+1088(SB)/8, $0x0000000000000703
-DATA packOrder<>+1096(SB)/8, $0x0000000000070300
-DATA packOrder<>+1104(SB)/8, $0x0000000000070301
-DATA packOrder<>+1112(SB)/8, $0x0000000007030100
-DATA packOrder<>+1120(SB)/8, $0x0000000000070302
-DATA packOrder<>+1128(SB)/8, $0x0000000007030200
-DATA packOrder<>+1136(SB)/8, $0x0000000007030201
-DATA packOrder<>+1144(SB)/8, $0x0000000703020100
-DATA packOrder<>+1152(SB)/8, $0x0000000000000704
-DATA packOrder<>+1160(SB)/8, $0x0000000000070400
-DATA packOrder<>+1168(SB)/8, $0x0000000000070401
-DATA packOrder<>+1176(SB)/8, $0x0000000007040100
-DATA packOrder<>+1184(SB)/8, $0x0000000000070402
-DATA packOrder<>+1192(SB)/8, $0x0000000007040200
-DATA packOrder<>+1200(SB)/8, $0x0000000007040201
-DATA packOrder<>+1208(SB)/8, $0x0000000704020100
-DATA packOrder<>+1216(SB)/8, $0x0000000000070403
-DATA packOrder<>+1224(SB)/8, $0x0000000007040300
-DATA packOrder<>+1232(SB)/8, $0x0000000007040301
-DATA packOrder<>+1240(SB)/8, $0x0000000704030100
-DATA packOrder<>+1248(SB)/8, $0x0000000007040302
-DATA packOrder<>+1256(SB)/8, $0x0000000704030200
-DATA packOrder<>+1264(SB)/8, $0x0000000704030201
-DATA packOrder<>+1272(SB)/8, $0x0000070403020100
-DATA packOrder<>+1280(SB)/8, $0x0000000000000705
-DATA packOrder<>+1288(SB)/8, $0x0000000000070500
-DATA packOrder<>+1296(SB)/8, $0x0000000000070501
-DATA packOrder<>+1304(SB)/8, $0x0000000007050100
-DATA packOrder<>+1312(SB)/8, $0x0000000000070502
-DATA packOrder<>+1320(SB)/8, $0x0000000007050200
-DATA packOrder<>+1328(SB)/8, $0x0000000007050201
-DATA packOrder<>+1336(SB)/8, $0x0000000705020100
-DATA packOrder<>+1344(SB)/8, $0x0000000000070503
-DATA packOrder<>+1352(SB)/8, $0x0000000007050300
-DATA packOrder<>+1360(SB)/8, $0x0000000007050301
-DATA packOrder<>+1368(SB)/8, $0x0000000705030100
-DATA packOrder<>+1376(SB)/8, $0x0000000007050302
-DATA packOrder<>+1384(SB)/8, $0x0000000705030200
-DATA packOrder<>+1392(SB)/8, $0x0000000705030201
-DATA packOrder<>+1400(SB)/8, $0x0000070503020100
-DATA packOrder<>+1408(SB)/8, $0x0000000000070504
-DATA packOrder<>+1416(SB)/8, $0x0000000007050400
-DATA packOrder<>+1424(SB)/8, $0x0000000007050401
-DATA packOrder<>+1432(SB)/8, $0x0000000705040100
-DATA packOrder<>+1440(SB)/8, $0x0000000007050402
-DATA packOrder<>+1448(SB)/8, $0x0000000705040200
-DATA packOrder<>+1456(SB)/8, $0x0000000705040201
-DATA packOrder<>+1464(SB)/8, $0x0000070504020100
-DATA packOrder<>+1472(SB)/8, $0x0000000007050403
-DATA packOrder<>+1480(SB)/8, $0x0000000705040300
-DATA packOrder<>+1488(SB)/8, $0x0000000705040301
-DATA packOrder<>+1496(SB)/8, $0x0000070504030100
-DATA packOrder<>+1504(SB)/8, $0x0000000705040302
-DATA packOrder<>+1512(SB)/8, $0x0000070504030200
-DATA packOrder<>+1520(SB)/8, $0x0000070504030201
-DATA packOrder<>+1528(SB)/8, $0x0007050403020100
-DATA packOrder<>+1536(SB)/8, $0x0000000000000706
-DATA packOrder<>+1544(SB)/8, $0x0000000000070600
-DATA packOrder<>+1552(SB)/8, $0x0000000000070601
-DATA packOrder<>+1560(SB)/8, $0x0000000007060100
-DATA packOrder<>+1568(SB)/8, $0x0000000000070602
-DATA packOrder<>+1576(SB)/8, $0x0000000007060200
-DATA packOrder<>+1584(SB)/8, $0x0000000007060201
-DATA packOrder<>+1592(SB)/8, $0x0000000706020100
-DATA packOrder<>+1600(SB)/8, $0x0000000000070603
-DATA packOrder<>+1608(SB)/8, $0x0000000007060300
-DATA packOrder<>+1616(SB)/8, $0x0000000007060301
-DATA packOrder<>+1624(SB)/8, $0x0000000706030100
-DATA packOrder<>+1632(SB)/8, $0x0000000007060302
-DATA packOrder<>+1640(SB)/8, $0x0000000706030200
-DATA packOrder<>+1648(SB)/8, $0x0000000706030201
-DATA packOrder<>+1656(SB)/8, $0x0000070603020100
-DATA packOrder<>+1664(SB)/8, $0x0000000000070604
-DATA packOrder<>+1672(SB)/8, $0x0000000007060400
-DATA packOrder<>+1680(SB)/8, $0x0000000007060401
-DATA packOrder<>+1688(SB)/8, $0x0000000706040100
-DATA packOrder<>+1696(SB)/8, $0x0000000007060402
-DATA packOrder<>+1704(SB)/8, $0x0000000706040200
-DATA packOrder<>+1712(SB)/8, $0x0000000706040201
-DATA packOrder<>+1720(SB)/8, $0x0000070604020100
-DATA packOrder<>+1728(SB)/8, $0x0000000007060403
-DATA packOrder<>+1736(SB)/8, $0x0000000706040300
-DATA packOrder<>+1744(SB)/8, $0x0000000706040301
-DATA packOrder<>+1752(SB)/8, $0x0000070604030100
-DATA packOrder<>+1760(SB)/8, $0x0000000706040302
-DATA packOrder<>+1768(SB)/8, $0x0000070604030200
-DATA packOrder<>+1776(SB)/8, $0x0000070604030201
-DATA packOrder<>+1784(SB)/8, $0x0007060403020100
-DATA packOrder<>+1792(SB)/8, $0x0000000000070605
-DATA packOrder<>+1800(SB)/8, $0x0000000007060500
-DATA packOrder<>+1808(SB)/8, $0x0000000007060501
-DATA packOrder<>+1816(SB)/8, $0x0000000706050100
-DATA packOrder<>+1824(SB)/8, $0x0000000007060502
-DATA packOrder<>+1832(SB)/8, $0x0000000706050200
-DATA packOrder<>+1840(SB)/8, $0x0000000706050201
-DATA packOrder<>+1848(SB)/8, $0x0000070605020100
-DATA packOrder<>+1856(SB)/8, $0x0000000007060503
-DATA packOrder<>+1864(SB)/8, $0x0000000706050300
-DATA packOrder<>+1872(SB)/8, $0x0000000706050301
-DATA packOrder<>+1880(SB)/8, $0x0000070605030100
-DATA packOrder<>+1888(SB)/8, $0x0000000706050302
-DATA packOrder<>+1896(SB)/8, $0x0000070605030200
-DATA packOrder<>+1904(SB)/8, $0x0000070605030201
-DATA packOrder<>+1912(SB)/8, $0x0007060503020100
-DATA packOrder<>+1920(SB)/8, $0x0000000007060504
-DATA packOrder<>+1928(SB)/8, $0x0000000706050400
-DATA packOrder<>+1936(SB)/8, $0x0000000706050401
-DATA packOrder<>+1944(SB)/8, $0x0000070605040100
-DATA packOrder<>+1952(SB)/8, $0x0000000706050402
-DATA packOrder<>+1960(SB)/8, $0x0000070605040200
-DATA packOrder<>+1968(SB)/8, $0x0000070605040201
-DATA packOrder<>+1976(SB)/8, $0x0007060504020100
-DATA packOrder<>+1984(SB)/8, $0x0000000706050403
-DATA packOrder<>+1992(SB)/8, $0x0000070605040300
-DATA packOrder<>+2000(SB)/8, $0x0000070605040301
-DATA packOrder<>+2008(SB)/8, $0x0007060504030100
-DATA packOrder<>+2016(SB)/8, $0x0000070605040302
-DATA packOrder<>+2024(SB)/8, $0x0007060504030200
-DATA packOrder<>+2032(SB)/8, $0x0007060504030201
-DATA packOrder<>+2040(SB)/8, $0x0706050403020100
-GLOBL packOrder<>(SB), RODATA|NOPTR, $2048
-
-DATA lowHalves<>+0(SB)/4, $0x01000100
-DATA lowHalves<>+4(SB)/4, $0x05040504
-DATA lowHalves<>+8(SB)/4, $0x09080908
-DATA lowHalves<>+12(SB)/4, $0x0d0c0d0c
-DATA lowHalves<>+16(SB)/4, $0x01000100
-DATA lowHalves<>+20(SB)/4, $0x05040504
-DATA lowHalves<>+24(SB)/4, $0x09080908
-DATA lowHalves<>+28(SB)/4, $0x0d0c0d0c
-GLOBL lowHalves<>(SB), RODATA|NOPTR, $32
-
-DATA ramp<>+0(SB)/4, $0x00000000
-DATA ramp<>+4(SB)/4, $0x00000001
-DATA ramp<>+8(SB)/4, $0x00000002
-DATA ramp<>+12(SB)/4, $0x00000003
-DATA ramp<>+16(SB)/4, $0x00000004
-DATA ramp<>+20(SB)/4, $0x00000005
-DATA ramp<>+24(SB)/4, $0x00000006
-DATA ramp<>+28(SB)/4, $0x00000007
-GLOBL ramp<>(SB), RODATA|NOPTR, $32
-
-// func pairsAVX2(q *byte, heads []uint32, table []uint32, first uint32, live uint32)
-// Requires: AVX, AVX2, MMX+, POPCNT
-TEXT ·pairsAVX2(SB), NOSPLIT, $0-64
-	MOVQ         q+0(FP), AX
-	MOVQ         table_base+32(FP), CX
-	VMOVDQU      lowHalves<>+0(SB), Y0
-	MOVQ         heads_base+8(FP), DX
-	MOVQ         heads_len+16(FP), BX
-	XORL         SI, SI
-	LEAQ         (DX)(BX*4), BX
-	MOVL         live+60(FP), DI
-	VMOVD        DI, X1
-	VPBROADCASTD X1, Y1
-	MOVL         first+56(FP), DI
-	VMOVD        DI, X2
-	VPBROADCASTD X2, Y2
-	MOVL         $0x00000008, DI
-	VMOVD        DI, X3
-	VPBROADCASTD X3, Y3
-	VPADDD       ramp<>+0(SB), Y2, Y2
-	JMP          test
-
-loop:
-	PREFETCHT0 4096(DX)
-	PREFETCHT0 4160(DX)
-	VMOVDQU    (DX), Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y5, Y5, Y6
-	VPGATHERDD Y6, (CX)(Y4*4), Y5
-	VANDPS     Y1, Y5, Y5
-	VMOVDQU    128(DX), Y4
-	VPXOR      Y6, Y6, Y6
-	VPCMPEQD   Y6, Y6, Y7
-	VPGATHERDD Y7, (CX)(Y4*4), Y6
-	VPSHUFB    Y0, Y6, Y4
-	VPSLLD     $0x10, Y5, Y7
-	VPAND      Y5, Y4, Y4
-	VPAND      Y7, Y6, Y5
-	VPOR       Y5, Y4, Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y4, Y5, Y5
-	VMOVMSKPS  Y5, DI
-	XORL       $0x000000ff, DI
-	VMOVDQU    256(DX), Y5
-	VMOVDQU    384(DX), Y6
-	LEAQ       packOrder<>+0(SB), R8
-	VPMOVZXBD  (R8)(DI*8), Y7
-	VPERMD     Y2, Y7, Y8
-	VMOVDQU    Y8, queue_id+0(AX)(SI*4)
-	VPERMD     Y4, Y7, Y4
-	VMOVDQU    Y4, queue_verdict+0(AX)(SI*4)
-	VPERMD     Y5, Y7, Y4
-	VMOVDQU    Y4, queue_a+0(AX)(SI*4)
-	VPERMD     Y6, Y7, Y4
-	VMOVDQU    Y4, queue_b+0(AX)(SI*4)
-	POPCNTL    DI, DI
-	ADDQ       DI, SI
-	VPADDD     Y3, Y2, Y2
-	PREFETCHT0 4224(DX)
-	PREFETCHT0 4288(DX)
-	VMOVDQU    32(DX), Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y5, Y5, Y6
-	VPGATHERDD Y6, (CX)(Y4*4), Y5
-	VANDPS     Y1, Y5, Y5
-	VMOVDQU    160(DX), Y4
-	VPXOR      Y6, Y6, Y6
-	VPCMPEQD   Y6, Y6, Y7
-	VPGATHERDD Y7, (CX)(Y4*4), Y6
-	VPSHUFB    Y0, Y6, Y4
-	VPSLLD     $0x10, Y5, Y7
-	VPAND      Y5, Y4, Y4
-	VPAND      Y7, Y6, Y5
-	VPOR       Y5, Y4, Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y4, Y5, Y5
-	VMOVMSKPS  Y5, DI
-	XORL       $0x000000ff, DI
-	VMOVDQU    288(DX), Y5
-	VMOVDQU    416(DX), Y6
-	LEAQ       packOrder<>+0(SB), R8
-	VPMOVZXBD  (R8)(DI*8), Y7
-	VPERMD     Y2, Y7, Y8
-	VMOVDQU    Y8, queue_id+0(AX)(SI*4)
-	VPERMD     Y4, Y7, Y4
-	VMOVDQU    Y4, queue_verdict+0(AX)(SI*4)
-	VPERMD     Y5, Y7, Y4
-	VMOVDQU    Y4, queue_a+0(AX)(SI*4)
-	VPERMD     Y6, Y7, Y4
-	VMOVDQU    Y4, queue_b+0(AX)(SI*4)
-	POPCNTL    DI, DI
-	ADDQ       DI, SI
-	VPADDD     Y3, Y2, Y2
-	PREFETCHT0 4352(DX)
-	PREFETCHT0 4416(DX)
-	VMOVDQU    64(DX), Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y5, Y5, Y6
-	VPGATHERDD Y6, (CX)(Y4*4), Y5
-	VANDPS     Y1, Y5, Y5
-	VMOVDQU    192(DX), Y4
-	VPXOR      Y6, Y6, Y6
-	VPCMPEQD   Y6, Y6, Y7
-	VPGATHERDD Y7, (CX)(Y4*4), Y6
-	VPSHUFB    Y0, Y6, Y4
-	VPSLLD     $0x10, Y5, Y7
-	VPAND      Y5, Y4, Y4
-	VPAND      Y7, Y6, Y5
-	VPOR       Y5, Y4, Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y4, Y5, Y5
-	VMOVMSKPS  Y5, DI
-	XORL       $0x000000ff, DI
-	VMOVDQU    320(DX), Y5
-	VMOVDQU    448(DX), Y6
-	LEAQ       packOrder<>+0(SB), R8
-	VPMOVZXBD  (R8)(DI*8), Y7
-	VPERMD     Y2, Y7, Y8
-	VMOVDQU    Y8, queue_id+0(AX)(SI*4)
-	VPERMD     Y4, Y7, Y4
-	VMOVDQU    Y4, queue_verdict+0(AX)(SI*4)
-	VPERMD     Y5, Y7, Y4
-	VMOVDQU    Y4, queue_a+0(AX)(SI*4)
-	VPERMD     Y6, Y7, Y4
-	VMOVDQU    Y4, queue_b+0(AX)(SI*4)
-	POPCNTL    DI, DI
-	ADDQ       DI, SI
-	VPADDD     Y3, Y2, Y2
-	PREFETCHT0 4480(DX)
-	PREFETCHT0 4544(DX)
-	VMOVDQU    96(DX), Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y5, Y5, Y6
-	VPGATHERDD Y6, (CX)(Y4*4), Y5
-	VANDPS     Y1, Y5, Y5
-	VMOVDQU    224(DX), Y4
-	VPXOR      Y6, Y6, Y6
-	VPCMPEQD   Y6, Y6, Y7
-	VPGATHERDD Y7, (CX)(Y4*4), Y6
-	VPSHUFB    Y0, Y6, Y4
-	VPSLLD     $0x10, Y5, Y7
-	VPAND      Y5, Y4, Y4
-	VPAND      Y7, Y6, Y5
-	VPOR       Y5, Y4, Y4
-	VPXOR      Y5, Y5, Y5
-	VPCMPEQD   Y4, Y5, Y5
-	VMOVMSKPS  Y5, DI
-	XORL       $0x000000ff, DI
-	VMOVDQU    352(DX), Y5
-	VMOVDQU    480(DX), Y6
-	LEAQ       packOrder<>+0(SB), R8
-	VPMOVZXBD  (R8)(DI*8), Y7
-	VPERMD     Y2, Y7, Y8
-	VMOVDQU    Y8, queue_id+0(AX)(SI*4)
-	VPERMD     Y4, Y7, Y4
-	VMOVDQU    Y4, queue_verdict+0(AX)(SI*4)
-	VPERMD     Y5, Y7, Y4
-	VMOVDQU    Y4, queue_a+0(AX)(SI*4)
-	VPERMD     Y6, Y7, Y4
-	VMOVDQU    Y4, queue_b+0(AX)(SI*4)
-	POPCNTL    DI, DI
-	ADDQ       DI, SI
-	VPADDD     Y3, Y2, Y2
-	ADDQ       $0x00000200, DX
-
-test:
-	CMPQ         DX, BX
-	JB           loop
-	MOVQ         SI, queue_waiting+0(AX)
-	XORL         CX, CX
-	VMOVD        CX, X0
-	VPBROADCASTD X0, Y0
-	VMOVDQU      Y0, queue_verdict+0(AX)(SI*4)
-	VMOVDQU      Y0, queue_a+0(AX)(SI*4)
-	VMOVDQU      Y0, queue_b+0(AX)(SI*4)
-	VZEROUPPER
-	RET
-
-// func restAVX2(q *byte, table []uint32)
-// Requires: AVX, AVX2, POPCNT
-TEXT ·restAVX2(SB), NOSPLIT, $0-32
+// func headsAVX2x4(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·headsAVX2x4(SB), NOSPLIT, $0-64
 	MOVQ    q+0(FP), AX
-	MOVQ    table_base+8(FP), CX
-	VMOVDQU lowHalves<>+0(SB), Y0
-	XORL    DX, DX
-	XORL    BX, BX
+	MOVQ    b+8(FP), CX
+	MOVQ    band_index+0(CX), DX
+	MOVQ    band_notFalse+0(CX), BX
+	MOVQ    band_notTrue+0(CX), SI
+	VMOVUPS band_live+0(CX), X0
+	MOVQ    heads_base+16(FP), CX
+	MOVQ    places_base+40(FP), DI
+	MOVQ    places_len+48(FP), R8
+	XORL    R9, R9
+	XORL    R10, R10
 	JMP     test
 
 loop:
-	VMOVDQU    queue_verdict+0(AX)(BX*4), Y1
-	VMOVDQU    queue_a+0(AX)(BX*4), Y2
-	VMOVDQU    queue_b+0(AX)(BX*4), Y3
-	VPXOR      Y4, Y4, Y4
-	VPCMPEQD   Y4, Y4, Y5
-	VPGATHERDD Y5, (CX)(Y2*4), Y4
-	VPSHUFB    Y0, Y4, Y2
-	VPSLLD     $0x10, Y1, Y5
-	VPAND      Y1, Y2, Y1
-	VPAND      Y5, Y4, Y2
-	VPOR       Y2, Y1, Y1
-	VPXOR      Y2, Y2, Y2
-	VPCMPEQD   Y2, Y2, Y4
-	VPGATHERDD Y4, (CX)(Y3*4), Y2
-	VPSHUFB    Y0, Y2, Y3
-	VPSLLD     $0x10, Y1, Y4
-	VPAND      Y1, Y3, Y1
-	VPAND      Y4, Y2, Y2
-	VPOR       Y2, Y1, Y1
-	VPXOR      Y2, Y2, Y2
-	VPCMPEQD   Y1, Y2, Y2
-	VMOVMSKPS  Y2, SI
-	XORL       $0x000000ff, SI
-	VMOVDQU    queue_id+0(AX)(BX*4), Y2
-	LEAQ       packOrder<>+0(SB), DI
-	VPMOVZXBD  (DI)(SI*8), Y3
-	VPERMD     Y2, Y3, Y2
-	VMOVDQU    Y2, queue_id+0(AX)(DX*4)
-	VPERMD     Y1, Y3, Y1
-	VMOVDQU    Y1, queue_verdict+0(AX)(DX*4)
-	POPCNTL    SI, SI
-	ADDQ       SI, DX
-	ADDQ       $0x08, BX
+	PREFETCHT0 4096(CX)(R10*2)
+	MOVL       (DI)(R9*4), R11
+	VMOVUPS    X0, X1
+	MOVL       R11, queue_entries+entry_place+0(AX)(R10*2)
+	MOVL       (CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*2), X1, X1
+	MOVL       128(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*2), X1, X1
+	VPAND      X2, X3, X4
+	VPANDN     X1, X4, X1
+	VORPS      X3, X2, X2
+	MOVL       256(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*2), X1, X1
+	VPAND      X2, X3, X4
+	VPANDN     X1, X4, X1
+	VORPS      X3, X2, X2
+	MOVL       384(CX)(R11*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (BX)(R11*2), X3
+	XORL       $0x08, R11
+	VANDPS     (SI)(R11*2), X1, X1
+	VPAND      X2, X3, X4
+	VPANDN     X1, X4, X1
+	VORPS      X3, X2, X2
+	VMOVUPS    X1, queue_alive+0(AX)(R10*2)
+	VMOVUPS    X2, queue_spent+0(AX)(R10*2)
+	VPTEST     X1, X1
+	SETNE      queue_marks+0(AX)(R9*1)
+	INCQ       R9
+	ADDQ       $0x08, R10
 
 test:
-	CMPQ         BX, queue_waiting+0(AX)
-	JL           loop
-	MOVQ         DX, queue_waiting+0(AX)
-	XORL         AX, AX
-	VMOVD        AX, X0
-	VPBROADCASTD X0, Y0
+	CMPQ    R9, R8
+	JL      loop
+	MOVQ    R9, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(R9*1)
+	VMOVDQU Y0, queue_marks+32(AX)(R9*1)
 	VZEROUPPER
 	RET
 
-// func chunkAVX2(q *byte, tails []uint32, table []uint32)
-// Requires: AVX, AVX2, MMX+, POPCNT
-TEXT ·chunkAVX2(SB), NOSPLIT, $0-56
-	MOVQ         q+0(FP), AX
-	MOVQ         table_base+32(FP), CX
-	VMOVDQU      lowHalves<>+0(SB), Y0
-	MOVQ         tails_base+8(FP), DX
-	XORL         BX, BX
-	MOVL         $0x00000004, SI
-	VMOVD        SI, X1
-	VPBROADCASTD X1, Y1
-	MOVQ         queue_passed+0(AX), SI
-	XORL         DI, DI
+// func locateAVX2x4(q *byte, starts []uint32, tails []uint32)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·locateAVX2x4(SB), NOSPLIT, $0-56
+	MOVQ q+0(FP), AX
+	MOVQ starts_base+8(FP), CX
+	MOVQ tails_base+32(FP), DX
+	XORL BX, BX
+	XORL SI, SI
+	MOVQ $0x00000000, queue_passed+0(AX)
+	XORL DI, DI
+
+run:
+	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R8
+	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	JZ        ran
+
+loop:
+	TZCNTQ     R8, R9
+	ADDQ       DI, R9
+	SHLQ       $0x03, R9
+	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
+	VMOVUPS    queue_alive+0(AX)(R9*2), X0
+	MOVL       R10, R11
+	MOVL       R10, R12
+	ANDL       $0x1f, R11
+	SHRL       $0x02, R12
+	ANDL       $-32, R12
+	ADDL       R12, R11
+	MOVL       (CX)(R11*4), R12
+	MOVL       4(CX)(R11*4), R11
+	CMPQ       R12, R11
+	JE         short
+	PREFETCHT0 (DX)(R12*4)
+	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
+	MOVL       R12, queue_entries+entry_from+0(AX)(SI*2)
+	MOVL       R11, queue_entries+entry_to+0(AX)(SI*2)
+	VMOVUPS    queue_spent+0(AX)(R9*2), X1
+	VMOVUPS    X0, queue_alive+0(AX)(SI*2)
+	VMOVUPS    X1, queue_spent+0(AX)(SI*2)
+	MOVB       $0x01, queue_marks+0(AX)(BX*1)
+	INCQ       BX
+	ADDQ       $0x08, SI
+
+next:
+	BLSRQ R8, R8
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, DI
+	CMPQ    DI, queue_length+0(AX)
+	JL      run
+	MOVQ    BX, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(BX*1)
+	VMOVDQU Y0, queue_marks+32(AX)(BX*1)
+	VZEROUPPER
+	RET
+
+short:
+	MOVQ    queue_passed+0(AX), R9
+	INCQ    queue_passed+0(AX)
+	MOVL    R10, queue_passedPlaces+0(AX)(R9*4)
+	SHLQ    $0x03, R9
+	VMOVUPS X0, queue_passedAlive+0(AX)(R9*2)
+	JMP     next
+
+// func chunkAVX2x4(q *byte, b *byte, tails []uint32)
+// Requires: AVX, AVX2, BMI, CMOV, MMX+
+TEXT ·chunkAVX2x4(SB), NOSPLIT, $0-40
+	MOVQ q+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ band_index+0(CX), DX
+	MOVQ band_notFalse+0(CX), BX
+	MOVQ band_notTrue+0(CX), CX
+	MOVQ tails_base+16(FP), SI
+	XORL DI, DI
+	XORL R8, R8
+	XORL R9, R9
+
+run:
+	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R10
+	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	JZ        ran
+
+loop:
+	TZCNTQ     R10, R11
+	ADDQ       R9, R11
+	SHLQ       $0x03, R11
+	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
+	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
+	VMOVUPS    queue_spent+0(AX)(R11*2), X0
+	VMOVUPS    queue_alive+0(AX)(R11*2), X1
+	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
+	MOVL       (SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPAND      X0, X2, X3
+	VPANDN     X1, X3, X1
+	VORPS      X2, X0, X0
+	MOVL       4(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPAND      X0, X2, X3
+	VPANDN     X1, X3, X1
+	VORPS      X2, X0, X0
+	MOVL       8(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPAND      X0, X2, X3
+	VPANDN     X1, X3, X1
+	VORPS      X2, X0, X0
+	MOVL       12(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPAND      X0, X2, X3
+	VPANDN     X1, X3, X1
+	VORPS      X2, X0, X0
+	VMOVUPS    X1, queue_alive+0(AX)(R8*2)
+	VMOVUPS    X0, queue_spent+0(AX)(R8*2)
+	ADDL       $0x04, R11
+	PREFETCHT0 (SI)(R11*4)
+	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
+	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
+	VPTEST     X1, X1
+	SETNE      queue_marks+0(AX)(DI*1)
+	CMOVQEQ    AX, R11
+	INCQ       DI
+	ADDQ       $0x08, R8
+	TESTQ      R11, R11
+	JZ         whole
+
+next:
+	BLSRQ R10, R10
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, R9
+	CMPQ    R9, queue_length+0(AX)
+	JL      run
+	MOVQ    DI, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
+
+whole:
+	MOVB    $0x00, queue_marks-1(AX)(DI*1)
+	MOVL    queue_entries+entry_place-16(AX)(R8*2), R11
+	MOVQ    queue_passed+0(AX), R12
+	INCQ    queue_passed+0(AX)
+	MOVL    R11, queue_passedPlaces+0(AX)(R12*4)
+	SHLQ    $0x03, R12
+	VMOVUPS X1, queue_passedAlive+0(AX)(R12*2)
+	JMP     next
+
+DATA rampAVX2x4<>+0(SB)/4, $0x00000000
+DATA rampAVX2x4<>+4(SB)/4, $0x00000001
+DATA rampAVX2x4<>+8(SB)/4, $0x00000002
+DATA rampAVX2x4<>+12(SB)/4, $0x00000003
+GLOBL rampAVX2x4<>(SB), RODATA|NOPTR, $16
+
+// func paintAVX2x4(cells []uint32, index []uint32, rows []uint32, changes []uint32, at *byte)
+// Requires: AVX, AVX2, BMI2
+TEXT ·paintAVX2x4(SB), NOSPLIT, $0-104
+	MOVQ         cells_base+0(FP), AX
+	MOVQ         index_base+24(FP), CX
+	MOVQ         rows_base+48(FP), DX
+	MOVQ         changes_base+72(FP), BX
+	MOVQ         changes_len+80(FP), SI
+	MOVQ         at+96(FP), DI
+	VMOVUPS      rampAVX2x4<>+0(SB), X0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, X1
+	VPSUBD       X1, X0, X1
+	VPSRAD       $0x1f, X1, X1
+	VMOVUPS      rampAVX2x4<>+0(SB), X0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x01, R8
+	VMOVD        R8, X2
+	VPBROADCASTD X2, X2
+	VPSUBD       X2, X0, X2
+	VPSRAD       $0x1f, X2, X2
+	VMOVUPS      rampAVX2x4<>+0(SB), X0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X3
+	VPBROADCASTD X3, X3
+	VPSUBD       X3, X0, X3
+	VPSRAD       $0x1f, X3, X3
+	VANDNPS      X1, X3, X1
+	VANDNPS      X1, X2, X2
+	VPSRLD       $0x1b, X2, X2
+	VMOVUPS      rampAVX2x4<>+0(SB), X0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x04, R8
+	VMOVD        R8, X3
+	VPBROADCASTD X3, X3
+	VPSUBD       X3, X0, X3
+	VPSRAD       $0x1f, X3, X3
+	MOVL         stroke_shift+0(DI), DI
+	MOVL         $0x00000003, R8
+	SHLXL        DI, R8, R8
+	NOTL         R8
 	JMP          test
 
 loop:
-	VMOVDQU        queue_verdict+0(AX)(DI*4), Y2
-	MOVL           queue_a+0(AX)(DI*4), R8
-	VBROADCASTI128 (DX)(R8*4), Y3
-	PREFETCHT0     16(DX)(R8*4)
-	MOVL           queue_a+16(AX)(DI*4), R8
-	VINSERTI128    $0x01, (DX)(R8*4), Y3, Y3
-	PREFETCHT0     16(DX)(R8*4)
-	MOVL           queue_a+4(AX)(DI*4), R8
-	VBROADCASTI128 (DX)(R8*4), Y4
-	PREFETCHT0     16(DX)(R8*4)
-	MOVL           queue_a+20(AX)(DI*4), R8
-	VINSERTI128    $0x01, (DX)(R8*4), Y4, Y4
-	PREFETCHT0     16(DX)(R8*4)
-	MOVL           queue_a+8(AX)(DI*4), R8
-	VBROADCASTI128 (DX)(R8*4), Y5
-	PREFETCHT0     16(DX)(R8*4)
-	MOVL           queue_a+24(AX)(DI*4), R8
-	VINSERTI128    $0x01, (DX)(R8*4), Y5, Y5
-	PREFETCHT0     16(DX)(R8*4)
-	MOVL           queue_a+12(AX)(DI*4), R8
-	VBROADCASTI128 (DX)(R8*4), Y6
-	PREFETCHT0     16(DX)(R8*4)
-	MOVL           queue_a+28(AX)(DI*4), R8
-	VINSERTI128    $0x01, (DX)(R8*4), Y6, Y6
-	PREFETCHT0     16(DX)(R8*4)
-	VPUNPCKLDQ     Y4, Y3, Y7
-	VPUNPCKLDQ     Y6, Y5, Y8
-	VPUNPCKLQDQ    Y8, Y7, Y9
-	VPUNPCKHQDQ    Y8, Y7, Y7
-	VPUNPCKHDQ     Y4, Y3, Y3
-	VPUNPCKHDQ     Y6, Y5, Y4
-	VPUNPCKLQDQ    Y4, Y3, Y5
-	VPUNPCKHQDQ    Y4, Y3, Y3
-	VPXOR          Y4, Y4, Y4
-	VPCMPEQD       Y4, Y4, Y6
-	VPGATHERDD     Y6, (CX)(Y9*4), Y4
-	VPSHUFB        Y0, Y4, Y6
-	VPSLLD         $0x10, Y2, Y8
-	VPAND          Y2, Y6, Y2
-	VPAND          Y8, Y4, Y4
-	VPOR           Y4, Y2, Y2
-	VPXOR          Y4, Y4, Y4
-	VPCMPEQD       Y4, Y4, Y6
-	VPGATHERDD     Y6, (CX)(Y7*4), Y4
-	VPSHUFB        Y0, Y4, Y6
-	VPSLLD         $0x10, Y2, Y7
-	VPAND          Y2, Y6, Y2
-	VPAND          Y7, Y4, Y4
-	VPOR           Y4, Y2, Y2
-	VPXOR          Y4, Y4, Y4
-	VPCMPEQD       Y4, Y4, Y6
-	VPGATHERDD     Y6, (CX)(Y5*4), Y4
-	VPSHUFB        Y0, Y4, Y5
-	VPSLLD         $0x10, Y2, Y6
-	VPAND          Y2, Y5, Y2
-	VPAND          Y6, Y4, Y4
-	VPOR           Y4, Y2, Y2
-	VPXOR          Y4, Y4, Y4
-	VPCMPEQD       Y4, Y4, Y5
-	VPGATHERDD     Y5, (CX)(Y3*4), Y4
-	VPSHUFB        Y0, Y4, Y3
-	VPSLLD         $0x10, Y2, Y5
-	VPAND          Y2, Y3, Y2
-	VPAND          Y5, Y4, Y3
-	VPOR           Y3, Y2, Y2
-	VMOVDQU        queue_id+0(AX)(DI*4), Y3
-	VMOVDQU        queue_b+0(AX)(DI*4), Y5
-	VPADDD         queue_a+0(AX)(DI*4), Y1, Y4
-	VPSUBD         Y4, Y5, Y6
-	VPXOR          Y7, Y7, Y7
-	VPCMPEQD       Y2, Y7, Y7
-	VMOVMSKPS      Y7, R8
-	XORL           $0x000000ff, R8
-	VPXOR          Y7, Y7, Y7
-	VPCMPEQD       Y6, Y7, Y6
-	VMOVMSKPS      Y6, R9
-	XORL           $0x000000ff, R9
-	ANDL           R8, R9
-	LEAQ           packOrder<>+0(SB), R10
-	VPMOVZXBD      (R10)(R9*8), Y6
-	VPERMD         Y3, Y6, Y7
-	VMOVDQU        Y7, queue_id+0(AX)(BX*4)
-	VPERMD         Y2, Y6, Y7
-	VMOVDQU        Y7, queue_verdict+0(AX)(BX*4)
-	VPERMD         Y4, Y6, Y4
-	VMOVDQU        Y4, queue_a+0(AX)(BX*4)
-	VPERMD         Y5, Y6, Y4
-	VMOVDQU        Y4, queue_b+0(AX)(BX*4)
-	POPCNTL        R9, R10
-	ADDQ           R10, BX
-	XORL           R9, R8
-	LEAQ           packOrder<>+0(SB), R9
-	VPMOVZXBD      (R9)(R8*8), Y4
-	VPERMD         Y3, Y4, Y3
-	VMOVDQU        Y3, queue_passedID+0(AX)(SI*4)
-	VPERMD         Y2, Y4, Y2
-	VMOVDQU        Y2, queue_passedVerdict+0(AX)(SI*4)
-	POPCNTL        R8, R8
-	ADDQ           R8, SI
-	ADDQ           $0x08, DI
+	MOVL         (BX), R9
+	MOVL         (CX)(R9*8), R9
+	VPBROADCASTD 4(BX), X0
+	VPBROADCASTD 8(BX), X4
+	VPSRAVD      X2, X0, X0
+	VPSRAVD      X2, X4, X4
+	VXORPS       X3, X0, X0
+	VORPS        X0, X4, X5
+	VANDNPS      X3, X4, X4
+	VORPS        X0, X4, X4
+	VMOVUPS      (AX)(R9*2), X0
+	VBLENDVPS    X1, X5, X0, X0
+	VMOVUPS      X0, (AX)(R9*2)
+	VMOVUPS      16(AX)(R9*2), X0
+	VBLENDVPS    X1, X4, X0, X0
+	VMOVUPS      X0, 16(AX)(R9*2)
+	MOVL         4(BX), R10
+	MOVL         8(BX), R11
+	SHRL         $0x1f, R10
+	SHRL         $0x1f, R11
+	ADDL         DI, R11
+	SHLXL        R11, R10, R10
+	SHRL         $0x01, R9
+	MOVL         row_values+0(DX)(R9*1), R11
+	ANDL         R8, R11
+	ORL          R10, R11
+	MOVL         R11, row_values+0(DX)(R9*1)
+	ADDQ         $0x0c, BX
 
 test:
-	CMPQ         DI, queue_waiting+0(AX)
-	JL           loop
-	MOVQ         SI, queue_passed+0(AX)
-	MOVQ         BX, queue_waiting+0(AX)
-	XORL         CX, CX
-	VMOVD        CX, X0
-	VPBROADCASTD X0, Y0
-	VMOVDQU      Y0, queue_verdict+0(AX)(BX*4)
-	VMOVDQU      Y0, queue_a+0(AX)(BX*4)
+	DECQ SI
+	JGE  loop
+	VZEROUPPER
+	RET
+
+// func headsAVX2x8(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·headsAVX2x8(SB), NOSPLIT, $0-64
+	MOVQ    q+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    band_index+0(CX), DX
+	MOVQ    band_notFalse+0(CX), BX
+	MOVQ    band_notTrue+0(CX), SI
+	VMOVUPS band_live+0(CX), Y0
+	MOVQ    heads_base+16(FP), CX
+	MOVQ    places_base+40(FP), DI
+	MOVQ    places_len+48(FP), R8
+	XORL    R9, R9
+	XORL    R10, R10
+	JMP     test
+
+loop:
+	PREFETCHT0 4096(CX)(R10*2)
+	MOVL       (DI)(R9*4), R11
+	VMOVUPS    Y0, Y1
+	MOVL       R11, queue_entries+entry_place+0(AX)(R10*2)
+	MOVL       (CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*4), Y1, Y1
+	MOVL       128(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*4), Y1, Y1
+	VPAND      Y2, Y3, Y4
+	VPANDN     Y1, Y4, Y1
+	VORPS      Y3, Y2, Y2
+	MOVL       256(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*4), Y1, Y1
+	VPAND      Y2, Y3, Y4
+	VPANDN     Y1, Y4, Y1
+	VORPS      Y3, Y2, Y2
+	MOVL       384(CX)(R11*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (BX)(R11*4), Y3
+	XORL       $0x08, R11
+	VANDPS     (SI)(R11*4), Y1, Y1
+	VPAND      Y2, Y3, Y4
+	VPANDN     Y1, Y4, Y1
+	VORPS      Y3, Y2, Y2
+	VMOVUPS    Y1, queue_alive+0(AX)(R10*4)
+	VMOVUPS    Y2, queue_spent+0(AX)(R10*4)
+	VPTEST     Y1, Y1
+	SETNE      queue_marks+0(AX)(R9*1)
+	INCQ       R9
+	ADDQ       $0x08, R10
+
+test:
+	CMPQ    R9, R8
+	JL      loop
+	MOVQ    R9, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(R9*1)
+	VMOVDQU Y0, queue_marks+32(AX)(R9*1)
+	VZEROUPPER
+	RET
+
+// func locateAVX2x8(q *byte, starts []uint32, tails []uint32)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·locateAVX2x8(SB), NOSPLIT, $0-56
+	MOVQ q+0(FP), AX
+	MOVQ starts_base+8(FP), CX
+	MOVQ tails_base+32(FP), DX
+	XORL BX, BX
+	XORL SI, SI
+	MOVQ $0x00000000, queue_passed+0(AX)
+	XORL DI, DI
+
+run:
+	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R8
+	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	JZ        ran
+
+loop:
+	TZCNTQ     R8, R9
+	ADDQ       DI, R9
+	SHLQ       $0x03, R9
+	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
+	VMOVUPS    queue_alive+0(AX)(R9*4), Y0
+	MOVL       R10, R11
+	MOVL       R10, R12
+	ANDL       $0x1f, R11
+	SHRL       $0x02, R12
+	ANDL       $-32, R12
+	ADDL       R12, R11
+	MOVL       (CX)(R11*4), R12
+	MOVL       4(CX)(R11*4), R11
+	CMPQ       R12, R11
+	JE         short
+	PREFETCHT0 (DX)(R12*4)
+	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
+	MOVL       R12, queue_entries+entry_from+0(AX)(SI*2)
+	MOVL       R11, queue_entries+entry_to+0(AX)(SI*2)
+	VMOVUPS    queue_spent+0(AX)(R9*4), Y1
+	VMOVUPS    Y0, queue_alive+0(AX)(SI*4)
+	VMOVUPS    Y1, queue_spent+0(AX)(SI*4)
+	MOVB       $0x01, queue_marks+0(AX)(BX*1)
+	INCQ       BX
+	ADDQ       $0x08, SI
+
+next:
+	BLSRQ R8, R8
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, DI
+	CMPQ    DI, queue_length+0(AX)
+	JL      run
+	MOVQ    BX, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(BX*1)
+	VMOVDQU Y0, queue_marks+32(AX)(BX*1)
+	VZEROUPPER
+	RET
+
+short:
+	MOVQ    queue_passed+0(AX), R9
+	INCQ    queue_passed+0(AX)
+	MOVL    R10, queue_passedPlaces+0(AX)(R9*4)
+	SHLQ    $0x03, R9
+	VMOVUPS Y0, queue_passedAlive+0(AX)(R9*4)
+	JMP     next
+
+// func chunkAVX2x8(q *byte, b *byte, tails []uint32)
+// Requires: AVX, AVX2, BMI, CMOV, MMX+
+TEXT ·chunkAVX2x8(SB), NOSPLIT, $0-40
+	MOVQ q+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ band_index+0(CX), DX
+	MOVQ band_notFalse+0(CX), BX
+	MOVQ band_notTrue+0(CX), CX
+	MOVQ tails_base+16(FP), SI
+	XORL DI, DI
+	XORL R8, R8
+	XORL R9, R9
+
+run:
+	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R10
+	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	JZ        ran
+
+loop:
+	TZCNTQ     R10, R11
+	ADDQ       R9, R11
+	SHLQ       $0x03, R11
+	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
+	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
+	VMOVUPS    queue_spent+0(AX)(R11*4), Y0
+	VMOVUPS    queue_alive+0(AX)(R11*4), Y1
+	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
+	MOVL       (SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPAND      Y0, Y2, Y3
+	VPANDN     Y1, Y3, Y1
+	VORPS      Y2, Y0, Y0
+	MOVL       4(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPAND      Y0, Y2, Y3
+	VPANDN     Y1, Y3, Y1
+	VORPS      Y2, Y0, Y0
+	MOVL       8(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPAND      Y0, Y2, Y3
+	VPANDN     Y1, Y3, Y1
+	VORPS      Y2, Y0, Y0
+	MOVL       12(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPAND      Y0, Y2, Y3
+	VPANDN     Y1, Y3, Y1
+	VORPS      Y2, Y0, Y0
+	VMOVUPS    Y1, queue_alive+0(AX)(R8*4)
+	VMOVUPS    Y0, queue_spent+0(AX)(R8*4)
+	ADDL       $0x04, R11
+	PREFETCHT0 (SI)(R11*4)
+	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
+	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
+	VPTEST     Y1, Y1
+	SETNE      queue_marks+0(AX)(DI*1)
+	CMOVQEQ    AX, R11
+	INCQ       DI
+	ADDQ       $0x08, R8
+	TESTQ      R11, R11
+	JZ         whole
+
+next:
+	BLSRQ R10, R10
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, R9
+	CMPQ    R9, queue_length+0(AX)
+	JL      run
+	MOVQ    DI, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
+
+whole:
+	MOVB    $0x00, queue_marks-1(AX)(DI*1)
+	MOVL    queue_entries+entry_place-16(AX)(R8*2), R11
+	MOVQ    queue_passed+0(AX), R12
+	INCQ    queue_passed+0(AX)
+	MOVL    R11, queue_passedPlaces+0(AX)(R12*4)
+	SHLQ    $0x03, R12
+	VMOVUPS Y1, queue_passedAlive+0(AX)(R12*4)
+	JMP     next
+
+DATA rampAVX2x8<>+0(SB)/4, $0x00000000
+DATA rampAVX2x8<>+4(SB)/4, $0x00000001
+DATA rampAVX2x8<>+8(SB)/4, $0x00000002
+DATA rampAVX2x8<>+12(SB)/4, $0x00000003
+DATA rampAVX2x8<>+16(SB)/4, $0x00000004
+DATA rampAVX2x8<>+20(SB)/4, $0x00000005
+DATA rampAVX2x8<>+24(SB)/4, $0x00000006
+DATA rampAVX2x8<>+28(SB)/4, $0x00000007
+GLOBL rampAVX2x8<>(SB), RODATA|NOPTR, $32
+
+// func paintAVX2x8(cells []uint32, index []uint32, rows []uint32, changes []uint32, at *byte)
+// Requires: AVX, AVX2, BMI2
+TEXT ·paintAVX2x8(SB), NOSPLIT, $0-104
+	MOVQ         cells_base+0(FP), AX
+	MOVQ         index_base+24(FP), CX
+	MOVQ         rows_base+48(FP), DX
+	MOVQ         changes_base+72(FP), BX
+	MOVQ         changes_len+80(FP), SI
+	MOVQ         at+96(FP), DI
+	VMOVUPS      rampAVX2x8<>+0(SB), Y0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, Y1
+	VPSUBD       Y1, Y0, Y1
+	VPSRAD       $0x1f, Y1, Y1
+	VMOVUPS      rampAVX2x8<>+0(SB), Y0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x01, R8
+	VMOVD        R8, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y0, Y2
+	VPSRAD       $0x1f, Y2, Y2
+	VMOVUPS      rampAVX2x8<>+0(SB), Y0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X3
+	VPBROADCASTD X3, Y3
+	VPSUBD       Y3, Y0, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VANDNPS      Y1, Y3, Y1
+	VANDNPS      Y1, Y2, Y2
+	VPSRLD       $0x1b, Y2, Y2
+	VMOVUPS      rampAVX2x8<>+0(SB), Y0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x08, R8
+	VMOVD        R8, X3
+	VPBROADCASTD X3, Y3
+	VPSUBD       Y3, Y0, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	MOVL         stroke_shift+0(DI), DI
+	MOVL         $0x00000003, R8
+	SHLXL        DI, R8, R8
+	NOTL         R8
+	JMP          test
+
+loop:
+	MOVL         (BX), R9
+	MOVL         (CX)(R9*8), R9
+	VPBROADCASTD 4(BX), Y0
+	VPBROADCASTD 8(BX), Y4
+	VPSRAVD      Y2, Y0, Y0
+	VPSRAVD      Y2, Y4, Y4
+	VXORPS       Y3, Y0, Y0
+	VORPS        Y0, Y4, Y5
+	VANDNPS      Y3, Y4, Y4
+	VORPS        Y0, Y4, Y4
+	VMOVUPS      (AX)(R9*4), Y0
+	VBLENDVPS    Y1, Y5, Y0, Y0
+	VMOVUPS      Y0, (AX)(R9*4)
+	VMOVUPS      32(AX)(R9*4), Y0
+	VBLENDVPS    Y1, Y4, Y0, Y0
+	VMOVUPS      Y0, 32(AX)(R9*4)
+	MOVL         4(BX), R10
+	MOVL         8(BX), R11
+	SHRL         $0x1f, R10
+	SHRL         $0x1f, R11
+	ADDL         DI, R11
+	SHLXL        R11, R10, R10
+	SHRL         $0x01, R9
+	MOVL         row_values+0(DX)(R9*1), R11
+	ANDL         R8, R11
+	ORL          R10, R11
+	MOVL         R11, row_values+0(DX)(R9*1)
+	ADDQ         $0x0c, BX
+
+test:
+	DECQ SI
+	JGE  loop
 	VZEROUPPER
 	RET

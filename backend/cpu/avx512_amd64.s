@@ -5,336 +5,993 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-DATA lowHalves<>+0(SB)/4, $0x01000100
-DATA lowHalves<>+4(SB)/4, $0x05040504
-DATA lowHalves<>+8(SB)/4, $0x09080908
-DATA lowHalves<>+12(SB)/4, $0x0d0c0d0c
-DATA lowHalves<>+16(SB)/4, $0x01000100
-DATA lowHalves<>+20(SB)/4, $0x05040504
-DATA lowHalves<>+24(SB)/4, $0x09080908
-DATA lowHalves<>+28(SB)/4, $0x0d0c0d0c
-DATA lowHalves<>+32(SB)/4, $0x01000100
-DATA lowHalves<>+36(SB)/4, $0x05040504
-DATA lowHalves<>+40(SB)/4, $0x09080908
-DATA lowHalves<>+44(SB)/4, $0x0d0c0d0c
-DATA lowHalves<>+48(SB)/4, $0x01000100
-DATA lowHalves<>+52(SB)/4, $0x05040504
-DATA lowHalves<>+56(SB)/4, $0x09080908
-DATA lowHalves<>+60(SB)/4, $0x0d0c0d0c
-GLOBL lowHalves<>(SB), RODATA|NOPTR, $64
-
-DATA ramp<>+0(SB)/4, $0x00000000
-DATA ramp<>+4(SB)/4, $0x00000001
-DATA ramp<>+8(SB)/4, $0x00000002
-DATA ramp<>+12(SB)/4, $0x00000003
-DATA ramp<>+16(SB)/4, $0x00000004
-DATA ramp<>+20(SB)/4, $0x00000005
-DATA ramp<>+24(SB)/4, $0x00000006
-DATA ramp<>+28(SB)/4, $0x00000007
-DATA ramp<>+32(SB)/4, $0x00000008
-DATA ramp<>+36(SB)/4, $0x00000009
-DATA ramp<>+40(SB)/4, $0x0000000a
-DATA ramp<>+44(SB)/4, $0x0000000b
-DATA ramp<>+48(SB)/4, $0x0000000c
-DATA ramp<>+52(SB)/4, $0x0000000d
-DATA ramp<>+56(SB)/4, $0x0000000e
-DATA ramp<>+60(SB)/4, $0x0000000f
-GLOBL ramp<>(SB), RODATA|NOPTR, $64
-
-// func pairsAVX512(q *byte, heads []uint32, table []uint32, first uint32, live uint32)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, MMX+, POPCNT
-TEXT ·pairsAVX512(SB), NOSPLIT, $0-64
-	MOVQ         q+0(FP), AX
-	MOVQ         table_base+32(FP), CX
-	VMOVDQU32    lowHalves<>+0(SB), Z0
-	MOVQ         heads_base+8(FP), DX
-	MOVQ         heads_len+16(FP), BX
-	XORL         SI, SI
-	LEAQ         (DX)(BX*4), BX
-	MOVL         live+60(FP), DI
-	VMOVD        DI, X1
-	VPBROADCASTD X1, Z1
-	MOVL         first+56(FP), DI
-	VMOVD        DI, X6
-	VPBROADCASTD X6, Z6
-	MOVL         $0x00000010, DI
-	VMOVD        DI, X7
-	VPBROADCASTD X7, Z7
-	VPADDD       ramp<>+0(SB), Z6, Z6
-	JMP          test
+// func headsAVX512x4(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, MMX+
+TEXT ·headsAVX512x4(SB), NOSPLIT, $0-64
+	MOVQ    q+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    band_index+0(CX), DX
+	MOVQ    band_notFalse+0(CX), BX
+	MOVQ    band_notTrue+0(CX), SI
+	VMOVUPS band_live+0(CX), X0
+	MOVQ    heads_base+16(FP), CX
+	MOVQ    places_base+40(FP), DI
+	MOVQ    places_len+48(FP), R8
+	XORL    R9, R9
+	XORL    R10, R10
+	JMP     test
 
 loop:
-	PREFETCHT0    4096(DX)
-	PREFETCHT0    4160(DX)
-	PREFETCHT0    4224(DX)
-	PREFETCHT0    4288(DX)
-	VMOVDQU32     (DX), Z8
-	VPXORD        Z2, Z2, Z2
-	KXNORW        K0, K0, K1
-	VPGATHERDD    (CX)(Z8*4), K1, Z2
-	VANDPS        Z1, Z2, Z2
-	VMOVDQU32     128(DX), Z8
-	VPXORD        Z3, Z3, Z3
-	KXNORW        K0, K0, K1
-	VPGATHERDD    (CX)(Z8*4), K1, Z3
-	VPSHUFB       Z0, Z3, Z8
-	VPSLLD        $0x10, Z2, Z9
-	VPANDD        Z2, Z8, Z8
-	VPTERNLOGD    $0xf8, Z9, Z3, Z8
-	VPTESTMD      Z8, Z8, K1
-	KMOVW         K1, DI
-	VMOVDQU32     256(DX), Z9
-	VMOVDQU32     384(DX), Z10
-	KMOVW         DI, K1
-	VPCOMPRESSD.Z Z6, K1, Z11
-	VMOVDQU32     Z11, queue_id+0(AX)(SI*4)
-	VPCOMPRESSD.Z Z8, K1, Z8
-	VMOVDQU32     Z8, queue_verdict+0(AX)(SI*4)
-	VPCOMPRESSD.Z Z9, K1, Z8
-	VMOVDQU32     Z8, queue_a+0(AX)(SI*4)
-	VPCOMPRESSD.Z Z10, K1, Z8
-	VMOVDQU32     Z8, queue_b+0(AX)(SI*4)
-	POPCNTL       DI, DI
-	ADDQ          DI, SI
-	VPADDD        Z7, Z6, Z6
-	PREFETCHT0    4352(DX)
-	PREFETCHT0    4416(DX)
-	PREFETCHT0    4480(DX)
-	PREFETCHT0    4544(DX)
-	VMOVDQU32     64(DX), Z8
-	VPXORD        Z4, Z4, Z4
-	KXNORW        K0, K0, K1
-	VPGATHERDD    (CX)(Z8*4), K1, Z4
-	VANDPS        Z1, Z4, Z4
-	VMOVDQU32     192(DX), Z8
-	VPXORD        Z5, Z5, Z5
-	KXNORW        K0, K0, K1
-	VPGATHERDD    (CX)(Z8*4), K1, Z5
-	VPSHUFB       Z0, Z5, Z8
-	VPSLLD        $0x10, Z4, Z9
-	VPANDD        Z4, Z8, Z8
-	VPTERNLOGD    $0xf8, Z9, Z5, Z8
-	VPTESTMD      Z8, Z8, K1
-	KMOVW         K1, DI
-	VMOVDQU32     320(DX), Z9
-	VMOVDQU32     448(DX), Z10
-	KMOVW         DI, K1
-	VPCOMPRESSD.Z Z6, K1, Z11
-	VMOVDQU32     Z11, queue_id+0(AX)(SI*4)
-	VPCOMPRESSD.Z Z8, K1, Z8
-	VMOVDQU32     Z8, queue_verdict+0(AX)(SI*4)
-	VPCOMPRESSD.Z Z9, K1, Z8
-	VMOVDQU32     Z8, queue_a+0(AX)(SI*4)
-	VPCOMPRESSD.Z Z10, K1, Z8
-	VMOVDQU32     Z8, queue_b+0(AX)(SI*4)
-	POPCNTL       DI, DI
-	ADDQ          DI, SI
-	VPADDD        Z7, Z6, Z6
-	ADDQ          $0x00000200, DX
+	PREFETCHT0 4096(CX)(R10*2)
+	MOVL       (DI)(R9*4), R11
+	VMOVUPS    X0, X1
+	MOVL       R11, queue_entries+entry_place+0(AX)(R10*2)
+	MOVL       (CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*2), X1, X1
+	MOVL       128(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*2), X1, X1
+	VPTERNLOGD $0x70, X2, X3, X1
+	VORPS      X3, X2, X2
+	MOVL       256(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*2), X1, X1
+	VPTERNLOGD $0x70, X2, X3, X1
+	VORPS      X3, X2, X2
+	MOVL       384(CX)(R11*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (BX)(R11*2), X3
+	XORL       $0x08, R11
+	VANDPS     (SI)(R11*2), X1, X1
+	VPTERNLOGD $0x70, X2, X3, X1
+	VORPS      X3, X2, X2
+	VMOVUPS    X1, queue_alive+0(AX)(R10*2)
+	VMOVUPS    X2, queue_spent+0(AX)(R10*2)
+	VPTESTMD   X1, X1, K1
+	KORTESTW   K1, K1
+	SETNE      queue_marks+0(AX)(R9*1)
+	INCQ       R9
+	ADDQ       $0x08, R10
 
 test:
-	CMPQ         DX, BX
-	JB           loop
-	MOVQ         SI, queue_waiting+0(AX)
-	XORL         CX, CX
-	VMOVD        CX, X0
-	VPBROADCASTD X0, Z0
-	VMOVDQU32    Z0, queue_verdict+0(AX)(SI*4)
-	VMOVDQU32    Z0, queue_a+0(AX)(SI*4)
-	VMOVDQU32    Z0, queue_b+0(AX)(SI*4)
+	CMPQ    R9, R8
+	JL      loop
+	MOVQ    R9, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(R9*1)
+	VMOVDQU Y0, queue_marks+32(AX)(R9*1)
 	VZEROUPPER
 	RET
 
-// func restAVX512(q *byte, table []uint32)
-// Requires: AVX, AVX512BW, AVX512F, POPCNT
-TEXT ·restAVX512(SB), NOSPLIT, $0-32
-	MOVQ      q+0(FP), AX
-	MOVQ      table_base+8(FP), CX
-	VMOVDQU32 lowHalves<>+0(SB), Z0
-	XORL      DX, DX
-	XORL      BX, BX
-	JMP       test
+// func locateAVX512x4(q *byte, starts []uint32, tails []uint32)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·locateAVX512x4(SB), NOSPLIT, $0-56
+	MOVQ q+0(FP), AX
+	MOVQ starts_base+8(FP), CX
+	MOVQ tails_base+32(FP), DX
+	XORL BX, BX
+	XORL SI, SI
+	MOVQ $0x00000000, queue_passed+0(AX)
+	XORL DI, DI
+
+run:
+	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R8
+	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	JZ        ran
 
 loop:
-	VMOVDQU32     queue_verdict+0(AX)(BX*4), Z1
-	VMOVDQU32     queue_a+0(AX)(BX*4), Z2
-	VMOVDQU32     queue_b+0(AX)(BX*4), Z3
-	VPXORD        Z4, Z4, Z4
-	KXNORW        K0, K0, K1
-	VPGATHERDD    (CX)(Z2*4), K1, Z4
-	VPSHUFB       Z0, Z4, Z2
-	VPSLLD        $0x10, Z1, Z6
-	VPANDD        Z1, Z2, Z1
-	VPTERNLOGD    $0xf8, Z6, Z4, Z1
-	VPXORD        Z5, Z5, Z5
-	KXNORW        K0, K0, K1
-	VPGATHERDD    (CX)(Z3*4), K1, Z5
-	VPSHUFB       Z0, Z5, Z2
-	VPSLLD        $0x10, Z1, Z3
-	VPANDD        Z1, Z2, Z1
-	VPTERNLOGD    $0xf8, Z3, Z5, Z1
-	VPTESTMD      Z1, Z1, K1
-	KMOVW         K1, SI
-	VMOVDQU32     queue_id+0(AX)(BX*4), Z2
-	KMOVW         SI, K1
-	VPCOMPRESSD.Z Z2, K1, Z2
-	VMOVDQU32     Z2, queue_id+0(AX)(DX*4)
-	VPCOMPRESSD.Z Z1, K1, Z1
-	VMOVDQU32     Z1, queue_verdict+0(AX)(DX*4)
-	POPCNTL       SI, SI
-	ADDQ          SI, DX
-	ADDQ          $0x10, BX
+	TZCNTQ     R8, R9
+	ADDQ       DI, R9
+	SHLQ       $0x03, R9
+	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
+	VMOVUPS    queue_alive+0(AX)(R9*2), X0
+	MOVL       R10, R11
+	MOVL       R10, R12
+	ANDL       $0x1f, R11
+	SHRL       $0x02, R12
+	ANDL       $-32, R12
+	ADDL       R12, R11
+	MOVL       (CX)(R11*4), R12
+	MOVL       4(CX)(R11*4), R11
+	CMPQ       R12, R11
+	JE         short
+	PREFETCHT0 (DX)(R12*4)
+	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
+	MOVL       R12, queue_entries+entry_from+0(AX)(SI*2)
+	MOVL       R11, queue_entries+entry_to+0(AX)(SI*2)
+	VMOVUPS    queue_spent+0(AX)(R9*2), X1
+	VMOVUPS    X0, queue_alive+0(AX)(SI*2)
+	VMOVUPS    X1, queue_spent+0(AX)(SI*2)
+	MOVB       $0x01, queue_marks+0(AX)(BX*1)
+	INCQ       BX
+	ADDQ       $0x08, SI
 
-test:
-	CMPQ         BX, queue_waiting+0(AX)
-	JL           loop
-	MOVQ         DX, queue_waiting+0(AX)
-	XORL         AX, AX
-	VMOVD        AX, X0
-	VPBROADCASTD X0, Z0
+next:
+	BLSRQ R8, R8
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, DI
+	CMPQ    DI, queue_length+0(AX)
+	JL      run
+	MOVQ    BX, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(BX*1)
+	VMOVDQU Y0, queue_marks+32(AX)(BX*1)
 	VZEROUPPER
 	RET
 
-// func chunkAVX512(q *byte, tails []uint32, table []uint32)
-// Requires: AVX, AVX512BW, AVX512F, MMX+, POPCNT
-TEXT ·chunkAVX512(SB), NOSPLIT, $0-56
-	MOVQ         q+0(FP), AX
-	MOVQ         table_base+32(FP), CX
-	VMOVDQU32    lowHalves<>+0(SB), Z0
-	MOVQ         tails_base+8(FP), DX
-	XORL         BX, BX
-	MOVL         $0x00000004, SI
-	VMOVD        SI, X1
-	VPBROADCASTD X1, Z1
-	MOVQ         queue_passed+0(AX), SI
-	XORL         DI, DI
+short:
+	MOVQ    queue_passed+0(AX), R9
+	INCQ    queue_passed+0(AX)
+	MOVL    R10, queue_passedPlaces+0(AX)(R9*4)
+	SHLQ    $0x03, R9
+	VMOVUPS X0, queue_passedAlive+0(AX)(R9*2)
+	JMP     next
+
+// func chunkAVX512x4(q *byte, b *byte, tails []uint32)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, BMI, CMOV, MMX+
+TEXT ·chunkAVX512x4(SB), NOSPLIT, $0-40
+	MOVQ q+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ band_index+0(CX), DX
+	MOVQ band_notFalse+0(CX), BX
+	MOVQ band_notTrue+0(CX), CX
+	MOVQ tails_base+16(FP), SI
+	XORL DI, DI
+	XORL R8, R8
+	XORL R9, R9
+
+run:
+	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R10
+	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	JZ        ran
+
+loop:
+	TZCNTQ     R10, R11
+	ADDQ       R9, R11
+	SHLQ       $0x03, R11
+	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
+	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
+	VMOVUPS    queue_spent+0(AX)(R11*2), X0
+	VMOVUPS    queue_alive+0(AX)(R11*2), X1
+	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
+	MOVL       (SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPTERNLOGD $0x70, X0, X2, X1
+	VORPS      X2, X0, X0
+	MOVL       4(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPTERNLOGD $0x70, X0, X2, X1
+	VORPS      X2, X0, X0
+	MOVL       8(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPTERNLOGD $0x70, X0, X2, X1
+	VORPS      X2, X0, X0
+	MOVL       12(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*2), X1, X1
+	VPTERNLOGD $0x70, X0, X2, X1
+	VORPS      X2, X0, X0
+	VMOVUPS    X1, queue_alive+0(AX)(R8*2)
+	VMOVUPS    X0, queue_spent+0(AX)(R8*2)
+	ADDL       $0x04, R11
+	PREFETCHT0 (SI)(R11*4)
+	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
+	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
+	VPTESTMD   X1, X1, K1
+	KORTESTW   K1, K1
+	SETNE      queue_marks+0(AX)(DI*1)
+	CMOVQEQ    AX, R11
+	INCQ       DI
+	ADDQ       $0x08, R8
+	TESTQ      R11, R11
+	JZ         whole
+
+next:
+	BLSRQ R10, R10
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, R9
+	CMPQ    R9, queue_length+0(AX)
+	JL      run
+	MOVQ    DI, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
+
+whole:
+	MOVB    $0x00, queue_marks-1(AX)(DI*1)
+	MOVL    queue_entries+entry_place-16(AX)(R8*2), R11
+	MOVQ    queue_passed+0(AX), R12
+	INCQ    queue_passed+0(AX)
+	MOVL    R11, queue_passedPlaces+0(AX)(R12*4)
+	SHLQ    $0x03, R12
+	VMOVUPS X1, queue_passedAlive+0(AX)(R12*2)
+	JMP     next
+
+DATA rampAVX512x4<>+0(SB)/4, $0x00000000
+DATA rampAVX512x4<>+4(SB)/4, $0x00000001
+DATA rampAVX512x4<>+8(SB)/4, $0x00000002
+DATA rampAVX512x4<>+12(SB)/4, $0x00000003
+GLOBL rampAVX512x4<>(SB), RODATA|NOPTR, $16
+
+// func paintAVX512x4(cells []uint32, index []uint32, rows []uint32, changes []uint32, at *byte)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, BMI2
+TEXT ·paintAVX512x4(SB), NOSPLIT, $0-104
+	MOVQ         cells_base+0(FP), AX
+	MOVQ         index_base+24(FP), CX
+	MOVQ         rows_base+48(FP), DX
+	MOVQ         changes_base+72(FP), BX
+	MOVQ         changes_len+80(FP), SI
+	MOVQ         at+96(FP), DI
+	VMOVUPS      rampAVX512x4<>+0(SB), X0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, X1
+	VPSUBD       X1, X0, X1
+	VPSRAD       $0x1f, X1, X1
+	VMOVUPS      rampAVX512x4<>+0(SB), X0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x01, R8
+	VMOVD        R8, X2
+	VPBROADCASTD X2, X2
+	VPSUBD       X2, X0, X2
+	VPSRAD       $0x1f, X2, X2
+	VMOVUPS      rampAVX512x4<>+0(SB), X0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X3
+	VPBROADCASTD X3, X3
+	VPSUBD       X3, X0, X3
+	VPSRAD       $0x1f, X3, X3
+	VANDNPS      X1, X3, X1
+	VANDNPS      X1, X2, X2
+	VPSRLD       $0x1b, X2, X2
+	VPTESTMD     X1, X1, K1
+	VMOVUPS      rampAVX512x4<>+0(SB), X0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x04, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, X1
+	VPSUBD       X1, X0, X1
+	VPSRAD       $0x1f, X1, X1
+	MOVL         stroke_shift+0(DI), DI
+	MOVL         $0x00000003, R8
+	SHLXL        DI, R8, R8
+	NOTL         R8
 	JMP          test
 
 loop:
-	VMOVDQU32       queue_verdict+0(AX)(DI*4), Z6
-	MOVL            queue_a+0(AX)(DI*4), R8
-	VBROADCASTI32X4 (DX)(R8*4), Z7
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+16(AX)(DI*4), R8
-	VINSERTI32X4    $0x01, (DX)(R8*4), Z7, Z7
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+32(AX)(DI*4), R8
-	VINSERTI32X4    $0x02, (DX)(R8*4), Z7, Z7
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+48(AX)(DI*4), R8
-	VINSERTI32X4    $0x03, (DX)(R8*4), Z7, Z7
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+4(AX)(DI*4), R8
-	VBROADCASTI32X4 (DX)(R8*4), Z8
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+20(AX)(DI*4), R8
-	VINSERTI32X4    $0x01, (DX)(R8*4), Z8, Z8
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+36(AX)(DI*4), R8
-	VINSERTI32X4    $0x02, (DX)(R8*4), Z8, Z8
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+52(AX)(DI*4), R8
-	VINSERTI32X4    $0x03, (DX)(R8*4), Z8, Z8
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+8(AX)(DI*4), R8
-	VBROADCASTI32X4 (DX)(R8*4), Z9
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+24(AX)(DI*4), R8
-	VINSERTI32X4    $0x01, (DX)(R8*4), Z9, Z9
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+40(AX)(DI*4), R8
-	VINSERTI32X4    $0x02, (DX)(R8*4), Z9, Z9
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+56(AX)(DI*4), R8
-	VINSERTI32X4    $0x03, (DX)(R8*4), Z9, Z9
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+12(AX)(DI*4), R8
-	VBROADCASTI32X4 (DX)(R8*4), Z10
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+28(AX)(DI*4), R8
-	VINSERTI32X4    $0x01, (DX)(R8*4), Z10, Z10
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+44(AX)(DI*4), R8
-	VINSERTI32X4    $0x02, (DX)(R8*4), Z10, Z10
-	PREFETCHT0      16(DX)(R8*4)
-	MOVL            queue_a+60(AX)(DI*4), R8
-	VINSERTI32X4    $0x03, (DX)(R8*4), Z10, Z10
-	PREFETCHT0      16(DX)(R8*4)
-	VPUNPCKLDQ      Z8, Z7, Z11
-	VPUNPCKLDQ      Z10, Z9, Z12
-	VPUNPCKLQDQ     Z12, Z11, Z13
-	VPUNPCKHQDQ     Z12, Z11, Z11
-	VPUNPCKHDQ      Z8, Z7, Z7
-	VPUNPCKHDQ      Z10, Z9, Z8
-	VPUNPCKLQDQ     Z8, Z7, Z9
-	VPUNPCKHQDQ     Z8, Z7, Z7
-	VPXORD          Z2, Z2, Z2
-	KXNORW          K0, K0, K1
-	VPGATHERDD      (CX)(Z13*4), K1, Z2
-	VPSHUFB         Z0, Z2, Z8
-	VPSLLD          $0x10, Z6, Z10
-	VPANDD          Z6, Z8, Z6
-	VPTERNLOGD      $0xf8, Z10, Z2, Z6
-	VPXORD          Z3, Z3, Z3
-	KXNORW          K0, K0, K1
-	VPGATHERDD      (CX)(Z11*4), K1, Z3
-	VPSHUFB         Z0, Z3, Z8
-	VPSLLD          $0x10, Z6, Z10
-	VPANDD          Z6, Z8, Z6
-	VPTERNLOGD      $0xf8, Z10, Z3, Z6
-	VPXORD          Z4, Z4, Z4
-	KXNORW          K0, K0, K1
-	VPGATHERDD      (CX)(Z9*4), K1, Z4
-	VPSHUFB         Z0, Z4, Z8
-	VPSLLD          $0x10, Z6, Z9
-	VPANDD          Z6, Z8, Z6
-	VPTERNLOGD      $0xf8, Z9, Z4, Z6
-	VPXORD          Z5, Z5, Z5
-	KXNORW          K0, K0, K1
-	VPGATHERDD      (CX)(Z7*4), K1, Z5
-	VPSHUFB         Z0, Z5, Z7
-	VPSLLD          $0x10, Z6, Z8
-	VPANDD          Z6, Z7, Z6
-	VPTERNLOGD      $0xf8, Z8, Z5, Z6
-	VMOVDQU32       queue_id+0(AX)(DI*4), Z7
-	VMOVDQU32       queue_b+0(AX)(DI*4), Z9
-	VPADDD          queue_a+0(AX)(DI*4), Z1, Z8
-	VPSUBD          Z8, Z9, Z10
-	VPTESTMD        Z6, Z6, K1
-	KMOVW           K1, R8
-	VPTESTMD        Z10, Z10, K1
-	KMOVW           K1, R9
-	ANDL            R8, R9
-	KMOVW           R9, K1
-	VPCOMPRESSD.Z   Z7, K1, Z10
-	VMOVDQU32       Z10, queue_id+0(AX)(BX*4)
-	VPCOMPRESSD.Z   Z6, K1, Z10
-	VMOVDQU32       Z10, queue_verdict+0(AX)(BX*4)
-	VPCOMPRESSD.Z   Z8, K1, Z8
-	VMOVDQU32       Z8, queue_a+0(AX)(BX*4)
-	VPCOMPRESSD.Z   Z9, K1, Z8
-	VMOVDQU32       Z8, queue_b+0(AX)(BX*4)
-	POPCNTL         R9, R10
-	ADDQ            R10, BX
-	XORL            R9, R8
-	KMOVW           R8, K1
-	VPCOMPRESSD.Z   Z7, K1, Z7
-	VMOVDQU32       Z7, queue_passedID+0(AX)(SI*4)
-	VPCOMPRESSD.Z   Z6, K1, Z6
-	VMOVDQU32       Z6, queue_passedVerdict+0(AX)(SI*4)
-	POPCNTL         R8, R8
-	ADDQ            R8, SI
-	ADDQ            $0x10, DI
+	MOVL         (BX), R9
+	MOVL         (CX)(R9*8), R9
+	VPBROADCASTD 4(BX), X0
+	VPBROADCASTD 8(BX), X3
+	VPSRAVD      X2, X0, X0
+	VPSRAVD      X2, X3, X3
+	VXORPS       X1, X0, X0
+	VORPS        X0, X3, X4
+	VANDNPS      X1, X3, X3
+	VORPS        X0, X3, X3
+	VMOVDQU32    X4, K1, (AX)(R9*2)
+	VMOVDQU32    X3, K1, 16(AX)(R9*2)
+	MOVL         4(BX), R10
+	MOVL         8(BX), R11
+	SHRL         $0x1f, R10
+	SHRL         $0x1f, R11
+	ADDL         DI, R11
+	SHLXL        R11, R10, R10
+	SHRL         $0x01, R9
+	MOVL         row_values+0(DX)(R9*1), R11
+	ANDL         R8, R11
+	ORL          R10, R11
+	MOVL         R11, row_values+0(DX)(R9*1)
+	ADDQ         $0x0c, BX
 
 test:
-	CMPQ         DI, queue_waiting+0(AX)
-	JL           loop
-	MOVQ         SI, queue_passed+0(AX)
-	MOVQ         BX, queue_waiting+0(AX)
-	XORL         CX, CX
-	VMOVD        CX, X0
-	VPBROADCASTD X0, Z0
-	VMOVDQU32    Z0, queue_verdict+0(AX)(BX*4)
-	VMOVDQU32    Z0, queue_a+0(AX)(BX*4)
+	DECQ SI
+	JGE  loop
+	VZEROUPPER
+	RET
+
+// func headsAVX512x8(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, MMX+
+TEXT ·headsAVX512x8(SB), NOSPLIT, $0-64
+	MOVQ    q+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    band_index+0(CX), DX
+	MOVQ    band_notFalse+0(CX), BX
+	MOVQ    band_notTrue+0(CX), SI
+	VMOVUPS band_live+0(CX), Y0
+	MOVQ    heads_base+16(FP), CX
+	MOVQ    places_base+40(FP), DI
+	MOVQ    places_len+48(FP), R8
+	XORL    R9, R9
+	XORL    R10, R10
+	JMP     test
+
+loop:
+	PREFETCHT0 4096(CX)(R10*2)
+	MOVL       (DI)(R9*4), R11
+	VMOVUPS    Y0, Y1
+	MOVL       R11, queue_entries+entry_place+0(AX)(R10*2)
+	MOVL       (CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*4), Y1, Y1
+	MOVL       128(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*4), Y1, Y1
+	VPTERNLOGD $0x70, Y2, Y3, Y1
+	VORPS      Y3, Y2, Y2
+	MOVL       256(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*4), Y1, Y1
+	VPTERNLOGD $0x70, Y2, Y3, Y1
+	VORPS      Y3, Y2, Y2
+	MOVL       384(CX)(R11*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (BX)(R11*4), Y3
+	XORL       $0x08, R11
+	VANDPS     (SI)(R11*4), Y1, Y1
+	VPTERNLOGD $0x70, Y2, Y3, Y1
+	VORPS      Y3, Y2, Y2
+	VMOVUPS    Y1, queue_alive+0(AX)(R10*4)
+	VMOVUPS    Y2, queue_spent+0(AX)(R10*4)
+	VPTESTMD   Y1, Y1, K1
+	KORTESTW   K1, K1
+	SETNE      queue_marks+0(AX)(R9*1)
+	INCQ       R9
+	ADDQ       $0x08, R10
+
+test:
+	CMPQ    R9, R8
+	JL      loop
+	MOVQ    R9, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(R9*1)
+	VMOVDQU Y0, queue_marks+32(AX)(R9*1)
+	VZEROUPPER
+	RET
+
+// func locateAVX512x8(q *byte, starts []uint32, tails []uint32)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·locateAVX512x8(SB), NOSPLIT, $0-56
+	MOVQ q+0(FP), AX
+	MOVQ starts_base+8(FP), CX
+	MOVQ tails_base+32(FP), DX
+	XORL BX, BX
+	XORL SI, SI
+	MOVQ $0x00000000, queue_passed+0(AX)
+	XORL DI, DI
+
+run:
+	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R8
+	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	JZ        ran
+
+loop:
+	TZCNTQ     R8, R9
+	ADDQ       DI, R9
+	SHLQ       $0x03, R9
+	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
+	VMOVUPS    queue_alive+0(AX)(R9*4), Y0
+	MOVL       R10, R11
+	MOVL       R10, R12
+	ANDL       $0x1f, R11
+	SHRL       $0x02, R12
+	ANDL       $-32, R12
+	ADDL       R12, R11
+	MOVL       (CX)(R11*4), R12
+	MOVL       4(CX)(R11*4), R11
+	CMPQ       R12, R11
+	JE         short
+	PREFETCHT0 (DX)(R12*4)
+	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
+	MOVL       R12, queue_entries+entry_from+0(AX)(SI*2)
+	MOVL       R11, queue_entries+entry_to+0(AX)(SI*2)
+	VMOVUPS    queue_spent+0(AX)(R9*4), Y1
+	VMOVUPS    Y0, queue_alive+0(AX)(SI*4)
+	VMOVUPS    Y1, queue_spent+0(AX)(SI*4)
+	MOVB       $0x01, queue_marks+0(AX)(BX*1)
+	INCQ       BX
+	ADDQ       $0x08, SI
+
+next:
+	BLSRQ R8, R8
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, DI
+	CMPQ    DI, queue_length+0(AX)
+	JL      run
+	MOVQ    BX, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(BX*1)
+	VMOVDQU Y0, queue_marks+32(AX)(BX*1)
+	VZEROUPPER
+	RET
+
+short:
+	MOVQ    queue_passed+0(AX), R9
+	INCQ    queue_passed+0(AX)
+	MOVL    R10, queue_passedPlaces+0(AX)(R9*4)
+	SHLQ    $0x03, R9
+	VMOVUPS Y0, queue_passedAlive+0(AX)(R9*4)
+	JMP     next
+
+// func chunkAVX512x8(q *byte, b *byte, tails []uint32)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, BMI, CMOV, MMX+
+TEXT ·chunkAVX512x8(SB), NOSPLIT, $0-40
+	MOVQ q+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ band_index+0(CX), DX
+	MOVQ band_notFalse+0(CX), BX
+	MOVQ band_notTrue+0(CX), CX
+	MOVQ tails_base+16(FP), SI
+	XORL DI, DI
+	XORL R8, R8
+	XORL R9, R9
+
+run:
+	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R10
+	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	JZ        ran
+
+loop:
+	TZCNTQ     R10, R11
+	ADDQ       R9, R11
+	SHLQ       $0x03, R11
+	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
+	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
+	VMOVUPS    queue_spent+0(AX)(R11*4), Y0
+	VMOVUPS    queue_alive+0(AX)(R11*4), Y1
+	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
+	MOVL       (SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPTERNLOGD $0x70, Y0, Y2, Y1
+	VORPS      Y2, Y0, Y0
+	MOVL       4(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPTERNLOGD $0x70, Y0, Y2, Y1
+	VORPS      Y2, Y0, Y0
+	MOVL       8(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPTERNLOGD $0x70, Y0, Y2, Y1
+	VORPS      Y2, Y0, Y0
+	MOVL       12(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*4), Y1, Y1
+	VPTERNLOGD $0x70, Y0, Y2, Y1
+	VORPS      Y2, Y0, Y0
+	VMOVUPS    Y1, queue_alive+0(AX)(R8*4)
+	VMOVUPS    Y0, queue_spent+0(AX)(R8*4)
+	ADDL       $0x04, R11
+	PREFETCHT0 (SI)(R11*4)
+	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
+	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
+	VPTESTMD   Y1, Y1, K1
+	KORTESTW   K1, K1
+	SETNE      queue_marks+0(AX)(DI*1)
+	CMOVQEQ    AX, R11
+	INCQ       DI
+	ADDQ       $0x08, R8
+	TESTQ      R11, R11
+	JZ         whole
+
+next:
+	BLSRQ R10, R10
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, R9
+	CMPQ    R9, queue_length+0(AX)
+	JL      run
+	MOVQ    DI, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
+
+whole:
+	MOVB    $0x00, queue_marks-1(AX)(DI*1)
+	MOVL    queue_entries+entry_place-16(AX)(R8*2), R11
+	MOVQ    queue_passed+0(AX), R12
+	INCQ    queue_passed+0(AX)
+	MOVL    R11, queue_passedPlaces+0(AX)(R12*4)
+	SHLQ    $0x03, R12
+	VMOVUPS Y1, queue_passedAlive+0(AX)(R12*4)
+	JMP     next
+
+DATA rampAVX512x8<>+0(SB)/4, $0x00000000
+DATA rampAVX512x8<>+4(SB)/4, $0x00000001
+DATA rampAVX512x8<>+8(SB)/4, $0x00000002
+DATA rampAVX512x8<>+12(SB)/4, $0x00000003
+DATA rampAVX512x8<>+16(SB)/4, $0x00000004
+DATA rampAVX512x8<>+20(SB)/4, $0x00000005
+DATA rampAVX512x8<>+24(SB)/4, $0x00000006
+DATA rampAVX512x8<>+28(SB)/4, $0x00000007
+GLOBL rampAVX512x8<>(SB), RODATA|NOPTR, $32
+
+// func paintAVX512x8(cells []uint32, index []uint32, rows []uint32, changes []uint32, at *byte)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, BMI2
+TEXT ·paintAVX512x8(SB), NOSPLIT, $0-104
+	MOVQ         cells_base+0(FP), AX
+	MOVQ         index_base+24(FP), CX
+	MOVQ         rows_base+48(FP), DX
+	MOVQ         changes_base+72(FP), BX
+	MOVQ         changes_len+80(FP), SI
+	MOVQ         at+96(FP), DI
+	VMOVUPS      rampAVX512x8<>+0(SB), Y0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, Y1
+	VPSUBD       Y1, Y0, Y1
+	VPSRAD       $0x1f, Y1, Y1
+	VMOVUPS      rampAVX512x8<>+0(SB), Y0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x01, R8
+	VMOVD        R8, X2
+	VPBROADCASTD X2, Y2
+	VPSUBD       Y2, Y0, Y2
+	VPSRAD       $0x1f, Y2, Y2
+	VMOVUPS      rampAVX512x8<>+0(SB), Y0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X3
+	VPBROADCASTD X3, Y3
+	VPSUBD       Y3, Y0, Y3
+	VPSRAD       $0x1f, Y3, Y3
+	VANDNPS      Y1, Y3, Y1
+	VANDNPS      Y1, Y2, Y2
+	VPSRLD       $0x1b, Y2, Y2
+	VPTESTMD     Y1, Y1, K1
+	VMOVUPS      rampAVX512x8<>+0(SB), Y0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x08, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, Y1
+	VPSUBD       Y1, Y0, Y1
+	VPSRAD       $0x1f, Y1, Y1
+	MOVL         stroke_shift+0(DI), DI
+	MOVL         $0x00000003, R8
+	SHLXL        DI, R8, R8
+	NOTL         R8
+	JMP          test
+
+loop:
+	MOVL         (BX), R9
+	MOVL         (CX)(R9*8), R9
+	VPBROADCASTD 4(BX), Y0
+	VPBROADCASTD 8(BX), Y3
+	VPSRAVD      Y2, Y0, Y0
+	VPSRAVD      Y2, Y3, Y3
+	VXORPS       Y1, Y0, Y0
+	VORPS        Y0, Y3, Y4
+	VANDNPS      Y1, Y3, Y3
+	VORPS        Y0, Y3, Y3
+	VMOVDQU32    Y4, K1, (AX)(R9*4)
+	VMOVDQU32    Y3, K1, 32(AX)(R9*4)
+	MOVL         4(BX), R10
+	MOVL         8(BX), R11
+	SHRL         $0x1f, R10
+	SHRL         $0x1f, R11
+	ADDL         DI, R11
+	SHLXL        R11, R10, R10
+	SHRL         $0x01, R9
+	MOVL         row_values+0(DX)(R9*1), R11
+	ANDL         R8, R11
+	ORL          R10, R11
+	MOVL         R11, row_values+0(DX)(R9*1)
+	ADDQ         $0x0c, BX
+
+test:
+	DECQ SI
+	JGE  loop
+	VZEROUPPER
+	RET
+
+// func headsAVX512x16(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, MMX+
+TEXT ·headsAVX512x16(SB), NOSPLIT, $0-64
+	MOVQ    q+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    band_index+0(CX), DX
+	MOVQ    band_notFalse+0(CX), BX
+	MOVQ    band_notTrue+0(CX), SI
+	VMOVUPS band_live+0(CX), Z0
+	MOVQ    heads_base+16(FP), CX
+	MOVQ    places_base+40(FP), DI
+	MOVQ    places_len+48(FP), R8
+	XORL    R9, R9
+	XORL    R10, R10
+	JMP     test
+
+loop:
+	PREFETCHT0 4096(CX)(R10*2)
+	MOVL       (DI)(R9*4), R11
+	VMOVUPS    Z0, Z1
+	MOVL       R11, queue_entries+entry_place+0(AX)(R10*2)
+	MOVL       (CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*8), Z2
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*8), Z1, Z1
+	MOVL       128(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*8), Z3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*8), Z1, Z1
+	VPTERNLOGD $0x70, Z2, Z3, Z1
+	VORPS      Z3, Z2, Z2
+	MOVL       256(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*8), Z3
+	XORL       $0x08, R12
+	VANDPS     (SI)(R12*8), Z1, Z1
+	VPTERNLOGD $0x70, Z2, Z3, Z1
+	VORPS      Z3, Z2, Z2
+	MOVL       384(CX)(R11*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (BX)(R11*8), Z3
+	XORL       $0x08, R11
+	VANDPS     (SI)(R11*8), Z1, Z1
+	VPTERNLOGD $0x70, Z2, Z3, Z1
+	VORPS      Z3, Z2, Z2
+	VMOVUPS    Z1, queue_alive+0(AX)(R10*8)
+	VMOVUPS    Z2, queue_spent+0(AX)(R10*8)
+	VPTESTMD   Z1, Z1, K1
+	KORTESTW   K1, K1
+	SETNE      queue_marks+0(AX)(R9*1)
+	INCQ       R9
+	ADDQ       $0x08, R10
+
+test:
+	CMPQ    R9, R8
+	JL      loop
+	MOVQ    R9, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(R9*1)
+	VMOVDQU Y0, queue_marks+32(AX)(R9*1)
+	VZEROUPPER
+	RET
+
+// func locateAVX512x16(q *byte, starts []uint32, tails []uint32)
+// Requires: AVX, AVX2, AVX512F, BMI, MMX+
+TEXT ·locateAVX512x16(SB), NOSPLIT, $0-56
+	MOVQ q+0(FP), AX
+	MOVQ starts_base+8(FP), CX
+	MOVQ tails_base+32(FP), DX
+	XORL BX, BX
+	XORL SI, SI
+	MOVQ $0x00000000, queue_passed+0(AX)
+	XORL DI, DI
+
+run:
+	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R8
+	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	JZ        ran
+
+loop:
+	TZCNTQ     R8, R9
+	ADDQ       DI, R9
+	SHLQ       $0x03, R9
+	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
+	VMOVUPS    queue_alive+0(AX)(R9*8), Z0
+	MOVL       R10, R11
+	MOVL       R10, R12
+	ANDL       $0x1f, R11
+	SHRL       $0x02, R12
+	ANDL       $-32, R12
+	ADDL       R12, R11
+	MOVL       (CX)(R11*4), R12
+	MOVL       4(CX)(R11*4), R11
+	CMPQ       R12, R11
+	JE         short
+	PREFETCHT0 (DX)(R12*4)
+	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
+	MOVL       R12, queue_entries+entry_from+0(AX)(SI*2)
+	MOVL       R11, queue_entries+entry_to+0(AX)(SI*2)
+	VMOVUPS    queue_spent+0(AX)(R9*8), Z1
+	VMOVUPS    Z0, queue_alive+0(AX)(SI*8)
+	VMOVUPS    Z1, queue_spent+0(AX)(SI*8)
+	MOVB       $0x01, queue_marks+0(AX)(BX*1)
+	INCQ       BX
+	ADDQ       $0x08, SI
+
+next:
+	BLSRQ R8, R8
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, DI
+	CMPQ    DI, queue_length+0(AX)
+	JL      run
+	MOVQ    BX, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(BX*1)
+	VMOVDQU Y0, queue_marks+32(AX)(BX*1)
+	VZEROUPPER
+	RET
+
+short:
+	MOVQ    queue_passed+0(AX), R9
+	INCQ    queue_passed+0(AX)
+	MOVL    R10, queue_passedPlaces+0(AX)(R9*4)
+	SHLQ    $0x03, R9
+	VMOVUPS Z0, queue_passedAlive+0(AX)(R9*8)
+	JMP     next
+
+// func chunkAVX512x16(q *byte, b *byte, tails []uint32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI, CMOV, MMX+
+TEXT ·chunkAVX512x16(SB), NOSPLIT, $0-40
+	MOVQ q+0(FP), AX
+	MOVQ b+8(FP), CX
+	MOVQ band_index+0(CX), DX
+	MOVQ band_notFalse+0(CX), BX
+	MOVQ band_notTrue+0(CX), CX
+	MOVQ tails_base+16(FP), SI
+	XORL DI, DI
+	XORL R8, R8
+	XORL R9, R9
+
+run:
+	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R10
+	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, R10
+	JZ        ran
+
+loop:
+	TZCNTQ     R10, R11
+	ADDQ       R9, R11
+	SHLQ       $0x03, R11
+	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
+	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
+	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
+	VMOVUPS    queue_spent+0(AX)(R11*8), Z0
+	VMOVUPS    queue_alive+0(AX)(R11*8), Z1
+	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
+	MOVL       (SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*8), Z2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*8), Z1, Z1
+	VPTERNLOGD $0x70, Z0, Z2, Z1
+	VORPS      Z2, Z0, Z0
+	MOVL       4(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*8), Z2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*8), Z1, Z1
+	VPTERNLOGD $0x70, Z0, Z2, Z1
+	VORPS      Z2, Z0, Z0
+	MOVL       8(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*8), Z2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*8), Z1, Z1
+	VPTERNLOGD $0x70, Z0, Z2, Z1
+	VORPS      Z2, Z0, Z0
+	MOVL       12(SI)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*8), Z2
+	XORL       $0x08, R12
+	VANDPS     (CX)(R12*8), Z1, Z1
+	VPTERNLOGD $0x70, Z0, Z2, Z1
+	VORPS      Z2, Z0, Z0
+	VMOVUPS    Z1, queue_alive+0(AX)(R8*8)
+	VMOVUPS    Z0, queue_spent+0(AX)(R8*8)
+	ADDL       $0x04, R11
+	PREFETCHT0 (SI)(R11*4)
+	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
+	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
+	VPTESTMD   Z1, Z1, K1
+	KORTESTW   K1, K1
+	SETNE      queue_marks+0(AX)(DI*1)
+	CMOVQEQ    AX, R11
+	INCQ       DI
+	ADDQ       $0x08, R8
+	TESTQ      R11, R11
+	JZ         whole
+
+next:
+	BLSRQ R10, R10
+	JNZ   loop
+
+ran:
+	ADDQ    $0x40, R9
+	CMPQ    R9, queue_length+0(AX)
+	JL      run
+	MOVQ    DI, queue_length+0(AX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
+
+whole:
+	MOVB    $0x00, queue_marks-1(AX)(DI*1)
+	MOVL    queue_entries+entry_place-16(AX)(R8*2), R11
+	MOVQ    queue_passed+0(AX), R12
+	INCQ    queue_passed+0(AX)
+	MOVL    R11, queue_passedPlaces+0(AX)(R12*4)
+	SHLQ    $0x03, R12
+	VMOVUPS Z1, queue_passedAlive+0(AX)(R12*8)
+	JMP     next
+
+DATA rampAVX512x16<>+0(SB)/4, $0x00000000
+DATA rampAVX512x16<>+4(SB)/4, $0x00000001
+DATA rampAVX512x16<>+8(SB)/4, $0x00000002
+DATA rampAVX512x16<>+12(SB)/4, $0x00000003
+DATA rampAVX512x16<>+16(SB)/4, $0x00000004
+DATA rampAVX512x16<>+20(SB)/4, $0x00000005
+DATA rampAVX512x16<>+24(SB)/4, $0x00000006
+DATA rampAVX512x16<>+28(SB)/4, $0x00000007
+DATA rampAVX512x16<>+32(SB)/4, $0x00000008
+DATA rampAVX512x16<>+36(SB)/4, $0x00000009
+DATA rampAVX512x16<>+40(SB)/4, $0x0000000a
+DATA rampAVX512x16<>+44(SB)/4, $0x0000000b
+DATA rampAVX512x16<>+48(SB)/4, $0x0000000c
+DATA rampAVX512x16<>+52(SB)/4, $0x0000000d
+DATA rampAVX512x16<>+56(SB)/4, $0x0000000e
+DATA rampAVX512x16<>+60(SB)/4, $0x0000000f
+GLOBL rampAVX512x16<>(SB), RODATA|NOPTR, $64
+
+// func paintAVX512x16(cells []uint32, index []uint32, rows []uint32, changes []uint32, at *byte)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·paintAVX512x16(SB), NOSPLIT, $0-104
+	MOVQ         cells_base+0(FP), AX
+	MOVQ         index_base+24(FP), CX
+	MOVQ         rows_base+48(FP), DX
+	MOVQ         changes_base+72(FP), BX
+	MOVQ         changes_len+80(FP), SI
+	MOVQ         at+96(FP), DI
+	VMOVUPS      rampAVX512x16<>+0(SB), Z0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z0, Z1
+	VPSRAD       $0x1f, Z1, Z1
+	VMOVUPS      rampAVX512x16<>+0(SB), Z0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x01, R8
+	VMOVD        R8, X2
+	VPBROADCASTD X2, Z2
+	VPSUBD       Z2, Z0, Z2
+	VPSRAD       $0x1f, Z2, Z2
+	VMOVUPS      rampAVX512x16<>+0(SB), Z0
+	MOVL         stroke_column+0(DI), R8
+	ADDL         $0x00, R8
+	VMOVD        R8, X3
+	VPBROADCASTD X3, Z3
+	VPSUBD       Z3, Z0, Z3
+	VPSRAD       $0x1f, Z3, Z3
+	VANDNPS      Z1, Z3, Z1
+	VANDNPS      Z1, Z2, Z2
+	VPSRLD       $0x1b, Z2, Z2
+	VPTESTMD     Z1, Z1, K1
+	VMOVUPS      rampAVX512x16<>+0(SB), Z0
+	MOVL         stroke_end+0(DI), R8
+	ADDL         $0x10, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, Z1
+	VPSUBD       Z1, Z0, Z1
+	VPSRAD       $0x1f, Z1, Z1
+	MOVL         stroke_shift+0(DI), DI
+	MOVL         $0x00000003, R8
+	SHLXL        DI, R8, R8
+	NOTL         R8
+	JMP          test
+
+loop:
+	MOVL         (BX), R9
+	MOVL         (CX)(R9*8), R9
+	VPBROADCASTD 4(BX), Z0
+	VPBROADCASTD 8(BX), Z3
+	VPSRAVD      Z2, Z0, Z0
+	VPSRAVD      Z2, Z3, Z3
+	VXORPS       Z1, Z0, Z0
+	VORPS        Z0, Z3, Z4
+	VANDNPS      Z1, Z3, Z3
+	VORPS        Z0, Z3, Z3
+	VMOVDQU32    Z4, K1, (AX)(R9*8)
+	VMOVDQU32    Z3, K1, 64(AX)(R9*8)
+	MOVL         4(BX), R10
+	MOVL         8(BX), R11
+	SHRL         $0x1f, R10
+	SHRL         $0x1f, R11
+	ADDL         DI, R11
+	SHLXL        R11, R10, R10
+	SHRL         $0x01, R9
+	MOVL         row_values+0(DX)(R9*1), R11
+	ANDL         R8, R11
+	ORL          R10, R11
+	MOVL         R11, row_values+0(DX)(R9*1)
+	ADDQ         $0x0c, BX
+
+test:
+	DECQ SI
+	JGE  loop
 	VZEROUPPER
 	RET

@@ -1,9 +1,8 @@
 // Package cpu runs the trigger test on the host's processor.
 //
-// A round takes three steps. The changes go into each worker's history and
-// from there into the aggregates. The pool passes through a sieve of
-// aggregates, a batch at a time. The few clauses that get through are tested
-// on the snapshots themselves.
+// A vector has a bit for every snapshot of up to 16 groups, so the scan tests
+// the snapshots themselves, a band of groups at a time. Aggregates come first
+// only in a round of many bands, and only while they rule out enough to pay.
 package cpu
 
 import (
@@ -30,7 +29,7 @@ type Backend struct {
 	threads  int
 	closed   bool
 	shape    backend.Shape
-	planes   []plane // nil before Reset
+	teams    []team // nil before Reset
 	pool     pool
 	inFlight []launched
 	scanners []*scanner
@@ -69,7 +68,7 @@ func (b *Backend) ready() error {
 	switch {
 	case b.closed:
 		return backend.ErrClosed
-	case b.planes == nil:
+	case b.teams == nil:
 		return backend.ErrNotReset
 	}
 	return nil
@@ -83,7 +82,10 @@ func (b *Backend) Reset(shape backend.Shape) error {
 	if err := shape.Check(); err != nil {
 		return err
 	}
-	b.shape, b.planes, b.pool, b.inFlight = shape, newPlanes(shape), pool{}, nil
+	if shape.Vars > maxVars {
+		return fmt.Errorf("%d variables: the CPU backend takes at most %d", shape.Vars, maxVars)
+	}
+	b.shape, b.teams, b.pool, b.inFlight = shape, newTeams(shape), pool{}, nil
 	return nil
 }
 
@@ -148,15 +150,17 @@ func (b *Backend) Collect(buf []backend.Report) (backend.Outcome, error) {
 		return backend.Outcome{}, errCleared
 	}
 	first := 0
-	for i := range b.planes {
-		first = b.planes[i].begin(b.kernel, next.round.Groups, first)
+	for i := range b.teams {
+		first = b.teams[i].begin(b.kernel, next.round.Groups, first, next.clauses)
 	}
 	out := backend.Outcome{Epoch: next.round.Epoch, Reports: buf[:0]}
 	if next.clauses > 0 && len(next.round.Groups) > 0 {
-		b.scan(next.clauses, &out)
+		out.Reports = b.scan(next.clauses, out.Reports)
 	}
-	for i := range b.planes {
-		b.planes[i].end()
+	// The last aggregates that a clause meets are single snapshots.
+	out.Positives = uint64(len(out.Reports))
+	for i := range b.teams {
+		b.teams[i].end()
 	}
 	return out, nil
 }

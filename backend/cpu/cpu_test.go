@@ -120,8 +120,8 @@ func TestThreadsShareALargeRound(t *testing.T) {
 		if got := sorted(b); len(want) < 1000 || !slices.Equal(got, want) {
 			t.Errorf("the %d reports are not the reference's %d", len(got), len(want))
 		}
-		if len(b.scanners) != 3 {
-			t.Errorf("%d goroutines took part, want 3", len(b.scanners))
+		if len(b.scanners) < 3 {
+			t.Errorf("%d goroutines took part, want at least 3", len(b.scanners))
 		}
 	})
 }

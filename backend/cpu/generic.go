@@ -1,139 +1,119 @@
 package cpu
 
-import "github.com/trigsat/trigsat/backend"
+import (
+	"encoding/binary"
+	"math/bits"
 
-// generic is the kernel in plain Go, and the twin of the others.
-var generic = kernel{
-	name:     "generic",
-	settle:   settleGeneric,
-	pairs:    pairsGeneric,
-	rest:     restGeneric,
-	locate:   locateGeneric,
-	chunk:    chunkGeneric,
-	snapshot: snapshotGeneric,
-}
+	"github.com/trigsat/trigsat/backend"
+)
+
+// generic is the kernel in plain Go, and the twin of the others. Its bands are
+// narrow, so a line is one word.
+var generic = kernel{"generic", []*sieve{{narrow, paintGeneric, headsGeneric, locateGeneric, chunkGeneric}}}
 
 // nonzero returns 1 or 0 without a branch.
-func nonzero[T ~uint32](x T) int { return int(-uint64(x) >> 63) }
+func nonzero(x uint64) uint64 { return (x | -x) >> 63 }
 
-// settleGeneric gives each group in which a variable has no Change the value
-// that the group before left, and writes the variable's aggregates.
-func settleGeneric(rows []row, slabs []slab, table []verdict, layout *laneLayout) {
-	for i := range rows {
-		r := &rows[i]
-		pos, neg, changed := -(r.steady & 1), -(r.steady >> 1), r.changed
-		var posFalse, negFalse, unset uint16
-		for j := range layout.width {
-			s, lanesOf := &slabs[i*layout.width+j], &layout.lanes[j]
-			var posGroups, negGroups, unsetGroups int
-			for g := range min(layout.depth-j*slabGroups, slabGroups) {
-				cell := uint(g) % slabGroups
-				given := -(changed & 1)
-				changed >>= 1
-				pos = s[0][cell]&given | -(pos>>31)&^given
-				neg = s[1][cell]&given | -(neg>>31)&^given
-				s[0][cell], s[1][cell] = pos, neg
-				posGroups |= nonzero(pos) << cell
-				negGroups |= nonzero(neg) << cell
-				unsetGroups |= nonzero(^(pos | neg)) << cell
-			}
-			posFalse |= lanesOf[uint8(posGroups)]
-			negFalse |= lanesOf[uint8(negGroups)]
-			unset |= lanesOf[uint8(unsetGroups)]
-		}
-		r.steady = pos>>31 | neg>>31<<1
-		t, high := (*[2]verdict)(table[r.variable.Pos():]), verdict(unset)<<planeLanes
-		t[0] = t[0]&layout.others | high | verdict(posFalse)
-		t[1] = t[1]&layout.others | high | verdict(negFalse)
+// paintGeneric writes a group's changes to its column, and the values that they
+// end with to the worker's later columns and to the rows.
+func paintGeneric(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke) {
+	low, shift := uint(at.column*32)&63, uint(at.shift)&31
+	own := ^uint64(0) >> (uint(64-32*(at.end-at.column)) & 63) << low
+	for _, c := range changes {
+		pos, neg := ^c.Set|c.True, ^(c.Set & c.True)
+		r := index[c.Var.Pos()] / rowStep
+		lines := (*[2]uint64)(cells[2*r:])
+		lines[0] ^= (lines[0] ^ uint64(int32(pos))<<low) & own
+		lines[1] ^= (lines[1] ^ uint64(int32(neg))<<low) & own
+		rows[r].values = rows[r].values&^(3<<shift) | (^pos>>31|^neg>>31<<1)<<shift
 	}
 }
 
-// pairsGeneric fills the queue with those clauses, of whole blocks, that their
-// first two literals do not rule out in the live lanes.
-func pairsGeneric(q *queue, heads []backend.Lit, table []verdict, first backend.ClauseID, live verdict) {
+// read takes in one more literal. A snapshot is ruled out by a true literal,
+// or by a second that is not false.
+func read(alive, spent uint64, notFalse, notTrue []uint64, at uint32) (uint64, uint64) {
+	line := at / lineStep
+	x := notFalse[line]
+	return alive &^ (spent & x) & notTrue[line^1], spent | x
+}
+
+// headsGeneric fills the queue, and marks the clauses that their heads do not
+// rule out.
+func headsGeneric(q *queue, b *band, heads []backend.Lit, places []uint32) {
 	const row = backend.BlockClauses
-	n := uint(0)
-	for ; len(heads) >= blockWords; heads, first = heads[blockWords:], first+row {
-		block, from := (*[blockWords]backend.Lit)(heads), n
-		for c := range row {
-			v := (table[block[c]] & live).and(table[block[row+c]])
-			q.id[n%batch], q.verdict[n%batch] = first+backend.ClauseID(c), v
-			n += uint(nonzero(v))
-		}
-		for i := from; i < n; i++ {
-			c := q.id[i] % row
-			q.a[i], q.b[i] = uint32(block[2*row+c]), uint32(block[3*row+c])
-		}
+	index, notFalse, notTrue := b.index, b.notFalse, b.notTrue[:len(b.notFalse)]
+	for i, place := range places[:min(len(places), batch)] {
+		head := (*[3*row + 1]backend.Lit)(heads[place:])
+		alive, spent := read(b.live[0], 0, notFalse, notTrue, index[head[0]])
+		alive, spent = read(alive, spent, notFalse, notTrue, index[head[row]])
+		alive, spent = read(alive, spent, notFalse, notTrue, index[head[2*row]])
+		alive, spent = read(alive, spent, notFalse, notTrue, index[head[3*row]])
+		q.entries[i].place, q.alive[i], q.spent[i], q.marks[i] = place, alive, spent, uint8(nonzero(alive))
 	}
-	q.waiting = int(n)
+	q.cut(len(places))
 }
 
-// restGeneric drops the clauses that the rest of their heads rule out.
-func restGeneric(q *queue, table []verdict) {
-	n := uint(0)
-	for i, id := range q.id[:q.waiting] {
-		v := q.verdict[i].and(table[q.a[i]]).and(table[q.b[i]])
-		q.id[n%batch], q.verdict[n%batch] = id, v
-		n += uint(nonzero(v))
-	}
-	q.waiting = int(n)
-}
-
-// locateGeneric finds the clauses' tails, and starts the list of passed
-// clauses with those that have none. A vector kernel also prefetches the tails.
+// locateGeneric finds the marked clauses' tails, and starts the list of passed
+// clauses with those that have none. The other kernels also prefetch the tails.
 func locateGeneric(q *queue, starts []uint32, _ []backend.Lit) {
 	n := 0
 	q.passed = 0
-	for i, id := range q.id[:q.waiting] {
-		from, to, v := starts[id], starts[id+1], q.verdict[i]
-		if from == to {
-			q.pass(id, v)
-			continue
-		}
-		q.id[n], q.verdict[n], q.a[n], q.b[n] = id, v, from, to
-		n++
-	}
-	q.waiting = n
-}
-
-// chunkGeneric reads one more chunk of each tail.
-func chunkGeneric(q *queue, tails []backend.Lit, table []verdict) {
-	n := uint(0)
-	for i, id := range q.id[:q.waiting] {
-		from, to := q.a[i], q.b[i]
-		c := (*[backend.TailChunk]backend.Lit)(tails[from:])
-		v := q.verdict[i].and(table[c[0]]).and(table[c[1]]).and(table[c[2]]).and(table[c[3]])
-		from += backend.TailChunk
-		alive, more := nonzero(v), nonzero(to-from)
-		if alive > more {
-			q.pass(id, v)
-		}
-		q.id[n%batch], q.verdict[n%batch], q.a[n%batch], q.b[n%batch] = id, v, from, to
-		n += uint(alive & more)
-	}
-	q.waiting = int(n)
-}
-
-func (q *queue) pass(id backend.ClauseID, v verdict) {
-	q.passedID[q.passed], q.passedVerdict[q.passed] = id, v
-	q.passed++
-}
-
-// snapshotGeneric keeps, of the snapshots in each group's mask, those on which
-// the clause triggers. The groups' slab of row r is slabs[r*width]. The clause
-// is padded to whole chunks.
-func snapshotGeneric(masks *[slabGroups]uint32, lits []backend.Lit, index []uint32, slabs []slab, width int) {
-	for g, allFalse := range masks {
-		oneUnset := uint32(0)
-		for _, l := range lits {
-			if allFalse|oneUnset == 0 {
-				break
+	for run := 0; run < q.length; run += markRun {
+		for marked := q.marked(run); marked != 0; marked &= marked - 1 {
+			i := (run + bits.TrailingZeros64(marked)) & (batch - 1)
+			place := q.entries[i].place
+			from, to := starts[clauseAt(place)], starts[clauseAt(place)+1]
+			if from == to {
+				q.pass(place, q.alive[i])
+				continue
 			}
-			s := &slabs[int(index[l.Var()])*width]
-			isFalse, isTrue := s[l&1][g], s[l&1^1][g]
-			oneUnset = oneUnset&isFalse | allFalse&^(isFalse|isTrue)
-			allFalse &= isFalse
+			q.entries[n], q.alive[n], q.spent[n], q.marks[n] = entry{place: place, from: from, to: to}, q.alive[i], q.spent[i], 1
+			n++
 		}
-		masks[g] = allFalse | oneUnset
 	}
+	q.cut(n)
+}
+
+// chunkGeneric reads one more chunk of each marked clause.
+func chunkGeneric(q *queue, b *band, tails []backend.Lit) {
+	index, notFalse, notTrue := b.index, b.notFalse, b.notTrue[:len(b.notFalse)]
+	n := 0
+	for run := 0; run < q.length; run += markRun {
+		for marked := q.marked(run); marked != 0; marked &= marked - 1 {
+			i := (run + bits.TrailingZeros64(marked)) & (batch - 1)
+			e := q.entries[i]
+			c := (*[backend.TailChunk]backend.Lit)(tails[e.from:])
+			alive, spent := read(q.alive[i], q.spent[i], notFalse, notTrue, index[c[0]])
+			alive, spent = read(alive, spent, notFalse, notTrue, index[c[1]])
+			alive, spent = read(alive, spent, notFalse, notTrue, index[c[2]])
+			alive, spent = read(alive, spent, notFalse, notTrue, index[c[3]])
+			e.from += backend.TailChunk
+			survives, more := nonzero(alive), nonzero(uint64(e.to-e.from))
+			if survives > more {
+				q.pass(e.place, alive)
+			}
+			q.entries[n], q.alive[n], q.spent[n], q.marks[n] = e, alive, spent, uint8(survives&more)
+			n++
+		}
+	}
+	q.cut(n)
+}
+
+// marked returns a run of marks as bits.
+func (q *queue) marked(run int) (set uint64) {
+	marks := (*[markRun]uint8)(q.marks[run:])
+	for i := 0; i < markRun; i += 8 {
+		// The product has the low bit of each byte in its top byte.
+		set |= binary.LittleEndian.Uint64(marks[i:]) * 0x0102040810204080 >> 56 << i
+	}
+	return set
+}
+
+func (q *queue) cut(length int) {
+	q.length, *(*[markRun]uint8)(q.marks[length:]) = length, [markRun]uint8{}
+}
+
+func (q *queue) pass(place uint32, alive uint64) {
+	q.passedPlaces[q.passed], q.passedAlive[q.passed] = place, alive
+	q.passed++
 }

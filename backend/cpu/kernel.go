@@ -10,13 +10,28 @@ import (
 // kernel is the inner loops for one instruction set. The generic kernel's
 // functions say what each does.
 type kernel struct {
-	name     string
-	settle   func(rows []row, slabs []slab, table []verdict, layout *laneLayout)
-	pairs    func(q *queue, heads []backend.Lit, table []verdict, first backend.ClauseID, live verdict)
-	rest     func(q *queue, table []verdict)
-	locate   func(q *queue, starts []uint32, tails []backend.Lit)
-	chunk    func(q *queue, tails []backend.Lit, table []verdict)
-	snapshot func(masks *[slabGroups]uint32, lits []backend.Lit, index []uint32, slabs []slab, width int)
+	name   string
+	sieves []*sieve // by rising width, from narrow
+}
+
+// sieve is the loops for bands of one width.
+type sieve struct {
+	width  int // groups
+	paint  func(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke)
+	heads  func(q *queue, b *band, heads []backend.Lit, places []uint32)
+	locate func(q *queue, starts []uint32, tails []backend.Lit)
+	chunk  func(q *queue, b *band, tails []backend.Lit)
+}
+
+// sieveFor returns the narrowest sieve that takes the groups at once, or else
+// the widest.
+func (k *kernel) sieveFor(groups int) *sieve {
+	for _, s := range k.sieves {
+		if s.width >= groups {
+			return s
+		}
+	}
+	return k.sieves[len(k.sieves)-1]
 }
 
 func kernels() []*kernel { return append(vectorKernels(), &generic) }

@@ -11,30 +11,57 @@ import (
 //go:generate go run -C gen .
 
 // These kernels check no bounds. Upload and Launch keep every variable within
-// the tables, and a queue has room for a batch and one vector more.
+// the index, the index points only to rows that every band has, and a queue has
+// room for all the places that it is given.
 var (
-	avx512 = kernel{"avx512", settleAVX2, pairsAVX512, restAVX512, locateAVX2, chunkAVX512, snapshotAVX2}
-	avx2   = kernel{"avx2", settleAVX2, pairsAVX2, restAVX2, locateAVX2, chunkAVX2, snapshotAVX2}
+	avx512 = kernel{"avx512", []*sieve{
+		{narrow, paintGeneric, headsNarrow, locateNarrow, chunkNarrow},
+		{4, paintAVX512x4, headsAVX512x4, locateAVX512x4, chunkAVX512x4},
+		{8, paintAVX512x8, headsAVX512x8, locateAVX512x8, chunkAVX512x8},
+		{16, paintAVX512x16, headsAVX512x16, locateAVX512x16, chunkAVX512x16},
+	}}
+	avx2 = kernel{"avx2", []*sieve{
+		{narrow, paintGeneric, headsNarrow, locateNarrow, chunkNarrow},
+		{4, paintAVX2x4, headsAVX2x4, locateAVX2x4, chunkAVX2x4},
+		{8, paintAVX2x8, headsAVX2x8, locateAVX2x8, chunkAVX2x8},
+	}}
 )
 
 func vectorKernels() []*kernel {
 	switch x := &cpu.X86; {
-	case !x.HasAVX2 || !x.HasPOPCNT:
+	case !x.HasAVX2 || !x.HasBMI1 || !x.HasBMI2:
 		return nil
-	case x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ:
+	case x.HasAVX512F && x.HasAVX512VL && x.HasAVX512DQ:
 		return []*kernel{&avx512, &avx2}
 	}
 	return []*kernel{&avx2}
 }
 
-func pairsAVX512(q *queue, heads []backend.Lit, table []verdict, first backend.ClauseID, live verdict)
-func restAVX512(q *queue, table []verdict)
-func chunkAVX512(q *queue, tails []backend.Lit, table []verdict)
+func headsNarrow(q *queue, b *band, heads []backend.Lit, places []uint32)
+func locateNarrow(q *queue, starts []uint32, tails []backend.Lit)
+func chunkNarrow(q *queue, b *band, tails []backend.Lit)
 
-func pairsAVX2(q *queue, heads []backend.Lit, table []verdict, first backend.ClauseID, live verdict)
-func restAVX2(q *queue, table []verdict)
-func chunkAVX2(q *queue, tails []backend.Lit, table []verdict)
+func paintAVX2x4(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke)
+func headsAVX2x4(q *queue, b *band, heads []backend.Lit, places []uint32)
+func locateAVX2x4(q *queue, starts []uint32, tails []backend.Lit)
+func chunkAVX2x4(q *queue, b *band, tails []backend.Lit)
 
-func locateAVX2(q *queue, starts []uint32, tails []backend.Lit)
-func settleAVX2(rows []row, slabs []slab, table []verdict, layout *laneLayout)
-func snapshotAVX2(masks *[slabGroups]uint32, lits []backend.Lit, index []uint32, slabs []slab, width int)
+func paintAVX2x8(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke)
+func headsAVX2x8(q *queue, b *band, heads []backend.Lit, places []uint32)
+func locateAVX2x8(q *queue, starts []uint32, tails []backend.Lit)
+func chunkAVX2x8(q *queue, b *band, tails []backend.Lit)
+
+func paintAVX512x4(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke)
+func headsAVX512x4(q *queue, b *band, heads []backend.Lit, places []uint32)
+func locateAVX512x4(q *queue, starts []uint32, tails []backend.Lit)
+func chunkAVX512x4(q *queue, b *band, tails []backend.Lit)
+
+func paintAVX512x8(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke)
+func headsAVX512x8(q *queue, b *band, heads []backend.Lit, places []uint32)
+func locateAVX512x8(q *queue, starts []uint32, tails []backend.Lit)
+func chunkAVX512x8(q *queue, b *band, tails []backend.Lit)
+
+func paintAVX512x16(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke)
+func headsAVX512x16(q *queue, b *band, heads []backend.Lit, places []uint32)
+func locateAVX512x16(q *queue, starts []uint32, tails []backend.Lit)
+func chunkAVX512x16(q *queue, b *band, tails []backend.Lit)

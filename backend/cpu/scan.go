@@ -1,7 +1,7 @@
 package cpu
 
 import (
-	"math/bits"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -10,59 +10,107 @@ import (
 
 const (
 	blockWords = backend.BlockClauses * backend.HeadRows
-	// batch is the number of clauses that pass through the sieve together:
+	// batch is the number of clauses that pass through a sieve together:
 	// enough for their cache misses to overlap, few enough to stay in cache.
 	batch = 2048
-	// queueSlack lets a kernel write a whole vector at a queue's end.
-	queueSlack = 16
+	// queueWords holds a line for each clause of a narrow batch. Wider sieves
+	// take a batch in parts.
+	queueWords = batch
 	// threadClauses is the least work that repays waking another core.
 	threadClauses = 64 << 10
 	// stretch is the number of clauses that a goroutine takes at a time.
 	stretch = 8 * batch
+	// restBatches is how long aggregates that did not pay are left out.
+	restBatches = 63
 )
 
 // queue holds the clauses of a batch that are not ruled out yet. Each stage of
-// the sieve reads a few more literals of them all and packs the survivors to
-// the front, so no branch depends on a clause and no vector lane idles.
+// a sieve takes those that the last one marked, moves them to the front, reads
+// four more literals of each and marks the survivors.
+//
+// So no branch depends on a clause, and no store's address does. Where a
+// processor may not let loads pass such stores, as under many hypervisors,
+// packing the survivors at once takes several times as long.
+//
+// The size of each array is a multiple of the cache line's.
 type queue struct {
-	id      [batch + queueSlack]backend.ClauseID
-	verdict [batch + queueSlack]verdict
-	// a and b are at first the clause's third and fourth literals, and after
-	// locate the bounds of its unread tail.
-	a, b [batch + queueSlack]uint32
-	// The clauses that were read to the end and not ruled out.
-	passedID      [batch + queueSlack]backend.ClauseID
-	passedVerdict [batch + queueSlack]verdict
-	waiting       int
-	passed        int
+	// A line for each clause: the snapshots that are not ruled out, and those
+	// in which a literal so far is not false.
+	alive, spent [queueWords + widest]uint64
+	entries      [batch + widest]entry
+	marks        [batch + markRun]uint8 // 1 or 0, and markRun zeros past the end
+	// The clauses that were read to the end, and their alive lines.
+	passedAlive    [queueWords]uint64
+	passedPlaces   [batch]uint32
+	length, passed int
+}
+
+// markRun is the number of marks that are read at once.
+const markRun = 64
+
+// entry is a clause in a queue.
+type entry struct {
+	place    uint32 // of its first literal in the batch's heads
+	from, to uint32 // the bounds of its unread tail
+	_        uint32
+}
+
+// placeOf and clauseAt convert between a clause's number in a batch and its place.
+func placeOf(c uint32) uint32 { return c/backend.BlockClauses*blockWords + c%backend.BlockClauses }
+func clauseAt(place uint32) uint32 {
+	return place/blockWords*backend.BlockClauses + place%backend.BlockClauses
 }
 
 // scanner is what one goroutine needs to scan a part of the pool.
 type scanner struct {
-	queue     queue
-	lastBlock [blockWords]backend.Lit
-	clause    [backend.HeadRows + backend.MaxClauseLen]backend.Lit
-	masks     [slabGroups]uint32
-	reports   []backend.Report
-	positives uint64
+	queue queue
+	every [batch]uint32 // the places of a whole batch
+	// The clauses that the aggregates let through, and for which lanes.
+	hits     [batch]uint32
+	hitLanes [batch]uint64
+	chosen   [batch + 1]uint32 // those of them for one band
+	rest     []int             // by team: batches until its aggregates are tried again
+	reports  []backend.Report
+
+	// The batch in hand.
+	first        int
+	heads, tails []backend.Lit
+	starts       []uint32
 }
 
-// scan tests the pool's first clauses against the planes.
-func (b *Backend) scan(clauses int, out *backend.Outcome) {
-	threads := min(b.threads, max(clauses*len(b.planes)/threadClauses, 1))
+func newScanner() *scanner {
+	s := new(scanner)
+	for c := range uint32(batch) {
+		s.every[c] = placeOf(c)
+	}
+	return s
+}
+
+// scan tests the pool's first clauses, and appends the reports.
+func (b *Backend) scan(clauses int, reports []backend.Report) []backend.Report {
+	bands := 0
+	for i := range b.teams {
+		bands += len(b.teams[i].bands)
+	}
+	threads := int(min(int64(b.threads), int64(clauses/stretch+1), max(int64(clauses)*int64(bands)/threadClauses, 1)))
 	for len(b.scanners) < threads {
-		b.scanners = append(b.scanners, new(scanner))
+		b.scanners = append(b.scanners, newScanner())
+	}
+	scanners := b.scanners[:threads]
+	for _, s := range scanners {
+		s.rest, s.reports = grown(s.rest, len(b.teams)), s.reports[:0]
+		clear(s.rest)
 	}
 	if threads == 1 {
-		b.scanners[0].scan(b, 0, clauses)
+		scanners[0].scan(b, 0, clauses)
 	} else {
-		b.scanTogether(b.scanners[:threads], clauses)
+		b.scanTogether(scanners, clauses)
 	}
-	for _, s := range b.scanners[:threads] {
-		out.Reports = append(out.Reports, s.reports...)
-		out.Positives += s.positives
-		s.reports, s.positives = s.reports[:0], 0
+	for _, s := range scanners {
+		reports = append(reports, s.reports...)
+		s.heads, s.starts, s.tails = nil, nil, nil // the store may be replaced
 	}
+	return reports
 }
 
 // scanTogether deals the pool out on demand, so that a goroutine that finds no
@@ -86,79 +134,72 @@ func (b *Backend) scanTogether(scanners []*scanner, clauses int) {
 	others.Wait()
 }
 
-// scan tests the clauses from the start of a block up to any other.
+// scan tests the clauses from the start of a block up to any other. A batch
+// meets every band while it is in the cache, so a round is one pass over memory.
 func (s *scanner) scan(b *Backend, from, to int) {
-	heads := b.pool.store.Heads()
-	whole := to - to%backend.BlockClauses
-	for ; from < whole; from += batch {
-		s.sieve(b, heads[from*backend.HeadRows:min(from+batch, whole)*backend.HeadRows], from)
-	}
-	if whole < to {
-		// The block's other lanes may hold clauses that are not of this round.
-		for i, l := range heads[whole*backend.HeadRows:][:blockWords] {
-			if whole+i%backend.BlockClauses >= to {
-				l = backend.True
-			}
-			s.lastBlock[i] = l
-		}
-		s.sieve(b, s.lastBlock[:], whole)
-	}
-}
-
-// sieve tests a batch on every plane while it is in the cache, so that any
-// number of workers cost one pass over memory.
-func (s *scanner) sieve(b *Backend, heads []backend.Lit, first int) {
-	k, q, store := b.kernel, &s.queue, b.pool.store
-	for i := range b.planes {
-		p := &b.planes[i]
-		if p.live == 0 {
-			continue
-		}
-		k.pairs(q, heads, p.table, backend.ClauseID(first), bothHalves(p.live))
-		k.rest(q, p.table)
-		k.locate(q, store.Starts(), store.Tails())
-		for q.waiting > 0 {
-			k.chunk(q, store.Tails(), p.table)
-		}
-		for j, id := range q.passedID[:q.passed] {
-			s.confirm(k, p, id, s.load(store, id), q.passedVerdict[j].lanes())
-		}
-	}
-}
-
-// load returns a clause with its padding.
-func (s *scanner) load(store *backend.Store, id backend.ClauseID) []backend.Lit {
-	head := store.Heads()[int(id/backend.BlockClauses)*blockWords+int(id%backend.BlockClauses):]
-	for r := range backend.HeadRows {
-		s.clause[r] = head[r*backend.BlockClauses]
-	}
-	starts := store.Starts()
-	return append(s.clause[:backend.HeadRows], store.Tails()[starts[id]:starts[id+1]]...)
-}
-
-// confirm tests a clause on the snapshots of the groups in some lanes.
-func (s *scanner) confirm(k *kernel, p *plane, id backend.ClauseID, lits []backend.Lit, lanes uint16) {
-	for lanes != 0 {
-		h := &p.workers[uint8(bits.TrailingZeros16(lanes))/uint8(p.share)]
-		for i := range h.layout.width {
-			lanesOf := &h.layout.lanes[i]
-			if lanes&lanesOf[len(lanesOf)-1] == 0 {
+	store := b.pool.store
+	for ; from < to; from += batch {
+		s.first, s.heads, s.starts, s.tails = from, store.Heads()[from*backend.HeadRows:], store.Starts()[from:], store.Tails()
+		places := s.every[:min(batch, to-from)]
+		for i := range b.teams {
+			t := &b.teams[i]
+			if len(t.aggregates.lanes) > 0 && s.rest[i] <= 0 {
+				if !s.testAggregatesFirst(b.kernel.sieveFor(narrow), t, places) {
+					s.rest[i] = restBatches
+				}
 				continue
 			}
-			groups := min(h.layout.depth-i*slabGroups, slabGroups)
-			s.masks = [slabGroups]uint32{}
-			for g := range groups {
-				hit := -uint32(lanes&lanesOf[uint8(1<<g)]) >> 31
-				s.masks[g] = h.masks[i][g] & -hit
-				s.positives += uint64(hit)
+			s.rest[i]--
+			for band := range t.bands {
+				s.test(t, band, places)
 			}
-			k.snapshot(&s.masks, lits, h.index, h.slabs[i:], h.layout.width)
-			for g, mask := range s.masks[:groups] {
-				if mask != 0 {
-					s.reports = append(s.reports, backend.Report{Clause: id, Group: uint32(h.firstGroup + i*slabGroups + g), Mask: mask})
+		}
+	}
+}
+
+// sift leaves the clauses that the band does not rule out in the queue's passed.
+func (s *scanner) sift(v *sieve, b *band, places []uint32) {
+	q := &s.queue
+	v.heads(q, b, s.heads, places)
+	v.locate(q, s.starts, s.tails)
+	for q.length > 0 {
+		v.chunk(q, b, s.tails)
+	}
+}
+
+// test reports the clauses that trigger in one band.
+func (s *scanner) test(t *team, band int, places []uint32) {
+	q, words := &s.queue, t.sieve.width/2
+	firstGroup := uint32(t.firstGroup + band*t.sieve.width)
+	for part := range slices.Chunk(places, queueWords/words) {
+		s.sift(t.sieve, &t.bands[band], part)
+		for i, place := range q.passedPlaces[:q.passed] {
+			id := backend.ClauseID(s.first) + backend.ClauseID(clauseAt(place))
+			for c := range 2 * words {
+				if mask := uint32(q.passedAlive[i*words+c/2] >> (c % 2 * 32)); mask != 0 {
+					s.reports = append(s.reports, backend.Report{Clause: id, Group: firstGroup + uint32(c), Mask: mask})
 				}
 			}
 		}
-		lanes &^= h.live
 	}
+}
+
+// testAggregatesFirst tests a clause only on the bands whose aggregates do not
+// rule it out. It reports whether that was less work than testing all.
+func (s *scanner) testAggregatesFirst(v *sieve, t *team, places []uint32) bool {
+	q := &s.queue
+	s.sift(v, &t.aggregates.band, places)
+	hits := s.hits[:copy(s.hits[:], q.passedPlaces[:q.passed])]
+	copy(s.hitLanes[:], q.passedAlive[:q.passed])
+	work := aggregateCost * len(places)
+	for band, lanes := range t.aggregates.lanes {
+		n := uint64(0)
+		for i, place := range hits {
+			s.chosen[n] = place
+			n += nonzero(s.hitLanes[i] & lanes)
+		}
+		s.test(t, band, s.chosen[:n])
+		work += 2 * int(n) // these are the clauses that last longest
+	}
+	return work < len(t.bands)*len(places)
 }

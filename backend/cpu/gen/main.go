@@ -18,9 +18,13 @@ import (
 
 func main() {
 	files := map[string]func(*asm){
-		"avx512_amd64.s": func(a *asm) { sieve(a, avx512{a}) },
-		"avx2_amd64.s":   func(a *asm) { sieve(a, newAVX2(a)) },
-		"common_amd64.s": func(a *asm) { locate(a); settle(a); snapshot(a) },
+		"narrow_amd64.s": func(a *asm) { sieve(a, scalar{a}) },
+		"avx2_amd64.s":   func(a *asm) { sieve(a, vector{a, 4}); sieve(a, vector{a, 8}) },
+		"avx512_amd64.s": func(a *asm) {
+			for _, width := range []int{4, 8, 16} {
+				sieve(a, masked{vector{a, width}})
+			}
+		},
 	}
 	for name, fill := range files {
 		if err := write(filepath.Join("..", name), fill); err != nil {
@@ -65,12 +69,6 @@ func (a *asm) param(name string) reg.GPVirtual {
 	return r
 }
 
-func (a *asm) param32(name string) reg.GPVirtual {
-	r := a.GP32()
-	a.Load(a.Param(name), r)
-	return r
-}
-
 func (a *asm) base(slice string) reg.GPVirtual {
 	r := a.GP64()
 	a.Load(a.Param(slice).Base(), r)
@@ -96,28 +94,10 @@ func (a *asm) load32(from Op) reg.GPVirtual {
 	return r
 }
 
-// byteTable defines 256 entries of eight bytes.
-func (a *asm) byteTable(name string, entry func(set int) [8]byte) Mem {
-	table := a.StaticGlobal(name)
-	a.DataAttributes(attr.RODATA | attr.NOPTR)
-	for set := range 256 {
-		var word uint64
-		for i, b := range entry(set) {
-			word |= uint64(b) << (8 * i)
-		}
-		a.AppendDatum(U64(word))
-	}
-	return table
-}
-
-// words defines a vector constant.
-func (a *asm) words(name string, n int, word func(i int) uint32) Mem {
-	table := a.StaticGlobal(name)
-	a.DataAttributes(attr.RODATA | attr.NOPTR)
-	for i := range n {
-		a.AppendDatum(U32(word(i)))
-	}
-	return table
+func (a *asm) load64(from Op) reg.GPVirtual {
+	r := a.GP64()
+	a.MOVQ(from, r)
+	return r
 }
 
 // field addresses a struct's field by its name in go_asm.h.

@@ -5,232 +5,224 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The clause layout, as package backend defines it.
+// The layouts of package backend and of the parent package.
 const (
-	blockClauses = 32
-	rowBytes     = 4 * blockClauses
-	blockBytes   = 4 * rowBytes
-	chunkLits    = 4
-	lineBytes    = 64
+	rowBytes  = 4 * 32 // of a block of heads
+	chunkLits = 4
+	headBytes = 16 // of a clause
+	// headsAhead is how far ahead the heads are prefetched. The processor's own
+	// prefetcher stops at the end of each page.
+	headsAhead = 4096
+	// step is what a position counts for one line, or one entry of a queue.
+	// Each array's address scales it to the size of an element.
+	step      = 8
+	entrySize = 16
+	markRun   = 64
 )
 
-// headsAhead is how far ahead the heads are prefetched. The processor's own
-// prefetcher stops at each page's end.
-const headsAhead = 8 * blockBytes
-
-// stages writes the sieve's vector stages.
-//
-// Each leaves a vector of zeros at the queue's end. The next stage reads those
-// as clauses that are ruled out, and whose literals and tails are in range.
+// stages writes one sieve.
 type stages struct {
 	*asm
-	v         vectors
-	lowHalves Mem // a byte shuffle that copies each word's low half over its high one
-	ramp      Mem // 0, 1, 2, ...
-
-	q, table reg.GPVirtual
-	shuffle  vec
+	lines                       lines
+	q, index, notFalse, notTrue reg.GPVirtual
 }
 
-func sieve(a *asm, v vectors) {
-	s := &stages{asm: a, v: v}
-	s.lowHalves = a.words("lowHalves", v.lanes(), func(i int) uint32 { return 0x01000100 + 0x04040404*uint32(i%4) })
-	s.ramp = a.words("ramp", v.lanes(), func(i int) uint32 { return uint32(i) })
-	s.pairs()
-	s.rest()
+func sieve(a *asm, l lines) {
+	s := &stages{asm: a, lines: l}
+	s.heads()
+	s.locate()
 	s.chunk()
+	if p, ok := l.(painter); ok {
+		paint(a, p)
+	}
 }
 
 func (s *stages) start(name, parameters string) {
-	s.text(name+s.v.name(), parameters)
-	s.q, s.table, s.shuffle = s.param("q"), s.base("table"), s.load(s.lowHalves)
+	s.text(name+s.lines.name(), parameters)
+	s.q = s.param("q")
 }
 
-// finish sets the queue's length and pads the named columns.
-func (s *stages) finish(n reg.GPVirtual, columns ...string) {
-	s.MOVQ(n, field(s.q, "queue_waiting"))
-	zero := s.broadcast(s.zero())
-	for _, c := range columns {
-		s.v.move(zero, s.column(c, n))
+func (s *stages) loadBand() reg.GPVirtual {
+	b := s.param("b")
+	s.index, s.notFalse, s.notTrue = s.load64(field(b, "band_index")), s.load64(field(b, "band_notFalse")), s.load64(field(b, "band_notTrue"))
+	return b
+}
+
+func (s *stages) line(table Mem, position reg.Register) Mem {
+	return table.Idx(position, uint8(4*s.lines.groups()/step))
+}
+
+func (s *stages) queued(array string, position reg.Register) Mem {
+	return s.line(field(s.q, "queue_"+array), position)
+}
+
+func (s *stages) entry(name string, position reg.Register) Mem {
+	return field(s.q, "queue_entries+entry_"+name).Idx(position, entrySize/step)
+}
+
+// read takes in a literal, and returns spent, which is nil before the first.
+func (s *stages) read(alive, spent reg.Register, literal Mem) reg.Register {
+	position := s.load32(literal)
+	s.MOVL(at(s.index, 0).Idx(position, 4), position.As32())
+	notFalse := s.lines.load(s.line(at(s.notFalse, 0), position))
+	s.XORL(U8(step), position.As32())
+	s.lines.and(s.line(at(s.notTrue, 0), position), alive)
+	if spent == nil {
+		return notFalse
 	}
+	s.lines.strike(alive, spent, notFalse)
+	s.lines.or(notFalse, spent)
+	return spent
+}
+
+// keep stores a clause's lines at position n.
+func (s *stages) keep(alive, spent reg.Register, n reg.GPVirtual) {
+	s.lines.store(alive, s.queued("alive", n))
+	s.lines.store(spent, s.queued("spent", n))
+}
+
+// pass appends a clause to those that passed.
+func (s *stages) pass(alive reg.Register, place reg.GPVirtual) {
+	n := s.load64(field(s.q, "queue_passed"))
+	s.INCQ(field(s.q, "queue_passed"))
+	s.MOVL(place.As32(), field(s.q, "queue_passedPlaces").Idx(n, 4))
+	s.SHLQ(U8(3), n)
+	s.lines.store(alive, s.queued("passedAlive", n))
+}
+
+// cursor is the end of the queue that a stage writes: a count, and the same in steps.
+type cursor struct{ count, position reg.GPVirtual }
+
+func (s *stages) mark(n cursor) Mem { return field(s.q, "queue_marks").Idx(n.count, 1) }
+
+func (s *stages) advance(n cursor) {
+	s.INCQ(n.count)
+	s.ADDQ(U8(step), n.position)
+}
+
+// finish ends the queue at n and returns.
+func (s *stages) finish(n cursor) {
+	s.MOVQ(n.count, field(s.q, "queue_length"))
+	zero := s.YMM()
+	s.VPXOR(zero, zero, zero)
+	s.VMOVDQU(zero, s.mark(n))
+	s.VMOVDQU(zero, s.mark(n).Offset(32))
 	s.VZEROUPPER()
 	s.RET()
 }
 
-func (s *stages) column(name string, i reg.Register) Mem { return column(s.q, name, i) }
-
-func column(q reg.Register, name string, i reg.Register) Mem {
-	return field(q, "queue_"+name).Idx(i, 4)
-}
-
-func (s *stages) load(from Mem) vec {
-	v := s.v.fresh()
-	s.v.move(from, v)
-	return v
-}
-
-func (s *stages) broadcast(r reg.GPVirtual) vec {
-	x, v := s.XMM(), s.v.fresh()
-	s.VMOVD(r.As32(), x)
-	s.VPBROADCASTD(x, v)
-	return v
-}
-
-// and joins a verdict and those of the literals.
-func (s *stages) and(verdict vec, lits ...vec) vec {
-	for _, l := range lits {
-		own, low, high := s.v.gather(s.table, l), s.v.fresh(), s.v.fresh()
-		s.VPSHUFB(s.shuffle, own, low)
-		s.VPSLLD(U8(16), verdict, high)
-		verdict = s.v.merge(verdict, low, high, own)
+// eachMarked runs body on the position of each marked clause, and then
+// finishes. The body may jump to the label "next".
+func (s *stages) eachMarked(n cursor, body func(i reg.GPVirtual)) {
+	run, marked := s.zero(), s.GP64()
+	s.Label("run")
+	upper := s.GP64()
+	for half, bits := range []reg.GPVirtual{marked, upper} {
+		marks := s.YMM()
+		s.VMOVDQU(field(s.q, "queue_marks").Idx(run, 1).Offset(32*half), marks)
+		s.VPSLLW(U8(7), marks, marks)
+		s.VPMOVMSKB(marks, bits.As32())
 	}
-	return verdict
-}
-
-type entry struct {
-	column string
-	values vec
-}
-
-// push appends the chosen lanes to some columns, whose length is n.
-func (s *stages) push(chosen, n reg.GPVirtual, entries ...entry) {
-	pack := s.v.packer(chosen)
-	for _, e := range entries {
-		pack(e.values, s.column(e.column, n))
-	}
-	count := s.GP64()
-	s.POPCNTL(chosen.As32(), count.As32())
-	s.ADDQ(count, n)
-}
-
-// eachVector loops over the queue.
-func (s *stages) eachVector(body func(i reg.GPVirtual)) {
-	i := s.zero()
-	s.JMP(LabelRef("test"))
+	s.SHLQ(U8(32), upper)
+	s.ORQ(upper, marked)
+	s.JZ(LabelRef("ran"))
 	s.Label("loop")
+	i := s.GP64()
+	s.TZCNTQ(marked, i)
+	s.ADDQ(run, i)
+	s.SHLQ(U8(3), i)
 	body(i)
-	s.ADDQ(U8(s.v.lanes()), i)
-	s.Label("test")
-	s.CMPQ(i, field(s.q, "queue_waiting"))
-	s.JL(LabelRef("loop"))
-}
-
-func (s *stages) pairs() {
-	s.start("pairs", "q *byte, heads, table []uint32, first, live uint32")
-	block, end, n := s.base("heads"), s.length("heads"), s.zero()
-	s.LEAQ(at(block, 0).Idx(end, 4), end)
-	live, ids, step := s.broadcast(s.param32("live")), s.broadcast(s.param32("first")), s.broadcast(s.load32(U32(s.v.lanes())))
-	s.VPADDD(s.ramp, ids, ids)
-	s.JMP(LabelRef("test"))
-	s.Label("loop")
-	for offset := 0; offset < rowBytes; offset += 4 * s.v.lanes() {
-		row := func(r int) vec { return s.load(at(block, r*rowBytes+offset)) }
-		for line := 0; line < 16*s.v.lanes(); line += lineBytes {
-			s.PREFETCHT0(at(block, headsAhead+4*offset+line))
-		}
-		verdict := s.v.gather(s.table, row(0))
-		s.VANDPS(live, verdict, verdict)
-		verdict = s.and(verdict, row(1))
-		s.push(s.v.nonzero(verdict), n, entry{"id", ids}, entry{"verdict", verdict}, entry{"a", row(2)}, entry{"b", row(3)})
-		s.VPADDD(step, ids, ids)
-	}
-	s.ADDQ(U32(blockBytes), block)
-	s.Label("test")
-	s.CMPQ(block, end)
-	s.JB(LabelRef("loop"))
-	s.finish(n, "verdict", "a", "b")
-}
-
-func (s *stages) rest() {
-	s.start("rest", "q *byte, table []uint32")
-	n := s.zero()
-	s.eachVector(func(i reg.GPVirtual) {
-		verdict := s.and(s.load(s.column("verdict", i)), s.load(s.column("a", i)), s.load(s.column("b", i)))
-		s.push(s.v.nonzero(verdict), n, entry{"id", s.load(s.column("id", i))}, entry{"verdict", verdict})
-	})
+	s.Label("next")
+	s.BLSRQ(marked, marked)
+	s.JNZ(LabelRef("loop"))
+	s.Label("ran")
+	s.ADDQ(U8(markRun), run)
+	s.CMPQ(run, field(s.q, "queue_length"))
+	s.JL(LabelRef("run"))
 	s.finish(n)
 }
 
-func (s *stages) chunk() {
-	s.start("chunk", "q *byte, tails, table []uint32")
-	tails, n, passed, step := s.base("tails"), s.zero(), s.GP64(), s.broadcast(s.load32(U32(chunkLits)))
-	s.MOVQ(field(s.q, "queue_passed"), passed)
-	s.eachVector(func(i reg.GPVirtual) {
-		verdict := s.and(s.load(s.column("verdict", i)), s.chunkRows(tails, i)...)
-		ids, from, to, left := s.load(s.column("id", i)), s.v.fresh(), s.load(s.column("b", i)), s.v.fresh()
-		s.VPADDD(s.column("a", i), step, from)
-		s.VPSUBD(from, to, left)
-		alive, more := s.v.nonzero(verdict), s.v.nonzero(left)
-		s.ANDL(alive.As32(), more.As32())
-		s.push(more, n, entry{"id", ids}, entry{"verdict", verdict}, entry{"a", from}, entry{"b", to})
-		s.XORL(more.As32(), alive.As32())
-		s.push(alive, passed, entry{"passedID", ids}, entry{"passedVerdict", verdict})
+func (s *stages) heads() {
+	s.start("heads", "q, b *byte, heads, places []uint32")
+	live := s.lines.load(field(s.loadBand(), "band_live"))
+	heads, places, end, n := s.base("heads"), s.base("places"), s.length("places"), cursor{s.zero(), s.zero()}
+	s.JMP(LabelRef("test"))
+	s.Label("loop")
+	s.PREFETCHT0(at(heads, headsAhead).Idx(n.position, headBytes/step))
+	place, alive := s.load32(at(places, 0).Idx(n.count, 4)), s.lines.copy(live)
+	s.MOVL(place.As32(), s.entry("place", n.position))
+	var spent reg.Register
+	for row := range chunkLits {
+		spent = s.read(alive, spent, at(heads, row*rowBytes).Idx(place, 4))
+	}
+	s.keep(alive, spent, n.position)
+	s.lines.test(alive)
+	s.SETNE(s.mark(n))
+	s.advance(n)
+	s.Label("test")
+	s.CMPQ(n.count, end)
+	s.JL(LabelRef("loop"))
+	s.finish(n)
+}
+
+func (s *stages) locate() {
+	s.start("locate", "q *byte, starts, tails []uint32")
+	starts, tails, n := s.base("starts"), s.base("tails"), cursor{s.zero(), s.zero()}
+	s.MOVQ(U32(0), field(s.q, "queue_passed"))
+	var place reg.GPVirtual
+	var alive reg.Register
+	s.eachMarked(n, func(i reg.GPVirtual) {
+		place, alive = s.load32(s.entry("place", i)), s.lines.load(s.queued("alive", i))
+		clause, block := s.load32(place.As32()), s.load32(place.As32())
+		s.ANDL(U8(31), clause.As32())
+		s.SHRL(U8(2), block.As32())
+		s.ANDL(I8(-32), block.As32())
+		s.ADDL(block.As32(), clause.As32())
+		from, to := s.load32(at(starts, 0).Idx(clause, 4)), s.load32(at(starts, 4).Idx(clause, 4))
+		s.CMPQ(from, to)
+		s.JE(LabelRef("short"))
+		s.PREFETCHT0(at(tails, 0).Idx(from, 4))
+		s.MOVL(place.As32(), s.entry("place", n.position))
+		s.MOVL(from.As32(), s.entry("from", n.position))
+		s.MOVL(to.As32(), s.entry("to", n.position))
+		s.keep(alive, s.lines.load(s.queued("spent", i)), n.position)
+		s.MOVB(U8(1), s.mark(n))
+		s.advance(n)
 	})
-	s.MOVQ(passed, field(s.q, "queue_passed"))
-	s.finish(n, "verdict", "a")
+	s.Label("short")
+	s.pass(alive, place)
+	s.JMP(LabelRef("next"))
 }
 
-// chunkRows loads each lane's next chunk, and transposes them into one vector
-// for each of the four literals.
-func (s *stages) chunkRows(tails, i reg.GPVirtual) []vec {
-	var chunks [chunkLits]vec
-	for c := range chunks {
-		chunks[c] = s.v.fresh()
-		for part := range s.v.lanes() / chunkLits {
-			chunk := at(tails, 0).Idx(s.load32(s.column("a", i).Offset(4*(chunkLits*part+c))), 4)
-			s.v.insert(part, chunk, chunks[c])
-			s.PREFETCHT0(chunk.Offset(4 * chunkLits))
+func (s *stages) chunk() {
+	s.start("chunk", "q, b *byte, tails []uint32")
+	s.loadBand()
+	tails, n := s.base("tails"), cursor{s.zero(), s.zero()}
+	var alive reg.Register
+	s.eachMarked(n, func(i reg.GPVirtual) {
+		s.MOVL(s.load32(s.entry("place", i)).As32(), s.entry("place", n.position))
+		s.MOVL(s.load32(s.entry("to", i)).As32(), s.entry("to", n.position))
+		spent := s.lines.load(s.queued("spent", i))
+		alive = s.lines.load(s.queued("alive", i))
+		from := s.load32(s.entry("from", i))
+		for l := range chunkLits {
+			s.read(alive, spent, at(tails, 4*l).Idx(from, 4))
 		}
-	}
-	var rows []vec
-	for _, interleave := range []func(...Op){s.VPUNPCKLDQ, s.VPUNPCKHDQ} {
-		x, y, even, odd := s.v.fresh(), s.v.fresh(), s.v.fresh(), s.v.fresh()
-		interleave(chunks[1], chunks[0], x)
-		interleave(chunks[3], chunks[2], y)
-		s.VPUNPCKLQDQ(y, x, even)
-		s.VPUNPCKHQDQ(y, x, odd)
-		rows = append(rows, even, odd)
-	}
-	return rows
-}
-
-// locate is scalar, for the sake of the prefetches.
-func locate(a *asm) {
-	a.text("locateAVX2", "q *byte, starts, tails []uint32")
-	q, starts, tails := a.param("q"), a.base("starts"), a.base("tails")
-	i, n, passed := a.zero(), a.zero(), a.zero()
-	a.JMP(LabelRef("test"))
-
-	a.Label("loop")
-	id, verdict := a.load32(column(q, "id", i)), a.load32(column(q, "verdict", i))
-	from, to := a.load32(at(starts, 0).Idx(id, 4)), a.load32(at(starts, 4).Idx(id, 4))
-	a.INCQ(i)
-	a.CMPQ(from, to)
-	a.JE(LabelRef("short"))
-	a.PREFETCHT0(at(tails, 0).Idx(from, 4))
-	a.MOVL(id.As32(), column(q, "id", n))
-	a.MOVL(verdict.As32(), column(q, "verdict", n))
-	a.MOVL(from.As32(), column(q, "a", n))
-	a.MOVL(to.As32(), column(q, "b", n))
-	a.INCQ(n)
-	a.Label("test")
-	a.CMPQ(i, field(q, "queue_waiting"))
-	a.JL(LabelRef("loop"))
-
-	a.MOVQ(n, field(q, "queue_waiting"))
-	a.MOVQ(passed, field(q, "queue_passed"))
-	zero := a.YMM()
-	a.VPXOR(zero, zero, zero)
-	for _, c := range []string{"verdict", "a"} {
-		a.VMOVDQU(zero, column(q, c, n))
-		a.VMOVDQU(zero, column(q, c, n).Offset(32))
-	}
-	a.VZEROUPPER()
-	a.RET()
-
-	a.Label("short")
-	a.MOVL(id.As32(), column(q, "passedID", passed))
-	a.MOVL(verdict.As32(), column(q, "passedVerdict", passed))
-	a.INCQ(passed)
-	a.JMP(LabelRef("test"))
+		s.keep(alive, spent, n.position)
+		s.ADDL(U8(chunkLits), from.As32())
+		s.PREFETCHT0(at(tails, 0).Idx(from, 4))
+		s.MOVL(from.As32(), s.entry("from", n.position))
+		// Branch only for a clause that is both alive and read, which is rare.
+		s.SUBL(s.entry("to", n.position), from.As32())
+		s.lines.test(alive)
+		s.SETNE(s.mark(n))
+		s.CMOVQEQ(s.q, from) // any value but 0
+		s.advance(n)
+		s.TESTQ(from, from)
+		s.JZ(LabelRef("whole"))
+	})
+	s.Label("whole")
+	s.MOVB(U8(0), s.mark(n).Offset(-1))
+	s.pass(alive, s.load32(s.entry("place", n.position).Offset(-entrySize)))
+	s.JMP(LabelRef("next"))
 }
