@@ -70,9 +70,11 @@ func (k *closure) extract(limit uint64) {
 		branches := k.branchesOf(v)
 		k.tick(len(branches) * len(branches) / 16)
 		for a, b := range ites(branches) {
-			// An XOR gate shows twice, with either input as the condition.
-			if a.value != b.value.Not() || a.guard < a.value {
+			switch {
+			case a.value != b.value.Not():
 				k.addGate(iteGate, v.Pos(), b.guard, a.value, b.value)
+			case a.guard < a.value: // An XOR gate shows twice, with either input as the condition.
+				k.addGate(xorGate, v.Pos(), b.guard, b.value)
 			}
 		}
 	}
@@ -187,17 +189,22 @@ func (k *closure) merge(g, twin *gate, equal cnf.Lit) {
 // evaluates both gates. An AND gate needs none.
 func (k *closure) chooseCases(g, twin *gate, a, b cnf.Lit) {
 	k.cases = k.cases[:0]
-	for _, h := range [2]*gate{g, twin} {
-		inputs := k.extracted(h)
-		switch {
-		case h.firstKind == andGate:
-			continue
-		case g.intact() && twin.intact() && h.kind == iteGate:
-			inputs = inputs[:1]
-		}
+	splitOn := func(inputs []cnf.Lit) {
 		for _, l := range inputs {
 			if v := k.image(l).Var(); v != 0 && v != a.Var() && v != b.Var() && !slices.Contains(k.cases, v.Pos()) {
 				k.cases = append(k.cases, v.Pos())
+			}
+		}
+	}
+	switch intact := g.intact() && twin.intact(); {
+	case intact && g.kind == iteGate:
+		splitOn(k.current(g)[:1])
+	case intact && g.kind == xorGate:
+		splitOn(k.current(g)[1:])
+	default:
+		for _, h := range [2]*gate{g, twin} {
+			if h.firstKind != andGate {
+				splitOn(k.extracted(h))
 			}
 		}
 	}

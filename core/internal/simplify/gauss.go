@@ -181,10 +181,17 @@ func (g *gausser) solve() {
 	}
 	for i := 0; i < len(g.rows) && g.ticks < g.limit; i++ {
 		g.tick(1 + left/8)
-		if n := countBits(row(i)[:left]) - int(row(i)[0]&1); n == 1 || n == 2 {
+		if n := countBits(row(i)[:left]) - int(row(i)[0]&1); (n == 1 || n == 2) && g.affords(row(i)[left:]) {
 			g.conclude(row(i)[left:])
 		}
 	}
+}
+
+// affords reports whether the proof of a sum is about within the budget. It may
+// overdraw by a little, for small formulas' sake.
+func (g *gausser) affords(summands []uint64) bool {
+	const ticksEach = 500
+	return g.ticks+ticksEach*uint64(countBits(summands)) < g.limit+paceTicks
 }
 
 func addRow(to, from []uint64) {
