@@ -52,13 +52,14 @@ type arena struct {
 	// movable is where the first learned clause is or will be. A reduction
 	// leaves what lies before it alone.
 	movable ref
+	learned int // the words of learned clauses
 }
 
 const firstRef ref = 2
 
 func (a *arena) reset() {
 	a.words = append(a.words[:0], 0)
-	a.movable = firstRef
+	a.movable, a.learned = firstRef, 0
 }
 
 // at returns a header. A ref is followed by a header's words in the arena.
@@ -86,7 +87,9 @@ func (a *arena) add(lits []lit, header clause) ref {
 	a.words = append(a.words[:len(a.words)+headerWords], lits...)
 	header.searched, header.size = 2, uint32(len(lits))
 	*a.at(r) = header
-	if a.movable == r && !header.is(learned) {
+	if header.is(learned) {
+		a.learned += headerWords + len(lits)
+	} else if a.movable == r {
 		a.movable = a.end()
 	}
 	return r

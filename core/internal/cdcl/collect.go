@@ -65,7 +65,7 @@ func (w *Worker) dropWatches(from ref, clean bool) {
 func (w *Worker) compact(from ref, clean bool) {
 	a := &w.clauses
 	old := *a
-	a.words, a.movable = a.words[:from/2], from
+	a.words, a.movable, a.learned = a.words[:from/2], from, 0
 	for r, next := from, from; r < old.end(); r = next {
 		next = old.next(r)
 		header, lits := *old.at(r), old.at(r).lits()

@@ -24,12 +24,10 @@ func (w *Worker) SetAllowance(bytes int64) {
 }
 
 // LearnedBytes returns the memory that SetAllowance would bound.
-func (w *Worker) LearnedBytes() int64 { return 8 * int64(w.learnedWords()) }
-
-func (w *Worker) learnedWords() int { return int(w.clauses.end()-w.clauses.movable) / 2 }
+func (w *Worker) LearnedBytes() int64 { return 8 * int64(w.clauses.learned) }
 
 func (w *Worker) overAllowance() bool {
-	return w.reducer.allowance > 0 && w.learnedWords() > w.reducer.allowance
+	return w.reducer.allowance > 0 && w.clauses.learned > w.reducer.allowance
 }
 
 func (w *Worker) reducing() bool { return w.stats.Conflicts >= w.reducer.next }

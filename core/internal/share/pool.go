@@ -52,7 +52,7 @@ func (p *pool) put(lits []cnf.Lit, e entry) {
 		p.ranker.Order(lits)
 	}
 	p.store.Add(lits)
-	p.entries = append(p.entries, e)
+	p.entries = append(flat.Reserve(p.entries, 1), e)
 }
 
 func (p *pool) bump(id backend.ClauseID) { p.entries[id].activity += p.increment }
@@ -60,7 +60,7 @@ func (p *pool) bump(id backend.ClauseID) { p.entries[id].activity += p.increment
 // rebuild replaces each clause by what keep makes of it.
 func (p *pool) rebuild(keep func(id backend.ClauseID, lits []cnf.Lit) ([]cnf.Lit, bool)) {
 	old := pool{store: p.store, entries: p.entries}
-	p.store, p.entries = backend.Store{}, p.entries[:0]
+	p.store, p.entries = backend.Store{}, nil
 	for id, e := range old.entries {
 		if lits, ok := keep(backend.ClauseID(id), old.clause(backend.ClauseID(id))); ok {
 			p.put(lits, e)
