@@ -1,0 +1,59 @@
+package flat
+
+import (
+	"cmp"
+	"slices"
+	"testing"
+
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+func TestSorterIsAStableSortByKey(t *testing.T) {
+	var sorter Sorter
+	rng := gen.Rand(1)
+	for _, size := range []int{0, 1, 2, 40, 41, 1000, 100} {
+		for bits := range 33 {
+			items, base := make([]Keyed, size), rng.Uint32()>>(bits%2*16)
+			for i := range items {
+				items[i] = Key(base+uint32(rng.Uint64N(1<<bits)), rng.Uint32())
+			}
+			want := slices.Clone(items)
+			slices.SortStableFunc(want, func(a, b Keyed) int { return cmp.Compare(a.Key(), b.Key()) })
+			if sorter.Sort(items); !slices.Equal(items, want) {
+				t.Fatalf("%d keys that span %d bits are out of order", size, bits)
+			}
+		}
+	}
+}
+
+func TestExtendKeepsOldElementsAndClearsNewOnes(t *testing.T) {
+	s := []int{1, 2, 3, 4}
+	if s = Extend(s[:2], 3); !slices.Equal(s, []int{1, 2, 0}) {
+		t.Errorf("within its room: %v", s)
+	}
+	if s = Extend(s, 6); !slices.Equal(s, []int{1, 2, 0, 0, 0, 0}) {
+		t.Errorf("beyond its room: %v", s)
+	}
+}
+
+func TestReserveSeldomMoves(t *testing.T) {
+	var s []uint64
+	moves := 0
+	// Far enough for huge pages, and for the slower growth of large arrays.
+	for chunk := range uint64(3000) {
+		room := cap(s)
+		if s = Reserve(s, 1000); cap(s) != room {
+			moves++
+		}
+		s = s[:len(s)+1000]
+		s[len(s)-1] = chunk
+	}
+	for chunk := range 3000 {
+		if At(s, 1000*chunk+999) != &s[1000*chunk+999] || s[1000*chunk+999] != uint64(chunk) {
+			t.Fatalf("chunk %d is lost", chunk)
+		}
+	}
+	if moves > 20 || Bytes(s) != 8*int64(cap(s)) || cap(s) > 2*len(s) {
+		t.Errorf("%d moves to reach %d elements in %d bytes", moves, len(s), Bytes(s))
+	}
+}
