@@ -71,9 +71,10 @@ func (p *Probe) Analyzed(lits []cnf.Lit, conflicts uint64) {
 
 func (h *Histogram) use(last map[uint64]uint64, lits []cnf.Lit, conflicts uint64) {
 	key := cnf.Hash(lits)
+	bucket := len(bounds) // As in the paper, a first use has an infinite gap.
 	if before, used := last[key]; used {
-		bucket, _ := slices.BinarySearch(bounds[:], conflicts-before)
-		h[bucket]++
+		bucket, _ = slices.BinarySearch(bounds[:], conflicts-before)
 	}
+	h[bucket]++
 	last[key] = conflicts
 }

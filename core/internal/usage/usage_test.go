@@ -27,14 +27,12 @@ func TestGapsAreCountedForEachClauseAndKind(t *testing.T) {
 		gaps.List(counters)
 		for name, want := range map[string]uint64{
 			"gaps_analysis_within_0": 1, "gaps_analysis_within_5": 1, "gaps_analysis_within_10": 2,
-			"gaps_analysis_within_20": 3, "gaps_analysis_within_100000": 3, "gaps_analysis": 4,
+			"gaps_analysis_within_20": 3, "gaps_analysis_within_100000": 3, "gaps_analysis": 7,
+			"gaps_propagation_within_100000": 0, "gaps_propagation": 2,
 		} {
 			if counters[name] != factor*want {
 				t.Errorf("%s = %d, want %d", name, counters[name], factor*want)
 			}
-		}
-		if n, listed := counters["gaps_propagation"]; listed {
-			t.Errorf("%d gaps between propagations are listed", n)
 		}
 	}
 }

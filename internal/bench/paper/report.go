@@ -17,7 +17,7 @@ func (r *result) writeReport(file *outfile.File, args []string) error {
 	p.Table(r.figureTable())
 	p.Heading("Conflicts between two uses of a clause")
 	if len(r.Gaps[analysis])+len(r.Gaps[propagation]) == 0 {
-		p.Text("No learned clause was used twice. Try harder formulas or longer runs.")
+		p.Text("No learned clause was used. Try harder formulas or longer runs.")
 	} else {
 		p.Charts(r.gapCharts())
 	}
