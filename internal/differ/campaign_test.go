@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
+	"slices"
 	"strconv"
 	"sync"
 	"testing"
@@ -18,6 +19,7 @@ import (
 )
 
 const (
+	usualSeed = 1
 	// batch is how many cases go to the oracle together.
 	batch = 25
 	// hang is when a case counts as stuck. One takes milliseconds.
@@ -49,7 +51,7 @@ func runCampaign(t *testing.T, generate func(seed uint64) Case, oracle Oracle, u
 	cases := usual
 	if *casesFlag > 0 {
 		cases = *casesFlag
-	} else if testing.Short() {
+	} else if testing.Short() || raceDetector() {
 		cases /= 4
 	}
 	c := &campaign{generate: generate, tester: Tester{OpenDevice: deviceLender(t)}, oracle: oracle}
@@ -70,10 +72,16 @@ func runCampaign(t *testing.T, generate func(seed uint64) Case, oracle Oracle, u
 		t.Fatalf("seed %d, shrunk: %v\n%v", f.seed, err, small)
 	}
 	t.Logf("%d cases: %v", cases, c.tally)
-	if cases < usual || *isolateFlag {
+	// The rarest events come a few times in the usual cases, so other seeds need more.
+	if cases < usual || *seedFlag != usualSeed && cases < 10*usual || *isolateFlag {
 		return nil
 	}
 	return c.tally
+}
+
+func raceDetector() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 // run uses all cores, and returns the first failure.

@@ -13,7 +13,7 @@ import (
 
 var (
 	casesFlag   = flag.Int("cases", 0, "cases for each test, instead of its default")
-	seedFlag    = flag.Uint64("seed", 1, "seed of the first case; each further case takes the next")
+	seedFlag    = flag.Uint64("seed", usualSeed, "seed of the first case; each further case takes the next")
 	deviceFlag  = flag.String("device", "", "run some cases on this backend: opencl or cuda")
 	isolateFlag = flag.Bool("isolate", false, "run each case in a process of its own, to shrink a crash")
 	childFlag   = flag.Bool("child", false, "be that process: check the case on standard input")
