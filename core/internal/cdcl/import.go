@@ -31,6 +31,9 @@ func (w *Worker) importClause(shared cnf.Shared) conflict {
 	}
 	header := w.countImport(shared, len(lits))
 	if len(lits) < 2 {
+		if shared.Reported && (len(lits) == 0 || t.value(lits[0]) != isTrue) {
+			w.stats.ImportsTriggering++
+		}
 		w.backtrack(0)
 		w.assertUnit(lits)
 		return conflict{}

@@ -185,9 +185,15 @@ func (c *Crew) assume(assumptions []dimacs.Lit) (failed dimacs.Lit, ok bool) {
 
 // shift runs the workers until one stops, and returns those that took part.
 func (c *Crew) shift(simplifying bool, conflictsLeft uint64) []*member {
+	// A large formula may be easy as it is, or lucky only as it is. A scout
+	// searches it beside its first simplification, or with one worker, before.
+	scouting := simplifying && len(c.members) == 0 && c.formula.Clauses().Len() >= c.cfg.Settings.ScoutClauses
 	count := c.memory.workers
-	sharing := c.call.hard && !simplifying && conflictsLeft >= uint64(count) && (count > 1 || c.cfg.Backend != nil)
-	if !sharing {
+	sharing := c.call.hard && !simplifying && (count > 1 || c.cfg.Backend != nil)
+	if scouting && count > 1 && c.memory.fitting > 1 {
+		count, sharing = 2, true
+	}
+	if sharing = sharing && conflictsLeft >= uint64(count); !sharing {
 		count = 1
 	}
 	for len(c.members) < count {
@@ -195,17 +201,18 @@ func (c *Crew) shift(simplifying bool, conflictsLeft uint64) []*member {
 	}
 	members := c.members[:count]
 	quota := conflictsLeft / uint64(count)
-	if !c.call.hard {
+	if !c.call.hard && !sharing {
 		quota = min(quota, uint64(c.cfg.Settings.SoloConflicts))
 	}
 	for i, m := range members {
-		m.brief(quota, i == c.rounds%count, simplifying)
+		m.brief(quota, i == c.rounds%count)
 	}
+	members[0].simplifying, members[0].scouting = simplifying, scouting && count == 1
 	c.cfg.Proof.Write(c.log)
 	c.hub.Begin(c.call.ctx, share.Shift{Names: c.formula.Names(), Sharing: sharing, Bytes: c.memory.pool})
 	inParallel(members, (*member).work)
 	c.hub.End()
-	c.call.hard = c.call.hard || members[0].spent() >= quota
+	c.call.hard = c.call.hard || sharing || members[0].spent() >= quota
 	return members
 }
 

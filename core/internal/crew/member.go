@@ -36,6 +36,7 @@ type member struct {
 
 	// The shift's course.
 	simplifying bool
+	scouting    bool   // it searches up to a first conflict before it simplifies
 	aside       uint64 // ticks spent on simplification
 	answer      cdcl.Answer
 	result      *simplification
@@ -78,9 +79,9 @@ func (m *member) done() work { return work{m.worker.Stats().Conflicts, m.worker.
 // spent returns the conflicts of the present or last shift.
 func (m *member) spent() uint64 { return m.done().conflicts - m.started.conflicts }
 
-func (m *member) brief(quota uint64, leads, simplifying bool) {
+func (m *member) brief(quota uint64, leads bool) {
 	m.started, m.quota, m.leads = m.done(), quota, leads
-	m.simplifying, m.aside = simplifying, 0
+	m.simplifying, m.scouting, m.aside = false, false, 0
 	m.answer, m.result, m.failure = cdcl.Stopped, nil, nil
 	m.prover.Names = m.crew.formula.Names()
 	m.worker.SetAllowance(m.crew.memory.allowance)
@@ -91,7 +92,7 @@ func (m *member) work() {
 	defer m.Leave()
 	defer m.survive()
 	c := m.crew
-	if !m.simplifying {
+	if !m.simplifying || m.scouting {
 		m.worker.Grow(c.formula.Vars())
 		clauses := c.formula.Clauses()
 		if m.loaded = m.worker.Load(clauses, m.loaded, c.cancelled); m.loaded == clauses.End() {
@@ -134,6 +135,9 @@ func (m *member) Export(lits []cnf.Lit, glue int) {
 func (m *member) Pace() (ticks, conflicts uint64, ok bool) {
 	if ticks, ok = m.beat(); !ok || m.spent() >= m.quota {
 		return 0, 0, false
+	}
+	if m.scouting {
+		return ticks, 1, m.spent() == 0
 	}
 	conflicts = m.quota - m.spent()
 	if m.leads {

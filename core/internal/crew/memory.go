@@ -15,6 +15,7 @@ import (
 // ErrMemory.
 type memory struct {
 	workers     int
+	fitting     int   // how many of them there is room for at present
 	pool        int64 // bytes; 0 is no bound
 	allowance   int64 // each worker's bytes of learned clauses; 0 is no bound
 	canSimplify bool
@@ -52,7 +53,7 @@ func (c *Crew) admit(size int) error {
 // planMemory divides the room for the next shift.
 func (c *Crew) planMemory() error {
 	z := &c.memory
-	if z.canSimplify = true; c.cfg.Memory == 0 {
+	if z.canSimplify, z.fitting = true, z.workers; c.cfg.Memory == 0 {
 		return nil
 	}
 	vars, clauses := c.formula.Vars(), c.formula.Clauses()
@@ -74,7 +75,7 @@ func (c *Crew) planMemory() error {
 			return err
 		}
 	}
-	if c.call.hard || len(c.members) > 1 {
+	if z.fitting = workers; c.call.hard || len(c.members) > 1 {
 		// Until the others are needed, simplification may yet make room for them.
 		c.keepWorkers(workers)
 	}
