@@ -24,9 +24,8 @@ func (a *aggregates) build(t *team, clauses int) {
 	if len(t.bands) <= aggregateCost || clauses < clausesPerRow*(rows-t.steadyRows) {
 		return
 	}
-	a.band = band{index: t.index, notFalse: grown(a.notFalse, 2*rows), notTrue: grown(a.notTrue, 2*rows)}
-	clear(a.notFalse[:2*rows])
-	clear(a.notTrue[:2*rows])
+	a.band = band{index: t.index, pairs: grown(a.pairs, 2*rows)}
+	clear(a.pairs[:2*rows])
 	// A team has at most twice as many groups as there are bits.
 	merged := len(t.groups) > aggregateLanes
 	perBand := width
@@ -37,9 +36,9 @@ func (a *aggregates) build(t *team, clauses int) {
 		first := i * perBand
 		a.lanes = append(a.lanes, (1<<perBand-1)<<first)
 		for line := range 2 * rows {
-			always, ever := aggregate(t.bands[i].notFalse[line*width/2:][:width/2], merged)
-			a.notFalse[line] |= always << first
-			a.notTrue[line] |= ever << first
+			always, ever := aggregate(t.bands[i].cells[line*width/2:][:width/2], merged)
+			a.pairs[line].notFalse |= always << first
+			a.pairs[line^1].notTrue |= ever << first
 		}
 	}
 	groups := len(t.groups)

@@ -5,89 +5,22 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// func headsAVX2x4(q *byte, b *byte, heads []uint32, places []uint32)
-// Requires: AVX, AVX2, MMX+
-TEXT ·headsAVX2x4(SB), NOSPLIT, $0-64
-	MOVQ    q+0(FP), AX
-	MOVQ    b+8(FP), CX
-	MOVQ    band_index+0(CX), DX
-	MOVQ    band_notFalse+0(CX), BX
-	MOVQ    band_notTrue+0(CX), SI
-	VMOVUPS band_live+0(CX), X0
-	MOVQ    heads_base+16(FP), CX
-	MOVQ    places_base+40(FP), DI
-	MOVQ    places_len+48(FP), R8
-	XORL    R9, R9
-	XORL    R10, R10
-	JMP     test
-
-loop:
-	PREFETCHT0 4096(CX)(R10*2)
-	MOVL       (DI)(R9*4), R11
-	VMOVUPS    X0, X1
-	MOVL       R11, queue_entries+entry_place+0(AX)(R10*2)
-	MOVL       (CX)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*2), X2
-	XORL       $0x08, R12
-	VANDPS     (SI)(R12*2), X1, X1
-	MOVL       128(CX)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*2), X3
-	XORL       $0x08, R12
-	VANDPS     (SI)(R12*2), X1, X1
-	VPAND      X2, X3, X4
-	VPANDN     X1, X4, X1
-	VORPS      X3, X2, X2
-	MOVL       256(CX)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*2), X3
-	XORL       $0x08, R12
-	VANDPS     (SI)(R12*2), X1, X1
-	VPAND      X2, X3, X4
-	VPANDN     X1, X4, X1
-	VORPS      X3, X2, X2
-	MOVL       384(CX)(R11*4), R11
-	MOVL       (DX)(R11*4), R11
-	VMOVUPS    (BX)(R11*2), X3
-	XORL       $0x08, R11
-	VANDPS     (SI)(R11*2), X1, X1
-	VPAND      X2, X3, X4
-	VPANDN     X1, X4, X1
-	VORPS      X3, X2, X2
-	VMOVUPS    X1, queue_alive+0(AX)(R10*2)
-	VMOVUPS    X2, queue_spent+0(AX)(R10*2)
-	VPTEST     X1, X1
-	SETNE      queue_marks+0(AX)(R9*1)
-	INCQ       R9
-	ADDQ       $0x08, R10
-
-test:
-	CMPQ    R9, R8
-	JL      loop
-	MOVQ    R9, queue_length+0(AX)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, queue_marks+0(AX)(R9*1)
-	VMOVDQU Y0, queue_marks+32(AX)(R9*1)
-	VZEROUPPER
-	RET
-
-// func locateAVX2x4(q *byte, starts []uint32, tails []uint32)
+// func locateAVX2x4(q *byte, places []uint32, starts []uint32, tails []uint32)
 // Requires: AVX, AVX2, BMI, MMX+
-TEXT ·locateAVX2x4(SB), NOSPLIT, $0-56
+TEXT ·locateAVX2x4(SB), NOSPLIT, $0-80
 	MOVQ q+0(FP), AX
-	MOVQ starts_base+8(FP), CX
-	MOVQ tails_base+32(FP), DX
-	XORL BX, BX
-	XORL SI, SI
-	MOVQ $0x00000000, queue_passed+0(AX)
+	MOVQ starts_base+32(FP), CX
+	MOVQ tails_base+56(FP), DX
+	MOVQ queue_length+0(AX), BX
+	MOVQ BX, SI
+	SHLQ $0x03, SI
 	XORL DI, DI
 
 run:
-	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VMOVDQU   queue_frontMarks+0(AX)(DI*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R8
-	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VMOVDQU   queue_frontMarks+32(AX)(DI*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R9
 	SHLQ      $0x20, R9
@@ -98,8 +31,11 @@ loop:
 	TZCNTQ     R8, R9
 	ADDQ       DI, R9
 	SHLQ       $0x03, R9
-	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
-	VMOVUPS    queue_alive+0(AX)(R9*2), X0
+	MOVQ       R9, R10
+	SHRQ       $0x01, R10
+	MOVQ       places_base+8(FP), R11
+	MOVL       (R11)(R10*1), R10
+	VMOVUPS    queue_frontAlive+0(AX)(R9*2), X0
 	MOVL       R10, R11
 	MOVL       R10, R12
 	ANDL       $0x1f, R11
@@ -107,14 +43,15 @@ loop:
 	ANDL       $-32, R12
 	ADDL       R12, R11
 	MOVL       (CX)(R11*4), R12
-	MOVL       4(CX)(R11*4), R11
-	CMPQ       R12, R11
+	MOVL       4(CX)(R11*4), R13
+	PREFETCHT0 1024(CX)(R11*4)
+	CMPQ       R12, R13
 	JE         short
 	PREFETCHT0 (DX)(R12*4)
 	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
 	MOVL       R12, queue_entries+entry_from+0(AX)(SI*2)
-	MOVL       R11, queue_entries+entry_to+0(AX)(SI*2)
-	VMOVUPS    queue_spent+0(AX)(R9*2), X1
+	MOVL       R13, queue_entries+entry_to+0(AX)(SI*2)
+	VMOVUPS    queue_frontSpent+0(AX)(R9*2), X1
 	VMOVUPS    X0, queue_alive+0(AX)(SI*2)
 	VMOVUPS    X1, queue_spent+0(AX)(SI*2)
 	MOVB       $0x01, queue_marks+0(AX)(BX*1)
@@ -127,7 +64,7 @@ next:
 
 ran:
 	ADDQ    $0x40, DI
-	CMPQ    DI, queue_length+0(AX)
+	CMPQ    DI, places_len+16(FP)
 	JL      run
 	MOVQ    BX, queue_length+0(AX)
 	VPXOR   Y0, Y0, Y0
@@ -150,105 +87,167 @@ TEXT ·chunkAVX2x4(SB), NOSPLIT, $0-40
 	MOVQ q+0(FP), AX
 	MOVQ b+8(FP), CX
 	MOVQ band_index+0(CX), DX
-	MOVQ band_notFalse+0(CX), BX
-	MOVQ band_notTrue+0(CX), CX
-	MOVQ tails_base+16(FP), SI
+	MOVQ band_cells+0(CX), CX
+	MOVQ tails_base+16(FP), BX
+	XORL SI, SI
 	XORL DI, DI
 	XORL R8, R8
-	XORL R9, R9
 
 run:
-	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VMOVDQU   queue_marks+0(AX)(R8*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	VMOVDQU   queue_marks+32(AX)(R8*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R10
-	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
-	VPSLLW    $0x07, Y0, Y0
-	VPMOVMSKB Y0, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R10
+	SHLQ      $0x20, R10
+	ORQ       R10, R9
 	JZ        ran
 
 loop:
-	TZCNTQ     R10, R11
-	ADDQ       R9, R11
-	SHLQ       $0x03, R11
-	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
-	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
-	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
-	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
-	VMOVUPS    queue_spent+0(AX)(R11*2), X0
-	VMOVUPS    queue_alive+0(AX)(R11*2), X1
-	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
-	MOVL       (SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*2), X2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*2), X1, X1
+	TZCNTQ     R9, R10
+	ADDQ       R8, R10
+	SHLQ       $0x03, R10
+	MOVL       queue_entries+entry_place+0(AX)(R10*2), R11
+	MOVL       R11, queue_entries+entry_place+0(AX)(DI*2)
+	MOVL       queue_entries+entry_to+0(AX)(R10*2), R11
+	MOVL       R11, queue_entries+entry_to+0(AX)(DI*2)
+	VMOVUPS    queue_spent+0(AX)(R10*2), X0
+	VMOVUPS    queue_alive+0(AX)(R10*2), X1
+	MOVL       queue_entries+entry_from+0(AX)(R10*2), R10
+	MOVL       (BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*2), X2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*2), X1, X1
 	VPAND      X0, X2, X3
 	VPANDN     X1, X3, X1
 	VORPS      X2, X0, X0
-	MOVL       4(SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*2), X2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*2), X1, X1
+	MOVL       4(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*2), X2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*2), X1, X1
 	VPAND      X0, X2, X3
 	VPANDN     X1, X3, X1
 	VORPS      X2, X0, X0
-	MOVL       8(SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*2), X2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*2), X1, X1
+	MOVL       8(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*2), X2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*2), X1, X1
 	VPAND      X0, X2, X3
 	VPANDN     X1, X3, X1
 	VORPS      X2, X0, X0
-	MOVL       12(SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*2), X2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*2), X1, X1
+	MOVL       12(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*2), X2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*2), X1, X1
 	VPAND      X0, X2, X3
 	VPANDN     X1, X3, X1
 	VORPS      X2, X0, X0
-	VMOVUPS    X1, queue_alive+0(AX)(R8*2)
-	VMOVUPS    X0, queue_spent+0(AX)(R8*2)
-	ADDL       $0x04, R11
-	PREFETCHT0 (SI)(R11*4)
-	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
-	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
+	VMOVUPS    X1, queue_alive+0(AX)(DI*2)
+	VMOVUPS    X0, queue_spent+0(AX)(DI*2)
+	ADDL       $0x04, R10
+	PREFETCHT0 (BX)(R10*4)
+	MOVL       R10, queue_entries+entry_from+0(AX)(DI*2)
+	SUBL       queue_entries+entry_to+0(AX)(DI*2), R10
 	VPTEST     X1, X1
-	SETNE      queue_marks+0(AX)(DI*1)
-	CMOVQEQ    AX, R11
-	INCQ       DI
-	ADDQ       $0x08, R8
-	TESTQ      R11, R11
+	SETNE      queue_marks+0(AX)(SI*1)
+	CMOVQEQ    AX, R10
+	INCQ       SI
+	ADDQ       $0x08, DI
+	TESTQ      R10, R10
 	JZ         whole
 
 next:
-	BLSRQ R10, R10
+	BLSRQ R9, R9
 	JNZ   loop
 
 ran:
-	ADDQ    $0x40, R9
-	CMPQ    R9, queue_length+0(AX)
+	ADDQ    $0x40, R8
+	CMPQ    R8, queue_length+0(AX)
 	JL      run
-	MOVQ    DI, queue_length+0(AX)
+	MOVQ    SI, queue_length+0(AX)
 	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
-	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+0(AX)(SI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(SI*1)
 	VZEROUPPER
 	RET
 
 whole:
-	MOVB    $0x00, queue_marks-1(AX)(DI*1)
-	MOVL    queue_entries+entry_place-16(AX)(R8*2), R11
-	MOVQ    queue_passed+0(AX), R12
+	MOVB    $0x00, queue_marks-1(AX)(SI*1)
+	MOVL    queue_entries+entry_place-16(AX)(DI*2), R10
+	MOVQ    queue_passed+0(AX), R11
 	INCQ    queue_passed+0(AX)
-	MOVL    R11, queue_passedPlaces+0(AX)(R12*4)
-	SHLQ    $0x03, R12
-	VMOVUPS X1, queue_passedAlive+0(AX)(R12*2)
+	MOVL    R10, queue_passedPlaces+0(AX)(R11*4)
+	SHLQ    $0x03, R11
+	VMOVUPS X1, queue_passedAlive+0(AX)(R11*2)
 	JMP     next
+
+// func headsAVX2x4(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·headsAVX2x4(SB), NOSPLIT, $0-64
+	MOVQ    q+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    band_index+0(CX), DX
+	MOVQ    band_cells+0(CX), BX
+	VMOVUPS band_live+0(CX), X0
+	MOVQ    heads_base+16(FP), CX
+	MOVQ    places_base+40(FP), SI
+	MOVQ    places_len+48(FP), DI
+	XORL    R8, R8
+	XORL    R9, R9
+	MOVL    (SI), R10
+	LEAQ    (CX)(R10*4), R10
+
+loop:
+	PREFETCHT0 4096(R10)(R9*2)
+	MOVL       (SI)(R8*4), R11
+	VMOVUPS    X0, X1
+	MOVL       (CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X2
+	XORL       $0x08, R12
+	VANDPS     (BX)(R12*2), X1, X1
+	MOVL       128(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X3
+	XORL       $0x08, R12
+	VANDPS     (BX)(R12*2), X1, X1
+	VPAND      X2, X3, X4
+	VPANDN     X1, X4, X1
+	VORPS      X3, X2, X2
+	MOVL       256(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*2), X3
+	XORL       $0x08, R12
+	VANDPS     (BX)(R12*2), X1, X1
+	VPAND      X2, X3, X4
+	VPANDN     X1, X4, X1
+	VORPS      X3, X2, X2
+	MOVL       384(CX)(R11*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (BX)(R11*2), X3
+	XORL       $0x08, R11
+	VANDPS     (BX)(R11*2), X1, X1
+	VPAND      X2, X3, X4
+	VPANDN     X1, X4, X1
+	VORPS      X3, X2, X2
+	VMOVUPS    X1, queue_frontAlive+0(AX)(R9*2)
+	VMOVUPS    X2, queue_frontSpent+0(AX)(R9*2)
+	VPTEST     X1, X1
+	SETNE      queue_frontMarks+0(AX)(R8*1)
+	INCQ       R8
+	ADDQ       $0x08, R9
+	CMPQ       R8, DI
+	JL         loop
+	VPXOR      Y0, Y0, Y0
+	VMOVDQU    Y0, queue_frontMarks+0(AX)(DI*1)
+	VMOVDQU    Y0, queue_frontMarks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
 
 DATA rampAVX2x4<>+0(SB)/4, $0x00000000
 DATA rampAVX2x4<>+4(SB)/4, $0x00000001
@@ -338,89 +337,22 @@ test:
 	VZEROUPPER
 	RET
 
-// func headsAVX2x8(q *byte, b *byte, heads []uint32, places []uint32)
-// Requires: AVX, AVX2, MMX+
-TEXT ·headsAVX2x8(SB), NOSPLIT, $0-64
-	MOVQ    q+0(FP), AX
-	MOVQ    b+8(FP), CX
-	MOVQ    band_index+0(CX), DX
-	MOVQ    band_notFalse+0(CX), BX
-	MOVQ    band_notTrue+0(CX), SI
-	VMOVUPS band_live+0(CX), Y0
-	MOVQ    heads_base+16(FP), CX
-	MOVQ    places_base+40(FP), DI
-	MOVQ    places_len+48(FP), R8
-	XORL    R9, R9
-	XORL    R10, R10
-	JMP     test
-
-loop:
-	PREFETCHT0 4096(CX)(R10*2)
-	MOVL       (DI)(R9*4), R11
-	VMOVUPS    Y0, Y1
-	MOVL       R11, queue_entries+entry_place+0(AX)(R10*2)
-	MOVL       (CX)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*4), Y2
-	XORL       $0x08, R12
-	VANDPS     (SI)(R12*4), Y1, Y1
-	MOVL       128(CX)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*4), Y3
-	XORL       $0x08, R12
-	VANDPS     (SI)(R12*4), Y1, Y1
-	VPAND      Y2, Y3, Y4
-	VPANDN     Y1, Y4, Y1
-	VORPS      Y3, Y2, Y2
-	MOVL       256(CX)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*4), Y3
-	XORL       $0x08, R12
-	VANDPS     (SI)(R12*4), Y1, Y1
-	VPAND      Y2, Y3, Y4
-	VPANDN     Y1, Y4, Y1
-	VORPS      Y3, Y2, Y2
-	MOVL       384(CX)(R11*4), R11
-	MOVL       (DX)(R11*4), R11
-	VMOVUPS    (BX)(R11*4), Y3
-	XORL       $0x08, R11
-	VANDPS     (SI)(R11*4), Y1, Y1
-	VPAND      Y2, Y3, Y4
-	VPANDN     Y1, Y4, Y1
-	VORPS      Y3, Y2, Y2
-	VMOVUPS    Y1, queue_alive+0(AX)(R10*4)
-	VMOVUPS    Y2, queue_spent+0(AX)(R10*4)
-	VPTEST     Y1, Y1
-	SETNE      queue_marks+0(AX)(R9*1)
-	INCQ       R9
-	ADDQ       $0x08, R10
-
-test:
-	CMPQ    R9, R8
-	JL      loop
-	MOVQ    R9, queue_length+0(AX)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, queue_marks+0(AX)(R9*1)
-	VMOVDQU Y0, queue_marks+32(AX)(R9*1)
-	VZEROUPPER
-	RET
-
-// func locateAVX2x8(q *byte, starts []uint32, tails []uint32)
+// func locateAVX2x8(q *byte, places []uint32, starts []uint32, tails []uint32)
 // Requires: AVX, AVX2, BMI, MMX+
-TEXT ·locateAVX2x8(SB), NOSPLIT, $0-56
+TEXT ·locateAVX2x8(SB), NOSPLIT, $0-80
 	MOVQ q+0(FP), AX
-	MOVQ starts_base+8(FP), CX
-	MOVQ tails_base+32(FP), DX
-	XORL BX, BX
-	XORL SI, SI
-	MOVQ $0x00000000, queue_passed+0(AX)
+	MOVQ starts_base+32(FP), CX
+	MOVQ tails_base+56(FP), DX
+	MOVQ queue_length+0(AX), BX
+	MOVQ BX, SI
+	SHLQ $0x03, SI
 	XORL DI, DI
 
 run:
-	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VMOVDQU   queue_frontMarks+0(AX)(DI*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R8
-	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VMOVDQU   queue_frontMarks+32(AX)(DI*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R9
 	SHLQ      $0x20, R9
@@ -431,8 +363,11 @@ loop:
 	TZCNTQ     R8, R9
 	ADDQ       DI, R9
 	SHLQ       $0x03, R9
-	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
-	VMOVUPS    queue_alive+0(AX)(R9*4), Y0
+	MOVQ       R9, R10
+	SHRQ       $0x01, R10
+	MOVQ       places_base+8(FP), R11
+	MOVL       (R11)(R10*1), R10
+	VMOVUPS    queue_frontAlive+0(AX)(R9*4), Y0
 	MOVL       R10, R11
 	MOVL       R10, R12
 	ANDL       $0x1f, R11
@@ -440,14 +375,15 @@ loop:
 	ANDL       $-32, R12
 	ADDL       R12, R11
 	MOVL       (CX)(R11*4), R12
-	MOVL       4(CX)(R11*4), R11
-	CMPQ       R12, R11
+	MOVL       4(CX)(R11*4), R13
+	PREFETCHT0 1024(CX)(R11*4)
+	CMPQ       R12, R13
 	JE         short
 	PREFETCHT0 (DX)(R12*4)
 	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
 	MOVL       R12, queue_entries+entry_from+0(AX)(SI*2)
-	MOVL       R11, queue_entries+entry_to+0(AX)(SI*2)
-	VMOVUPS    queue_spent+0(AX)(R9*4), Y1
+	MOVL       R13, queue_entries+entry_to+0(AX)(SI*2)
+	VMOVUPS    queue_frontSpent+0(AX)(R9*4), Y1
 	VMOVUPS    Y0, queue_alive+0(AX)(SI*4)
 	VMOVUPS    Y1, queue_spent+0(AX)(SI*4)
 	MOVB       $0x01, queue_marks+0(AX)(BX*1)
@@ -460,7 +396,7 @@ next:
 
 ran:
 	ADDQ    $0x40, DI
-	CMPQ    DI, queue_length+0(AX)
+	CMPQ    DI, places_len+16(FP)
 	JL      run
 	MOVQ    BX, queue_length+0(AX)
 	VPXOR   Y0, Y0, Y0
@@ -483,105 +419,167 @@ TEXT ·chunkAVX2x8(SB), NOSPLIT, $0-40
 	MOVQ q+0(FP), AX
 	MOVQ b+8(FP), CX
 	MOVQ band_index+0(CX), DX
-	MOVQ band_notFalse+0(CX), BX
-	MOVQ band_notTrue+0(CX), CX
-	MOVQ tails_base+16(FP), SI
+	MOVQ band_cells+0(CX), CX
+	MOVQ tails_base+16(FP), BX
+	XORL SI, SI
 	XORL DI, DI
 	XORL R8, R8
-	XORL R9, R9
 
 run:
-	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VMOVDQU   queue_marks+0(AX)(R8*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	VMOVDQU   queue_marks+32(AX)(R8*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R10
-	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
-	VPSLLW    $0x07, Y0, Y0
-	VPMOVMSKB Y0, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R10
+	SHLQ      $0x20, R10
+	ORQ       R10, R9
 	JZ        ran
 
 loop:
-	TZCNTQ     R10, R11
-	ADDQ       R9, R11
-	SHLQ       $0x03, R11
-	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
-	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
-	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
-	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
-	VMOVUPS    queue_spent+0(AX)(R11*4), Y0
-	VMOVUPS    queue_alive+0(AX)(R11*4), Y1
-	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
-	MOVL       (SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*4), Y2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*4), Y1, Y1
+	TZCNTQ     R9, R10
+	ADDQ       R8, R10
+	SHLQ       $0x03, R10
+	MOVL       queue_entries+entry_place+0(AX)(R10*2), R11
+	MOVL       R11, queue_entries+entry_place+0(AX)(DI*2)
+	MOVL       queue_entries+entry_to+0(AX)(R10*2), R11
+	MOVL       R11, queue_entries+entry_to+0(AX)(DI*2)
+	VMOVUPS    queue_spent+0(AX)(R10*4), Y0
+	VMOVUPS    queue_alive+0(AX)(R10*4), Y1
+	MOVL       queue_entries+entry_from+0(AX)(R10*2), R10
+	MOVL       (BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*4), Y2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*4), Y1, Y1
 	VPAND      Y0, Y2, Y3
 	VPANDN     Y1, Y3, Y1
 	VORPS      Y2, Y0, Y0
-	MOVL       4(SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*4), Y2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*4), Y1, Y1
+	MOVL       4(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*4), Y2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*4), Y1, Y1
 	VPAND      Y0, Y2, Y3
 	VPANDN     Y1, Y3, Y1
 	VORPS      Y2, Y0, Y0
-	MOVL       8(SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*4), Y2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*4), Y1, Y1
+	MOVL       8(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*4), Y2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*4), Y1, Y1
 	VPAND      Y0, Y2, Y3
 	VPANDN     Y1, Y3, Y1
 	VORPS      Y2, Y0, Y0
-	MOVL       12(SI)(R11*4), R12
-	MOVL       (DX)(R12*4), R12
-	VMOVUPS    (BX)(R12*4), Y2
-	XORL       $0x08, R12
-	VANDPS     (CX)(R12*4), Y1, Y1
+	MOVL       12(BX)(R10*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (CX)(R11*4), Y2
+	XORL       $0x08, R11
+	VANDPS     (CX)(R11*4), Y1, Y1
 	VPAND      Y0, Y2, Y3
 	VPANDN     Y1, Y3, Y1
 	VORPS      Y2, Y0, Y0
-	VMOVUPS    Y1, queue_alive+0(AX)(R8*4)
-	VMOVUPS    Y0, queue_spent+0(AX)(R8*4)
-	ADDL       $0x04, R11
-	PREFETCHT0 (SI)(R11*4)
-	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
-	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
+	VMOVUPS    Y1, queue_alive+0(AX)(DI*4)
+	VMOVUPS    Y0, queue_spent+0(AX)(DI*4)
+	ADDL       $0x04, R10
+	PREFETCHT0 (BX)(R10*4)
+	MOVL       R10, queue_entries+entry_from+0(AX)(DI*2)
+	SUBL       queue_entries+entry_to+0(AX)(DI*2), R10
 	VPTEST     Y1, Y1
-	SETNE      queue_marks+0(AX)(DI*1)
-	CMOVQEQ    AX, R11
-	INCQ       DI
-	ADDQ       $0x08, R8
-	TESTQ      R11, R11
+	SETNE      queue_marks+0(AX)(SI*1)
+	CMOVQEQ    AX, R10
+	INCQ       SI
+	ADDQ       $0x08, DI
+	TESTQ      R10, R10
 	JZ         whole
 
 next:
-	BLSRQ R10, R10
+	BLSRQ R9, R9
 	JNZ   loop
 
 ran:
-	ADDQ    $0x40, R9
-	CMPQ    R9, queue_length+0(AX)
+	ADDQ    $0x40, R8
+	CMPQ    R8, queue_length+0(AX)
 	JL      run
-	MOVQ    DI, queue_length+0(AX)
+	MOVQ    SI, queue_length+0(AX)
 	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
-	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+0(AX)(SI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(SI*1)
 	VZEROUPPER
 	RET
 
 whole:
-	MOVB    $0x00, queue_marks-1(AX)(DI*1)
-	MOVL    queue_entries+entry_place-16(AX)(R8*2), R11
-	MOVQ    queue_passed+0(AX), R12
+	MOVB    $0x00, queue_marks-1(AX)(SI*1)
+	MOVL    queue_entries+entry_place-16(AX)(DI*2), R10
+	MOVQ    queue_passed+0(AX), R11
 	INCQ    queue_passed+0(AX)
-	MOVL    R11, queue_passedPlaces+0(AX)(R12*4)
-	SHLQ    $0x03, R12
-	VMOVUPS Y1, queue_passedAlive+0(AX)(R12*4)
+	MOVL    R10, queue_passedPlaces+0(AX)(R11*4)
+	SHLQ    $0x03, R11
+	VMOVUPS Y1, queue_passedAlive+0(AX)(R11*4)
 	JMP     next
+
+// func headsAVX2x8(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·headsAVX2x8(SB), NOSPLIT, $0-64
+	MOVQ    q+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    band_index+0(CX), DX
+	MOVQ    band_cells+0(CX), BX
+	VMOVUPS band_live+0(CX), Y0
+	MOVQ    heads_base+16(FP), CX
+	MOVQ    places_base+40(FP), SI
+	MOVQ    places_len+48(FP), DI
+	XORL    R8, R8
+	XORL    R9, R9
+	MOVL    (SI), R10
+	LEAQ    (CX)(R10*4), R10
+
+loop:
+	PREFETCHT0 4096(R10)(R9*2)
+	MOVL       (SI)(R8*4), R11
+	VMOVUPS    Y0, Y1
+	MOVL       (CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y2
+	XORL       $0x08, R12
+	VANDPS     (BX)(R12*4), Y1, Y1
+	MOVL       128(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y3
+	XORL       $0x08, R12
+	VANDPS     (BX)(R12*4), Y1, Y1
+	VPAND      Y2, Y3, Y4
+	VPANDN     Y1, Y4, Y1
+	VORPS      Y3, Y2, Y2
+	MOVL       256(CX)(R11*4), R12
+	MOVL       (DX)(R12*4), R12
+	VMOVUPS    (BX)(R12*4), Y3
+	XORL       $0x08, R12
+	VANDPS     (BX)(R12*4), Y1, Y1
+	VPAND      Y2, Y3, Y4
+	VPANDN     Y1, Y4, Y1
+	VORPS      Y3, Y2, Y2
+	MOVL       384(CX)(R11*4), R11
+	MOVL       (DX)(R11*4), R11
+	VMOVUPS    (BX)(R11*4), Y3
+	XORL       $0x08, R11
+	VANDPS     (BX)(R11*4), Y1, Y1
+	VPAND      Y2, Y3, Y4
+	VPANDN     Y1, Y4, Y1
+	VORPS      Y3, Y2, Y2
+	VMOVUPS    Y1, queue_frontAlive+0(AX)(R9*4)
+	VMOVUPS    Y2, queue_frontSpent+0(AX)(R9*4)
+	VPTEST     Y1, Y1
+	SETNE      queue_frontMarks+0(AX)(R8*1)
+	INCQ       R8
+	ADDQ       $0x08, R9
+	CMPQ       R8, DI
+	JL         loop
+	VPXOR      Y0, Y0, Y0
+	VMOVDQU    Y0, queue_frontMarks+0(AX)(DI*1)
+	VMOVDQU    Y0, queue_frontMarks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
 
 DATA rampAVX2x8<>+0(SB)/4, $0x00000000
 DATA rampAVX2x8<>+4(SB)/4, $0x00000001

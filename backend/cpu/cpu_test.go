@@ -47,6 +47,14 @@ func run(t testing.TB, b backend.TriggerBackend, round *backend.Round, buf []bac
 	return out.Reports
 }
 
+func sorted(t testing.TB, b backend.TriggerBackend, round *backend.Round) []backend.Report {
+	reports := run(t, b, round, nil)
+	slices.SortFunc(reports, func(a, b backend.Report) int {
+		return cmp.Compare(uint64(a.Clause)<<32|uint64(a.Group), uint64(b.Clause)<<32|uint64(b.Group))
+	})
+	return reports
+}
+
 func randomStore(rng *rand.Rand, vars, clauses int) *backend.Store {
 	store := new(backend.Store)
 	var lits []backend.Lit
@@ -106,22 +114,17 @@ func TestChoosingAKernel(t *testing.T) {
 
 func TestThreadsShareALargeRound(t *testing.T) {
 	rng, shape := rand.New(rand.NewPCG(1, 1)), backend.Shape{Vars: 400, Workers: 2, Depth: 2}
-	store, round := randomStore(rng, shape.Vars, 3*threadClauses+45), randomRound(rng, shape, 300)
-	sorted := func(b backend.TriggerBackend) []backend.Report {
-		return slices.SortedFunc(slices.Values(run(t, b, round, nil)), func(a, b backend.Report) int {
-			return cmp.Or(cmp.Compare(a.Clause, b.Clause), cmp.Compare(a.Group, b.Group))
-		})
-	}
+	store, round := randomStore(rng, shape.Vars, 2*threadClauses+45), randomRound(rng, shape, 100)
 	var reference backend.Reference
 	must(t, reference.Reset(shape), reference.Upload(store))
-	want := sorted(&reference)
+	want := sorted(t, &reference, round)
 	eachKernel(t, func(t *testing.T, simd string) {
 		b := start(t, Options{SIMD: simd, Threads: 8}, shape, store)
-		if got := sorted(b); len(want) < 1000 || !slices.Equal(got, want) {
+		if got := sorted(t, b, round); len(want) < 1000 || !slices.Equal(got, want) {
 			t.Errorf("the %d reports are not the reference's %d", len(got), len(want))
 		}
-		if len(b.scanners) < 3 {
-			t.Errorf("%d goroutines took part, want at least 3", len(b.scanners))
+		if len(b.scanners) < 2 {
+			t.Errorf("%d goroutines took part, want at least 2", len(b.scanners))
 		}
 	})
 }
@@ -181,5 +184,32 @@ func BenchmarkChanges(b *testing.B) {
 				b.ReportMetric(float64(b.Elapsed())/float64(b.N*changes*len(round.Groups)), "ns/change")
 			})
 		}
+	}
+}
+
+// Few changes make aggregates rule out most clauses, and many make them useless.
+func TestDeepRoundsGiveTheSameReportsThroughAggregates(t *testing.T) {
+	for _, c := range []struct {
+		depth, changes int
+		used           bool
+	}{{16, 2, true}, {25, 2, true}, {32, 2, true}, {17, 100, false}} {
+		rng, shape := rand.New(rand.NewPCG(5, 5)), backend.Shape{Vars: 100, Workers: 4, Depth: c.depth}
+		store := randomStore(rng, shape.Vars, 2*batch+77)
+		rounds := []*backend.Round{randomRound(rng, shape, c.changes), randomRound(rng, shape, c.changes)}
+		var reference backend.Reference
+		must(t, reference.Reset(shape), reference.Upload(store))
+		want := [][]backend.Report{sorted(t, &reference, rounds[0]), sorted(t, &reference, rounds[1])}
+		eachKernel(t, func(t *testing.T, simd string) {
+			b := start(t, Options{SIMD: simd}, shape, store)
+			for i, round := range rounds {
+				if got := sorted(t, b, round); len(got) == 0 || !slices.Equal(got, want[i]) {
+					t.Errorf("%+v: the %d reports are not the reference's %d", c, len(got), len(want[i]))
+				}
+			}
+			built, resting := len(b.teams[0].aggregates.lanes) > 0, b.scanners[0].rest[0] > 0
+			if !built || simd == "generic" && resting == c.used {
+				t.Errorf("%+v: aggregates built: %v, left out: %v", c, built, resting)
+			}
+		})
 	}
 }

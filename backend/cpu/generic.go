@@ -31,68 +31,73 @@ func paintGeneric(cells []uint64, index []uint32, rows []row, changes []backend.
 
 // read takes in one more literal. A snapshot is ruled out by a true literal,
 // or by a second that is not false.
-func read(alive, spent uint64, notFalse, notTrue []uint64, at uint32) (uint64, uint64) {
-	line := at / lineStep
-	x := notFalse[line]
-	return alive &^ (spent & x) & notTrue[line^1], spent | x
+func read(alive, spent uint64, pairs []pair, at uint32) (uint64, uint64) {
+	p := &pairs[at/lineStep]
+	return alive &^ (spent & p.notFalse) & p.notTrue, spent | p.notFalse
 }
 
-// headsGeneric fills the queue, and marks the clauses that their heads do not
-// rule out.
+// headsGeneric fills the queue's front with at least one clause, and marks
+// those that their heads do not rule out.
 func headsGeneric(q *queue, b *band, heads []backend.Lit, places []uint32) {
 	const row = backend.BlockClauses
-	index, notFalse, notTrue := b.index, b.notFalse, b.notTrue[:len(b.notFalse)]
-	for i, place := range places[:min(len(places), batch)] {
+	index, pairs := b.index, b.pairs
+	for i, place := range places[:min(len(places), frontClauses)] {
 		head := (*[3*row + 1]backend.Lit)(heads[place:])
-		alive, spent := read(b.live[0], 0, notFalse, notTrue, index[head[0]])
-		alive, spent = read(alive, spent, notFalse, notTrue, index[head[row]])
-		alive, spent = read(alive, spent, notFalse, notTrue, index[head[2*row]])
-		alive, spent = read(alive, spent, notFalse, notTrue, index[head[3*row]])
-		q.entries[i].place, q.alive[i], q.spent[i], q.marks[i] = place, alive, spent, uint8(nonzero(alive))
+		alive, spent := read(b.live[0], 0, pairs, index[head[0]])
+		alive, spent = read(alive, spent, pairs, index[head[row]])
+		alive, spent = read(alive, spent, pairs, index[head[2*row]])
+		alive, spent = read(alive, spent, pairs, index[head[3*row]])
+		q.frontAlive[i], q.frontSpent[i], q.frontMarks[i] = alive, spent, uint8(nonzero(alive))
 	}
-	q.cut(len(places))
+	clear(q.frontMarks[len(places):][:markRun])
 }
 
-// locateGeneric finds the marked clauses' tails, and starts the list of passed
-// clauses with those that have none. The other kernels also prefetch the tails.
-func locateGeneric(q *queue, starts []uint32, _ []backend.Lit) {
-	n := 0
-	q.passed = 0
-	for run := 0; run < q.length; run += markRun {
-		for marked := q.marked(run); marked != 0; marked &= marked - 1 {
-			i := (run + bits.TrailingZeros64(marked)) & (batch - 1)
-			place := q.entries[i].place
+// locateGeneric appends the front's marked clauses to the queue, or to those
+// that passed if they have no tail. Go has no prefetch, so it loads a word of
+// each tail: in this short loop many of those cache misses overlap.
+func locateGeneric(q *queue, places, starts []uint32, tails []backend.Lit) {
+	first, n := q.length, q.length
+	for run := 0; run < len(places); run += markRun {
+		for set := marked(q.frontMarks[run:]); set != 0; set &= set - 1 {
+			i := (run + bits.TrailingZeros64(set)) & (frontClauses - 1)
+			place := places[i]
 			from, to := starts[clauseAt(place)], starts[clauseAt(place)+1]
 			if from == to {
-				q.pass(place, q.alive[i])
+				q.pass(place, q.frontAlive[i])
 				continue
 			}
-			q.entries[n], q.alive[n], q.spent[n], q.marks[n] = entry{place: place, from: from, to: to}, q.alive[i], q.spent[i], 1
+			e := &q.entries[n]
+			e.place, e.from, e.to, q.alive[n], q.spent[n], q.marks[n] = place, from, to, q.frontAlive[i], q.frontSpent[i], 1
 			n++
 		}
 	}
+	var touched backend.Lit
+	for i := first; i < n; i++ {
+		touched ^= tails[q.entries[i].from]
+	}
+	q.touched = touched
 	q.cut(n)
 }
 
 // chunkGeneric reads one more chunk of each marked clause.
 func chunkGeneric(q *queue, b *band, tails []backend.Lit) {
-	index, notFalse, notTrue := b.index, b.notFalse, b.notTrue[:len(b.notFalse)]
+	index, pairs := b.index, b.pairs
 	n := 0
 	for run := 0; run < q.length; run += markRun {
-		for marked := q.marked(run); marked != 0; marked &= marked - 1 {
-			i := (run + bits.TrailingZeros64(marked)) & (batch - 1)
-			e := q.entries[i]
-			c := (*[backend.TailChunk]backend.Lit)(tails[e.from:])
-			alive, spent := read(q.alive[i], q.spent[i], notFalse, notTrue, index[c[0]])
-			alive, spent = read(alive, spent, notFalse, notTrue, index[c[1]])
-			alive, spent = read(alive, spent, notFalse, notTrue, index[c[2]])
-			alive, spent = read(alive, spent, notFalse, notTrue, index[c[3]])
-			e.from += backend.TailChunk
-			survives, more := nonzero(alive), nonzero(uint64(e.to-e.from))
+		for set := marked(q.marks[run:]); set != 0; set &= set - 1 {
+			i := (run + bits.TrailingZeros64(set)) & (batch - 1)
+			place, from, to := q.entries[i].place, q.entries[i].from+backend.TailChunk, q.entries[i].to
+			c := (*[backend.TailChunk]backend.Lit)(tails[from-backend.TailChunk:])
+			alive, spent := read(q.alive[i], q.spent[i], pairs, index[c[0]])
+			alive, spent = read(alive, spent, pairs, index[c[1]])
+			alive, spent = read(alive, spent, pairs, index[c[2]])
+			alive, spent = read(alive, spent, pairs, index[c[3]])
+			survives, more := nonzero(alive), nonzero(uint64(to-from))
 			if survives > more {
-				q.pass(e.place, alive)
+				q.pass(place, alive)
 			}
-			q.entries[n], q.alive[n], q.spent[n], q.marks[n] = e, alive, spent, uint8(survives&more)
+			e := &q.entries[n]
+			e.place, e.from, e.to, q.alive[n], q.spent[n], q.marks[n] = place, from, to, alive, spent, uint8(survives&more)
 			n++
 		}
 	}
@@ -100,8 +105,8 @@ func chunkGeneric(q *queue, b *band, tails []backend.Lit) {
 }
 
 // marked returns a run of marks as bits.
-func (q *queue) marked(run int) (set uint64) {
-	marks := (*[markRun]uint8)(q.marks[run:])
+func marked(marks []uint8) (set uint64) {
+	marks = marks[:markRun]
 	for i := 0; i < markRun; i += 8 {
 		// The product has the low bit of each byte in its top byte.
 		set |= binary.LittleEndian.Uint64(marks[i:]) * 0x0102040810204080 >> 56 << i

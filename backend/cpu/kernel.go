@@ -19,7 +19,7 @@ type sieve struct {
 	width  int // groups
 	paint  func(cells []uint64, index []uint32, rows []row, changes []backend.Change, at *stroke)
 	heads  func(q *queue, b *band, heads []backend.Lit, places []uint32)
-	locate func(q *queue, starts []uint32, tails []backend.Lit)
+	locate func(q *queue, places, starts []uint32, tails []backend.Lit)
 	chunk  func(q *queue, b *band, tails []backend.Lit)
 }
 

@@ -5,92 +5,22 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// func headsNarrow(q *byte, b *byte, heads []uint32, places []uint32)
+// func locateNarrow(q *byte, places []uint32, starts []uint32, tails []uint32)
 // Requires: AVX, AVX2, BMI, MMX+
-TEXT ·headsNarrow(SB), NOSPLIT, $8-64
+TEXT ·locateNarrow(SB), NOSPLIT, $0-80
 	MOVQ q+0(FP), AX
-	MOVQ b+8(FP), CX
-	MOVQ band_index+0(CX), DX
-	MOVQ band_notFalse+0(CX), BX
-	MOVQ band_notTrue+0(CX), SI
-	MOVQ band_live+0(CX), CX
-	MOVQ heads_base+16(FP), DI
-	MOVQ places_base+40(FP), R8
-	MOVQ places_len+48(FP), R9
-	XORL R10, R10
-	XORL R11, R11
-	JMP  test
-
-loop:
-	PREFETCHT0 4096(DI)(R11*2)
-	MOVL       (R8)(R10*4), R12
-	MOVQ       CX, R13
-	MOVL       R12, queue_entries+entry_place+0(AX)(R11*2)
-	MOVL       (DI)(R12*4), R14
-	MOVL       (DX)(R14*4), R14
-	MOVQ       (BX)(R14*1), R15
-	XORL       $0x08, R14
-	ANDQ       (SI)(R14*1), R13
-	MOVL       128(DI)(R12*4), R14
-	MOVL       (DX)(R14*4), R14
-	MOVQ       (BX)(R14*1), BP
-	XORL       $0x08, R14
-	ANDQ       (SI)(R14*1), R13
-	MOVQ       R15, R14
-	ANDQ       BP, R14
-	ANDNQ      R13, R14, R13
-	ORQ        BP, R15
-	MOVL       256(DI)(R12*4), R14
-	MOVL       (DX)(R14*4), R14
-	MOVQ       (BX)(R14*1), BP
-	XORL       $0x08, R14
-	ANDQ       (SI)(R14*1), R13
-	MOVQ       R15, R14
-	ANDQ       BP, R14
-	ANDNQ      R13, R14, R13
-	ORQ        BP, R15
-	MOVL       384(DI)(R12*4), R12
-	MOVL       (DX)(R12*4), R12
-	MOVQ       (BX)(R12*1), R14
-	XORL       $0x08, R12
-	ANDQ       (SI)(R12*1), R13
-	MOVQ       R15, R12
-	ANDQ       R14, R12
-	ANDNQ      R13, R12, R13
-	ORQ        R14, R15
-	MOVQ       R13, queue_alive+0(AX)(R11*1)
-	MOVQ       R15, queue_spent+0(AX)(R11*1)
-	TESTQ      R13, R13
-	SETNE      queue_marks+0(AX)(R10*1)
-	INCQ       R10
-	ADDQ       $0x08, R11
-
-test:
-	CMPQ    R10, R9
-	JL      loop
-	MOVQ    R10, queue_length+0(AX)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, queue_marks+0(AX)(R10*1)
-	VMOVDQU Y0, queue_marks+32(AX)(R10*1)
-	VZEROUPPER
-	RET
-
-// func locateNarrow(q *byte, starts []uint32, tails []uint32)
-// Requires: AVX, AVX2, BMI, MMX+
-TEXT ·locateNarrow(SB), NOSPLIT, $0-56
-	MOVQ q+0(FP), AX
-	MOVQ starts_base+8(FP), CX
-	MOVQ tails_base+32(FP), DX
-	XORL BX, BX
-	XORL SI, SI
-	MOVQ $0x00000000, queue_passed+0(AX)
+	MOVQ starts_base+32(FP), CX
+	MOVQ tails_base+56(FP), DX
+	MOVQ queue_length+0(AX), BX
+	MOVQ BX, SI
+	SHLQ $0x03, SI
 	XORL DI, DI
 
 run:
-	VMOVDQU   queue_marks+0(AX)(DI*1), Y0
+	VMOVDQU   queue_frontMarks+0(AX)(DI*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R8
-	VMOVDQU   queue_marks+32(AX)(DI*1), Y0
+	VMOVDQU   queue_frontMarks+32(AX)(DI*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R9
 	SHLQ      $0x20, R9
@@ -101,8 +31,11 @@ loop:
 	TZCNTQ     R8, R9
 	ADDQ       DI, R9
 	SHLQ       $0x03, R9
-	MOVL       queue_entries+entry_place+0(AX)(R9*2), R10
-	MOVQ       queue_alive+0(AX)(R9*1), R11
+	MOVQ       R9, R10
+	SHRQ       $0x01, R10
+	MOVQ       places_base+8(FP), R11
+	MOVL       (R11)(R10*1), R10
+	MOVQ       queue_frontAlive+0(AX)(R9*1), R11
 	MOVL       R10, R12
 	MOVL       R10, R13
 	ANDL       $0x1f, R12
@@ -110,14 +43,15 @@ loop:
 	ANDL       $-32, R13
 	ADDL       R13, R12
 	MOVL       (CX)(R12*4), R13
-	MOVL       4(CX)(R12*4), R12
-	CMPQ       R13, R12
+	MOVL       4(CX)(R12*4), R14
+	PREFETCHT0 1024(CX)(R12*4)
+	CMPQ       R13, R14
 	JE         short
 	PREFETCHT0 (DX)(R13*4)
 	MOVL       R10, queue_entries+entry_place+0(AX)(SI*2)
 	MOVL       R13, queue_entries+entry_from+0(AX)(SI*2)
-	MOVL       R12, queue_entries+entry_to+0(AX)(SI*2)
-	MOVQ       queue_spent+0(AX)(R9*1), R9
+	MOVL       R14, queue_entries+entry_to+0(AX)(SI*2)
+	MOVQ       queue_frontSpent+0(AX)(R9*1), R9
 	MOVQ       R11, queue_alive+0(AX)(SI*1)
 	MOVQ       R9, queue_spent+0(AX)(SI*1)
 	MOVB       $0x01, queue_marks+0(AX)(BX*1)
@@ -130,7 +64,7 @@ next:
 
 ran:
 	ADDQ    $0x40, DI
-	CMPQ    DI, queue_length+0(AX)
+	CMPQ    DI, places_len+16(FP)
 	JL      run
 	MOVQ    BX, queue_length+0(AX)
 	VPXOR   Y0, Y0, Y0
@@ -153,106 +87,371 @@ TEXT ·chunkNarrow(SB), NOSPLIT, $0-40
 	MOVQ q+0(FP), AX
 	MOVQ b+8(FP), CX
 	MOVQ band_index+0(CX), DX
-	MOVQ band_notFalse+0(CX), BX
-	MOVQ band_notTrue+0(CX), CX
-	MOVQ tails_base+16(FP), SI
+	MOVQ band_pairs+0(CX), CX
+	MOVQ tails_base+16(FP), BX
+	XORL SI, SI
 	XORL DI, DI
 	XORL R8, R8
-	XORL R9, R9
 
 run:
-	VMOVDQU   queue_marks+0(AX)(R9*1), Y0
+	VMOVDQU   queue_marks+0(AX)(R8*1), Y0
+	VPSLLW    $0x07, Y0, Y0
+	VPMOVMSKB Y0, R9
+	VMOVDQU   queue_marks+32(AX)(R8*1), Y0
 	VPSLLW    $0x07, Y0, Y0
 	VPMOVMSKB Y0, R10
-	VMOVDQU   queue_marks+32(AX)(R9*1), Y0
-	VPSLLW    $0x07, Y0, Y0
-	VPMOVMSKB Y0, R11
-	SHLQ      $0x20, R11
-	ORQ       R11, R10
+	SHLQ      $0x20, R10
+	ORQ       R10, R9
 	JZ        ran
 
 loop:
-	TZCNTQ     R10, R11
-	ADDQ       R9, R11
-	SHLQ       $0x03, R11
-	MOVL       queue_entries+entry_place+0(AX)(R11*2), R12
-	MOVL       R12, queue_entries+entry_place+0(AX)(R8*2)
-	MOVL       queue_entries+entry_to+0(AX)(R11*2), R12
-	MOVL       R12, queue_entries+entry_to+0(AX)(R8*2)
-	MOVQ       queue_spent+0(AX)(R11*1), R12
-	MOVQ       queue_alive+0(AX)(R11*1), R13
-	MOVL       queue_entries+entry_from+0(AX)(R11*2), R11
-	MOVL       (SI)(R11*4), R14
-	MOVL       (DX)(R14*4), R14
-	MOVQ       (BX)(R14*1), R15
-	XORL       $0x08, R14
-	ANDQ       (CX)(R14*1), R13
-	MOVQ       R12, R14
-	ANDQ       R15, R14
-	ANDNQ      R13, R14, R13
-	ORQ        R15, R12
-	MOVL       4(SI)(R11*4), R14
-	MOVL       (DX)(R14*4), R14
-	MOVQ       (BX)(R14*1), R15
-	XORL       $0x08, R14
-	ANDQ       (CX)(R14*1), R13
-	MOVQ       R12, R14
-	ANDQ       R15, R14
-	ANDNQ      R13, R14, R13
-	ORQ        R15, R12
-	MOVL       8(SI)(R11*4), R14
-	MOVL       (DX)(R14*4), R14
-	MOVQ       (BX)(R14*1), R15
-	XORL       $0x08, R14
-	ANDQ       (CX)(R14*1), R13
-	MOVQ       R12, R14
-	ANDQ       R15, R14
-	ANDNQ      R13, R14, R13
-	ORQ        R15, R12
-	MOVL       12(SI)(R11*4), R14
-	MOVL       (DX)(R14*4), R14
-	MOVQ       (BX)(R14*1), R15
-	XORL       $0x08, R14
-	ANDQ       (CX)(R14*1), R13
-	MOVQ       R12, R14
-	ANDQ       R15, R14
-	ANDNQ      R13, R14, R13
-	ORQ        R15, R12
-	MOVQ       R13, queue_alive+0(AX)(R8*1)
-	MOVQ       R12, queue_spent+0(AX)(R8*1)
-	ADDL       $0x04, R11
-	PREFETCHT0 (SI)(R11*4)
-	MOVL       R11, queue_entries+entry_from+0(AX)(R8*2)
-	SUBL       queue_entries+entry_to+0(AX)(R8*2), R11
-	TESTQ      R13, R13
-	SETNE      queue_marks+0(AX)(DI*1)
-	CMOVQEQ    AX, R11
-	INCQ       DI
-	ADDQ       $0x08, R8
-	TESTQ      R11, R11
+	TZCNTQ     R9, R10
+	ADDQ       R8, R10
+	SHLQ       $0x03, R10
+	MOVL       queue_entries+entry_place+0(AX)(R10*2), R11
+	MOVL       R11, queue_entries+entry_place+0(AX)(DI*2)
+	MOVL       queue_entries+entry_to+0(AX)(R10*2), R11
+	MOVL       R11, queue_entries+entry_to+0(AX)(DI*2)
+	MOVQ       queue_spent+0(AX)(R10*1), R11
+	MOVQ       queue_alive+0(AX)(R10*1), R12
+	MOVL       queue_entries+entry_from+0(AX)(R10*2), R10
+	MOVL       (BX)(R10*4), R13
+	MOVL       (DX)(R13*4), R13
+	MOVQ       (CX)(R13*2), R14
+	ANDQ       8(CX)(R13*2), R12
+	MOVQ       R11, R13
+	ANDQ       R14, R13
+	ANDNQ      R12, R13, R12
+	ORQ        R14, R11
+	MOVL       4(BX)(R10*4), R13
+	MOVL       (DX)(R13*4), R13
+	MOVQ       (CX)(R13*2), R14
+	ANDQ       8(CX)(R13*2), R12
+	MOVQ       R11, R13
+	ANDQ       R14, R13
+	ANDNQ      R12, R13, R12
+	ORQ        R14, R11
+	MOVL       8(BX)(R10*4), R13
+	MOVL       (DX)(R13*4), R13
+	MOVQ       (CX)(R13*2), R14
+	ANDQ       8(CX)(R13*2), R12
+	MOVQ       R11, R13
+	ANDQ       R14, R13
+	ANDNQ      R12, R13, R12
+	ORQ        R14, R11
+	MOVL       12(BX)(R10*4), R13
+	MOVL       (DX)(R13*4), R13
+	MOVQ       (CX)(R13*2), R14
+	ANDQ       8(CX)(R13*2), R12
+	MOVQ       R11, R13
+	ANDQ       R14, R13
+	ANDNQ      R12, R13, R12
+	ORQ        R14, R11
+	MOVQ       R12, queue_alive+0(AX)(DI*1)
+	MOVQ       R11, queue_spent+0(AX)(DI*1)
+	ADDL       $0x04, R10
+	PREFETCHT0 (BX)(R10*4)
+	MOVL       R10, queue_entries+entry_from+0(AX)(DI*2)
+	SUBL       queue_entries+entry_to+0(AX)(DI*2), R10
+	TESTQ      R12, R12
+	SETNE      queue_marks+0(AX)(SI*1)
+	CMOVQEQ    AX, R10
+	INCQ       SI
+	ADDQ       $0x08, DI
+	TESTQ      R10, R10
 	JZ         whole
 
 next:
-	BLSRQ R10, R10
+	BLSRQ R9, R9
 	JNZ   loop
 
 ran:
-	ADDQ    $0x40, R9
-	CMPQ    R9, queue_length+0(AX)
+	ADDQ    $0x40, R8
+	CMPQ    R8, queue_length+0(AX)
 	JL      run
-	MOVQ    DI, queue_length+0(AX)
+	MOVQ    SI, queue_length+0(AX)
 	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, queue_marks+0(AX)(DI*1)
-	VMOVDQU Y0, queue_marks+32(AX)(DI*1)
+	VMOVDQU Y0, queue_marks+0(AX)(SI*1)
+	VMOVDQU Y0, queue_marks+32(AX)(SI*1)
 	VZEROUPPER
 	RET
 
 whole:
-	MOVB $0x00, queue_marks-1(AX)(DI*1)
-	MOVL queue_entries+entry_place-16(AX)(R8*2), R11
-	MOVQ queue_passed+0(AX), R12
+	MOVB $0x00, queue_marks-1(AX)(SI*1)
+	MOVL queue_entries+entry_place-16(AX)(DI*2), R10
+	MOVQ queue_passed+0(AX), R11
 	INCQ queue_passed+0(AX)
-	MOVL R11, queue_passedPlaces+0(AX)(R12*4)
-	SHLQ $0x03, R12
-	MOVQ R13, queue_passedAlive+0(AX)(R12*1)
+	MOVL R10, queue_passedPlaces+0(AX)(R11*4)
+	SHLQ $0x03, R11
+	MOVQ R12, queue_passedAlive+0(AX)(R11*1)
 	JMP  next
+
+// func headsAVX2x2(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·headsAVX2x2(SB), NOSPLIT, $0-64
+	MOVQ         q+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         band_index+0(CX), DX
+	MOVQ         band_pairs+0(CX), BX
+	VPBROADCASTQ band_live+0(CX), Y0
+	MOVL         $0x00000001, CX
+	VMOVD        CX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         heads_base+16(FP), CX
+	MOVQ         places_base+40(FP), SI
+	MOVQ         places_len+48(FP), DI
+	XORL         R8, R8
+
+loop:
+	MOVL           (SI)(R8*4), R9
+	PREFETCHT0     4096(CX)(R9*4)
+	MOVL           (CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VBROADCASTI128 (BX)(R10*2), Y1
+	PREFETCHT0     4224(CX)(R9*4)
+	MOVL           128(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VBROADCASTI128 (BX)(R10*2), Y2
+	PREFETCHT0     4352(CX)(R9*4)
+	MOVL           256(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VBROADCASTI128 (BX)(R10*2), Y3
+	PREFETCHT0     4480(CX)(R9*4)
+	MOVL           384(CX)(R9*4), R9
+	MOVL           (DX)(R9*4), R9
+	VBROADCASTI128 (BX)(R9*2), Y4
+	MOVL           4(SI)(R8*4), R9
+	MOVL           (CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VBROADCASTI128 (BX)(R10*2), Y5
+	MOVL           128(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VBROADCASTI128 (BX)(R10*2), Y6
+	MOVL           256(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VBROADCASTI128 (BX)(R10*2), Y7
+	MOVL           384(CX)(R9*4), R9
+	MOVL           (DX)(R9*4), R9
+	VBROADCASTI128 (BX)(R9*2), Y8
+	MOVL           8(SI)(R8*4), R9
+	MOVL           (CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VINSERTI128    $0x01, (BX)(R10*2), Y1, Y1
+	MOVL           128(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VINSERTI128    $0x01, (BX)(R10*2), Y2, Y2
+	MOVL           256(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VINSERTI128    $0x01, (BX)(R10*2), Y3, Y3
+	MOVL           384(CX)(R9*4), R9
+	MOVL           (DX)(R9*4), R9
+	VINSERTI128    $0x01, (BX)(R9*2), Y4, Y4
+	MOVL           12(SI)(R8*4), R9
+	MOVL           (CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VINSERTI128    $0x01, (BX)(R10*2), Y5, Y5
+	MOVL           128(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VINSERTI128    $0x01, (BX)(R10*2), Y6, Y6
+	MOVL           256(CX)(R9*4), R10
+	MOVL           (DX)(R10*4), R10
+	VINSERTI128    $0x01, (BX)(R10*2), Y7, Y7
+	MOVL           384(CX)(R9*4), R9
+	MOVL           (DX)(R9*4), R9
+	VINSERTI128    $0x01, (BX)(R9*2), Y8, Y8
+	VMOVUPS        Y0, Y9
+	VPUNPCKLQDQ    Y5, Y1, Y10
+	VPUNPCKHQDQ    Y5, Y1, Y1
+	VANDPS         Y1, Y9, Y9
+	VPUNPCKLQDQ    Y6, Y2, Y1
+	VPUNPCKHQDQ    Y6, Y2, Y2
+	VANDPS         Y2, Y9, Y9
+	VPAND          Y10, Y1, Y2
+	VPANDN         Y9, Y2, Y9
+	VORPS          Y1, Y10, Y10
+	VPUNPCKLQDQ    Y7, Y3, Y1
+	VPUNPCKHQDQ    Y7, Y3, Y2
+	VANDPS         Y2, Y9, Y9
+	VPAND          Y10, Y1, Y2
+	VPANDN         Y9, Y2, Y9
+	VORPS          Y1, Y10, Y10
+	VPUNPCKLQDQ    Y8, Y4, Y1
+	VPUNPCKHQDQ    Y8, Y4, Y2
+	VANDPS         Y2, Y9, Y9
+	VPAND          Y10, Y1, Y2
+	VPANDN         Y9, Y2, Y9
+	VORPS          Y1, Y10, Y10
+	VMOVUPS        Y9, queue_frontAlive+0(AX)(R8*8)
+	VMOVUPS        Y10, queue_frontSpent+0(AX)(R8*8)
+	VPXOR          Y1, Y1, Y1
+	VPCMPEQQ       Y1, Y9, Y9
+	VMOVMSKPD      Y9, R9
+	IMUL3L         $0x00204081, R9, R9
+	NOTL           R9
+	ANDL           $0x01010101, R9
+	MOVL           R9, queue_frontMarks+0(AX)(R8*1)
+	ADDQ           $0x04, R8
+	CMPQ           R8, DI
+	JL             loop
+	VPXOR          Y0, Y0, Y0
+	VMOVDQU        Y0, queue_frontMarks+0(AX)(DI*1)
+	VMOVDQU        Y0, queue_frontMarks+32(AX)(DI*1)
+	VZEROUPPER
+	RET
+
+// func headsAVX512x2(q *byte, b *byte, heads []uint32, places []uint32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, MMX+
+TEXT ·headsAVX512x2(SB), NOSPLIT, $0-64
+	MOVQ         q+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         band_index+0(CX), DX
+	MOVQ         band_pairs+0(CX), BX
+	VPBROADCASTQ band_live+0(CX), Z0
+	MOVL         $0x00000001, CX
+	VMOVD        CX, X1
+	VPBROADCASTQ X1, Z1
+	MOVQ         heads_base+16(FP), CX
+	MOVQ         places_base+40(FP), SI
+	MOVQ         places_len+48(FP), DI
+	XORL         R8, R8
+
+loop:
+	MOVL            (SI)(R8*4), R9
+	PREFETCHT0      4096(CX)(R9*4)
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VBROADCASTI32X4 (BX)(R10*2), Z2
+	PREFETCHT0      4224(CX)(R9*4)
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VBROADCASTI32X4 (BX)(R10*2), Z3
+	PREFETCHT0      4352(CX)(R9*4)
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VBROADCASTI32X4 (BX)(R10*2), Z4
+	PREFETCHT0      4480(CX)(R9*4)
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VBROADCASTI32X4 (BX)(R9*2), Z5
+	MOVL            4(SI)(R8*4), R9
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VBROADCASTI32X4 (BX)(R10*2), Z6
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VBROADCASTI32X4 (BX)(R10*2), Z7
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VBROADCASTI32X4 (BX)(R10*2), Z8
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VBROADCASTI32X4 (BX)(R9*2), Z9
+	MOVL            8(SI)(R8*4), R9
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x01, (BX)(R10*2), Z2, Z2
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x01, (BX)(R10*2), Z3, Z3
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x01, (BX)(R10*2), Z4, Z4
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VINSERTI32X4    $0x01, (BX)(R9*2), Z5, Z5
+	MOVL            12(SI)(R8*4), R9
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x01, (BX)(R10*2), Z6, Z6
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x01, (BX)(R10*2), Z7, Z7
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x01, (BX)(R10*2), Z8, Z8
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VINSERTI32X4    $0x01, (BX)(R9*2), Z9, Z9
+	MOVL            16(SI)(R8*4), R9
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x02, (BX)(R10*2), Z2, Z2
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x02, (BX)(R10*2), Z3, Z3
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x02, (BX)(R10*2), Z4, Z4
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VINSERTI32X4    $0x02, (BX)(R9*2), Z5, Z5
+	MOVL            20(SI)(R8*4), R9
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x02, (BX)(R10*2), Z6, Z6
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x02, (BX)(R10*2), Z7, Z7
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x02, (BX)(R10*2), Z8, Z8
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VINSERTI32X4    $0x02, (BX)(R9*2), Z9, Z9
+	MOVL            24(SI)(R8*4), R9
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x03, (BX)(R10*2), Z2, Z2
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x03, (BX)(R10*2), Z3, Z3
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x03, (BX)(R10*2), Z4, Z4
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VINSERTI32X4    $0x03, (BX)(R9*2), Z5, Z5
+	MOVL            28(SI)(R8*4), R9
+	MOVL            (CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x03, (BX)(R10*2), Z6, Z6
+	MOVL            128(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x03, (BX)(R10*2), Z7, Z7
+	MOVL            256(CX)(R9*4), R10
+	MOVL            (DX)(R10*4), R10
+	VINSERTI32X4    $0x03, (BX)(R10*2), Z8, Z8
+	MOVL            384(CX)(R9*4), R9
+	MOVL            (DX)(R9*4), R9
+	VINSERTI32X4    $0x03, (BX)(R9*2), Z9, Z9
+	VMOVUPS         Z0, Z10
+	VPUNPCKLQDQ     Z6, Z2, Z11
+	VPUNPCKHQDQ     Z6, Z2, Z2
+	VANDPS          Z2, Z10, Z10
+	VPUNPCKLQDQ     Z7, Z3, Z2
+	VPUNPCKHQDQ     Z7, Z3, Z3
+	VANDPS          Z3, Z10, Z10
+	VPTERNLOGD      $0x70, Z11, Z2, Z10
+	VORPS           Z2, Z11, Z11
+	VPUNPCKLQDQ     Z8, Z4, Z2
+	VPUNPCKHQDQ     Z8, Z4, Z3
+	VANDPS          Z3, Z10, Z10
+	VPTERNLOGD      $0x70, Z11, Z2, Z10
+	VORPS           Z2, Z11, Z11
+	VPUNPCKLQDQ     Z9, Z5, Z2
+	VPUNPCKHQDQ     Z9, Z5, Z3
+	VANDPS          Z3, Z10, Z10
+	VPTERNLOGD      $0x70, Z11, Z2, Z10
+	VORPS           Z2, Z11, Z11
+	VMOVUPS         Z10, queue_frontAlive+0(AX)(R8*8)
+	VMOVUPS         Z11, queue_frontSpent+0(AX)(R8*8)
+	VPMINUQ         Z1, Z10, Z10
+	VPMOVQB         Z10, queue_frontMarks+0(AX)(R8*1)
+	ADDQ            $0x08, R8
+	CMPQ            R8, DI
+	JL              loop
+	VPXOR           Y0, Y0, Y0
+	VMOVDQU         Y0, queue_frontMarks+0(AX)(DI*1)
+	VMOVDQU         Y0, queue_frontMarks+32(AX)(DI*1)
+	VZEROUPPER
+	RET

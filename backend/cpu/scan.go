@@ -9,13 +9,6 @@ import (
 )
 
 const (
-	blockWords = backend.BlockClauses * backend.HeadRows
-	// batch is the number of clauses that pass through a sieve together:
-	// enough for their cache misses to overlap, few enough to stay in cache.
-	batch = 2048
-	// queueWords holds a line for each clause of a narrow batch. Wider sieves
-	// take a batch in parts.
-	queueWords = batch
 	// threadClauses is the least work that repays waking another core.
 	threadClauses = 64 << 10
 	// stretch is the number of clauses that a goroutine takes at a time.
@@ -24,52 +17,16 @@ const (
 	restBatches = 63
 )
 
-// queue holds the clauses of a batch that are not ruled out yet. Each stage of
-// a sieve takes those that the last one marked, moves them to the front, reads
-// four more literals of each and marks the survivors.
-//
-// So no branch depends on a clause, and no store's address does. Where a
-// processor may not let loads pass such stores, as under many hypervisors,
-// packing the survivors at once takes several times as long.
-//
-// The size of each array is a multiple of the cache line's.
-type queue struct {
-	// A line for each clause: the snapshots that are not ruled out, and those
-	// in which a literal so far is not false.
-	alive, spent [queueWords + widest]uint64
-	entries      [batch + widest]entry
-	marks        [batch + markRun]uint8 // 1 or 0, and markRun zeros past the end
-	// The clauses that were read to the end, and their alive lines.
-	passedAlive    [queueWords]uint64
-	passedPlaces   [batch]uint32
-	length, passed int
-}
-
-// markRun is the number of marks that are read at once.
-const markRun = 64
-
-// entry is a clause in a queue.
-type entry struct {
-	place    uint32 // of its first literal in the batch's heads
-	from, to uint32 // the bounds of its unread tail
-	_        uint32
-}
-
-// placeOf and clauseAt convert between a clause's number in a batch and its place.
-func placeOf(c uint32) uint32 { return c/backend.BlockClauses*blockWords + c%backend.BlockClauses }
-func clauseAt(place uint32) uint32 {
-	return place/blockWords*backend.BlockClauses + place%backend.BlockClauses
-}
-
 // scanner is what one goroutine needs to scan a part of the pool.
 type scanner struct {
 	queue queue
-	every [batch]uint32 // the places of a whole batch
+	every [batch]uint32            // the places of a whole batch
+	last  [batch + placeRun]uint32 // and of one that is not
 	// The clauses that the aggregates let through, and for which lanes.
 	hits     [batch]uint32
 	hitLanes [batch]uint64
-	chosen   [batch + 1]uint32 // those of them for one band
-	rest     []int             // by team: batches until its aggregates are tried again
+	chosen   [batch + placeRun]uint32 // those of them for one band
+	rest     []int                    // by team: batches until its aggregates are tried again
 	reports  []backend.Report
 
 	// The batch in hand.
@@ -140,7 +97,10 @@ func (s *scanner) scan(b *Backend, from, to int) {
 	store := b.pool.store
 	for ; from < to; from += batch {
 		s.first, s.heads, s.starts, s.tails = from, store.Heads()[from*backend.HeadRows:], store.Starts()[from:], store.Tails()
-		places := s.every[:min(batch, to-from)]
+		places := s.every[:]
+		if to-from < batch {
+			places = padded(&s.last, copy(s.last[:to-from], places))
+		}
 		for i := range b.teams {
 			t := &b.teams[i]
 			if len(t.aggregates.lanes) > 0 && s.rest[i] <= 0 {
@@ -160,8 +120,11 @@ func (s *scanner) scan(b *Backend, from, to int) {
 // sift leaves the clauses that the band does not rule out in the queue's passed.
 func (s *scanner) sift(v *sieve, b *band, places []uint32) {
 	q := &s.queue
-	v.heads(q, b, s.heads, places)
-	v.locate(q, s.starts, s.tails)
+	q.length, q.passed = 0, 0
+	for front := range slices.Chunk(places, frontClauses) {
+		v.heads(q, b, s.heads, front)
+		v.locate(q, front, s.starts, s.tails)
+	}
 	for q.length > 0 {
 		v.chunk(q, b, s.tails)
 	}
@@ -198,7 +161,7 @@ func (s *scanner) testAggregatesFirst(v *sieve, t *team, places []uint32) bool {
 			s.chosen[n] = place
 			n += nonzero(s.hitLanes[i] & lanes)
 		}
-		s.test(t, band, s.chosen[:n])
+		s.test(t, band, padded(&s.chosen, int(n)))
 		work += 2 * int(n) // these are the clauses that last longest
 	}
 	return work < len(t.bands)*len(places)

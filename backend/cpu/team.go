@@ -37,12 +37,15 @@ type row struct {
 // of 32 bits a group, two groups to a word, and a variable's two lines are its row.
 type band struct {
 	index []uint32 // by literal: its line's number times lineStep
-	// notFalse has the snapshots in which a line's literal is not false.
-	// notTrue has those in which the row's other literal is not true, which
-	// is the same table except for aggregates.
-	notFalse, notTrue []uint64
-	live              [widest / 2]uint64 // the bits that hold a snapshot
+	// cells has, in each line, the snapshots in which the literal is not false.
+	// So the row's other line has those in which it is not true.
+	cells []uint64
+	// pairs has both for each line of a narrow band, so that one load gets them.
+	pairs []pair
+	live  [widest / 2]uint64 // the bits that hold a snapshot
 }
+
+type pair struct{ notFalse, notTrue uint64 }
 
 // stroke says where one group's changes go.
 type stroke struct {
@@ -66,6 +69,7 @@ type team struct {
 	sieve      *sieve
 	bands      []band // none between rounds
 	cells      []uint64
+	pairs      []pair
 	stroke     stroke
 	aggregates aggregates
 }
@@ -105,11 +109,27 @@ func (t *team) begin(k *kernel, groups []backend.Group, first, clauses int) int 
 	t.cells = grown(t.cells, words*((len(t.groups)+width-1)/width))
 	for at := 0; at < len(t.groups); at += width {
 		cells := t.cells[len(t.bands)*words:][:words]
-		t.bands = append(t.bands, band{index: t.index, notFalse: cells, notTrue: cells})
+		t.bands = append(t.bands, band{index: t.index, cells: cells})
 		t.fill(&t.bands[len(t.bands)-1], t.groups[at:min(at+width, len(t.groups))])
+	}
+	if width == narrow {
+		t.pairUp()
 	}
 	t.aggregates.build(t, clauses)
 	return end
+}
+
+func (t *team) pairUp() {
+	lines := 2 * len(t.rows)
+	t.pairs = grown(t.pairs, lines*len(t.bands))
+	for i := range t.bands {
+		pairs, cells := t.pairs[i*lines:][:lines], t.bands[i].cells[:lines]
+		for line := 1; line < lines; line += 2 {
+			pos, neg := cells[line-1], cells[line]
+			pairs[line-1], pairs[line] = pair{pos, neg}, pair{neg, pos}
+		}
+		t.bands[i].pairs = pairs
+	}
 }
 
 // assignRows gives a row to each variable that changes. Whether one is new to
@@ -135,7 +155,7 @@ func (t *team) assignRows() {
 
 // fill writes a band: first each variable's values before it, then the changes.
 func (t *team) fill(b *band, groups []backend.Group) {
-	cells, width := b.notFalse, t.sieve.width
+	cells, width := b.cells, t.sieve.width
 	var columns [teamSize][widest / 2]uint64 // each worker's bits in a line
 	for c, g := range groups {
 		b.live[c/2] |= uint64(g.Mask()) << (c % 2 * 32)

@@ -23,8 +23,7 @@ type lines interface {
 	test(line reg.Register)
 }
 
-// scalar holds two groups in a general register. Gathering such lines into
-// vectors is slower than loading them one by one.
+// scalar holds two groups in a general register.
 type scalar struct{ *asm }
 
 func (scalar) name() string                          { return "Narrow" }

@@ -18,7 +18,7 @@ import (
 
 func main() {
 	files := map[string]func(*asm){
-		"narrow_amd64.s": func(a *asm) { sieve(a, scalar{a}) },
+		"narrow_amd64.s": func(a *asm) { sieve(a, scalar{a}); packedHeads(a, 4); packedHeads(a, 8) },
 		"avx2_amd64.s":   func(a *asm) { sieve(a, vector{a, 4}); sieve(a, vector{a, 8}) },
 		"avx512_amd64.s": func(a *asm) {
 			for _, width := range []int{4, 8, 16} {

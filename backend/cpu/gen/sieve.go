@@ -17,22 +17,24 @@ const (
 	// Each array's address scales it to the size of an element.
 	step      = 8
 	entrySize = 16
+	pairSize  = 16
+	narrow    = 2
 	markRun   = 64
 )
 
 // stages writes one sieve.
 type stages struct {
 	*asm
-	lines                       lines
-	q, index, notFalse, notTrue reg.GPVirtual
+	lines           lines
+	q, index, table reg.GPVirtual
 }
 
 func sieve(a *asm, l lines) {
 	s := &stages{asm: a, lines: l}
-	s.heads()
 	s.locate()
 	s.chunk()
 	if p, ok := l.(painter); ok {
+		s.heads()
 		paint(a, p)
 	}
 }
@@ -44,7 +46,11 @@ func (s *stages) start(name, parameters string) {
 
 func (s *stages) loadBand() reg.GPVirtual {
 	b := s.param("b")
-	s.index, s.notFalse, s.notTrue = s.load64(field(b, "band_index")), s.load64(field(b, "band_notFalse")), s.load64(field(b, "band_notTrue"))
+	table := "band_cells"
+	if s.lines.groups() == narrow {
+		table = "band_pairs"
+	}
+	s.index, s.table = s.load64(field(b, "band_index")), s.load64(field(b, table))
 	return b
 }
 
@@ -60,13 +66,21 @@ func (s *stages) entry(name string, position reg.Register) Mem {
 	return field(s.q, "queue_entries+entry_"+name).Idx(position, entrySize/step)
 }
 
+func (s *stages) pair(position reg.Register) Mem { return at(s.table, 0).Idx(position, pairSize/step) }
+
 // read takes in a literal, and returns spent, which is nil before the first.
 func (s *stages) read(alive, spent reg.Register, literal Mem) reg.Register {
 	position := s.load32(literal)
 	s.MOVL(at(s.index, 0).Idx(position, 4), position.As32())
-	notFalse := s.lines.load(s.line(at(s.notFalse, 0), position))
-	s.XORL(U8(step), position.As32())
-	s.lines.and(s.line(at(s.notTrue, 0), position), alive)
+	var notFalse reg.Register
+	if s.lines.groups() == narrow {
+		notFalse = s.lines.load(s.pair(position))
+		s.lines.and(s.pair(position).Offset(pairSize/2), alive)
+	} else {
+		notFalse = s.lines.load(s.line(at(s.table, 0), position))
+		s.XORL(U8(step), position.As32())
+		s.lines.and(s.line(at(s.table, 0), position), alive)
+	}
 	if spent == nil {
 		return notFalse
 	}
@@ -95,31 +109,32 @@ type cursor struct{ count, position reg.GPVirtual }
 
 func (s *stages) mark(n cursor) Mem { return field(s.q, "queue_marks").Idx(n.count, 1) }
 
+func (s *stages) frontMark(i reg.Register) Mem { return field(s.q, "queue_frontMarks").Idx(i, 1) }
+
 func (s *stages) advance(n cursor) {
 	s.INCQ(n.count)
 	s.ADDQ(U8(step), n.position)
 }
 
-// finish ends the queue at n and returns.
-func (s *stages) finish(n cursor) {
-	s.MOVQ(n.count, field(s.q, "queue_length"))
+// endMarks writes the zeros that follow the last mark, and returns.
+func (s *stages) endMarks(end Mem) {
 	zero := s.YMM()
 	s.VPXOR(zero, zero, zero)
-	s.VMOVDQU(zero, s.mark(n))
-	s.VMOVDQU(zero, s.mark(n).Offset(32))
+	s.VMOVDQU(zero, end)
+	s.VMOVDQU(zero, end.Offset(32))
 	s.VZEROUPPER()
 	s.RET()
 }
 
-// eachMarked runs body on the position of each marked clause, and then
-// finishes. The body may jump to the label "next".
-func (s *stages) eachMarked(n cursor, body func(i reg.GPVirtual)) {
+// eachMarked runs body on the position of each marked clause, and then ends
+// the queue at n. The body may jump to the label "next".
+func (s *stages) eachMarked(array string, length Op, n cursor, body func(i reg.GPVirtual)) {
 	run, marked := s.zero(), s.GP64()
 	s.Label("run")
 	upper := s.GP64()
 	for half, bits := range []reg.GPVirtual{marked, upper} {
 		marks := s.YMM()
-		s.VMOVDQU(field(s.q, "queue_marks").Idx(run, 1).Offset(32*half), marks)
+		s.VMOVDQU(field(s.q, array).Idx(run, 1).Offset(32*half), marks)
 		s.VPSLLW(U8(7), marks, marks)
 		s.VPMOVMSKB(marks, bits.As32())
 	}
@@ -137,55 +152,61 @@ func (s *stages) eachMarked(n cursor, body func(i reg.GPVirtual)) {
 	s.JNZ(LabelRef("loop"))
 	s.Label("ran")
 	s.ADDQ(U8(markRun), run)
-	s.CMPQ(run, field(s.q, "queue_length"))
+	s.CMPQ(run, length)
 	s.JL(LabelRef("run"))
-	s.finish(n)
+	s.MOVQ(n.count, field(s.q, "queue_length"))
+	s.endMarks(s.mark(n))
 }
 
 func (s *stages) heads() {
 	s.start("heads", "q, b *byte, heads, places []uint32")
 	live := s.lines.load(field(s.loadBand(), "band_live"))
 	heads, places, end, n := s.base("heads"), s.base("places"), s.length("places"), cursor{s.zero(), s.zero()}
-	s.JMP(LabelRef("test"))
+	ahead := s.load32(at(places, 0))
+	s.LEAQ(at(heads, 0).Idx(ahead, 4), ahead)
 	s.Label("loop")
-	s.PREFETCHT0(at(heads, headsAhead).Idx(n.position, headBytes/step))
+	s.PREFETCHT0(at(ahead, headsAhead).Idx(n.position, headBytes/step))
 	place, alive := s.load32(at(places, 0).Idx(n.count, 4)), s.lines.copy(live)
-	s.MOVL(place.As32(), s.entry("place", n.position))
 	var spent reg.Register
 	for row := range chunkLits {
 		spent = s.read(alive, spent, at(heads, row*rowBytes).Idx(place, 4))
 	}
-	s.keep(alive, spent, n.position)
+	s.lines.store(alive, s.queued("frontAlive", n.position))
+	s.lines.store(spent, s.queued("frontSpent", n.position))
 	s.lines.test(alive)
-	s.SETNE(s.mark(n))
+	s.SETNE(s.frontMark(n.count))
 	s.advance(n)
-	s.Label("test")
 	s.CMPQ(n.count, end)
 	s.JL(LabelRef("loop"))
-	s.finish(n)
+	s.endMarks(s.frontMark(end))
 }
 
 func (s *stages) locate() {
-	s.start("locate", "q *byte, starts, tails []uint32")
-	starts, tails, n := s.base("starts"), s.base("tails"), cursor{s.zero(), s.zero()}
-	s.MOVQ(U32(0), field(s.q, "queue_passed"))
+	s.start("locate", "q *byte, places, starts, tails []uint32")
+	starts, tails, count := s.base("starts"), s.base("tails"), s.load64(field(s.q, "queue_length"))
+	n := cursor{count, s.load64(count)}
+	s.SHLQ(U8(3), n.position)
 	var place reg.GPVirtual
 	var alive reg.Register
-	s.eachMarked(n, func(i reg.GPVirtual) {
-		place, alive = s.load32(s.entry("place", i)), s.lines.load(s.queued("alive", i))
+	s.eachMarked("queue_frontMarks", NewParamAddr("places_len", 16), n, func(i reg.GPVirtual) {
+		place = s.load64(i)
+		s.SHRQ(U8(1), place)
+		s.MOVL(at(s.base("places"), 0).Idx(place, 1), place.As32())
+		alive = s.lines.load(s.queued("frontAlive", i))
 		clause, block := s.load32(place.As32()), s.load32(place.As32())
 		s.ANDL(U8(31), clause.As32())
 		s.SHRL(U8(2), block.As32())
 		s.ANDL(I8(-32), block.As32())
 		s.ADDL(block.As32(), clause.As32())
 		from, to := s.load32(at(starts, 0).Idx(clause, 4)), s.load32(at(starts, 4).Idx(clause, 4))
+		s.PREFETCHT0(at(starts, headsAhead/4).Idx(clause, 4))
 		s.CMPQ(from, to)
 		s.JE(LabelRef("short"))
 		s.PREFETCHT0(at(tails, 0).Idx(from, 4))
 		s.MOVL(place.As32(), s.entry("place", n.position))
 		s.MOVL(from.As32(), s.entry("from", n.position))
 		s.MOVL(to.As32(), s.entry("to", n.position))
-		s.keep(alive, s.lines.load(s.queued("spent", i)), n.position)
+		s.keep(alive, s.lines.load(s.queued("frontSpent", i)), n.position)
 		s.MOVB(U8(1), s.mark(n))
 		s.advance(n)
 	})
@@ -199,7 +220,7 @@ func (s *stages) chunk() {
 	s.loadBand()
 	tails, n := s.base("tails"), cursor{s.zero(), s.zero()}
 	var alive reg.Register
-	s.eachMarked(n, func(i reg.GPVirtual) {
+	s.eachMarked("queue_marks", field(s.q, "queue_length"), n, func(i reg.GPVirtual) {
 		s.MOVL(s.load32(s.entry("place", i)).As32(), s.entry("place", n.position))
 		s.MOVL(s.load32(s.entry("to", i)).As32(), s.entry("to", n.position))
 		spent := s.lines.load(s.queued("spent", i))
