@@ -39,7 +39,7 @@ func TestModel(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			err := check.Model(t.Context(), f, strings.NewReader(c.output), "out")
 			failure, failed := errors.AsType[*check.Failure](err)
-			if c.want == "" && err != nil || c.want != "" && !(failed && strings.HasPrefix(failure.Error(), c.want)) {
+			if c.want == "" && err != nil || c.want != "" && (!failed || !strings.HasPrefix(failure.Error(), c.want)) {
 				t.Errorf("got %v, want %q", err, c.want)
 			}
 		})
