@@ -234,9 +234,10 @@ func TestQueriesAreAnsweredAsTheyArrive(t *testing.T) {
 	} {
 		_, err := io.WriteString(input, step[0])
 		d.must(err)
-		for lines.Scan() && strings.HasPrefix(lines.Text(), "c") {
+		status := "c"
+		for strings.HasPrefix(status, "c") && lines.Scan() {
+			status = lines.Text()
 		}
-		status := lines.Text()
 		lines.Scan()
 		sorted := func(line string) []string { return slices.Sorted(strings.FieldsSeq(line)) }
 		if status != step[1] || !slices.Equal(sorted(lines.Text()), sorted(step[2])) {

@@ -164,7 +164,7 @@ func (c Chart) painter(p *plot.Plot) func(draw.Canvas) {
 		data := p.DataCanvas(canvas)
 		middle, style := data.Center(), p.X.Label.TextStyle
 		style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
-		canvas.FillText(style, vg.Point{X: middle.X, Y: canvas.Min.Y + 1}, c.X.Label)
+		canvas.FillText(style, vg.Point{X: middle.X, Y: canvas.Min.Y + style.FontExtents().Descent + 1}, c.X.Label)
 		style.YAlign, style.Rotation = draw.YTop, math.Pi/2
 		canvas.FillText(style, vg.Point{X: canvas.Min.X, Y: middle.Y}, c.Y.Label)
 	}
