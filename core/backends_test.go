@@ -2,8 +2,10 @@ package core_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"runtime"
@@ -11,6 +13,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
@@ -103,6 +107,46 @@ func TestBrokenBackendChangesNoAnswer(t *testing.T) {
 			sums.wantNo(t, c.no...)
 		})
 	}
+}
+
+func TestHangingDeviceDoesNotHoldUpACancelledCall(t *testing.T) {
+	const guard = 1000
+	f := guarded(endless(), guard)
+	for _, deterministic := range []bool{false, true} {
+		ctx, cancel := context.WithCancel(patient(t))
+		defer cancel()
+		device := &fakeDevice{tamper: func(*fakeDevice, *backend.Outcome) error {
+			cancel()
+			<-t.Context().Done()
+			return nil
+		}}
+		s := load(t, core.Options{Workers: 2, Backend: device, Deterministic: deterministic, Knobs: eager(unhurried)}, f)
+		wantUnknown(ctx, t, s, context.Canceled, guard)
+		if wantModel(t, s, f, -guard); s.Stats().Backend != "cpu" {
+			t.Errorf("the backend is %s", s.Stats().Backend)
+		}
+	}
+}
+
+func TestSoundDeviceOutlivesACallThatEndsSlowly(t *testing.T) {
+	// The bubble's clock stands still while anything runs, so only the callback is slow.
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		opts := core.Options{Workers: 1, Backend: new(fakeDevice), Conflicts: 100, Knobs: eager(), LearnLength: math.MaxInt}
+		opts.Learn = func([]core.Lit) {
+			if ctx.Err() == nil {
+				cancel()
+				time.Sleep(3 * time.Second)
+			}
+		}
+		s := load(t, opts, endless())
+		wantUnknown(ctx, t, s, context.Canceled)
+		wantUnknown(t.Context(), t, s, core.ErrConflicts)
+		if stats := s.Stats(); stats.Backend != "fake" || stats.Rounds == 0 {
+			t.Errorf("%s ran %d rounds; fallback %q", stats.Backend, stats.Rounds, stats.Fallback)
+		}
+	})
 }
 
 // transcript is all that deterministic mode promises to repeat.

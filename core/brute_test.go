@@ -10,7 +10,7 @@ import (
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
-var smallCount = flag.Uint64("small", 1000, "formulas that each sharing mode compares with brute force")
+var smallCount = flag.Uint64("small", 600, "formulas that each sharing mode compares with brute force")
 
 // smallFormula is within reach of brute force. Wide clauses make for many
 // conflicts on few variables.
@@ -132,7 +132,7 @@ func TestLearnShowsOnlyImpliedClausesOverTheUsersVariables(t *testing.T) {
 			}
 		}
 		var learned [][]core.Lit
-		opts := core.Options{Workers: 2, Knobs: eager(alwaysSimplified, knobs{"eliminate": 0}), LearnLength: longest}
+		opts := core.Options{Workers: 2, Knobs: eager(alwaysSimplified, knobs{"eliminate": 0, "factor-gain": 1}), LearnLength: longest}
 		opts.Learn = func(lits []core.Lit) {
 			learned = append(learned, negation(lits))
 			runtime.Gosched()

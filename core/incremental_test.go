@@ -197,3 +197,15 @@ func TestSolverKeepsNoSliceOfTheCallers(t *testing.T) {
 		t.Errorf("Failed = %v, %v", again, err)
 	}
 }
+
+func TestAssumptionsAfterAFalseOneStillNameTheirVariables(t *testing.T) {
+	inEachSetting(t, func(t *testing.T, opts core.Options) {
+		f := formulaOf(lits{1})
+		s := load(t, opts, f)
+		wantModel(t, s, f)
+		wantFailed(t, s, lits{-1, 7}, -1)
+		if model := wantModel(t, s, f); model.Vars() != 7 {
+			t.Errorf("Vars = %d, want 7", model.Vars())
+		}
+	})
+}

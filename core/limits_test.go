@@ -182,14 +182,14 @@ func TestWorkersRetireWhenTheFormulaGrows(t *testing.T) {
 
 func TestMemoryLimitBoundsThePool(t *testing.T) {
 	pooled := func(memory int64) core.Stats {
-		opts := core.Options{Workers: 1, Memory: memory, Conflicts: 4000, Deterministic: true, Knobs: knobs{"scan-share": 1000, "simplify-repeat": 0}}
+		opts := core.Options{Workers: 1, Memory: memory, Conflicts: 2500, Deterministic: true, Knobs: knobs{"scan-share": 1000, "simplify-repeat": 0}}
 		s := load(t, opts, endless())
 		wantUnknown(patient(t), t, s, core.ErrConflicts)
 		return s.Stats()
 	}
-	free, bounded := pooled(0), pooled(2<<20)
+	free, bounded := pooled(0), pooled(1<<20)
 	if bounded.PoolClauses == 0 || bounded.PoolClauses > free.PoolClauses/2 || bounded.Counters["share_pool_deleted"] == 0 {
-		t.Errorf("the pool has %d clauses in 2 MiB, and %d with no limit", bounded.PoolClauses, free.PoolClauses)
+		t.Errorf("the pool has %d clauses in 1 MiB, and %d with no limit", bounded.PoolClauses, free.PoolClauses)
 	}
 }
 

@@ -79,9 +79,9 @@ func TestModelsCountsNamedAndChosenVariables(t *testing.T) {
 func TestModelsEndsAtABreakOrAnError(t *testing.T) {
 	f := formulaOf(lits{1, 2, 3})
 	s := load(t, core.Options{}, f)
-	for model := range s.Models(t.Context(), nil) {
-		if !gen.Satisfies(f, model.Value) {
-			t.Error("the model breaks the clause")
+	for model, err := range s.Models(t.Context(), nil) {
+		if err != nil || !gen.Satisfies(f, model.Value) {
+			t.Errorf("the model breaks the clause (%v)", err)
 		}
 		break
 	}

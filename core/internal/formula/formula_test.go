@@ -36,7 +36,12 @@ func simplifyOnce(f *Formula, s *simplify.Simplifier) {
 	f.Adopt(res, names)
 }
 
-func newSimplifier() *simplify.Simplifier { return simplify.New(knob.Defaults[simplify.Options]()) }
+// newSimplifier adds a variable for the least gain.
+func newSimplifier() *simplify.Simplifier {
+	opts := knob.Defaults[simplify.Options]()
+	opts.FactorGain = 1
+	return simplify.New(opts)
+}
 
 func dimacsOf(l cnf.Lit) dimacs.Lit { return dimacs.Lit(l.Var()) * (1 - 2*dimacs.Lit(l&1)) }
 
