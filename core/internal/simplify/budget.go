@@ -40,17 +40,17 @@ type terms struct {
 func (r *run) terms(t technique) terms {
 	o, s := r.opts, r.stats
 	return [techniques]terms{
-		substituting: {o.Substitute, o.SubstituteEffort, 200, 100, false, &s.SubstituteTicks},
-		subsuming:    {o.Subsume, o.SubsumeEffort, 200, 100, false, &s.SubsumeTicks},
+		substituting: {o.Substitute, o.SubstituteEffort, 100, 50, false, &s.SubstituteTicks},
 		closing:      {o.Congruence, o.CongruenceEffort, 400, 400, true, &s.CongruenceTicks},
-		probing:      {o.Probe, o.ProbeEffort, 0, 100, true, &s.ProbeTicks},
-		vivifying:    {o.Vivify, o.VivifyEffort, 0, 100, true, &s.VivifyTicks},
-		sweeping:     {o.Sweep, o.SweepEffort, 0, 100, true, &s.SweepTicks},
-		reducing:     {o.Transitive, o.TransitiveEffort, 0, 100, true, &s.TransitiveTicks},
-		factoring:    {o.Factor && r.in.AddVars, o.FactorEffort, 0, 100, false, &s.FactorTicks},
 		solving:      {o.Gauss && r.in.AddVars, o.GaussEffort, 1000, 500, true, &s.GaussTicks},
 		matching:     {o.Hall && r.in.AddVars, o.HallEffort, 1000, 1000, true, &s.HallTicks},
-		eliminating:  {o.Eliminate, o.EliminateEffort, 300, 200, false, &s.EliminateTicks},
+		probing:      {o.Probe, o.ProbeEffort, 0, 40, true, &s.ProbeTicks},
+		subsuming:    {o.Subsume, o.SubsumeEffort, 120, 40, false, &s.SubsumeTicks},
+		vivifying:    {o.Vivify, o.VivifyEffort, 0, 25, true, &s.VivifyTicks},
+		sweeping:     {o.Sweep, o.SweepEffort, 0, 10, true, &s.SweepTicks},
+		reducing:     {o.Transitive, o.TransitiveEffort, 0, 50, true, &s.TransitiveTicks},
+		eliminating:  {o.Eliminate, o.EliminateEffort, 80, 30, false, &s.EliminateTicks},
+		factoring:    {o.Factor && r.in.AddVars, o.FactorEffort, 0, 30, false, &s.FactorTicks},
 	}[t]
 }
 
@@ -59,6 +59,8 @@ const (
 	spareWords = 30_000
 	// longestPause is the most runs in a row that a technique sits out.
 	longestPause = 7
+	// mostEarned is how many times its budget a technique can earn on top.
+	mostEarned = 8
 )
 
 // habit is a technique's record over the runs.
@@ -69,9 +71,29 @@ type habit struct {
 	laps  int     // rounds completed
 }
 
-// attempt applies a technique, if it is due, with a budget of ticks. The
-// technique reports whether it achieved anything.
-func (r *run) attempt(t technique, apply func(budget uint64) bool) {
+// allowance is what the technique in hand may spend. It starts small and grows
+// with each success, so that work goes where it is paying.
+type allowance struct {
+	budget   uint64 // in ticks
+	limit    uint64 // the run's ticks at which to stop
+	earnable uint64
+}
+
+// solvent reports whether the technique in hand may go on.
+func (r *run) solvent() bool { return r.ticks < r.limit }
+
+// allow sets the limit to some ticks from now.
+func (r *run) allow(ticks uint64) { r.limit = r.ticks + ticks }
+
+// earn rewards a success with what it is worth.
+func (r *run) earn(ticks uint64) {
+	ticks = min(ticks, r.earnable)
+	r.limit, r.earnable = r.limit+ticks, r.earnable-ticks
+}
+
+// attempt applies a technique, if it is due. The technique reports whether it
+// achieved anything.
+func (r *run) attempt(t technique, apply func() bool) {
 	terms, h := r.terms(t), &r.memory.habits[t]
 	if !terms.on {
 		return
@@ -90,7 +112,8 @@ func (r *run) attempt(t technique, apply func(budget uint64) bool) {
 		return
 	}
 	start := r.ticks
-	useful := apply(budget)
+	r.allowance = allowance{budget, start + budget, mostEarned * budget}
+	useful := apply()
 	r.propagate()
 	r.tidy()
 	*terms.ticks += r.ticks - start
@@ -102,11 +125,12 @@ func (r *run) attempt(t technique, apply func(budget uint64) bool) {
 }
 
 // rotation yields each active variable at most once, from where the technique
-// last left off, until the budget is spent.
-func (r *run) rotation(t technique, budget uint64) iter.Seq[cnf.Var] {
+// last left off, until the budget is spent. Setting up is not charged to it.
+func (r *run) rotation(t technique) iter.Seq[cnf.Var] {
 	return func(yield func(cnf.Var) bool) {
-		h, limit := &r.memory.habits[t], r.ticks+budget
-		for left := r.maxVar(); left > 0 && r.ticks < limit; left-- {
+		h := &r.memory.habits[t]
+		r.allow(r.budget)
+		for left := r.maxVar(); left > 0 && r.solvent(); left-- {
 			r.tick(1)
 			v := h.next
 			if v == 0 || v > r.maxVar() {

@@ -35,9 +35,9 @@ type entry struct{ gate, hash, next uint32 }
 type use struct{ gate, next uint32 }
 
 // closeCongruence merges the outputs of equal gates, and substitutes.
-func (r *run) closeCongruence(budget uint64) bool {
+func (r *run) closeCongruence() bool {
 	k, before := closure{run: r}, r.stats.Congruent
-	k.extract(r.ticks + budget)
+	k.extract()
 	if len(k.gates) == 0 {
 		return false
 	}
@@ -47,23 +47,23 @@ func (r *run) closeCongruence(budget uint64) bool {
 	}
 	k.buckets, k.entries = array[uint32](size, 0), array[entry](1, len(k.gates))
 	// Closing is what pays for the extraction, so it has a budget of its own.
-	limit := r.ticks + 4*budget
+	r.allow(4 * r.budget)
 	for g := range k.gates {
 		k.file(uint32(g))
 	}
 	if len(k.changed) > 0 {
 		k.listReaders()
 	}
-	for i := 0; i < len(k.changed) && r.ticks < limit; i++ {
+	for i := 0; i < len(k.changed) && r.solvent(); i++ {
 		k.tellReaders(k.changed[i])
 	}
 	r.substitute()
 	return r.stats.Congruent > before
 }
 
-func (k *closure) extract(limit uint64) {
+func (k *closure) extract() {
 	k.buildGraph(&k.graph)
-	for v := cnf.Var(1); v <= k.maxVar() && k.ticks < limit; v++ {
+	for v := cnf.Var(1); v <= k.maxVar() && k.solvent(); v++ {
 		k.tick(1)
 		k.extractAnds(v.Pos())
 		k.extractAnds(v.Neg())
@@ -78,7 +78,7 @@ func (k *closure) extract(limit uint64) {
 			}
 		}
 	}
-	for lits := range k.parities(4, congruenceXorArity+1, limit) {
+	for lits := range k.parities(4, congruenceXorArity+1) {
 		for _, l := range lits {
 			k.scratch = appendExcept(k.scratch[:0], lits, l)
 			k.addGate(xorGate, l.Not(), k.scratch...)

@@ -11,8 +11,8 @@ import (
 // Tarjan's depth-first search, with an explicit stack.
 
 // substituteCycles substitutes until the new binary clauses close no cycle.
-func (r *run) substituteCycles(budget uint64) bool {
-	limit, useful := r.ticks+budget, false
+func (r *run) substituteCycles() bool {
+	useful := false
 	search := cycleSearch{run: r}
 	for {
 		r.buildGraph(&r.graph)
@@ -21,7 +21,7 @@ func (r *run) substituteCycles(budget uint64) bool {
 			return useful
 		}
 		useful = true
-		if r.ticks >= limit {
+		if !r.solvent() {
 			return true
 		}
 	}

@@ -13,6 +13,9 @@ import (
 // with each other. The bound on added clauses rises each time that no variable
 // is left to try (Nabeshima, Iwanuma and Inoue, GlueMiniSat, 2015).
 
+// eliminateWorth is the ticks that an eliminated variable earns.
+const eliminateWorth = 1000
+
 type eliminator struct {
 	*run
 	queue      queue
@@ -39,20 +42,20 @@ const (
 )
 
 // eliminate alternates elimination and subsumption.
-func (r *run) eliminate(budget uint64) bool {
+func (r *run) eliminate() bool {
 	e := eliminator{run: r}
-	limit, before := r.ticks+budget, r.stats.Eliminated
+	before := r.stats.Eliminated
 	complete := false
 	for round := 1; ; round++ {
 		eliminated := r.stats.Eliminated
-		complete = e.round(limit)
+		complete = e.round()
 		if r.stats.Eliminated == eliminated {
 			break
 		}
-		if r.opts.Subsume {
-			r.subsumeForward(limit)
+		if r.opts.Subsume && r.solvent() {
+			r.subsumeForward()
 		}
-		if round >= r.opts.EliminateRounds || r.ticks >= limit {
+		if round >= r.opts.EliminateRounds || !r.solvent() {
 			break
 		}
 	}
@@ -76,13 +79,13 @@ func (r *run) raiseBound() {
 
 // round tries the due variables, cheapest first, and those that become due
 // meanwhile. It reports whether none is left.
-func (e *eliminator) round(limit uint64) bool {
+func (e *eliminator) round() bool {
 	e.queue = queue{next: zeroed(e.queue.next, len(e.flags))}
 	e.touched = e.touched[:0]
 	for v := cnf.Var(1); v <= e.maxVar(); v++ {
 		e.enqueue(v)
 	}
-	for e.ticks < limit {
+	for e.solvent() {
 		v, rank := e.queue.pop()
 		if v == 0 {
 			return true
@@ -175,7 +178,11 @@ func (e *eliminator) define(clauses []ref) {
 // resolve collects the resolvents, unless they are too many or too long.
 func (e *eliminator) resolve(v cnf.Var, how definition) bool {
 	pos, neg := &e.sides[0], &e.sides[1]
-	most := len(pos.clauses) + len(neg.clauses) + e.memory.bound
+	most := len(pos.clauses) + len(neg.clauses)
+	// Cores are seldom minimal, and their resolvents propagate poorly.
+	if how != byCore {
+		most += e.memory.bound
+	}
 	e.resolvents.Clear()
 	for i, c := range pos.clauses {
 		partners := neg.clauses
@@ -245,6 +252,7 @@ func (e *eliminator) commit(v cnf.Var) {
 		}
 	}
 	e.stats.Eliminated++
+	e.earn(eliminateWorth)
 	if e.opts.Subsume && e.opts.EliminateBackward {
 		for i := 0; i < len(e.fresh); i++ {
 			if c := e.fresh[i]; c != noRef && !e.dead(c) {

@@ -118,23 +118,23 @@ func ites(branches []branch) iter.Seq2[*branch, *branch] {
 
 // parities yields one clause of each parity constraint with a size in some
 // range. The constraint is that an odd number of its literals are true.
-func (f *formula) parities(shortest, longest int, limit uint64) iter.Seq[[]cnf.Lit] {
+func (r *run) parities(shortest, longest int) iter.Seq[[]cnf.Lit] {
 	return func(yield func([]cnf.Lit) bool) {
 		var members []ref
-		for c := range f.clauses {
-			lits := f.lits(c)
-			if len(lits) < shortest || len(lits) > longest || !f.mayLeadParity(lits) {
+		for c := range r.clauses {
+			lits := r.lits(c)
+			if len(lits) < shortest || len(lits) > longest || !r.mayLeadParity(lits) {
 				continue
 			}
-			if f.ticks >= limit {
+			if !r.solvent() {
 				return
 			}
-			rarest, _ := f.rarestTwo(lits)
-			if f.occurrences(rarest) > parityOccurrences {
+			rarest, _ := r.rarestTwo(lits)
+			if r.occurrences(rarest) > parityOccurrences {
 				continue
 			}
 			var whole bool
-			members, whole = f.parityClauses(members[:0], c, f.clausesOf(rarest.Pos()), f.clausesOf(rarest.Neg()))
+			members, whole = r.parityClauses(members[:0], c, r.clausesOf(rarest.Pos()), r.clausesOf(rarest.Neg()))
 			if whole && !yield(lits) {
 				return
 			}

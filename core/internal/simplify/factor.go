@@ -13,6 +13,9 @@ import (
 // greedily, and the best prefix of that choice is taken. The gain has to pass
 // elimination's bound, or the two would undo each other.
 
+// factorWorth is the ticks that each word of a replaced clause earns.
+const factorWorth = 30
+
 type factorer struct {
 	*run
 	queue   queue
@@ -33,8 +36,8 @@ type match struct {
 }
 
 // factor tries the due variables, most frequent first.
-func (r *run) factor(budget uint64) bool {
-	limit, before := r.ticks+budget, r.stats.Factored
+func (r *run) factor() bool {
+	before := r.stats.Factored
 	b := factorer{run: r, queued: make([]bool, len(r.flags)), votes: make([]uint32, len(r.counts))}
 	b.queue.next = make([]cnf.Var, len(r.flags))
 	for v := cnf.Var(1); v <= r.maxVar(); v++ {
@@ -42,7 +45,7 @@ func (r *run) factor(budget uint64) bool {
 			b.enqueue(v)
 		}
 	}
-	for r.ticks < limit {
+	for r.allow(r.budget); r.solvent(); {
 		v, rank := b.queue.pop()
 		if v == 0 {
 			break
@@ -52,8 +55,8 @@ func (r *run) factor(budget uint64) bool {
 			continue
 		}
 		r.flags[v] &^= dueFactor
-		b.try(v.Pos(), limit)
-		b.try(v.Neg(), limit)
+		b.try(v.Pos())
+		b.try(v.Neg())
 	}
 	return r.stats.Factored > before
 }
@@ -69,13 +72,13 @@ func (b *factorer) enqueue(v cnf.Var) {
 	}
 }
 
-func (b *factorer) try(first cnf.Lit, limit uint64) {
+func (b *factorer) try(first cnf.Lit) {
 	if b.counts[first] <= 2 {
 		return
 	}
 	b.tails, b.depth, b.matches = b.tails[:0], b.depth[:0], b.matches[:0]
 	for _, c := range b.clausesOf(first) {
-		if b.tick(1); b.size(c) <= b.opts.FactorSize && b.ticks < limit {
+		if b.tick(1); b.size(c) <= b.opts.FactorSize && b.solvent() {
 			b.findMatches(c, first)
 		}
 	}
@@ -172,7 +175,7 @@ func (b *factorer) elect() (head cnf.Lit, tails int) {
 
 // apply replaces the product. Each new clause is RAT on its first literal.
 func (b *factorer) apply(heads []cnf.Lit) {
-	x := b.addVar()
+	x, garbage := b.addVar(), b.garbage
 	b.queue.next, b.queued, b.votes = append(b.queue.next, 0), append(b.queued, false), append(b.votes, 0, 0)
 	for _, head := range heads {
 		b.add(x.Pos(), head)
@@ -193,6 +196,7 @@ func (b *factorer) apply(heads []cnf.Lit) {
 	}
 	b.unmark(heads)
 	b.stats.Factored++
+	b.earn(factorWorth * uint64(b.garbage-garbage))
 	b.enqueue(x)
 	for _, head := range heads {
 		b.enqueue(head.Var())

@@ -20,7 +20,6 @@ const (
 
 type gausser struct {
 	*run
-	limit   uint64
 	system  []constraint
 	vars    []cnf.Var
 	starts  []uint32 // by variable, in members
@@ -38,9 +37,9 @@ type constraint struct {
 }
 
 // gauss solves the linear part of the formula.
-func (r *run) gauss(budget uint64) bool {
-	g, before := gausser{run: r, limit: r.ticks + budget}, r.stats.Linear
-	for lits := range r.parities(3, longestParity, g.limit) {
+func (r *run) gauss() bool {
+	g, before := gausser{run: r}, r.stats.Linear
+	for lits := range r.parities(3, longestParity) {
 		c := constraint{start: uint32(len(g.vars)), size: uint8(len(lits)), odd: true}
 		g.vars = grown(&r.meter, g.vars, len(lits))
 		for _, l := range lits {
@@ -54,11 +53,11 @@ func (r *run) gauss(budget uint64) bool {
 	g.index()
 	g.peel()
 	// The more of the formula is linear, the less the search can do without this.
-	if g.limit = r.ticks + budget/10; 4*g.clausesLeft() >= 3*r.in.Clauses.Len() {
-		g.limit += max(budget, min(50*budget, gaussTicks))
+	if r.allow(r.budget / 10); 4*g.clausesLeft() >= 3*r.in.Clauses.Len() {
+		r.allow(max(r.budget, min(50*r.budget, gaussTicks)))
 	}
 	for c := range g.system {
-		if !g.system[c].taken && r.ticks < g.limit {
+		if !g.system[c].taken && r.solvent() {
 			g.connected(uint32(c))
 			g.solve()
 		}
@@ -163,7 +162,7 @@ func (g *gausser) solve() {
 		}
 		row(i)[left+i/64] = 1 << (i % 64)
 	}
-	for i := 0; i < len(g.rows) && g.ticks < g.limit; i++ {
+	for i := 0; i < len(g.rows) && g.solvent(); i++ {
 		pivot := nextBit(row(i)[:left], 1)
 		if pivot < 0 {
 			if row(i)[0] == 1 {
@@ -179,7 +178,7 @@ func (g *gausser) solve() {
 			}
 		}
 	}
-	for i := 0; i < len(g.rows) && g.ticks < g.limit; i++ {
+	for i := 0; i < len(g.rows) && g.solvent(); i++ {
 		g.tick(1 + left/8)
 		if n := countBits(row(i)[:left]) - int(row(i)[0]&1); (n == 1 || n == 2) && g.affords(row(i)[left:]) {
 			g.conclude(row(i)[left:])

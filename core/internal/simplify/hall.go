@@ -36,18 +36,18 @@ type demand struct {
 }
 
 // match refutes the formula if some clauses have too few cliques.
-func (r *run) match(budget uint64) bool {
+func (r *run) match() bool {
 	m := matcher{run: r}
 	r.buildGraph(&r.graph)
 	if m.chooseDemands(); len(m.demands) < 4 {
 		return false
 	}
-	limit := r.ticks + budget
+	r.allow(r.budget)
 	m.clique, m.hits = make([]uint32, len(r.counts)), make([]uint32, len(r.counts))
 	m.serves = make([]uint32, 1)
 	for _, d := range m.demands[1:] {
 		for _, l := range r.lits(d.clause) {
-			if r.ticks >= limit {
+			if !r.solvent() {
 				return false
 			}
 			if r.tick(1); m.clique[l] == 0 {
@@ -56,7 +56,7 @@ func (r *run) match(budget uint64) bool {
 		}
 	}
 	m.from = make([]uint32, len(m.serves))
-	for d := uint32(1); int(d) < len(m.demands) && r.ticks < limit; d++ {
+	for d := uint32(1); int(d) < len(m.demands) && r.solvent(); d++ {
 		if !m.augment(d) && len(m.reached) <= hallCliques {
 			r.stats.Unmatched++
 			r.refuteByCounting(m.table(d))

@@ -7,15 +7,19 @@ import "github.com/trigsat/trigsat/core/internal/cnf"
 // 1995). That covers the backbone of the binary clauses. What a harmless
 // literal implies is harmless too, and is not tried.
 
+// failedWorth is the ticks that a failed literal earns.
+const failedWorth = 10_000
+
 // probe fixes the negations of failed literals.
-func (r *run) probe(budget uint64) bool {
+func (r *run) probe() bool {
 	p, before := r.probing(), r.stats.Failed
 	harmless := make([]bool, len(r.counts))
-	for v := range r.rotation(probing, budget) {
+	for v := range r.rotation(probing) {
 		for _, l := range [2]cnf.Lit{v.Pos(), v.Neg()} {
 			for !harmless[l] && p.trial[l] == 0 && len(r.graph.from(l)) > 0 {
 				if conflict := p.assume(l); conflict != noRef {
 					r.stats.Failed++
+					r.earn(failedWorth)
 					p.learnUnit(p.dominator(conflict).Not())
 					continue
 				}

@@ -9,6 +9,7 @@ import (
 // run is one call of Run: the formula, and what the techniques share.
 type run struct {
 	formula
+	allowance
 	opts   *Options
 	in     Input
 	memory memory // a copy, which replaces the simplifier's if the run ends well

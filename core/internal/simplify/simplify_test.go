@@ -17,6 +17,7 @@ var randomSeeds = flag.Int("seeds", 1500, "random formulas to compare with brute
 // randomOptions flips each switch now and then, and starves or feeds efforts.
 func randomOptions(rng *rand.Rand) Options {
 	opts := knob.Defaults[Options]()
+	opts.FactorGain = 1 // Small formulas have no larger products.
 	fields, off := reflect.ValueOf(&opts).Elem(), rng.Float64()*0.9
 	for i := range fields.NumField() {
 		switch f := fields.Field(i); {

@@ -12,6 +12,7 @@ const (
 	subsumeSize        = 1000 // longer clauses are left alone
 	subsumeOccurrences = 2000 // of a subsuming clause's rarest variable
 	backwardLimit      = 200  // the same, for a resolvent
+	subsumeWorth       = 100  // ticks that a subsumed or strengthened clause earns
 )
 
 // subsumers files the clauses that may subsume others by their rarest variable.
@@ -26,13 +27,13 @@ type subsumer struct {
 }
 
 // subsume makes forward passes while they produce clauses to try.
-func (r *run) subsume(budget uint64) bool {
+func (r *run) subsume() bool {
 	const passes = 2
-	limit, before := r.ticks+budget, r.stats.Subsumed+r.stats.Strengthened
+	before := r.stats.Subsumed + r.stats.Strengthened
 	for range passes {
 		strengthened := r.stats.Strengthened
-		r.subsumeForward(limit)
-		if r.stats.Strengthened == strengthened || r.ticks >= limit {
+		r.subsumeForward()
+		if r.stats.Strengthened == strengthened || !r.solvent() {
 			break
 		}
 	}
@@ -42,26 +43,29 @@ func (r *run) subsume(budget uint64) bool {
 // subsumeForward checks the pairs of clauses of which one is new. All the
 // variables of the smaller one are then due. A pass that runs out of ticks
 // leaves them due, and the next goes on from about the same clause.
-func (r *run) subsumeForward(limit uint64) {
+func (r *run) subsumeForward() {
 	due := r.takeDue(dueSubsume)
 	if due == nil {
 		return
 	}
 	r.fileSubsumers(due)
-	limit = max(limit, r.ticks+uint64(len(r.words)))
+	r.limit = max(r.limit, r.ticks+uint64(len(r.words)))
 	position, resume := 0, r.memory.subsumed
 	r.memory.subsumed = 0
 	for c := range r.clauses {
 		if position++; position <= resume || r.learned(c) || r.size(c) > subsumeSize {
 			continue
 		}
-		if r.ticks >= limit {
+		if !r.solvent() {
 			r.memory.subsumed = position - 1
 			break
 		}
 		if countDue(r.lits(c), due) >= 2 {
-			for c != noRef {
-				c = r.subsumeClause(c, due)
+			for d := c; d != noRef; {
+				d = r.subsumeClause(d, due)
+			}
+			if r.dead(c) {
+				r.earn(subsumeWorth)
 			}
 		}
 	}

@@ -12,12 +12,13 @@ const (
 	sweepClauses = 512
 	sweepGrowth  = 4       // laps in which those two double
 	sweepTicks   = 300_000 // for one neighbourhood in the first lap
+	sweepWorth   = 20_000  // ticks that a unit or an equivalence earns
 )
 
 type sweeper struct {
 	*run
 	s       *mini
-	limit   uint64 // of the ticks, for this neighbourhood
+	until   uint64 // the limit of ticks for this neighbourhood
 	loaded  int    // the solver's clauses, before it learned any
 	pending []cnf.Var
 
@@ -29,11 +30,11 @@ type sweeper struct {
 }
 
 // sweep fixes and substitutes what neighbourhoods imply.
-func (r *run) sweep(budget uint64) bool {
-	w, limit, before := sweeper{run: r}, r.ticks+budget, r.stats.Swept
-	for v := range r.rotation(sweeping, budget) {
+func (r *run) sweep() bool {
+	w, before := sweeper{run: r}, r.stats.Swept
+	for v := range r.rotation(sweeping) {
 		// One equivalence often brings the next within reach.
-		for w.pending = append(w.pending[:0], v); len(w.pending) > 0 && r.ticks < limit; {
+		for w.pending = append(w.pending[:0], v); len(w.pending) > 0 && r.solvent(); {
 			next := w.pending[len(w.pending)-1]
 			w.pending = w.pending[:len(w.pending)-1]
 			if r.active(next) && r.occurrences(next) > 0 {
@@ -46,12 +47,12 @@ func (r *run) sweep(budget uint64) bool {
 
 func (w *sweeper) around(centre cnf.Var, growth int) {
 	w.gather(centre, 2+min(growth, 1), sweepVars<<growth, sweepClauses<<growth)
-	w.limit = w.ticks + sweepTicks<<growth
+	w.until = w.ticks + sweepTicks<<growth
 	w.s.scramble()
 	if w.ask() == satisfiable {
 		w.alike = append(append(append(w.alike[:0], cnf.False), w.s.trail...), cnf.True)
 		w.refine()
-		for len(w.alike) > 0 && w.ticks < w.limit {
+		for len(w.alike) > 0 && w.ticks < w.until {
 			w.examine()
 		}
 	}
@@ -98,7 +99,7 @@ func (w *sweeper) loadedBefore(c ref, current cnf.Var) bool {
 
 // ask solves under assumptions. After a refutation, their negations are RUP.
 func (w *sweeper) ask(assumptions ...cnf.Lit) verdict {
-	answer := w.s.solve(w.limit, assumptions...)
+	answer := w.s.solve(w.until, assumptions...)
 	if answer != unsatisfiable {
 		return answer
 	}
@@ -141,12 +142,14 @@ func (w *sweeper) examine() {
 	case answer == undecided:
 	case b == cnf.True:
 		w.stats.Swept++
+		w.earn(sweepWorth)
 		w.fix(s.outer(a))
 	default:
 		w.proof.lemma(s.outer(a), s.outer(b).Not())
 		w.equate(s.outer(a), s.outer(b))
 		if w.flags[s.outer(a).Var()]&w.flags[s.outer(b).Var()]&frozen == 0 {
 			w.stats.Swept++
+			w.earn(sweepWorth)
 			w.pending = append(w.pending, w.classes.find(s.outer(a)).Var())
 		}
 	}

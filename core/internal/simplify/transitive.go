@@ -16,10 +16,10 @@ type reducer struct {
 }
 
 // reduceTransitive removes binary clauses that follow from other such clauses.
-func (r *run) reduceTransitive(budget uint64) bool {
+func (r *run) reduceTransitive() bool {
 	r.buildGraph(&r.graph)
 	t, before := reducer{run: r, direct: make([]ref, len(r.counts))}, r.stats.Transitive
-	for v := range r.rotation(reducing, budget) {
+	for v := range r.rotation(reducing) {
 		t.reduceFrom(v.Pos())
 		t.reduceFrom(v.Neg())
 	}

@@ -13,8 +13,10 @@ import (
 // clause that may be shorter. If it is not, the clause follows from the others.
 // Literals go most frequent first, so that neighbours share their decisions.
 
-// vivifySize is the longest clause tried.
-const vivifySize = 200
+const (
+	vivifySize  = 200 // the longest clause tried
+	vivifyWorth = 500 // ticks that a shortened clause earns
+)
 
 type vivifier struct {
 	*prober
@@ -29,14 +31,13 @@ type candidate struct {
 }
 
 // vivify shortens or removes irredundant clauses.
-func (r *run) vivify(budget uint64) bool {
+func (r *run) vivify() bool {
 	w, before := vivifier{prober: r.probing()}, r.stats.Vivified+r.stats.Implied
-	limit := r.ticks + 2*budget // for a variable with very many clauses
-	for v := range r.rotation(vivifying, budget) {
+	for v := range r.rotation(vivifying) {
 		for _, l := range [2]cnf.Lit{v.Pos(), v.Neg()} {
 			w.gather(l)
 			for _, c := range w.group {
-				if r.ticks < limit {
+				if r.solvent() {
 					w.try(c.clause, w.order[c.from:c.to])
 				}
 			}
@@ -100,6 +101,7 @@ func (w *vivifier) try(c ref, lits []cnf.Lit) {
 		w.learnUnit(shorter[0])
 	case len(shorter) < len(lits):
 		w.stats.Vivified++
+		w.earn(vivifyWorth)
 		w.retract(0)
 		w.watch(w.replace(c, shorter))
 	case redundant && w.opts.VivifyImplied:
