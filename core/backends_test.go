@@ -133,7 +133,7 @@ func TestSoundDeviceOutlivesACallThatEndsSlowly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		opts := core.Options{Workers: 1, Backend: new(fakeDevice), Conflicts: 100, Knobs: eager(), LearnLength: math.MaxInt}
+		opts := core.Options{Workers: 1, Deterministic: true, Backend: new(fakeDevice), Conflicts: 100, Knobs: eager(), LearnLength: math.MaxInt}
 		opts.Learn = func([]core.Lit) {
 			if ctx.Err() == nil {
 				cancel()
