@@ -7,6 +7,7 @@
 package crew
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -175,12 +176,12 @@ func (c *Crew) assume(assumptions []dimacs.Lit) (failed dimacs.Lit, ok bool) {
 		switch image := c.formula.Assume(l); image {
 		case cnf.True:
 		case cnf.False:
-			return l, false
+			failed = cmp.Or(failed, l)
 		default:
 			c.call.assumptions = append(c.call.assumptions, image)
 		}
 	}
-	return 0, true
+	return failed, failed == 0
 }
 
 // shift runs the workers until one stops, and returns those that took part.

@@ -124,12 +124,12 @@ func (h *Hub) Begin(ctx context.Context, s Shift) {
 	h.setNames(s.Names)
 	h.sharing = s.Sharing
 	h.over.Store(false)
-	if !s.Sharing {
-		return
-	}
 	if h.maxBatch = mostBatch; s.Bytes > 0 {
 		// A worker has three batches of 4-byte literals, which may be half empty.
 		h.maxBatch = int(min(max(s.Bytes/4/24/int64(len(h.ports)), leastBatch), mostBatch))
+	}
+	if !s.Sharing {
+		return
 	}
 	if n := 2 * len(s.Names); n > len(h.units) {
 		h.units = flat.Extend(h.units, n)

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
@@ -28,7 +29,8 @@ type scanner struct {
 	hub     *Hub
 	backend *failover.Backend
 	unwatch func()
-	broken  bool // even the host's backend has failed
+	calls   atomic.Uint64 // odd during a call to the backend
+	broken  bool          // even the host's backend has failed
 
 	shape   backend.Shape // of the last reset; zero when one is due
 	epoch   uint32
@@ -103,7 +105,9 @@ func (s *scanner) call(f func() error) {
 		return
 	}
 	start := time.Now()
+	s.calls.Add(1)
 	err := f()
+	s.calls.Add(1)
 	s.stats.ScanNanoseconds += uint64(time.Since(start))
 	if err != nil {
 		s.broken = true

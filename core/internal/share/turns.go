@@ -69,18 +69,25 @@ func (s *scanner) step() {
 // How long the end of a shift waits for a device before it gives it up.
 const (
 	patience          = 5 * time.Second
-	cancelledPatience = 200 * time.Millisecond
+	cancelledPatience = 150 * time.Millisecond
 )
 
-// watch gives up a device that still holds up the shift a moment after ctx has
-// ended.
+// watch gives up a device that, after ctx has ended, holds up the shift with
+// one long call.
 func (s *scanner) watch(ctx context.Context) {
 	ended := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
-		select {
-		case <-ended:
-		case <-time.After(cancelledPatience):
-			s.backend.Abandon()
+		for {
+			before := s.calls.Load()
+			select {
+			case <-ended:
+				return
+			case <-time.After(cancelledPatience):
+			}
+			if before%2 == 1 && s.calls.Load() == before {
+				s.backend.Abandon()
+				return
+			}
 		}
 	})
 	s.unwatch = func() {
