@@ -83,15 +83,15 @@ func newTeams(shape backend.Shape) []team {
 		t.steadyRows = 1 << (2 * t.workers)
 		t.index = make([]uint32, 2*(shape.Vars+1))
 		for v := range backend.Var(shape.Vars + 1) {
-			t.point(v, 0)
+			point(t.index, v, 0)
 		}
-		t.point(backend.False.Var(), allFalse%uint32(t.steadyRows))
+		point(t.index, backend.False.Var(), allFalse%uint32(t.steadyRows))
 	}
 	return teams
 }
 
-func (t *team) point(v backend.Var, row uint32) {
-	lines := (*[2]uint32)(t.index[v.Pos():])
+func point(index []uint32, v backend.Var, row uint32) {
+	lines := (*[2]uint32)(index[v.Pos():])
 	lines[0], lines[1] = row*rowStep, row*rowStep+lineStep
 }
 
@@ -132,25 +132,20 @@ func (t *team) pairUp() {
 	}
 }
 
-// assignRows gives a row to each variable that changes. Whether one is new to
-// the round cannot be predicted, so it always writes a row and keeps it or not.
+// assignRows gives a row to each variable that changes.
 func (t *team) assignRows() {
 	index, steady := t.index, uint32(t.steadyRows)
-	used := steady
+	rows := grown(t.rows, t.steadyRows)[:steady]
 	for _, g := range t.groups {
-		t.rows = grown(t.rows, int(used)+len(g.Changes))
-		rows := t.rows
-		for _, c := range g.Changes {
-			lines := (*[2]uint32)(index[c.Var.Pos():])
-			r := lines[0] / rowStep
-			rows[used] = row{c.Var, r}
-			isNew := (r - steady) >> 31
-			r += (used - r) & -isNew
-			used += isNew
-			lines[0], lines[1] = r*rowStep, r*rowStep+lineStep
+		for i := range g.Changes {
+			v := g.Changes[i].Var
+			if r := index[v.Pos()] / rowStep; r < steady {
+				point(index, v, uint32(len(rows)))
+				rows = append(rows, row{v, r})
+			}
 		}
 	}
-	t.rows = grown(t.rows, int(used))[:used]
+	t.rows = rows
 }
 
 // fill writes a band: first each variable's values before it, then the changes.
@@ -185,24 +180,31 @@ func (t *team) fill(b *band, groups []backend.Group) {
 	}
 }
 
-// copyRows starts each row from the steady row of its values.
+// copyRows starts each row from the steady row of its values. The rows are too
+// short to repay a call each.
 func copyRows(cells []uint64, rows []row, steady, width int) {
 	to := cells[steady*width:]
-	if width == narrow { // too short for a call
-		for i, r := range rows[steady:] {
-			*(*[narrow]uint64)(to[i*narrow:]) = [narrow]uint64(cells[r.values*narrow:])
-		}
-		return
-	}
 	for i, r := range rows[steady:] {
-		copy(to[i*width:][:width], cells[int(r.values)*width:])
+		from := int(r.values) * width
+		switch at := i * width; width {
+		case narrow:
+			*(*[narrow]uint64)(to[at:]) = [narrow]uint64(cells[from:])
+		case 4:
+			whole := [4]uint64(cells[from:])
+			*(*[4]uint64)(to[at:]) = whole
+		case 8:
+			whole := [8]uint64(cells[from:])
+			*(*[8]uint64)(to[at:]) = whole
+		default:
+			copy(to[at:at+width], cells[from:])
+		}
 	}
 }
 
 // end makes every variable steady at its last values.
 func (t *team) end() {
 	for _, r := range t.rows[t.steadyRows:] {
-		t.point(r.variable, r.values)
+		point(t.index, r.variable, r.values)
 	}
 	t.groups, t.bands = nil, t.bands[:0]
 }
