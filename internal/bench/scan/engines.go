@@ -55,7 +55,7 @@ func (b *bench) openDevices(entry device.Entry) (failures error) {
 		if !d.GPU {
 			kind = ", which is not a GPU and may use all cores"
 		}
-		b.engines = append(b.engines, &engine{TriggerBackend: opened, name: name})
+		b.engines = append(b.engines, &engine{TriggerBackend: opened, name: name, emulated: !d.GPU})
 		b.notes = append(b.notes, fmt.Sprintf("%s is %s%s.", name, d.Name, kind))
 	}
 	return failures

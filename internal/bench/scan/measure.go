@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/internal/machine"
@@ -17,8 +18,10 @@ const (
 	// more than scriptTests clauses to test on an aggregate word.
 	mostRounds  = 8
 	scriptTests = 20_000_000
-	// thirdLevelClauses bounds the pool on which the third level is measured.
+	// The third level is measured on a pool of at most thirdLevelClauses, or of
+	// emulatedClauses on a device that would take many seconds over that.
 	thirdLevelClauses = 100_000
+	emulatedClauses   = 5000
 )
 
 // result is one backend at one size.
@@ -128,7 +131,10 @@ func (b *bench) measureAll(ctx context.Context, input string, recorded *recordin
 	if b.thirdLevel == 0 {
 		return nil
 	}
-	return b.measureThirdLevel(ctx, input, t, results)
+	if err := b.measureThirdLevel(ctx, input, t, results, false); err != nil {
+		return err
+	}
+	return b.measureThirdLevel(ctx, input, t, results, true)
 }
 
 // prepare returns the script for a size, or nil with a note.
@@ -148,9 +154,9 @@ func (b *bench) prepare(input string, t *tape, at size) *script {
 }
 
 // eachEngine replays a script on the engines, and holds them to the reference.
-func (b *bench) eachEngine(ctx context.Context, input string, s *script, p *pools, at size, use func(*engine, timing) error) error {
+func (b *bench) eachEngine(ctx context.Context, engines []*engine, input string, s *script, p *pools, at size, use func(*engine, timing) error) error {
 	var want [][]backend.Report
-	for _, e := range b.engines {
+	for _, e := range engines {
 		runtime.GC() // now, and not beside the timed rounds
 		t, err := e.replay(ctx, s, p, want)
 		if large := (*tooLarge)(nil); errors.As(err, &large) {
@@ -172,7 +178,7 @@ func (b *bench) eachEngine(ctx context.Context, input string, s *script, p *pool
 
 func (b *bench) measure(ctx context.Context, input string, t *tape, s *script, p *pools, at size) error {
 	var base float64
-	return b.eachEngine(ctx, input, s, p, at, func(e *engine, timed timing) error {
+	return b.eachEngine(ctx, b.engines, input, s, p, at, func(e *engine, timed timing) error {
 		info, seconds := e.Info(), timed.round.Seconds()
 		if e.reference {
 			base = seconds
@@ -194,15 +200,22 @@ func (b *bench) measure(ctx context.Context, input string, t *tape, s *script, p
 
 // measureThirdLevel adds to the results of one input. The reference has no
 // third level, and only says which reports are right.
-func (b *bench) measureThirdLevel(ctx context.Context, input string, t *tape, results []*result) error {
+func (b *bench) measureThirdLevel(ctx context.Context, input string, t *tape, results []*result, emulated bool) error {
+	engines := slices.DeleteFunc(slices.Clone(b.engines), func(e *engine) bool { return !e.reference && e.emulated != emulated })
+	if len(engines) == 1 {
+		return nil
+	}
 	at := size{min(results[len(results)-1].Clauses, thirdLevelClauses), b.thirdLevel}
+	if emulated {
+		at.clauses = min(at.clauses, emulatedClauses)
+	}
 	s := b.prepare(input, t, at)
 	if s == nil {
 		return nil
 	}
 	s.takes = s.takes[:min(len(s.takes), 2)] // each has snapshots from all over the recording
 	p, split := t.pools(at.clauses), s.split()
-	return b.eachEngine(ctx, input, s, p, at, func(e *engine, whole timing) error {
+	return b.eachEngine(ctx, engines, input, s, p, at, func(e *engine, whole timing) error {
 		if e.reference {
 			return nil
 		}

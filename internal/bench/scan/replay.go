@@ -22,6 +22,7 @@ type engine struct {
 	backend.TriggerBackend
 	name      string
 	reference bool
+	emulated  bool // a device that is not a GPU
 }
 
 // timing is what playing a script gave.
@@ -40,7 +41,11 @@ func (e *engine) replay(ctx context.Context, s *script, p *pools, want [][]backe
 	t := timing{reports: make([][]backend.Report, len(s.takes))}
 	best := make([]time.Duration, len(s.takes))
 	var buf []backend.Report
-	for play, start := 0, time.Now(); play == 0 || play < mostPlays && time.Since(start) < playTime; play++ {
+	leastPlays := 1
+	if !e.Info().OnHost {
+		leastPlays = 2 // the first also compiles kernels and grows buffers
+	}
+	for play, start := 0, time.Now(); play < leastPlays || play < mostPlays && time.Since(start) < playTime; play++ {
 		if err := e.load(s.shape, store); err != nil {
 			return timing{}, err
 		}

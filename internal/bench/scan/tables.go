@@ -77,12 +77,12 @@ func ratesSection(results []*result) section {
 }
 
 func thirdLevelSection(results []*result) section {
-	s := section{table: page.Table{Header: []string{"backend", "ms in one round", fmt.Sprintf("ms in rounds of %d", passGroups), "saved"}}}
+	s := section{table: page.Table{Header: []string{"backend", "clauses", "ms in one round", fmt.Sprintf("ms in rounds of %d", passGroups), "x faster"}}}
 	for _, same := range groupBy(results, byEngine) {
 		if t := same[0].ThirdLevel; t != nil {
-			s.text = fmt.Sprintf("The third level: %d groups of %d workers against %s clauses.", t.Groups, t.Workers, count(t.Clauses))
-			s.table.Rows = append(s.table.Rows, page.Row(same[0].engine.name, milliseconds(t.RoundSeconds), milliseconds(t.SplitSeconds),
-				fmt.Sprintf("%.0f%%", 100*(1-t.RoundSeconds/t.SplitSeconds))))
+			s.text = fmt.Sprintf("The third level: %d groups of %d workers.", t.Groups, t.Workers)
+			s.table.Rows = append(s.table.Rows, page.Row(same[0].engine.name, count(t.Clauses),
+				milliseconds(t.RoundSeconds), milliseconds(t.SplitSeconds), times(t.SplitSeconds/t.RoundSeconds)))
 		}
 	}
 	return s

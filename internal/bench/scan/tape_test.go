@@ -110,7 +110,9 @@ func (l *lossy) Collect(buf []backend.Report) (backend.Outcome, error) {
 
 func TestABackendWithOtherReportsFails(t *testing.T) {
 	tp, at := countingTape(t), size{50, 2}
-	b := &bench{engines: []*engine{{new(backend.Reference), "reference", true}, {new(lossy), "lossy", false}}}
+	b := &bench{engines: []*engine{
+		{TriggerBackend: new(backend.Reference), reference: true}, {TriggerBackend: new(lossy), name: "lossy"},
+	}}
 	err := b.measure(t.Context(), "counting", tp, tp.script(2, 2, 2), tp.pools(at.clauses), at)
 	if err == nil || !strings.Contains(err.Error(), "lossy at 50 clauses and 2 groups: its 99 reports differ") || len(b.results) != 1 {
 		t.Errorf("got %d results and error %v", len(b.results), err)
