@@ -25,6 +25,20 @@ type figures struct {
 	core.Stats
 }
 
+// stopwatch adds up spans of time.
+type stopwatch struct {
+	total time.Duration
+	since time.Time // zero while it stands
+}
+
+func (w *stopwatch) start() { w.since = time.Now() }
+
+func (w *stopwatch) stop() {
+	if !w.since.IsZero() {
+		w.total, w.since = w.total+time.Since(w.since), time.Time{}
+	}
+}
+
 func measure(end answer, stats core.Stats, reading time.Duration) figures {
 	f := figures{
 		Version: machine.Version(), Status: end.status.String(), Stats: stats,

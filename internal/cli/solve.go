@@ -40,8 +40,8 @@ type run struct {
 	over    bool       // the work may print no more
 	out     *printer
 	table   progress
-	stats   core.Stats    // the latest
-	reading time.Duration // spent reading and adding clauses
+	stats   core.Stats // the latest
+	reading stopwatch  // spent reading and adding clauses
 }
 
 // answer is what one s line says.
@@ -175,7 +175,8 @@ func (r *run) finish(end answer, err error) (exit int, _ error) {
 	if !end.printed {
 		r.printAnswer(end)
 	}
-	f := measure(end, r.stats, r.reading)
+	r.reading.stop() // a run may be given up in mid-read
+	f := measure(end, r.stats, r.reading.total)
 	f.print(r.out, r.verbose > 0)
 	if err := cmp.Or(r.out.flush(), r.writeFigures(f)); err != nil || r.zeroExit {
 		return 0, err

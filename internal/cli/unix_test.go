@@ -64,6 +64,22 @@ func TestSignalsGiveUnknownAndAWholeProofFile(t *testing.T) {
 	}
 }
 
+func TestInterruptWhileTheInputStalls(t *testing.T) {
+	d := newDesk(t)
+	p := d.command("--stats-json s.json")
+	input, err := p.StdinPipe()
+	d.must(err)
+	p.start()
+	// This is more than a pipe holds, so it returns only once clauses are being read.
+	_, err = io.WriteString(input, "p cnf 2 999999\n"+strings.Repeat("1 2 0\n"+strings.Repeat(" ", 100), 30000))
+	d.must(err)
+	d.must(p.Process.Signal(os.Interrupt))
+	p.ends(0, "s UNKNOWN")
+	if got := d.json("s.json")["read_seconds"]; got == 0.0 {
+		t.Error("the time spent reading is lost")
+	}
+}
+
 func TestSecondInterruptEndsARunThatIsStuck(t *testing.T) {
 	d := newDesk(t)
 	d.write("a.cnf", "p cnf 200000 0\n") // its model fills the pipe, which nobody empties

@@ -118,11 +118,14 @@ func (r *run) options(stop func(error)) core.Options {
 // readClauses adds clauses up to the next query, whose assumptions it returns,
 // or to the end of the input, where it returns io.EOF.
 func (j *job) readClauses() ([]core.Lit, error) {
-	defer func(start time.Time) {
+	j.mu.Lock()
+	j.reading.start()
+	j.mu.Unlock()
+	defer func() {
 		j.mu.Lock()
 		defer j.mu.Unlock()
-		j.reading += time.Since(start)
-	}(time.Now())
+		j.reading.stop()
+	}()
 	for {
 		item, err := j.reader.Next()
 		if err != nil || item.Query {
