@@ -18,7 +18,9 @@ func TestShapeCheck(t *testing.T) {
 
 func TestRoundCheckNamesTheFault(t *testing.T) {
 	shape := Shape{Vars: 9, Workers: 3, Depth: 2}
-	of := func(worker int, changes ...Change) Group { return Group{Worker: worker, Snapshots: 1, Changes: changes} }
+	of := func(worker int, changes ...Change) Group {
+		return Group{Worker: worker, Snapshots: 1, Changes: changes}
+	}
 	for want, groups := range map[string][]Group{
 		"":                   {of(0), of(0, Change{Var: 9}), of(2), of(2)},
 		"worker 0 is out":    {of(1), of(0)},
