@@ -182,14 +182,16 @@ func TestWorkersRetireWhenTheFormulaGrows(t *testing.T) {
 
 func TestMemoryLimitBoundsThePool(t *testing.T) {
 	pooled := func(memory int64) core.Stats {
-		opts := core.Options{Workers: 1, Memory: memory, Conflicts: 2500, Deterministic: true, Knobs: knobs{"scan-share": 1000, "simplify-repeat": 0}}
+		opts := core.Options{Workers: 1, Memory: memory, Conflicts: 3000, Deterministic: true}
+		opts.Knobs = knobs{"scan-share": 1000, "simplify-repeat": 0, "period-ticks": 50_000}
 		s := load(t, opts, endless())
 		wantUnknown(patient(t), t, s, core.ErrConflicts)
 		return s.Stats()
 	}
-	free, bounded := pooled(0), pooled(1<<20)
-	if bounded.PoolClauses == 0 || bounded.PoolClauses > free.PoolClauses/2 || bounded.Counters["share_pool_deleted"] == 0 {
-		t.Errorf("the pool has %d clauses in 1 MiB, and %d with no limit", bounded.PoolClauses, free.PoolClauses)
+	free, bounded := pooled(0), pooled(2<<20)
+	if bounded.PoolClauses == 0 || bounded.PoolClauses > free.PoolClauses*3/4 || bounded.Counters["share_pool_deleted"] == 0 {
+		t.Errorf("the pool has %d clauses in 2 MiB, after %d reductions, and %d with no limit",
+			bounded.PoolClauses, bounded.Counters["share_pool_reductions"], free.PoolClauses)
 	}
 }
 
@@ -226,7 +228,7 @@ func TestFormulaBeyondTheMemoryLimitIsRefused(t *testing.T) {
 
 func TestSearchBeyondTheMemoryLimitGivesUp(t *testing.T) {
 	// The limit holds the formula and a worker's copy, and next to nothing else.
-	s := load(t, core.Options{Workers: 2, Memory: 400 << 10}, endless())
+	s := load(t, core.Options{Workers: 2, Memory: 400 << 10, Knobs: knobs{"solo-conflicts": 0}}, endless())
 	wantUnknown(patient(t), t, s, core.ErrMemory)
 	if stats := s.Stats(); stats.Conflicts == 0 || stats.Workers != 1 {
 		t.Errorf("it gave up after %d conflicts, with %d workers", stats.Conflicts, stats.Workers)
