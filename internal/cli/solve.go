@@ -143,8 +143,11 @@ func (r *run) supervise(ctx context.Context, stop func(error)) (answer, error) {
 		}
 	}
 	grace := solverGrace
-	if !r.solving.Load() {
+	switch {
+	case !r.solving.Load():
 		grace /= 10
+	case r.proof.target == nil: // only the latest figures are at stake
+		grace /= 3
 	}
 	select {
 	case res := <-done:
