@@ -66,9 +66,9 @@ func (w *Worker) compact(from ref, clean bool) {
 	a := &w.clauses
 	old := *a
 	a.words, a.movable, a.learned = a.words[:from/2], from, 0
-	for r, next := from, from; r < old.end(); r = next {
-		next = old.next(r)
+	for r := from; r < old.end(); {
 		header, lits := *old.at(r), old.at(r).lits()
+		r = old.next(r)
 		keep := !header.is(garbage)
 		if !keep {
 			w.forget(lits)

@@ -19,7 +19,7 @@ const (
 // Writer stands for no proof.
 type Writer struct {
 	out     io.Writer
-	text    bool
+	encode  func(b []byte, lits []dimacs.Lit, deletion bool) []byte
 	buffer  []byte
 	copies  map[key]uint32
 	refuted bool // the empty clause is written, and nothing may follow
@@ -31,7 +31,11 @@ func NewWriter(out io.Writer, text bool) *Writer {
 	if out == nil {
 		return nil
 	}
-	return &Writer{out: out, text: text, copies: map[key]uint32{}}
+	w := &Writer{out: out, encode: appendBinary, copies: map[key]uint32{}}
+	if text {
+		w.encode = appendText
+	}
+	return w
 }
 
 // NewLog returns an empty log, or nil when there is no proof.
@@ -50,7 +54,7 @@ func (w *Writer) Write(g *Log) {
 	lits := g.lits
 	for _, s := range g.steps {
 		if w.count(s) && !w.refuted {
-			w.encode(lits[:s.size], s.deletion)
+			w.buffer = w.encode(w.buffer, lits[:s.size], s.deletion)
 			w.refuted = s.size == 0
 		}
 		lits = lits[s.size:]
@@ -77,18 +81,17 @@ func (w *Writer) count(s step) bool {
 	return true
 }
 
-func (w *Writer) encode(lits []dimacs.Lit, deletion bool) {
-	b := w.buffer
-	if w.text {
-		if deletion {
-			b = append(b, "d "...)
-		}
-		for _, l := range lits {
-			b = append(strconv.AppendInt(b, int64(l), 10), ' ')
-		}
-		w.buffer = append(b, "0\n"...)
-		return
+func appendText(b []byte, lits []dimacs.Lit, deletion bool) []byte {
+	if deletion {
+		b = append(b, "d "...)
 	}
+	for _, l := range lits {
+		b = append(strconv.AppendInt(b, int64(l), 10), ' ')
+	}
+	return append(b, "0\n"...)
+}
+
+func appendBinary(b []byte, lits []dimacs.Lit, deletion bool) []byte {
 	kind := byte('a')
 	if deletion {
 		kind = 'd'
@@ -97,7 +100,7 @@ func (w *Writer) encode(lits []dimacs.Lit, deletion bool) {
 	for _, l := range lits {
 		b = binary.AppendUvarint(b, uint64(2*l.Var())|uint64(uint32(l)>>31))
 	}
-	w.buffer = append(b, 0)
+	return append(b, 0)
 }
 
 // Flush passes on all that has been written, and returns Err.

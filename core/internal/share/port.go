@@ -158,7 +158,10 @@ func (p *Port) Exchange(clock uint64) (uint64, bool) {
 	h.mu.Lock()
 	if h.sharing {
 		h.accept(p.index, &p.out)
-		p.in.take(&h.desks[p.index].mail)
+		// Mail that the worker is too busy to read waits at its desk, which is bounded.
+		if p.in.clauses.clauses.Literals() < h.maxBatch {
+			p.in.take(&h.desks[p.index].mail)
+		}
 	}
 	h.write(p.out.log)
 	h.mu.Unlock()
