@@ -19,6 +19,7 @@ const (
 // leaves zero words behind it, which no header equals.
 type arena struct {
 	words   []cnf.Lit
+	live    int // clauses
 	garbage int // words that belong to no live clause
 }
 
@@ -34,6 +35,7 @@ func (a *arena) lits(c ref) []cnf.Lit {
 
 func (a *arena) store(m *meter, lits []cnf.Lit, flags cnf.Lit) ref {
 	c := ref(len(a.words))
+	a.live++
 	a.words = append(grown(m, a.words, 1+len(lits)), cnf.Lit(len(lits))<<flagBits|flags)
 	a.words = append(a.words, lits...)
 	return c

@@ -115,6 +115,7 @@ func (f *formula) remove(c ref) {
 func (f *formula) discard(c ref) {
 	lits, learned := f.lits(c), f.learned(c)
 	f.words[c] |= deadFlag
+	f.live--
 	f.garbage += 1 + len(lits)
 	for _, l := range lits {
 		f.tick(1)

@@ -19,24 +19,33 @@ const (
 type subsumers struct {
 	starts  []uint32 // by variable
 	entries []subsumer
+	chosen  []choice // the entries before they are sorted
 }
 
+type choice struct {
+	clause         ref
+	rarest, second cnf.Var
+}
+
+// subsumer has enough of a clause to rule out most pairs unread.
 type subsumer struct {
-	clause ref
-	second cnf.Var // its next rarest variable, which rules out most pairs unread
+	clause    ref
+	second    cnf.Var // its next rarest variable
+	signature uint32
 }
 
-// subsume makes forward passes while they produce clauses to try.
-func (r *run) subsume() bool {
-	const passes = 2
-	before := r.stats.Subsumed + r.stats.Strengthened
-	for range passes {
-		strengthened := r.stats.Strengthened
-		r.subsumeForward()
-		if r.stats.Strengthened == strengthened || !r.solvent() {
-			break
-		}
+// signature has a bit for each of a clause's variables, modulo 32.
+func signature(lits []cnf.Lit) (set uint32) {
+	for _, l := range lits {
+		set |= 1 << (l.Var() % 32)
 	}
+	return set
+}
+
+// subsume makes one forward pass. What it strengthens is due for the next.
+func (r *run) subsume() bool {
+	before := r.stats.Subsumed + r.stats.Strengthened
+	r.subsumeForward()
 	return r.stats.Subsumed+r.stats.Strengthened > before
 }
 
@@ -110,24 +119,24 @@ func countDue(lits []cnf.Lit, due []bool) int {
 func (r *run) fileSubsumers(due []bool) {
 	s := &r.subsumers
 	s.starts = zeroed(s.starts, len(r.flags)+1)
-	each := func(file func(rarest cnf.Var, entry subsumer)) {
-		for c := range r.clauses {
-			lits := r.lits(c)
-			if len(lits) > subsumeSize || countDue(lits, due) < len(lits) {
-				continue
-			}
-			r.tick(len(lits))
-			if rarest, second := r.rarestTwo(lits); r.occurrences(rarest) <= subsumeOccurrences {
-				file(rarest, subsumer{c, second})
-			}
+	s.chosen = grown(&r.meter, s.chosen[:0], r.live)
+	for c := range r.clauses {
+		lits := r.lits(c)
+		if len(lits) > subsumeSize || countDue(lits, due) < len(lits) {
+			continue
+		}
+		r.tick(len(lits))
+		if rarest, second := r.rarestTwo(lits); r.occurrences(rarest) <= subsumeOccurrences {
+			s.starts[rarest]++
+			s.chosen = append(s.chosen, choice{c, rarest, second})
 		}
 	}
-	each(func(v cnf.Var, _ subsumer) { s.starts[v]++ })
 	s.entries = zeroed(s.entries, r.accumulate(s.starts))
-	each(func(v cnf.Var, entry subsumer) {
-		s.starts[v]--
-		s.entries[s.starts[v]] = entry
-	})
+	for _, c := range s.chosen {
+		r.tick(2)
+		s.starts[c.rarest]--
+		s.entries[s.starts[c.rarest]] = subsumer{c.clause, c.second, signature(r.lits(c.clause))}
+	}
 }
 
 // rarestTwo returns the two variables of a clause that occur least.
@@ -155,7 +164,12 @@ func (r *run) subsumeClause(c ref, due []bool) ref {
 	case d == noRef:
 		return noRef
 	case clash != cnf.False:
-		return r.strengthen(c, clash.Not())
+		stronger := r.strengthen(c, clash.Not())
+		if r.size(d) == len(lits) && !r.learned(d) { // d is then a superset too
+			r.remove(d)
+			r.stats.Subsumed++
+		}
+		return stronger
 	case r.learned(d) && r.size(d) == len(lits):
 		r.discard(d)
 		return c
@@ -171,15 +185,15 @@ func (r *run) subsumeClause(c ref, due []bool) ref {
 // findSubsumer looks for a clause whose literals are all marked, but for one
 // at most, the clash, whose negation is.
 func (r *run) findSubsumer(c ref, due []bool) (d ref, clash cnf.Lit) {
-	s, size := &r.subsumers, r.size(c)
+	s, size, absent := &r.subsumers, r.size(c), ^signature(r.lits(c))
 	for _, l := range r.lits(c) {
 		if !due[l.Var()] {
 			continue
 		}
 		entries := s.entries[s.starts[l.Var()]:s.starts[l.Var()+1]]
-		r.tick(1 + len(entries)/4)
+		r.tick(1 + len(entries)/8)
 		for _, e := range entries {
-			if !r.marks[e.second.Pos()] && !r.marks[e.second.Neg()] || e.clause == c {
+			if e.signature&absent != 0 || !r.marks[e.second.Pos()] && !r.marks[e.second.Neg()] || e.clause == c {
 				continue
 			}
 			r.tick(1)
