@@ -8,13 +8,19 @@
 // func locateAVX512x4(q *byte, places []uint32, starts []uint32, tails []uint32)
 // Requires: AVX, AVX2, BMI, MMX+
 TEXT ·locateAVX512x4(SB), NOSPLIT, $0-80
-	MOVQ q+0(FP), AX
-	MOVQ starts_base+32(FP), CX
-	MOVQ tails_base+56(FP), DX
-	MOVQ queue_length+0(AX), BX
-	MOVQ BX, SI
-	SHLQ $0x03, SI
-	XORL DI, DI
+	MOVQ       q+0(FP), AX
+	MOVQ       starts_base+32(FP), CX
+	MOVQ       tails_base+56(FP), DX
+	MOVQ       queue_length+0(AX), BX
+	MOVQ       BX, SI
+	SHLQ       $0x03, SI
+	MOVQ       places_base+8(FP), DI
+	MOVL       (DI), DI
+	SHRL       $0x02, DI
+	MOVL       (CX)(DI*4), DI
+	PREFETCHT1 16384(DX)(DI*4)
+	PREFETCHT1 20480(DX)(DI*4)
+	XORL       DI, DI
 
 run:
 	VMOVDQU   queue_frontMarks+0(AX)(DI*1), Y0
@@ -332,13 +338,19 @@ test:
 // func locateAVX512x8(q *byte, places []uint32, starts []uint32, tails []uint32)
 // Requires: AVX, AVX2, BMI, MMX+
 TEXT ·locateAVX512x8(SB), NOSPLIT, $0-80
-	MOVQ q+0(FP), AX
-	MOVQ starts_base+32(FP), CX
-	MOVQ tails_base+56(FP), DX
-	MOVQ queue_length+0(AX), BX
-	MOVQ BX, SI
-	SHLQ $0x03, SI
-	XORL DI, DI
+	MOVQ       q+0(FP), AX
+	MOVQ       starts_base+32(FP), CX
+	MOVQ       tails_base+56(FP), DX
+	MOVQ       queue_length+0(AX), BX
+	MOVQ       BX, SI
+	SHLQ       $0x03, SI
+	MOVQ       places_base+8(FP), DI
+	MOVL       (DI), DI
+	SHRL       $0x02, DI
+	MOVL       (CX)(DI*4), DI
+	PREFETCHT1 16384(DX)(DI*4)
+	PREFETCHT1 20480(DX)(DI*4)
+	XORL       DI, DI
 
 run:
 	VMOVDQU   queue_frontMarks+0(AX)(DI*1), Y0
@@ -660,13 +672,19 @@ test:
 // func locateAVX512x16(q *byte, places []uint32, starts []uint32, tails []uint32)
 // Requires: AVX, AVX2, AVX512F, BMI, MMX+
 TEXT ·locateAVX512x16(SB), NOSPLIT, $0-80
-	MOVQ q+0(FP), AX
-	MOVQ starts_base+32(FP), CX
-	MOVQ tails_base+56(FP), DX
-	MOVQ queue_length+0(AX), BX
-	MOVQ BX, SI
-	SHLQ $0x03, SI
-	XORL DI, DI
+	MOVQ       q+0(FP), AX
+	MOVQ       starts_base+32(FP), CX
+	MOVQ       tails_base+56(FP), DX
+	MOVQ       queue_length+0(AX), BX
+	MOVQ       BX, SI
+	SHLQ       $0x03, SI
+	MOVQ       places_base+8(FP), DI
+	MOVL       (DI), DI
+	SHRL       $0x02, DI
+	MOVL       (CX)(DI*4), DI
+	PREFETCHT1 16384(DX)(DI*4)
+	PREFETCHT1 20480(DX)(DI*4)
+	XORL       DI, DI
 
 run:
 	VMOVDQU   queue_frontMarks+0(AX)(DI*1), Y0

@@ -12,7 +12,8 @@ const (
 	headBytes = 16 // of a clause
 	// headsAhead is how far ahead the heads are prefetched. The processor's own
 	// prefetcher stops at the end of each page.
-	headsAhead = 4096
+	headsAhead = pageBytes
+	pageBytes  = 4096
 	// step is what a position counts for one line, or one entry of a queue.
 	// Each array's address scales it to the size of an element.
 	step      = 8
@@ -186,6 +187,13 @@ func (s *stages) locate() {
 	starts, tails, count := s.base("starts"), s.base("tails"), s.load64(field(s.q, "queue_length"))
 	n := cursor{count, s.load64(count)}
 	s.SHLQ(U8(3), n.position)
+	// Touch the pages of later tails, so that the prefetches below do not
+	// wait for the page table. A quarter of a place is a clause of its block.
+	first := s.load32(at(s.base("places"), 0))
+	s.SHRL(U8(2), first.As32())
+	s.MOVL(at(starts, 0).Idx(first, 4), first.As32())
+	s.PREFETCHT1(at(tails, 4*pageBytes).Idx(first, 4))
+	s.PREFETCHT1(at(tails, 5*pageBytes).Idx(first, 4))
 	var place reg.GPVirtual
 	var alive reg.Register
 	s.eachMarked("queue_frontMarks", NewParamAddr("places_len", 16), n, func(i reg.GPVirtual) {
