@@ -138,10 +138,15 @@ func (f *formula) onlyUnmarked(c ref) cnf.Lit {
 // chooseHeads returns how many of b.heads to take, 0 if no product is worth it.
 func (b *factorer) chooseHeads(first cnf.Lit) (best int) {
 	b.heads, b.open = append(b.heads[:0], first), append(b.open[:0], b.matches...)
-	for most := max(b.memory.bound, b.opts.FactorGain-1); ; {
+	for most := b.memory.bound; ; {
 		head, tails := b.elect()
 		if tails < 2 {
 			return best
+		}
+		// Small products pay in at-most-one constraints, where the heads share
+		// a binary clause too. Elsewhere they mostly undo useful eliminations.
+		if len(b.heads) == 1 && b.lacksBinary(first, head) {
+			most = max(most, b.opts.FactorGain-1)
 		}
 		b.heads = append(b.heads, head)
 		heads := len(b.heads)

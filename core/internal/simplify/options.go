@@ -46,5 +46,5 @@ type Options struct {
 	Factor       bool    `knob:"factor" default:"1" range:"0,1" help:"bounded variable addition"`
 	FactorEffort float64 `knob:"factor-effort" default:"0.05" range:"0,100" help:"share of search work for variable addition"`
 	FactorSize   int     `knob:"factor-size" default:"5" range:"2,100" help:"most literals in a clause that variable addition rewrites"`
-	FactorGain   int     `knob:"factor-gain" default:"17" range:"1,10000" help:"fewest clauses that a new variable must save"`
+	FactorGain   int     `knob:"factor-gain" default:"17" range:"1,10000" help:"fewest clauses that a new variable must save, outside at-most-one constraints"`
 }

@@ -18,7 +18,6 @@ func only(t testing.TB, names ...string) Options {
 			field.SetBool(false)
 		}
 	}
-	opts.FactorGain = 1
 	for _, name := range names {
 		if err := knob.Of[Options]().Set(&opts, name, 1); err != nil {
 			t.Fatal(err)
