@@ -10,12 +10,19 @@ import (
 	"github.com/trigsat/trigsat/backend"
 )
 
-// A script is played up to mostPlays times, while they have taken less than
-// playTime. Each round counts with its best time.
-const (
-	mostPlays = 5
-	playTime  = 600 * time.Millisecond
-)
+// enough reports whether a script has been played often enough for each
+// round's best time to be free of a busy machine's pauses.
+func (e *engine) enough(plays int, spent time.Duration) bool {
+	switch plays {
+	case 0:
+		return false
+	case 1: // a device's first play also compiles kernels and grows buffers
+		return e.Info().OnHost && spent > 5*time.Second
+	case 2:
+		return spent > 2*time.Second
+	}
+	return plays == 5 || spent > time.Second/2
+}
 
 // engine is a backend under test.
 type engine struct {
@@ -41,11 +48,7 @@ func (e *engine) replay(ctx context.Context, s *script, p *pools, want [][]backe
 	t := timing{reports: make([][]backend.Report, len(s.takes))}
 	best := make([]time.Duration, len(s.takes))
 	var buf []backend.Report
-	leastPlays := 1
-	if !e.Info().OnHost {
-		leastPlays = 2 // the first also compiles kernels and grows buffers
-	}
-	for play, start := 0, time.Now(); play < leastPlays || play < mostPlays && time.Since(start) < playTime; play++ {
+	for play, start := 0, time.Now(); !e.enough(play, time.Since(start)); play++ {
 		if err := e.load(s.shape, store); err != nil {
 			return timing{}, err
 		}
