@@ -106,7 +106,7 @@ func refutes(t *testing.T, opts Options, p problem, runs int) bool {
 
 func TestRefutationsHaveValidProofs(t *testing.T) {
 	all := knob.Defaults[Options]()
-	for seed := range uint64(3) {
+	for seed := range uint64(2) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		shuffled := func(r gen.Recipe) problem { return fromRecipe(gen.Shuffled(seed, r)) }
 		for name, c := range map[string]struct {

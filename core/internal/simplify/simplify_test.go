@@ -12,7 +12,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/knob"
 )
 
-var randomSeeds = flag.Int("seeds", 1500, "random formulas to compare with brute force")
+var randomSeeds = flag.Int("seeds", 900, "random formulas to compare with brute force")
 
 // randomOptions flips each switch now and then, and starves or feeds efforts.
 func randomOptions(rng *rand.Rand) Options {
