@@ -33,6 +33,7 @@ typedef unsigned int u32;
 #define ATOMIC_MAX atomic_max
 #define ATOMIC_SWAP atomic_xchg
 #define LEADING_ZEROS clz
+#define COUNT_ONES popcount
 #elif defined(__CUDA__)
 #define KERNEL extern "C" __attribute__((global)) void
 #define INLINE static inline __attribute__((device, always_inline))
@@ -49,6 +50,7 @@ typedef unsigned int u32;
 #define ATOMIC_MAX __nvvm_atom_max_gen_ui
 #define ATOMIC_SWAP(p, x) ((u32)__nvvm_atom_xchg_gen_i((int *)(p), (int)(x)))
 #define LEADING_ZEROS __builtin_clz
+#define COUNT_ONES __builtin_popcount
 #endif // Otherwise the file that includes this one defines the macros.
 
 #define READ(type) GLOBAL const type *__restrict__
@@ -105,12 +107,17 @@ typedef struct {
 	u32 position;     // of its group among the worker's
 	u32 after;        // the value after the round; NO_VALUE unless it heads its chain
 	Aggregate groups; // by position; only at the head
+	u32 changed;      // the positions that have a change; only at the head
+	u32 first;        // where the chain's run of "sorted" starts; only at the head
+	u32 sorted;       // a change; each chain has a run of these, by position
+	u32 claimed;      // only in the first link: how much of "sorted" the chains have taken
 } Link;
 
 #define PART(type, input, at) ((GLOBAL const type *)((GLOBAL const u32 *)(input) + (input)->at))
 
 INLINE u32 low_bits(u32 n) { return n >= 32 ? ~0u : (1u << n) - 1; }
 INLINE u32 highest_bit(u32 x) { return 31 - LEADING_ZEROS(x); }
+INLINE u32 rank(u32 bits, u32 position) { return COUNT_ONES(bits & low_bits(position)); }
 INLINE u32 least(u32 a, u32 b) { return a < b ? a : b; }
 INLINE u32 head_index(u32 clause) { return clause / BLOCK_CLAUSES * BLOCK_CLAUSES * HEAD_ROWS + clause % BLOCK_CLAUSES; }
 
@@ -160,6 +167,7 @@ KERNEL link_changes(READ(Round) input, WRITE(Link) links, WRITE(u32) cells) {
 		links[i].worker = worker;
 		links[i].position = group - PART(Worker, input, workers_at)[worker].first_group;
 		links[i].after = NO_VALUE;
+		links[i].claimed = 0;
 	}
 }
 
@@ -189,12 +197,20 @@ KERNEL aggregate_changes(READ(Round) input, WRITE(Link) links, READ(u32) cells, 
 		u32 worker = links[i].worker, var = changes[i].var, cell = cells[worker * input->stride + var];
 		if (cell != CHANGED + i) continue;
 		Aggregate groups = {0, 0, 0}, ends = {0, 0, 0};
+		u32 changed = 0;
 		for (; cell >= CHANGED; cell = links[cell - CHANGED].next) {
 			Aggregate snapshots = snapshots_of(changes[cell - CHANGED]);
 			u32 bit = 1u << links[cell - CHANGED].position;
 			groups = merged(groups, summed(snapshots, ~0u, bit));
 			ends = merged(ends, summed(snapshots, 1u << 31, bit));
+			changed |= bit;
 		}
+		// The scan finds a group's change by its rank, without walking the chain.
+		u32 first = ATOMIC_ADD(&links[0].claimed, COUNT_ONES(changed));
+		for (u32 at = CHANGED + i; at >= CHANGED; at = links[at - CHANGED].next)
+			links[first + rank(changed, links[at - CHANGED].position)].sorted = at - CHANGED;
+		links[i].changed = changed;
+		links[i].first = first;
 		u32 value = cell, depth = PART(Worker, input, workers_at)[worker].depth;
 		for (u32 position = 0; position < depth; position++) {
 			u32 bit = 1u << position;
@@ -253,8 +269,9 @@ INLINE Status status(const Scan *s, u32 level, u32 row, u32 position, u32 lit) {
 			// The sum is exact for one value. With more, the group has a change.
 			a = summed(a, 1u << position, ~0u);
 			if ((a.is_false & a.is_true) | (a.unset & (a.is_false | a.is_true))) {
-				while (s->links[cell - CHANGED].position != position) cell = s->links[cell - CHANGED].next;
-				a = snapshots_of(PART(Change, s->input, changes_at)[cell - CHANGED]);
+				GLOBAL const Link *head = &s->links[cell - CHANGED];
+				u32 change = s->links[head->first + rank(head->changed, position)].sorted;
+				a = snapshots_of(PART(Change, s->input, changes_at)[change]);
 			}
 		}
 	}

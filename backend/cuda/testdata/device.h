@@ -28,6 +28,7 @@ static void barrier(void);
 #define ATOMIC_MAX(p, x) UPDATE(p, old > (x) ? old : (x))
 #define ATOMIC_SWAP UPDATE
 #define LEADING_ZEROS __builtin_clz
+#define COUNT_ONES __builtin_popcount
 #include "trigger.cl"
 
 extern char __start_block_memory[], __stop_block_memory[];

@@ -14,7 +14,7 @@ const (
 	workerWords = 3
 	groupWords  = 3
 	changeWords = 3
-	linkWords   = 7
+	linkWords   = 11
 	statusWords = 2
 	countsWords = 4
 	reportWords = 3
