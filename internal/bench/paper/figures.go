@@ -83,7 +83,9 @@ func roundFigures() []figure {
 	}, {
 		key: "aggregate_tests_negative", name: "negative aggregate tests", column: "negative",
 		paper: 0.999422, printed: "99.94%", format: percent(2), byTime: true,
-		of: ofRounds(func(r *run) float64 { return quotient(r.AggregateTests-r.AggregatePositives, r.AggregateTests) }),
+		of: func(s *sample) float64 {
+			return quotient(s.reference.AggregateTests-s.reference.AggregatePositives, s.reference.AggregateTests)
+		},
 	}, {
 		key: "imports_per_snapshot", name: "imports a snapshot", column: "imports",
 		paper: 2.132, printed: "2.132", format: func(v float64) string { return fmt.Sprintf("%.3f", v) }, byTime: true,

@@ -17,10 +17,11 @@ func handSamples() []*sample {
 		path: "a/x.cnf",
 		trigger: run{seconds: 1, Stats: core.Stats{
 			Rounds: 2, ClauseTests: 1000, ScanSeconds: 0.5, Snapshots: 100, SnapshotsDropped: 20, Imports: 160,
-			AggregateTests: 2000, AggregatePositives: 200, PoolClauses: 400,
-			Counters: counters{"search_imports": 160, "search_imports_triggering": 8, "search_long_imports": 100, "search_long_imports_used": 30},
+			PoolClauses: 400,
+			Counters:    counters{"search_imports": 160, "search_imports_triggering": 8, "search_long_imports": 100, "search_long_imports_used": 30},
 		}},
-		glue: counted(counters{"search_long_direct_imports": 10, "search_long_direct_imports_used": 6}),
+		reference: run{Stats: core.Stats{AggregateTests: 2000, AggregatePositives: 200}},
+		glue:      counted(counters{"search_long_direct_imports": 10, "search_long_direct_imports_used": 6}),
 		probe: counted(counters{
 			"gaps_analysis": 10, "gaps_analysis_within_0": 0, "gaps_analysis_within_10": 4, "gaps_analysis_within_100": 8,
 			"gaps_propagation": 4, "gaps_propagation_within_10": 3, "gaps_propagation_within_100": 4,
@@ -29,12 +30,13 @@ func handSamples() []*sample {
 	}, {
 		path: "b/x.cnf",
 		trigger: run{seconds: 3, Stats: core.Stats{
-			Rounds: 5, ClauseTests: 9000, ScanSeconds: 1.5, Snapshots: 50, Imports: 50, AggregateTests: 9000, PoolClauses: 800,
+			Rounds: 5, ClauseTests: 9000, ScanSeconds: 1.5, Snapshots: 50, Imports: 50, PoolClauses: 800,
 			Counters: counters{"search_imports": 50, "search_imports_triggering": 0, "search_long_imports": 50, "search_long_imports_used": 50},
 		}},
-		glue:    counted(counters{"search_long_direct_imports": 0, "search_long_direct_imports_used": 0}),
-		probe:   counted(counters{"gaps_analysis": 1000, "gaps_analysis_within_0": 200, "gaps_analysis_within_10": 200, "gaps_analysis_within_100": 400}),
-		subsets: subsetCounts{isUnset: 1000},
+		reference: run{Stats: core.Stats{AggregateTests: 9000}},
+		glue:      counted(counters{"search_long_direct_imports": 0, "search_long_direct_imports_used": 0}),
+		probe:     counted(counters{"gaps_analysis": 1000, "gaps_analysis_within_0": 200, "gaps_analysis_within_10": 200, "gaps_analysis_within_100": 400}),
+		subsets:   subsetCounts{isUnset: 1000},
 	}, {path: "b/easy.cnf", trigger: run{seconds: 100}}}
 }
 

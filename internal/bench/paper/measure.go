@@ -34,6 +34,7 @@ type run struct {
 type sample struct {
 	path                 string
 	trigger, glue, probe run
+	reference            run          // the trigger run again, with the paper's own aggregates
 	subsets              subsetCounts // of the probed run
 }
 
@@ -75,19 +76,24 @@ func (b *bench) measureAll(ctx context.Context, inputs []input) error {
 	return nil
 }
 
-// measure makes a formula's three runs.
+// measure makes a formula's four runs.
 func (b *bench) measure(ctx context.Context, path string, formula *dimacs.Formula) (err error) {
 	s, ear := &sample{path: path}, new(listener)
 	trigger := b.options(core.ShareTrigger)
 	if trigger.Backend, err = b.openDevice(); err != nil {
 		return err
 	}
+	reference := b.options(core.ShareTrigger)
+	reference.Backend = new(backend.Reference)
 	answer := core.Unknown
 	for _, r := range []struct {
 		name string
 		end  *run
 		opts core.Options
-	}{{"trigger", &s.trigger, trigger}, {"glue", &s.glue, b.options(core.ShareGlue)}, {"probed", &s.probe, b.probeOptions(ear)}} {
+	}{
+		{"trigger", &s.trigger, trigger}, {"reference", &s.reference, reference},
+		{"glue", &s.glue, b.options(core.ShareGlue)}, {"probed", &s.probe, b.probeOptions(ear)},
+	} {
 		warn := func(err error) { b.note("%s, %s run: %v", path, r.name, err) }
 		r.opts.Warn = warn
 		if *r.end, err = b.solve(ctx, formula, r.opts); errors.Is(err, core.ErrMemory) {

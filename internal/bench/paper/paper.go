@@ -20,8 +20,8 @@ import (
 const usage = `Usage: trigsat bench paper [flags] FILE|FOLDER...
 
 Redoes the measurements of the GpuShareSat paper, and prints each figure beside the paper's own.
-Each formula gets three runs, each under the limits: one with --share trigger, one with --share
-glue, and one in which a single worker is probed.
+Each formula gets four runs, each under the limits: one with --share trigger, the same on the
+reference scan, one with --share glue, and one in which a single worker is probed.
 `
 
 type settings struct {

@@ -90,6 +90,7 @@ func TestEveryFigureIsMeasured(t *testing.T) {
 	}
 	ear := new(listener)
 	got := &sample{trigger: solve(s.options(core.ShareTrigger)), glue: solve(s.options(core.ShareGlue)), probe: solve(s.probeOptions(ear))}
+	got.reference = got.trigger
 	got.subsets, got.trigger.seconds, got.trigger.ScanSeconds = ear.counted(), 1, 1
 	for _, f := range allFigures() {
 		if value := f.of(got); !(value >= 0) {

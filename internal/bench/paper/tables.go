@@ -58,7 +58,7 @@ func (r *result) legend() []string {
 	return []string{
 		fmt.Sprintf("Here: -j %d, backend %s, at most %s a run.", r.Workers, strings.Join(backends, " and "), limit),
 		"The paper's rates: 31 workers, a Quadro P6000, at most 5000 s a run.",
-		"Gaps and values are from one worker alone, glue imports from --share glue, and the rest from --share trigger.",
+		"Gaps and values are from one worker alone, glue imports from --share glue, aggregate tests from the reference scan, and the rest from --share trigger.",
 		"As in the paper, a clause's first use counts as an infinite gap.",
 		"A dash is a figure that the paper does not give, or for which a formula had nothing to count.",
 	}
