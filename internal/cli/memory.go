@@ -92,7 +92,7 @@ func readerOptions(ctx context.Context, memory int64, relaxed, strict bool) dima
 	return dimacs.Options{
 		Relaxed: relaxed, Strict: strict, Interrupt: ctx.Err,
 		Warn:         func(p *dimacs.Problem) { warn(p) },
-		MaxClauseLen: int(min(memory/bytesPerLiteral, math.MaxInt32)),
-		MaxMemory:    memory / 2,
+		MaxClauseLen: int(min(solverMemory(memory)/bytesPerLiteral, math.MaxInt32)),
+		MaxMemory:    solverMemory(memory) / 2,
 	}
 }

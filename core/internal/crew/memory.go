@@ -42,8 +42,8 @@ func (c *Crew) admit(size int) error {
 	if z.unchecked += size + 1; c.cfg.Memory == 0 || z.unchecked < weighEvery {
 		return nil
 	}
-	// The workers' copies need at least the remaining third.
-	if c.formula.Bytes()+newLiteralBytes*int64(size) > c.cfg.Memory/3*2 {
+	// A worker's copy needs the other half at least, and so does a list as it grows.
+	if c.formula.Bytes()+newLiteralBytes*int64(size) > c.cfg.Memory/2 {
 		return fmt.Errorf("%w: the formula does not fit", ErrMemory)
 	}
 	z.unchecked = 0

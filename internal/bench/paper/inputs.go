@@ -2,15 +2,13 @@ package paper
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/bench/find"
 )
 
 // input is a formula's file.
@@ -30,14 +28,16 @@ func (b *bench) findInputs(ctx context.Context) (inputs []input, err error) {
 			inputs = append(inputs, in)
 		}
 	}
+	found := func(path string, info fs.FileInfo) { add(input{path, info, false}) }
+	leaveOut := func(why error) { b.note("%v (left out)", why) }
 	for _, path := range b.paths {
 		info, err := os.Stat(path)
 		if err != nil {
-			return nil, cannotOpen(path, err)
+			return nil, find.CannotOpen(path, err)
 		}
 		if !info.IsDir() {
 			add(input{path, info, true})
-		} else if err := b.walk(ctx, path, add); err != nil {
+		} else if err := find.InFolder(ctx, path, found, leaveOut); err != nil {
 			return nil, err
 		}
 	}
@@ -45,38 +45,4 @@ func (b *bench) findInputs(ctx context.Context) (inputs []input, err error) {
 		return nil, fmt.Errorf("%s: no CNF formula is there", strings.Join(b.paths, ", "))
 	}
 	return inputs, nil
-}
-
-// walk passes over hidden entries, and follows links to files but not to folders.
-func (b *bench) walk(ctx context.Context, folder string, add func(input)) error {
-	entries, err := os.ReadDir(folder)
-	if err != nil {
-		return cannotOpen(folder, err)
-	}
-	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), ".") {
-			continue
-		}
-		path := filepath.Join(folder, entry.Name())
-		switch info, err := os.Stat(path); {
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case err != nil:
-			b.note("%v (left out)", cannotOpen(path, err))
-		case entry.IsDir():
-			if err := b.walk(ctx, path, add); err != nil {
-				return err
-			}
-		case info.Mode().IsRegular() && outfile.IsFormula(path):
-			add(input{path, info, false})
-		}
-	}
-	return nil
-}
-
-func cannotOpen(path string, err error) error {
-	if inner := (*fs.PathError)(nil); errors.As(err, &inner) {
-		err = inner.Err
-	}
-	return fmt.Errorf("%s: cannot open: %w", path, err)
 }

@@ -2,7 +2,6 @@ package solve
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -11,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/bench/find"
 )
 
 // instance is one formula's file.
@@ -28,9 +27,9 @@ func (c *comparison) findInstances(ctx context.Context, paths []string) error {
 		info, err := os.Stat(path)
 		switch {
 		case err != nil:
-			return cannotOpen(path, err)
+			return find.CannotOpen(path, err)
 		case info.IsDir():
-			err = c.addFolder(ctx, path)
+			err = find.InFolder(ctx, path, c.addFound, c.leaveOut)
 		case !info.Mode().IsRegular():
 			err = fmt.Errorf("%s: a formula is read several times here, so save it in a file", path)
 		default:
@@ -55,39 +54,17 @@ func (c *comparison) findInstances(ctx context.Context, paths []string) error {
 	return nil
 }
 
-func (c *comparison) addFolder(ctx context.Context, folder string) error {
-	// The separator makes the walk enter a folder that is named through a link.
-	root := folder + string(filepath.Separator)
-	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		hidden := path != root && strings.HasPrefix(filepath.Base(path), ".")
-		switch {
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case err != nil:
-			return cannotOpen(path, err)
-		case hidden && entry.IsDir():
-			return fs.SkipDir
-		case hidden, entry.IsDir():
-			return nil
-		}
-		info, err := os.Stat(path)
-		switch {
-		case err != nil:
-			c.leaveOut(cannotOpen(path, err))
-		case info.Mode().IsRegular() && outfile.IsFormula(path):
-			if err := c.addInstance(path); err != nil {
-				c.leaveOut(err)
-			}
-		}
-		return nil
-	})
+func (c *comparison) addFound(path string, _ fs.FileInfo) {
+	if err := c.addInstance(path); err != nil {
+		c.leaveOut(err)
+	}
 }
 
 // addInstance reads only the header; a fault further on shows when the file's turn comes.
 func (c *comparison) addInstance(path string) error {
 	file, err := os.Open(path)
 	if err != nil {
-		return cannotOpen(path, err)
+		return find.CannotOpen(path, err)
 	}
 	defer func() { _ = file.Close() }()
 	reader, err := dimacs.NewReader(file, path, dimacs.Options{})
@@ -101,7 +78,7 @@ func (c *comparison) addInstance(path string) error {
 	// JSON would change a name that is not UTF-8, and its runs would never be found again.
 	in := &instance{path: path, base: strings.ToValidUTF8(filepath.Base(path), "?")}
 	if in.hash, err = hashFile(path); err != nil {
-		return cannotOpen(path, err)
+		return find.CannotOpen(path, err)
 	}
 	if !slices.ContainsFunc(c.instances, func(other *instance) bool { return other.hash == in.hash && other.base == in.base }) {
 		c.instances = append(c.instances, in)
@@ -112,11 +89,4 @@ func (c *comparison) addInstance(path string) error {
 func (c *comparison) leaveOut(why error) {
 	fmt.Fprintf(c.log, "trigsat: %v (left out)\n", why)
 	c.leftOut = append(c.leftOut, why.Error())
-}
-
-func cannotOpen(path string, err error) error {
-	if inner := (*fs.PathError)(nil); errors.As(err, &inner) {
-		err = inner.Err
-	}
-	return fmt.Errorf("%s: cannot open: %w", path, err)
 }
