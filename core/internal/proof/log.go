@@ -8,30 +8,27 @@
 package proof
 
 import (
+	"math/bits"
+
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 // Names gives each variable of the workers' numbering its positive literal in
 // the proof. Entry 0 is unused.
 type Names []dimacs.Lit
 
-// Lit returns the name of a literal.
+// Lit returns the name of a literal, with no branch on its sign.
 func (n Names) Lit(l cnf.Lit) dimacs.Lit {
-	if l.Negated() {
-		return -n[l.Var()]
-	}
-	return n[l.Var()]
+	negated := dimacs.Lit(l & 1)
+	return (n[l.Var()] ^ -negated) + negated
 }
 
-// key identifies a clause, whatever the order of its literals. At 128 bits a
-// collision is out of reach; it would spoil the proof, never the answer.
-type key [2]uint64
-
+// step adds copies of a clause, or deletes one.
 type step struct {
-	key      key
-	size     uint32
-	deletion bool
+	tally
+	size int
 }
 
 // Log is steps that are not yet written. The zero value is empty.
@@ -40,26 +37,29 @@ type Log struct {
 	lits  []dimacs.Lit
 }
 
-// Len returns the number of literals and steps, as a measure of size.
-func (g *Log) Len() int { return len(g.steps) + len(g.lits) }
-
-func (g *Log) record(names Names, lits []cnf.Lit, deletion bool) {
-	s := step{size: uint32(len(lits)), deletion: deletion}
-	for _, l := range lits {
+func (g *Log) record(names Names, lits []cnf.Lit, copies int32) {
+	start := len(g.lits)
+	g.lits = flat.Reserve(g.lits, len(lits))[:start+len(lits)]
+	var high, low uint64
+	for i, l := range lits {
 		name := names.Lit(l)
-		g.lits = append(g.lits, name)
-		x := mix(uint64(name))
-		s.key[0] += x
-		s.key[1] += mix(x)
+		g.lits[start+i] = name
+		// Any odd constants with well-mixed bits would do.
+		x := uint64(name) * 0x9e3779b97f4a7c15
+		a, b := bits.Mul64(x^0xbf58476d1ce4e5b9, bits.RotateLeft64(x, 32)^0x94d049bb133111eb)
+		high, low = high+(a^b), low+b
 	}
-	g.steps = append(g.steps, s)
-}
-
-// mix is the finaliser of Steele, Lea and Flood's SplitMix64.
-func mix(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
+	s := step{tally{high, uint32(low >> 32), copies}, len(lits)}
+	last := len(g.steps) - 1
+	if last < 0 || g.steps[last].copies < 0 || !g.steps[last].sameClause(s.tally) {
+		g.steps = append(g.steps, s)
+		return
+	}
+	// A clause just added is often copied at once, or replaces itself.
+	if g.steps[last].copies += copies; g.steps[last].copies == 0 {
+		g.steps, start = g.steps[:last], start-len(lits)
+	}
+	g.lits = g.lits[:start]
 }
 
 // Prover records steps given in the workers' numbering. With no Log it does
@@ -72,13 +72,13 @@ type Prover struct {
 // Add records a new copy of a clause.
 func (p *Prover) Add(lits []cnf.Lit) {
 	if p.Log != nil {
-		p.Log.record(p.Names, lits, false)
+		p.Log.record(p.Names, lits, 1)
 	}
 }
 
 // Delete gives up a copy of a clause. Units stay for ever.
 func (p *Prover) Delete(lits []cnf.Lit) {
 	if p.Log != nil && len(lits) > 1 {
-		p.Log.record(p.Names, lits, true)
+		p.Log.record(p.Names, lits, -1)
 	}
 }

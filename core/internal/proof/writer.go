@@ -4,13 +4,17 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 const (
 	flushAt = 1 << 16
+	// warmSteps is how many steps have their slots fetched together.
+	warmSteps = 128
 	// BytesPerClause is about what the Writer needs to count a clause's copies.
 	BytesPerClause = 48
 )
@@ -21,7 +25,7 @@ type Writer struct {
 	out     io.Writer
 	encode  func(b []byte, lits []dimacs.Lit, deletion bool) []byte
 	buffer  []byte
-	copies  map[key]uint32
+	copies  copies
 	refuted bool // the empty clause is written, and nothing may follow
 	err     error
 }
@@ -31,7 +35,7 @@ func NewWriter(out io.Writer, text bool) *Writer {
 	if out == nil {
 		return nil
 	}
-	w := &Writer{out: out, encode: appendBinary, copies: map[key]uint32{}}
+	w := &Writer{out: out, encode: appendBinary}
 	if text {
 		w.encode = appendText
 	}
@@ -52,33 +56,20 @@ func (w *Writer) Write(g *Log) {
 		return
 	}
 	lits := g.lits
-	for _, s := range g.steps {
-		if w.count(s) && !w.refuted {
-			w.buffer = w.encode(w.buffer, lits[:s.size], s.deletion)
-			w.refuted = s.size == 0
+	for steps := range slices.Chunk(g.steps, warmSteps) {
+		w.copies.warm(steps)
+		for _, s := range steps {
+			if w.copies.change(s.tally) && !w.refuted {
+				w.buffer = w.encode(w.buffer, lits[:s.size], s.copies < 0)
+				w.refuted = s.size == 0
+			}
+			lits = lits[s.size:]
 		}
-		lits = lits[s.size:]
 		if len(w.buffer) >= flushAt {
 			_ = w.Flush() // Err keeps it.
 		}
 	}
 	g.steps, g.lits = g.steps[:0], g.lits[:0]
-}
-
-// count reports whether a step is to be written. The input's clauses are not
-// counted, so the deletion of an unknown clause is written at once.
-func (w *Writer) count(s step) bool {
-	n := w.copies[s.key]
-	switch {
-	case !s.deletion:
-		w.copies[s.key] = n + 1
-		return n == 0
-	case n > 1:
-		w.copies[s.key] = n - 1
-		return false
-	}
-	delete(w.copies, s.key)
-	return true
 }
 
 func appendText(b []byte, lits []dimacs.Lit, deletion bool) []byte {
@@ -134,5 +125,5 @@ func (w *Writer) Bytes() int64 {
 	if w == nil {
 		return 0
 	}
-	return int64(len(w.copies)) * BytesPerClause
+	return flat.Bytes(w.copies.slots)
 }

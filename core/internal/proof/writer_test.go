@@ -25,7 +25,7 @@ func written(t *testing.T, text bool, steps ...func(*Prover)) string {
 	for _, step := range steps {
 		p := Prover{Log: w.NewLog(), Names: names}
 		step(&p)
-		if w.Write(p.Log); p.Log.Len() != 0 {
+		if w.Write(p.Log); len(p.Log.steps)+len(p.Log.lits) != 0 {
 			t.Error("the log was not emptied")
 		}
 	}
