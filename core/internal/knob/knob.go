@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -69,7 +70,7 @@ func (s Spec) store(settings reflect.Value, value float64) {
 func collect(specs []Spec, t reflect.Type, prefix []int) []Spec {
 	for i := range t.NumField() {
 		field := t.Field(i)
-		path := append(prefix[:len(prefix):len(prefix)], i)
+		path := slices.Concat(prefix, []int{i})
 		name, tagged := field.Tag.Lookup("knob")
 		if !tagged {
 			if field.Type.Kind() == reflect.Struct {
