@@ -79,7 +79,7 @@ func (t *trail) assign(l lit, why reason) {
 
 // open starts a decision level.
 func (t *trail) open() {
-	t.frames = append(t.frames, frame{start: t.size})
+	t.frames = append(flat.Reserve(t.frames, 1), frame{start: t.size})
 	t.level++
 }
 

@@ -16,6 +16,7 @@ package cdcl
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
@@ -109,11 +110,16 @@ func (w *Worker) Grow(n int) {
 	}
 	w.backtrack(0)
 	w.allocate(n)
-	for _, v := range w.profile.order(first, n, w.random) {
+	order := w.profile.order(first, n, w.random)
+	for _, v := range order {
 		w.phases.saved[v] = w.profile.phase
 		w.queue.push(v)
+	}
+	// Best first, so that none has to rise in the heap.
+	for _, v := range slices.Backward(order) {
 		w.heap.add(v, 1-1/float64(w.queue.links[v].stamp))
 	}
+	flat.Release(order)
 }
 
 // allocate sizes every table that is indexed by variable or literal.

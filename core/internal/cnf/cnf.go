@@ -33,7 +33,8 @@ type Clauses struct {
 // Cursor is a position between two clauses of a list; 0 is its start.
 type Cursor int
 
-// Add appends a copy of a clause.
+// Add appends a copy of a clause, which is not the list's own. It voids the
+// slices that the list has handed out.
 func (c *Clauses) Add(lits ...Lit) {
 	c.words = append(append(flat.Reserve(c.words, 1+len(lits)), Lit(len(lits))), lits...)
 	c.count++
@@ -55,6 +56,12 @@ func (c *Clauses) End() Cursor { return Cursor(len(c.words)) }
 
 // Clear empties the list and keeps its memory.
 func (c *Clauses) Clear() { c.words, c.count = c.words[:0], 0 }
+
+// Release empties the list and gives up its memory, to which no slice may be left.
+func (c *Clauses) Release() {
+	flat.Release(c.words)
+	*c = Clauses{}
+}
 
 // All yields each clause, as a slice of the list's own memory.
 func (c *Clauses) All() iter.Seq[[]Lit] { return c.From(0) }

@@ -139,8 +139,12 @@ func (c *Crew) solve(assumptions []dimacs.Lit) (Answer, error) {
 		if err := c.obstacle(left); err != nil {
 			return Answer{}, err
 		}
-		members := c.shift(simplifying, left)
-		simplifying = false
+		var members []*member
+		if simplifying && c.needsScout() {
+			members = c.scout()
+		} else {
+			members, simplifying = c.shift(simplifying, left), false
+		}
 		for _, m := range members {
 			left -= min(m.spent(), left)
 		}
@@ -186,21 +190,15 @@ func (c *Crew) assume(assumptions []dimacs.Lit) (failed dimacs.Lit, ok bool) {
 
 // shift runs the workers until one stops, and returns those that took part.
 func (c *Crew) shift(simplifying bool, conflictsLeft uint64) []*member {
-	// A large formula may be easy as it is, or lucky only as it is. A scout
-	// searches it beside its first simplification, or with one worker, before.
-	scouting := simplifying && len(c.members) == 0 && c.formula.Clauses().Len() >= c.cfg.Settings.ScoutClauses
 	count := c.memory.workers
 	sharing := c.call.hard && !simplifying && (count > 1 || c.cfg.Backend != nil)
-	if scouting && count > 1 && c.memory.fitting > 1 {
-		count, sharing = 2, true
+	if simplifying && c.rounds == 0 && len(c.members) == 2 {
+		count, sharing = 2, true // The scout goes on beside the first simplification.
 	}
 	if sharing = sharing && conflictsLeft >= uint64(count); !sharing {
 		count = 1
 	}
-	for len(c.members) < count {
-		c.members = append(c.members, newMember(c, len(c.members)))
-	}
-	members := c.members[:count]
+	members := c.muster(count)
 	quota := conflictsLeft / uint64(count)
 	if !c.call.hard && !sharing {
 		quota = min(quota, uint64(c.cfg.Settings.SoloConflicts))
@@ -208,13 +206,44 @@ func (c *Crew) shift(simplifying bool, conflictsLeft uint64) []*member {
 	for i, m := range members {
 		m.brief(quota, i == c.rounds%count)
 	}
-	members[0].simplifying, members[0].scouting = simplifying, scouting && count == 1
+	members[0].simplifying = simplifying
+	c.run(members, sharing)
+	c.call.hard = c.call.hard || sharing || members[0].spent() >= quota
+	return members
+}
+
+// needsScout reports whether a formula is large and as yet untried. It may be
+// easy as it is, or lucky only as it is.
+func (c *Crew) needsScout() bool {
+	return len(c.members) == 0 && c.formula.Clauses().Len() >= c.cfg.Settings.ScoutClauses
+}
+
+// scout is a shift in which one worker searches up to its first conflict, before
+// simplification takes any memory. Where there is room that is the second
+// worker, which leaves the first free to simplify.
+func (c *Crew) scout() []*member {
+	count := min(c.memory.fitting, 2)
+	scouts := c.muster(count)[count-1:]
+	scouts[0].brief(1, false)
+	c.run(scouts, false)
+	return scouts
+}
+
+// muster returns the first so many members.
+func (c *Crew) muster(count int) []*member {
+	for len(c.members) < count {
+		c.members = append(c.members, newMember(c, len(c.members)))
+	}
+	return c.members[:count]
+}
+
+// run takes briefed members through a shift.
+func (c *Crew) run(members []*member, sharing bool) {
+	members[0].ticking = true
 	c.cfg.Proof.Write(c.log)
 	c.hub.Begin(c.call.ctx, share.Shift{Names: c.formula.Names(), Sharing: sharing, Bytes: c.memory.pool})
 	inParallel(members, (*member).work)
 	c.hub.End()
-	c.call.hard = c.call.hard || sharing || members[0].spent() >= quota
-	return members
 }
 
 // inParallel runs a job for each member, the first on the caller's goroutine.

@@ -33,10 +33,10 @@ type member struct {
 	started work
 	quota   uint64 // conflicts
 	leads   bool   // it runs the simplification when one is due
+	ticking bool   // it is the shift's first member, and does the crew's chores
 
 	// The shift's course.
 	simplifying bool
-	scouting    bool   // it searches up to a first conflict before it simplifies
 	aside       uint64 // ticks spent on simplification
 	answer      cdcl.Answer
 	result      *simplification
@@ -80,8 +80,8 @@ func (m *member) done() work { return work{m.worker.Stats().Conflicts, m.worker.
 func (m *member) spent() uint64 { return m.done().conflicts - m.started.conflicts }
 
 func (m *member) brief(quota uint64, leads bool) {
-	m.started, m.quota, m.leads = m.done(), quota, leads
-	m.simplifying, m.scouting, m.aside = false, false, 0
+	m.started, m.quota, m.leads, m.ticking = m.done(), quota, leads, false
+	m.simplifying, m.aside = false, 0
 	m.answer, m.result, m.failure = cdcl.Stopped, nil, nil
 	m.prover.Names = m.crew.formula.Names()
 	m.worker.SetAllowance(m.crew.memory.allowance)
@@ -92,7 +92,7 @@ func (m *member) work() {
 	defer m.Leave()
 	defer m.survive()
 	c := m.crew
-	if !m.simplifying || m.scouting {
+	if !m.simplifying {
 		m.worker.Grow(c.formula.Vars())
 		clauses := c.formula.Clauses()
 		if m.loaded = m.worker.Load(clauses, m.loaded, c.cancelled); m.loaded == clauses.End() {
@@ -136,9 +136,6 @@ func (m *member) Pace() (ticks, conflicts uint64, ok bool) {
 	if ticks, ok = m.beat(); !ok || m.spent() >= m.quota {
 		return 0, 0, false
 	}
-	if m.scouting {
-		return ticks, 1, m.spent() == 0
-	}
 	conflicts = m.quota - m.spent()
 	if m.leads {
 		wait, due := m.untilSimplification()
@@ -162,7 +159,7 @@ func (m *member) beat() (uint64, bool) {
 	clock := m.done().ticks - m.started.ticks + m.aside
 	if clock > 0 {
 		c.board.post(m)
-		if m.index == 0 {
+		if m.ticking {
 			c.tick()
 		}
 	}

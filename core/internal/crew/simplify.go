@@ -106,6 +106,7 @@ func (c *Crew) adopt(members []*member) {
 		m.worker.Units() // It may export some, which needs the old numbering.
 	}
 	c.formula.Adopt(s.Result, s.adds.Names)
+	s.Removed.Release()
 	names := c.formula.Names()
 	inParallel(c.members, func(m *member) { m.renumber(s.Result, names) })
 	c.hub.Renumber(s.Map, names)

@@ -15,7 +15,8 @@ func At[T any, I ~uint32 | ~int | ~uintptr](s []T, i I) *T {
 }
 
 // Reserve returns s with room for n more elements. A large array grows by
-// half at least, and lies on huge pages where the system offers them.
+// half at least, and lies on huge pages where the system offers them. An array
+// that has to move is released.
 func Reserve[T any](s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
@@ -28,13 +29,53 @@ func grow[T any](s []T, n int) []T {
 	if Bytes(s) > 32<<20 {
 		extra /= 2
 	}
-	bigger := make([]T, len(s), max(len(s)+n, cap(s)+extra))
-	adviseHugePages(unsafe.Pointer(unsafe.SliceData(bigger)), Bytes(bigger))
-	copy(bigger, s)
+	bigger := Make[T](len(s)+n, max(cap(s)+extra-len(s)-n, 0))[:len(s)]
+	// Piece by piece, so that a large array is never resident twice.
+	to := bigger
+	for ; len(s) > piece; s, to = s[piece:], to[piece:] {
+		copy(to, s[:piece])
+		Release(s[:piece:piece])
+	}
+	copy(to, s)
+	Release(s)
 	return bigger
 }
 
-// Extend lengthens s to n elements. The new ones are zero.
+// Make returns n zero elements with room for some more, as Reserve would.
+func Make[T any](n, more int) []T {
+	s := make([]T, n, n+more)
+	if Bytes(s) >= large {
+		dropPages(Memory(s[n:])) // Go may have zeroed the room, and so made it resident.
+		adviseHugePages(Memory(s))
+	}
+	return s
+}
+
+const (
+	large = 1 << 18 // the bytes from which an array is worth a system call
+	piece = 1 << 20 // elements
+)
+
+// Release ends the life of s, up to its capacity. It must hold no pointers. The
+// collector would keep a large array resident for seconds, beside its successor.
+// A checked build spoils every array, so that tests notice a later use.
+func Release[T any](s []T) {
+	switch memory := Memory(s); {
+	case Checked:
+		for i := range memory {
+			memory[i] = 0xff
+		}
+	case len(memory) >= large:
+		dropPages(memory)
+	}
+}
+
+// Memory returns the bytes of s up to its capacity.
+func Memory[T any](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), Bytes(s))
+}
+
+// Extend lengthens s to n elements, as Reserve would. The new ones are zero.
 func Extend[T any](s []T, n int) []T {
 	old := len(s)
 	if n > cap(s) {

@@ -2,6 +2,7 @@ package flat
 
 import (
 	"cmp"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -55,5 +56,31 @@ func TestReserveSeldomMoves(t *testing.T) {
 	}
 	if moves > 20 || Bytes(s) != 8*int64(cap(s)) || cap(s) > 2*len(s) {
 		t.Errorf("%d moves to reach %d elements in %d bytes", moves, len(s), Bytes(s))
+	}
+}
+
+func TestALargeArrayMovesWhole(t *testing.T) {
+	for _, size := range []int{large / 4, piece, piece + 1, 2*piece + 12345} {
+		s := make([]uint32, size)
+		for i := range s {
+			s[i] = uint32(i)
+		}
+		for i, x := range Extend(s, size+9) {
+			if i < size && x != uint32(i) || i >= size && x != 0 {
+				t.Fatalf("element %d of %d is %d", i, size, x)
+			}
+		}
+	}
+}
+
+func TestReleaseSparesTheNeighbours(t *testing.T) {
+	const from, to = 1001, 1001 + 3*large
+	memory := slices.Repeat([]byte{7}, to+5000)
+	Release(memory[from:from:to])
+	if spared := slices.Concat(memory[:from], memory[to:]); slices.Min(spared) != 7 || slices.Max(spared) != 7 {
+		t.Error("bytes outside the array have changed")
+	}
+	if runtime.GOOS == "linux" && memory[(from+to)/2] == 7 {
+		t.Error("the array still has its pages")
 	}
 }

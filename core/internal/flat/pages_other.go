@@ -2,6 +2,6 @@
 
 package flat
 
-import "unsafe"
+func adviseHugePages([]byte) {}
 
-func adviseHugePages(unsafe.Pointer, int64) {}
+func dropPages([]byte) {}

@@ -23,12 +23,12 @@ func (f *Formula) Frozen() []bool {
 // introduces. It stays fresh as long as the user adds nothing.
 func (f *Formula) FreshName() dimacs.Lit {
 	f.added++
-	return dimacs.Lit(f.given.Vars + f.added)
+	return dimacs.Lit(f.given.vars + f.added)
 }
 
 // NamesLeft reports whether FreshName is far from the highest variable that a
 // proof may have.
-func (f *Formula) NamesLeft() bool { return f.given.Vars+f.added < dimacs.MaxVar/2 }
+func (f *Formula) NamesLeft() bool { return f.given.vars+f.added < dimacs.MaxVar/2 }
 
 // Adopt replaces the workers' formula by its simplification. The old names
 // include those of the variables that it introduced.
@@ -58,5 +58,6 @@ func (f *Formula) Adopt(res *simplify.Result, old proof.Names) {
 		owners[v] = f.owners[res.Old[v]]
 		names[v] = f.records[owners[v]].name
 	}
+	f.clauses.Release()
 	f.owners, f.names, f.clauses = owners, names, res.Clauses
 }

@@ -8,6 +8,8 @@
 package formula
 
 import (
+	"slices"
+
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
@@ -33,10 +35,9 @@ type record struct {
 
 // Formula is all the clauses added so far.
 type Formula struct {
-	given    dimacs.Formula
-	literals int // in given
-	ids      idTable
-	records  []record // by id; entry 0 is unused
+	given   given
+	ids     idTable
+	records []record // by id; entry 0 is unused
 
 	clauses  *cnf.Clauses
 	owners   []id        // by workers' variable
@@ -76,14 +77,13 @@ func (f *Formula) Refute() { f.refuted = true }
 
 // Bytes returns about how much memory the formula holds.
 func (f *Formula) Bytes() int64 {
-	return 4*int64(f.literals+f.given.Len()) + f.ids.bytes() + flat.Bytes(f.records) + f.clauses.Bytes() +
+	return f.given.room + f.ids.bytes() + flat.Bytes(f.records) + f.clauses.Bytes() +
 		2*flat.Bytes(f.owners) + f.removals.bytes()
 }
 
 // Add adds a clause of valid literals.
 func (f *Formula) Add(lits []dimacs.Lit) {
-	f.given.Add(lits...)
-	f.literals += len(lits)
+	f.given.add(lits)
 	f.pending = f.pending[:0]
 	for _, l := range lits {
 		f.pending = append(f.pending, f.meet(l))
@@ -95,7 +95,7 @@ func (f *Formula) Add(lits []dimacs.Lit) {
 // Assume returns the workers' literal for an assumption, or True or False, and
 // keeps its variable from being removed.
 func (f *Formula) Assume(l dimacs.Lit) cnf.Lit {
-	f.given.Vars = max(f.given.Vars, l.Var())
+	f.given.vars = max(f.given.vars, l.Var())
 	known := f.meet(l)
 	f.records[known.id()].frozen = true
 	image := f.imageOf(known)
@@ -108,7 +108,7 @@ func (f *Formula) meet(l dimacs.Lit) idLit {
 	v := f.ids.get(l.Var())
 	if v == 0 {
 		v = id(len(f.records))
-		f.ids.set(l.Var(), v, f.literals)
+		f.ids.set(l.Var(), v, f.given.literals)
 		f.records = append(flat.Reserve(f.records, 1), record{name: dimacs.Lit(l.Var()), image: cnf.Gone})
 	}
 	return idLit(v)<<1 | idLit(uint32(l)>>31)
@@ -120,7 +120,10 @@ func (f *Formula) imageOf(l idLit) cnf.Lit {
 	r := &f.records[l.id()]
 	if r.image == cnf.Gone {
 		r.image = cnf.Var(len(f.owners)).Pos()
-		f.owners, f.names = append(f.owners, l.id()), append(f.names, r.name)
+		if len(f.names) == cap(f.names) {
+			f.names = slices.Grow(f.names, len(f.names)) // Provers may still hold the old ones.
+		}
+		f.owners, f.names = append(flat.Reserve(f.owners, 1), l.id()), append(f.names, r.name)
 		if r.removal != 0 {
 			f.removals.wanted = append(f.removals.wanted, r.removal-1)
 			r.removal, r.frozen = 0, true

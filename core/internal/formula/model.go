@@ -30,7 +30,7 @@ func (f *Formula) Extend(isTrue func(cnf.Lit) bool, assumptions []dimacs.Lit) (M
 		truth[2*v], truth[2*v+1] = value, !value
 	}
 	f.removals.extend(truth)
-	m := Model{Vars: f.given.Vars, bits: make([]uint64, f.given.Vars/64+1)}
+	m := Model{Vars: f.given.vars, bits: make([]uint64, f.given.vars/64+1)}
 	for v := 1; v < len(f.records); v++ {
 		if r := &f.records[v]; truth[2*v] && !r.added {
 			m.bits[r.name/64] |= 1 << (r.name % 64)
@@ -45,18 +45,16 @@ func (f *Formula) check(m Model, assumptions []dimacs.Lit) error {
 			return fmt.Errorf("internal error: the model found breaks the assumption %d; please report this", l)
 		}
 	}
-	number := 0
-	for lits := range f.given.All() {
-		number++
-		// No branch on the values: they are as good as random. Every variable of
-		// a clause is at most given.Vars.
-		var holds uint64
-		for _, l := range lits {
-			v := uint(l.Var())
+	number, holds := 1, uint64(0)
+	for l := range f.given.all() {
+		switch v := uint(l.Var()); {
+		case l != 0:
+			// No branch on the value, which is as good as random.
 			holds |= m.bits[v/64]>>(v%64) ^ uint64(uint32(l)>>31)
-		}
-		if holds&1 == 0 {
+		case holds&1 == 0:
 			return fmt.Errorf("internal error: the model found breaks clause %d; please report this", number)
+		default:
+			number, holds = number+1, 0
 		}
 	}
 	return nil

@@ -114,6 +114,7 @@ func (r *run) attempt(t technique, apply func() bool) {
 	start := r.ticks
 	r.allowance = allowance{budget, start + budget, mostEarned * budget}
 	useful := apply()
+	releaseAll(&r.temporaries)
 	r.propagate()
 	r.tidy()
 	*terms.ticks += r.ticks - start

@@ -37,7 +37,10 @@ type use struct{ gate, next uint32 }
 // closeCongruence merges the outputs of equal gates, and substitutes.
 func (r *run) closeCongruence() bool {
 	k, before := closure{run: r}, r.stats.Congruent
+	defer release(&k.inputs)
+	defer release(&k.gates)
 	k.extract()
+	r.graph.release()
 	if len(k.gates) == 0 {
 		return false
 	}
@@ -45,7 +48,8 @@ func (r *run) closeCongruence() bool {
 	for size < len(k.gates) {
 		size *= 2
 	}
-	k.buckets, k.entries = array[uint32](size, 0), array[entry](1, len(k.gates))
+	k.buckets, k.entries = temporary[uint32](&r.meter, size), array[entry](1, len(k.gates))
+	defer release(&k.entries)
 	// Closing is what pays for the extraction, so it has a budget of its own.
 	r.allow(4 * r.budget)
 	for g := range k.gates {
@@ -229,7 +233,7 @@ func (k *closure) derive(a, b cnf.Lit) {
 }
 
 func (k *closure) listReaders() {
-	k.readers, k.uses = array[uint32](len(k.flags), 0), array[use](1, len(k.inputs)/2)
+	k.readers, k.uses = temporary[uint32](&k.meter, len(k.flags)), temporary[use](&k.meter, 1+len(k.inputs)/2)[:1]
 	for g := range k.gates {
 		for _, l := range k.current(&k.gates[g]) {
 			k.tick(1)

@@ -14,6 +14,7 @@ import (
 func (r *run) substituteCycles() bool {
 	useful := false
 	search := cycleSearch{run: r}
+	defer release(&search.low)
 	for {
 		r.buildGraph(&r.graph)
 		search.equateComponents()

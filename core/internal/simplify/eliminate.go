@@ -44,6 +44,7 @@ const (
 // eliminate alternates elimination and subsumption.
 func (r *run) eliminate() bool {
 	e := eliminator{run: r}
+	defer release(&e.queue.next)
 	before := r.stats.Eliminated
 	complete := false
 	for round := 1; ; round++ {

@@ -38,8 +38,8 @@ type match struct {
 // factor tries the due variables, most frequent first.
 func (r *run) factor() bool {
 	before := r.stats.Factored
-	b := factorer{run: r, queued: make([]bool, len(r.flags)), votes: make([]uint32, len(r.counts))}
-	b.queue.next = make([]cnf.Var, len(r.flags))
+	b := factorer{run: r, queued: make([]bool, len(r.flags)), votes: temporary[uint32](&r.meter, len(r.counts))}
+	b.queue.next = temporary[cnf.Var](&r.meter, len(r.flags))
 	for v := cnf.Var(1); v <= r.maxVar(); v++ {
 		if r.tick(1); r.flags[v]&dueFactor != 0 {
 			b.enqueue(v)

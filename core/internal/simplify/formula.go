@@ -172,6 +172,7 @@ func (f *formula) connect() {
 // tidy reclaims the memory of dead clauses once they are a good part of it,
 // and sooner if that saves growing. The caller must hold no ref.
 func (f *formula) tidy() {
+	releaseAll(&f.outgrown)
 	size := len(f.words) + len(f.counts)
 	if f.garbage > size*2/5 || f.garbage > size/8 && (nearlyFull(f.words) || nearlyFull(f.occs.items)) {
 		f.compact()

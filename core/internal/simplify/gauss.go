@@ -39,6 +39,8 @@ type constraint struct {
 // gauss solves the linear part of the formula.
 func (r *run) gauss() bool {
 	g, before := gausser{run: r}, r.stats.Linear
+	defer release(&g.vars)
+	defer release(&g.system)
 	for lits := range r.parities(3, longestParity) {
 		c := constraint{start: uint32(len(g.vars)), size: uint8(len(lits)), odd: true}
 		g.vars = grown(&r.meter, g.vars, len(lits))
@@ -73,12 +75,12 @@ func (g *gausser) parity(c uint32) parity {
 func (g *gausser) holding(v cnf.Var) []uint32 { return g.members[g.starts[v]:g.starts[v+1]] }
 
 func (g *gausser) index() {
-	g.starts, g.column = make([]uint32, len(g.flags)+1), make([]uint32, len(g.flags))
+	g.starts, g.column = temporary[uint32](&g.meter, len(g.flags)+1), temporary[uint32](&g.meter, len(g.flags))
 	for _, v := range g.vars {
 		g.tick(1)
 		g.starts[v]++
 	}
-	g.members = make([]uint32, g.accumulate(g.starts))
+	g.members = temporary[uint32](&g.meter, g.accumulate(g.starts))
 	for c := range uint32(len(g.system)) {
 		for _, v := range g.parity(c).vars {
 			g.tick(1)
@@ -89,7 +91,7 @@ func (g *gausser) index() {
 }
 
 func (g *gausser) peel() {
-	left := make([]uint32, len(g.flags))
+	left := temporary[uint32](&g.meter, len(g.flags))
 	var lone []cnf.Var
 	for v := range cnf.Var(len(left)) {
 		if left[v] = uint32(len(g.holding(v))); left[v] == 1 {

@@ -17,6 +17,11 @@ type edge struct {
 
 func (g *graph) from(l cnf.Lit) []edge { return g.edges[g.starts[l]:g.starts[l+1]] }
 
+func (g *graph) release() {
+	release(&g.starts)
+	release(&g.edges)
+}
+
 // buildGraph fills g from the live binary clauses, reusing its memory.
 func (f *formula) buildGraph(g *graph) {
 	g.starts = zeroed(g.starts, len(f.counts)+1)

@@ -43,7 +43,7 @@ func (r *run) match() bool {
 		return false
 	}
 	r.allow(r.budget)
-	m.clique, m.hits = make([]uint32, len(r.counts)), make([]uint32, len(r.counts))
+	m.clique, m.hits = temporary[uint32](&r.meter, len(r.counts)), temporary[uint32](&r.meter, len(r.counts))
 	m.serves = make([]uint32, 1)
 	for _, d := range m.demands[1:] {
 		for _, l := range r.lits(d.clause) {
@@ -81,7 +81,7 @@ func (m *matcher) chooseDemands() {
 	if len(candidates) == 0 {
 		return
 	}
-	m.owner, m.demands = make([]uint32, len(m.counts)), make([]demand, 1)
+	m.owner, m.demands = temporary[uint32](&m.meter, len(m.counts)), make([]demand, 1)
 	for _, c := range candidates {
 		m.tick(m.size(c))
 		if !slices.ContainsFunc(m.lits(c), func(l cnf.Lit) bool { return m.owner[l]|m.owner[l.Not()] != 0 }) {

@@ -23,6 +23,7 @@ func (t *lists[T]) layOut(m *meter) {
 		}
 	}
 	if total > cap(t.items) {
+		release(&t.items)
 		t.items = array[T](total, total/2)
 	}
 	t.items = t.items[:total]
@@ -50,6 +51,11 @@ func (t *lists[T]) push(m *meter, l cnf.Lit, item T) {
 		s.start, s.room = uint32(start), uint32(room)
 	}
 	t.place(l, item)
+}
+
+func (t *lists[T]) release() {
+	release(&t.spans)
+	release(&t.items)
 }
 
 func (t *lists[T]) truncate(l cnf.Lit, size int) { t.spans[l].size = uint32(size) }

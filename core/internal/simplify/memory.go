@@ -3,14 +3,16 @@ package simplify
 import "github.com/trigsat/trigsat/core/internal/flat"
 
 // Arrays that follow the formula's size lie on huge pages: a run touches each
-// of them for the first time, and then all over.
+// of them for the first time, and then all over. A run needs several times the
+// formula's memory, so each is released as soon as it has served.
 
 // array returns n zero elements, with room for some more.
-func array[T any](n, more int) []T { return flat.Reserve[T](nil, n+more)[:n] }
+func array[T any](n, more int) []T { return flat.Make[T](n, more) }
 
 // zeroed returns n zero elements, in the memory of s if they fit.
 func zeroed[T any](s []T, n int) []T {
 	if n > cap(s) {
+		flat.Release(s)
 		return array[T](n, 0)
 	}
 	clear(s[:n])
@@ -32,7 +34,31 @@ func moved[T any](m *meter, s []T, more int) []T {
 	for at := 0; at < len(s); at += piece {
 		m.tick(copy(larger[at:], s[at:min(at+piece, len(s))]) / 8)
 	}
+	m.outgrown = append(m.outgrown, flat.Memory(s))
 	return larger
+}
+
+// temporary returns n zero elements that last as long as the technique in hand.
+func temporary[T any](m *meter, n int) []T {
+	s := array[T](n, 0)
+	m.temporaries = append(m.temporaries, flat.Memory(s))
+	return s
+}
+
+// releaseAll releases a list of arrays and empties it.
+func releaseAll(arrays *[][]byte) {
+	for _, memory := range *arrays {
+		flat.Release(memory)
+	}
+	*arrays = nil
+}
+
+// release releases some arrays of one type, and forgets them.
+func release[T any](arrays ...*[]T) {
+	for _, s := range arrays {
+		flat.Release(*s)
+		*s = nil
+	}
 }
 
 // nearlyFull reports whether a slice will soon have to move.

@@ -17,6 +17,10 @@ type meter struct {
 	ticks    uint64
 	reported uint64 // the ticks that pace knows of
 	pace     func(ticks uint64) bool
+
+	// Arrays to release: those that have moved, whose stale copies may be read
+	// until the next tidy, and those of the technique in hand.
+	outgrown, temporaries [][]byte
 }
 
 // tick counts work. It does not return if the caller wants the run stopped.

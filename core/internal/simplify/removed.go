@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 // Removed lists the eliminated and substituted variables in order of removal,
@@ -26,6 +27,12 @@ func (r Removed) All() iter.Seq2[cnf.Var, iter.Seq[[]cnf.Lit]] {
 			rest = rest[end:]
 		}
 	}
+}
+
+// Release empties the list and gives up its memory.
+func (r *Removed) Release() {
+	flat.Release(r.words)
+	*r = Removed{}
 }
 
 func sizedClauses(words []cnf.Lit) iter.Seq[[]cnf.Lit] {

@@ -5,7 +5,7 @@ import "github.com/trigsat/trigsat/core/internal/cnf"
 // result numbers the remaining variables afresh, copies the clauses out and
 // clears the lemmas from the proof.
 func (r *run) result() *Result {
-	r.occs = lists[ref]{}
+	r.occs.release()
 	res := &Result{Added: int(r.maxVar()) - r.in.Vars}
 	r.renumber(res)
 	r.mapSubstituted(res.Map)
@@ -15,6 +15,9 @@ func (r *run) result() *Result {
 		r.tick(len(lits))
 		r.proof.delete(lits)
 	}
+	release(&r.words, &r.classes.parent)
+	release(&r.counts)
+	releaseAll(&r.outgrown)
 	return res
 }
 

@@ -51,18 +51,25 @@ func (r *run) simplify() {
 	r.attempt(solving, r.gauss)
 	r.attempt(matching, r.match)
 	r.attempt(probing, r.probe)
+	r.releaseProber()
 	r.attempt(subsuming, r.subsume)
 	r.attempt(vivifying, r.vivify)
-	r.prober = prober{}
+	r.releaseProber()
 	r.attempt(sweeping, r.sweep)
 	if r.binaries > binaries {
 		r.attempt(substituting, r.substituteCycles)
 	}
 	r.dropLearned()
 	r.attempt(reducing, r.reduceTransitive)
-	r.graph = graph{}
+	r.graph.release()
 	r.attempt(eliminating, r.eliminate)
 	r.attempt(factoring, r.factor)
+}
+
+func (r *run) releaseProber() {
+	r.graph.release()
+	r.prober.watches.release()
+	release(&r.prober.causes)
 }
 
 // remember returns the memory for the run that follows a result.

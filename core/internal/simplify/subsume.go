@@ -19,9 +19,9 @@ const (
 type subsumers struct {
 	starts  []uint32 // by variable
 	entries []subsumer
-	chosen  []choice // the entries before they are sorted
 }
 
+// choice is an entry before it is sorted.
 type choice struct {
 	clause         ref
 	rarest, second cnf.Var
@@ -58,6 +58,7 @@ func (r *run) subsumeForward() {
 		return
 	}
 	r.fileSubsumers(due)
+	defer release(&r.subsumers.entries)
 	r.limit = max(r.limit, r.ticks+uint64(len(r.words)))
 	position, resume := 0, r.memory.subsumed
 	r.memory.subsumed = 0
@@ -119,7 +120,8 @@ func countDue(lits []cnf.Lit, due []bool) int {
 func (r *run) fileSubsumers(due []bool) {
 	s := &r.subsumers
 	s.starts = zeroed(s.starts, len(r.flags)+1)
-	s.chosen = grown(&r.meter, s.chosen[:0], r.live)
+	chosen := array[choice](0, r.live)
+	defer release(&chosen)
 	for c := range r.clauses {
 		lits := r.lits(c)
 		if len(lits) > subsumeSize || countDue(lits, due) < len(lits) {
@@ -128,11 +130,11 @@ func (r *run) fileSubsumers(due []bool) {
 		r.tick(len(lits))
 		if rarest, second := r.rarestTwo(lits); r.occurrences(rarest) <= subsumeOccurrences {
 			s.starts[rarest]++
-			s.chosen = append(s.chosen, choice{c, rarest, second})
+			chosen = append(chosen, choice{c, rarest, second})
 		}
 	}
 	s.entries = zeroed(s.entries, r.accumulate(s.starts))
-	for _, c := range s.chosen {
+	for _, c := range chosen {
 		r.tick(2)
 		s.starts[c.rarest]--
 		s.entries[s.starts[c.rarest]] = subsumer{c.clause, c.second, signature(r.lits(c.clause))}

@@ -18,7 +18,7 @@ type reducer struct {
 // reduceTransitive removes binary clauses that follow from other such clauses.
 func (r *run) reduceTransitive() bool {
 	r.buildGraph(&r.graph)
-	t, before := reducer{run: r, direct: make([]ref, len(r.counts))}, r.stats.Transitive
+	t, before := reducer{run: r, direct: temporary[ref](&r.meter, len(r.counts))}, r.stats.Transitive
 	for v := range r.rotation(reducing) {
 		t.reduceFrom(v.Pos())
 		t.reduceFrom(v.Neg())

@@ -1,0 +1,72 @@
+package formula
+
+import (
+	"encoding/binary"
+	"iter"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
+// given holds the user's clauses as they came. Only the check of a model reads
+// them, so they are packed: each literal is a varint of its distance from the
+// one before, and a zero byte ends a clause.
+type given struct {
+	vars, literals int
+	// Blocks never move, so a growing formula is not in memory twice. A clause
+	// may go on in the next block.
+	blocks [][]byte
+	room   int64 // the blocks' capacity
+	last   int64 // the code of the last literal
+}
+
+// Blocks double in size between these numbers of bytes.
+const (
+	leastBlock = 1 << 7
+	mostBlock  = 1 << 20
+)
+
+func (g *given) add(lits []dimacs.Lit) {
+	block := g.spacious()
+	for _, l := range lits {
+		g.vars = max(g.vars, l.Var())
+		code := int64(l.Var())<<1 | int64(uint32(l)>>31)
+		step := code - g.last
+		g.last = code
+		*block = binary.AppendUvarint(*block, uint64(step<<1^step>>63)+1)
+		if cap(*block)-len(*block) < binary.MaxVarintLen32 {
+			block = g.spacious()
+		}
+	}
+	*block = append(*block, 0)
+	g.literals += len(lits)
+}
+
+// spacious returns the last block, which has room for a literal.
+func (g *given) spacious() *[]byte {
+	if n := len(g.blocks); n == 0 || cap(g.blocks[n-1])-len(g.blocks[n-1]) < binary.MaxVarintLen32 {
+		size := min(max(g.room, leastBlock), mostBlock)
+		g.blocks, g.room = append(g.blocks, make([]byte, 0, size)), g.room+size
+	}
+	return &g.blocks[len(g.blocks)-1]
+}
+
+// all yields the literals in order, with a 0 after each clause.
+func (g *given) all() iter.Seq[dimacs.Lit] {
+	return func(yield func(dimacs.Lit) bool) {
+		code := int64(0)
+		for _, block := range g.blocks {
+			for len(block) > 0 {
+				x, n := binary.Uvarint(block)
+				block = block[n:]
+				var l dimacs.Lit
+				if x != 0 {
+					code += int64((x-1)>>1) ^ -int64((x-1)&1)
+					l = dimacs.Lit(code>>1^-(code&1)) + dimacs.Lit(code&1)
+				}
+				if !yield(l) {
+					return
+				}
+			}
+		}
+	}
+}
