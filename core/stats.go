@@ -24,7 +24,7 @@ type Stats struct {
 
 	Conflicts    uint64 `json:"conflicts"`
 	Decisions    uint64 `json:"decisions"`
-	Propagations uint64 `json:"propagations"`
+	Propagations uint64 `json:"propagations"` // in search, probing and vivification
 	Restarts     uint64 `json:"restarts"`
 	// Ticks estimates the cache lines that the workers touched.
 	Ticks uint64 `json:"ticks"`
@@ -64,8 +64,8 @@ func (s *Solver) Stats() Stats {
 		Share: s.opts.Share, Workers: f.Workers,
 		Variables: f.Vars, Clauses: f.Clauses, Simplifications: uint64(f.Simplifications),
 
-		Conflicts: f.Search.Conflicts, Decisions: f.Search.Decisions, Propagations: f.Search.Propagations,
-		Restarts: f.Search.Restarts, Ticks: f.Search.Ticks + f.Simplify.Ticks,
+		Conflicts: f.Search.Conflicts, Decisions: f.Search.Decisions, Restarts: f.Search.Restarts,
+		Propagations: f.Search.Propagations + f.Simplify.Propagations, Ticks: f.Search.Ticks + f.Simplify.Ticks,
 
 		Snapshots: f.Share.Snapshots, SnapshotsDropped: f.Share.SnapshotsDropped, Rounds: f.Share.Rounds,
 		ClauseTests: f.Share.ClauseTests, AggregateTests: f.Share.AggregateTests,

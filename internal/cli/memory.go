@@ -66,9 +66,9 @@ func tuneCollector(limit int64) {
 	}
 }
 
-// gcPercent allows about 16 MiB of garbage, or a tenth of a large heap.
+// gcPercent allows about 32 MiB of garbage, or a tenth of a large heap.
 func gcPercent(live uint64) int {
-	return int(min(max(100*(16<<20)/max(live, 1), 10), 400))
+	return int(min(max(100*(32<<20)/max(live, 1), 10), 400))
 }
 
 func retuneAfterCollection(current int) {

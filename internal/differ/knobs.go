@@ -21,6 +21,8 @@ var turnedDown = map[string]span{
 	"reluctant":       {1, 8},
 	"sweep-effort":    {0.005, 0.1}, // at its default it would take most of the time
 	"snapshot-stride": {1, 2},
+	"lean-stride":     {1, 2},
+	"order-from":      {0, 16},
 	"chrono":          {1, 3},
 	"pool-min":        {2, 16},
 	"pool-max":        {2, 64},

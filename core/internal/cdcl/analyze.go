@@ -110,6 +110,7 @@ func (w *Worker) meet(l lit) int {
 // if it now spans fewer levels.
 func (w *Worker) use(c *clause) {
 	c.life = fullLife
+	c.flags |= proven
 	if c.is(unusedImport) {
 		if c.is(unusedReport) {
 			w.stats.LongImportsUsed++

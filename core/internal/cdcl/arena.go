@@ -28,6 +28,7 @@ const (
 	garbage
 	locked       // is a reason; set during a reduction only
 	vivified     // vivification has had its turn
+	proven       // has been used in analysis
 	unusedReport // imported after a report, and not yet used in analysis
 	unusedDirect // imported directly, and not yet used in analysis
 

@@ -119,7 +119,7 @@ func TestInvariantsHoldAmidImports(t *testing.T) {
 	for seed := range uint64(120) {
 		f, rng := gen.KSAT(seed, 16, 155, 4).Formula(), gen.Rand(seed)
 		opts := eagerOptions()
-		opts.Chrono, opts.Lucky, opts.VivifyImports = int(seed%2), false, seed%3 == 0
+		opts.Chrono, opts.Lucky = int(seed%2), false
 		other := newRig(t, opts, 7, f)
 		other.Search(nil)
 		rng.Shuffle(len(other.exported), func(i, j int) { other.exported[i], other.exported[j] = other.exported[j], other.exported[i] })

@@ -8,7 +8,7 @@ type Options struct {
 
 	Assembly bool `knob:"assembly" default:"1" range:"0,1" help:"propagate in assembly where there is some; the search is the same"`
 
-	Decay       float64 `knob:"decay" default:"0.95" range:"0.5,0.999" help:"score decay in stable mode"`
+	Decay       float64 `knob:"decay" default:"0.96" range:"0.5,0.999" help:"score decay in stable mode"`
 	BumpReasons bool    `knob:"bump-reasons" default:"1" range:"0,1" help:"also bump the reasons of a learned clause's literals"`
 	Minimize    bool    `knob:"minimize" default:"1" range:"0,1" help:"recursive minimisation of learned clauses"`
 	Shrink      bool    `knob:"shrink" default:"1" range:"0,1" help:"replace a level's literals by one implication point"`
@@ -25,16 +25,15 @@ type Options struct {
 	WalkEffort      float64 `knob:"walk-effort" default:"0.05" range:"0,10" help:"local search's share of search ticks"`
 	Lucky           bool    `knob:"lucky" default:"1" range:"0,1" help:"try uniform assignments before search"`
 
-	ReduceInterval int     `knob:"reduce-interval" default:"300" range:"1,1e9" help:"base conflicts between reductions"`
+	ReduceInterval int     `knob:"reduce-interval" default:"100" range:"1,1e9" help:"base conflicts between reductions"`
 	ReduceLow      float64 `knob:"reduce-low" default:"0.5" range:"0,1" help:"share of candidates that the first reduction deletes"`
 	ReduceHigh     float64 `knob:"reduce-high" default:"0.9" range:"0,1" help:"share that later reductions approach"`
-	Tier1          float64 `knob:"tier1" default:"0.5" range:"0,1" help:"share of clause uses that tier 1 covers"`
+	Tier1          float64 `knob:"tier1" default:"0.4" range:"0,1" help:"share of clause uses that tier 1 covers"`
 	Tier2          float64 `knob:"tier2" default:"0.9" range:"0,1" help:"share of clause uses that tiers 1 and 2 cover"`
 
 	Vivify         bool    `knob:"vivify" default:"1" range:"0,1" help:"shorten learned clauses by propagation"`
-	VivifyInterval int     `knob:"vivify-interval" default:"1000" range:"1,1e9" help:"base conflicts between vivifications"`
-	VivifyEffort   float64 `knob:"vivify-effort" default:"0.15" range:"0,100" help:"vivification's share of search ticks"`
-	VivifyImports  bool    `knob:"vivify-imports" default:"1" range:"0,1" help:"also vivify imports that have not been used yet"`
+	VivifyInterval int     `knob:"vivify-interval" default:"5000" range:"1,1e9" help:"base conflicts between vivifications"`
+	VivifyEffort   float64 `knob:"vivify-effort" default:"0.25" range:"0,100" help:"vivification's share of search ticks"`
 	VivifyImplied  bool    `knob:"vivify-implied" default:"1" range:"0,1" help:"delete clauses above tier 1 that vivification finds implied"`
 
 	ImportLife int `knob:"import-life" default:"1" range:"0,31" help:"reductions that an unused tier 1 import survives"`

@@ -50,12 +50,15 @@ func (w *Worker) reduce() {
 		w.stats.Reduced++
 	}
 	w.collect()
-	interval := float64(w.opts.ReduceInterval) * math.Sqrt(float64(w.stats.Reductions))
+	// Short intervals keep propagation fast, and the pool hands back a clause that
+	// went too soon. The linear term leaves a long run more room.
+	n := float64(w.stats.Reductions)
+	interval := float64(w.opts.ReduceInterval) * (math.Sqrt(n) + n/64)
 	w.reducer.next = w.stats.Conflicts + uint64(interval)
 }
 
 // rankCandidates ages the learned clauses, and lists those that may go, worst
-// first: by glue, then size, then age.
+// first: by size, then glue, then age.
 func (w *Worker) rankCandidates(all bool) []flat.Keyed {
 	candidates := w.reducer.candidates[:0]
 	for r := w.clauses.movable; r < w.clauses.end(); r = w.clauses.next(r) {
@@ -64,7 +67,7 @@ func (w *Worker) rankCandidates(all bool) []flat.Keyed {
 			continue
 		}
 		if !c.is(locked) && (all || !w.tiers.protects(c)) {
-			candidates = append(candidates, flat.Key(^(uint32(c.glue)<<16|min(c.size, 1<<16-1)), r))
+			candidates = append(candidates, flat.Key(^(min(c.size, 1<<16-1)<<16|uint32(c.glue)), r))
 		}
 		if c.life > 0 {
 			c.life--

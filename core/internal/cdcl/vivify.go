@@ -2,6 +2,7 @@ package cdcl
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/flat"
@@ -49,7 +50,7 @@ func (w *Worker) vivify() {
 	w.stats.VivifyTicks += w.stats.Ticks - start
 	v.searched = w.stats.searchTicks()
 	v.count++
-	v.next = w.stats.Conflicts + uint64(w.opts.VivifyInterval)*(2+stretch(v.count))/3
+	v.next = w.stats.Conflicts + uint64(float64(w.opts.VivifyInterval)*math.Sqrt(float64(v.count)))
 }
 
 func (w *Worker) vivifyTier(low, high uint16, limit uint64) {
@@ -74,19 +75,19 @@ func (w *Worker) vivifyTier(low, high uint16, limit uint64) {
 	}
 }
 
-// listCandidates lists the clauses of a tier that have not had their turn. If
-// again is set, all get a new one.
+// busy reports whether analysis has used a learned clause since the last
+// reduction but one. The others will mostly be gone before vivifying them pays.
+func (c *clause) busy() bool { return c.flags&(proven|garbage) == proven && c.life >= fullLife-1 }
+
+// listCandidates lists the busy clauses of a tier that have not had their turn.
+// If again is set, all get a new one.
 func (w *Worker) listCandidates(low, high uint16, again bool) {
 	v := &w.vivifier
 	v.candidates, v.lits = v.candidates[:0], v.lits[:0]
 	v.counts = flat.Extend(v.counts[:0], len(w.trail.values))
-	skip := garbage
-	if !w.opts.VivifyImports {
-		skip |= unusedImport
-	}
 	for r := w.clauses.movable; r < w.clauses.end(); r = w.clauses.next(r) {
 		c := w.clauses.at(r)
-		if !c.is(learned) || c.is(skip) || c.glue < low || c.glue > high || c.is(vivified) && !again {
+		if !c.busy() || c.glue < low || c.glue > high || c.is(vivified) && !again {
 			continue
 		}
 		c.flags &^= vivified

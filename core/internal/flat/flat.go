@@ -52,7 +52,7 @@ func Make[T any](n, more int) []T {
 }
 
 const (
-	large = 1 << 18 // the bytes from which an array is worth a system call
+	large = 1 << 20 // the bytes from which an array is worth a system call
 	piece = 1 << 20 // elements
 )
 

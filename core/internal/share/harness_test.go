@@ -41,7 +41,7 @@ type stage struct {
 
 func newStage(t *testing.T, direct bool, change func(*Options)) *stage {
 	opts := knob.Defaults[Options]()
-	opts.GroupSize, opts.Stride = 1, 1
+	opts.GroupSize, opts.LeanStride, opts.LeanIntake = 1, 1, 1
 	if change != nil {
 		change(&opts)
 	}

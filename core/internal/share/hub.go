@@ -80,7 +80,7 @@ func NewHub(cfg Config) *Hub {
 
 // AddPort makes the port of the next worker. Call it between shifts.
 func (h *Hub) AddPort() *Port {
-	p := &Port{hub: h, index: len(h.ports)}
+	p := &Port{hub: h, index: len(h.ports), intake: newIntake()}
 	p.out.log = h.cfg.Proof.NewLog()
 	p.prover = proof.Prover{Log: p.out.log, Names: h.prover.Names}
 	h.ports, h.desks = append(h.ports, p), append(h.desks, desk{})
@@ -140,7 +140,7 @@ func (h *Hub) Begin(ctx context.Context, s Shift) {
 		recording = h.scanner.begin(len(s.Names)-1, s.Bytes*3/4)
 	}
 	for _, p := range h.ports {
-		p.recording, p.period = recording, 0
+		p.recording, p.lean, p.period = recording, h.lean(), 0
 	}
 	if h.cfg.Deterministic {
 		h.lockstep = newLockstep(h)

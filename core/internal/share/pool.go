@@ -24,7 +24,8 @@ type pool struct {
 	store     backend.Store
 	entries   []entry // by id
 	increment float32
-	ranker    *litorder.Ranker // nil leaves literals as learned
+	ranker    *litorder.Ranker
+	ordered   bool // literals are put in the ranker's order, not left as learned
 	lits      []cnf.Lit
 }
 
@@ -48,7 +49,7 @@ func (p *pool) add(lits []cnf.Lit, n note, decay float32) {
 }
 
 func (p *pool) put(lits []cnf.Lit, e entry) {
-	if p.ranker != nil {
+	if p.ordered {
 		p.ranker.Order(lits)
 	}
 	p.store.Add(lits)

@@ -37,6 +37,10 @@ type acquaintance struct {
 // that a worker gains while a snapshot waits for its round.
 const acquaintances = 1 << 13
 
+// commonSize is the most literals of a clause that two workers may well both
+// learn. A longer one's author is known to have it from the pool's entry.
+const commonSize = 8
+
 // Port is one worker's side of the hub. Only that worker uses it.
 type Port struct {
 	hub    *Hub
@@ -47,6 +51,8 @@ type Port struct {
 	read   cnf.Cursor // in in.clauses
 	unread int        // the index of the clause at read
 
+	lean      bool // the pool is, as of the last visit
+	intake    intake
 	recording bool
 	recorder  recorder
 	same      int // the trail's prefix that is unchanged since the last snapshot recorded
@@ -64,10 +70,13 @@ func (p *Port) Log() *proof.Log { return p.prover.Log }
 // Export offers a clause that the worker has learned.
 func (p *Port) Export(lits []cnf.Lit, glue int) {
 	h := p.hub
-	if len(lits) == 0 || !h.direct(len(lits), glue) && !h.pooled(len(lits)) || h.overflows(&p.out.clauses, lits) {
+	wanted := h.pooled(len(lits)) && (!p.lean || p.intake.admits(glue, h.opts.LeanIntake))
+	if len(lits) == 0 || !wanted && !h.direct(len(lits), glue) || h.overflows(&p.out.clauses, lits) {
 		return
 	}
-	p.acquaint(lits, p.serial)
+	if len(lits) <= commonSize {
+		p.acquaint(lits, p.serial)
+	}
 	p.prover.Add(lits)
 	p.out.clauses.add(lits, note{serial: p.serial, author: uint16(p.index), glue: uint8(min(glue, math.MaxUint8))})
 }
@@ -79,7 +88,9 @@ func (p *Port) Snapshot(trail []cnf.Lit, unchanged int) {
 	if p.skip--; !p.recording || p.skip > 0 {
 		return
 	}
-	p.skip = p.hub.opts.Stride
+	if p.skip = p.hub.opts.Stride; p.lean {
+		p.skip = p.hub.opts.LeanStride
+	}
 	p.stats.snapshots++
 	r := &p.recorder
 	if r.open == nil {
@@ -166,6 +177,7 @@ func (p *Port) Exchange(clock uint64) (uint64, bool) {
 	h.write(p.out.log)
 	h.mu.Unlock()
 	if p.recording {
+		p.lean = h.lean()
 		h.scanner.offerTurn()
 	}
 	return uint64(h.opts.PostTicks), !h.over.Load()

@@ -66,9 +66,7 @@ func (s *scanner) begin(vars int, poolBytes int64) bool {
 	s.shape = backend.Shape{Vars: vars, Workers: len(h.ports), Depth: h.opts.RoundDepth}
 	s.epoch++
 	s.deliveries = make([]batch, len(h.ports))
-	if h.opts.OrderLits {
-		s.pool.ranker = litorder.New(s.shape)
-	}
+	s.pool.ranker = litorder.New(s.shape)
 	for i, p := range h.ports {
 		h.desks[i].groups, h.desks[i].mail.groups = nil, nil
 		// One group more, to fill while a full round runs.
@@ -85,7 +83,7 @@ func (s *scanner) renumber(r *rewriting) {
 		s.stats.PoolRewrites++
 	}
 	// The old ranks are of no use in the new numbering, so literals keep their order.
-	s.shape, s.pool.ranker = backend.Shape{}, nil
+	s.shape, s.pool.ranker, s.pool.ordered = backend.Shape{}, nil, false
 	s.pool.rebuild(func(_ backend.ClauseID, lits []cnf.Lit) ([]cnf.Lit, bool) {
 		image, ok := r.clause(lits)
 		if ok && len(image) == len(lits) {
@@ -124,12 +122,12 @@ func (s *scanner) launch() bool {
 	if f == nil {
 		return false
 	}
+	// In a small pool a clause is tested too few times to repay its ordering.
+	s.pool.ordered = s.sizing.limit >= s.hub.opts.OrderFrom
 	if len(s.flights) == 0 {
 		s.sizePool()
 	}
-	if s.pool.ranker != nil {
-		s.pool.ranker.Observe(&f.round)
-	}
+	s.pool.ranker.Observe(&f.round)
 	for lits, n := range s.arrivals.all() {
 		s.pool.add(lits, n, float32(s.hub.opts.PoolDecay))
 		s.stats.PoolAdded++

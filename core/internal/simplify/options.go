@@ -32,10 +32,10 @@ type Options struct {
 
 	Vivify        bool    `knob:"distill" default:"1" range:"0,1" help:"vivify irredundant clauses"`
 	VivifyImplied bool    `knob:"distill-implied" default:"1" range:"0,1" help:"remove irredundant clauses that vivification shows to be implied"`
-	VivifyEffort  float64 `knob:"distill-effort" default:"0.04" range:"0,100" help:"share of search work for vivifying irredundant clauses"`
+	VivifyEffort  float64 `knob:"distill-effort" default:"0.06" range:"0,100" help:"share of search work for vivifying irredundant clauses"`
 
 	Sweep       bool    `knob:"sweep" default:"1" range:"0,1" help:"find units and equivalences with an embedded solver"`
-	SweepEffort float64 `knob:"sweep-effort" default:"0.1" range:"0,100" help:"share of search work for sweeping"`
+	SweepEffort float64 `knob:"sweep-effort" default:"0.15" range:"0,100" help:"share of search work for sweeping"`
 
 	Gauss       bool    `knob:"gauss" default:"1" range:"0,1" help:"Gaussian elimination over XOR constraints"`
 	GaussEffort float64 `knob:"gauss-effort" default:"0.02" range:"0,100" help:"share of search work for Gaussian elimination"`

@@ -111,6 +111,7 @@ func (p *prober) spread() (conflict ref) {
 	for trial := p.trial; p.head < len(p.trail); p.head++ {
 		l := p.trail[p.head]
 		edges := p.graph.from(l)
+		p.stats.Propagations++
 		p.tick(2 + len(edges)/8)
 		for _, e := range edges {
 			switch trial[e.to] {

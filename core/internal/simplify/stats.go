@@ -5,6 +5,8 @@ type Stats struct {
 	Runs  uint64
 	Ticks uint64 // all work, loading and building results included
 	Fixed uint64 // units derived, by any technique
+	// Propagations counts those of probing and vivification.
+	Propagations uint64
 
 	Substituted     uint64 // variables, whichever technique found the equivalence
 	SubstituteTicks uint64

@@ -8,11 +8,12 @@ import "github.com/trigsat/trigsat/core/internal/cnf"
 // of candidates. Neighbourhoods grow with each lap of the variables.
 
 const (
-	sweepVars    = 128 // in a neighbourhood in the first lap
-	sweepClauses = 512
-	sweepGrowth  = 4       // laps in which those two double
-	sweepTicks   = 300_000 // for one neighbourhood in the first lap
-	sweepWorth   = 20_000  // ticks that a unit or an equivalence earns
+	sweepDepth   = 3   // steps from a neighbourhood's centre
+	sweepVars    = 512 // in a neighbourhood in the first lap
+	sweepClauses = 2048
+	sweepGrowth  = 2         // laps in which those two double
+	sweepTicks   = 1_200_000 // for one neighbourhood in the first lap
+	sweepWorth   = 20_000    // ticks that a unit or an equivalence earns
 )
 
 type sweeper struct {
@@ -46,7 +47,7 @@ func (r *run) sweep() bool {
 }
 
 func (w *sweeper) around(centre cnf.Var, growth int) {
-	w.gather(centre, 2+min(growth, 1), sweepVars<<growth, sweepClauses<<growth)
+	w.gather(centre, sweepDepth, sweepVars<<growth, sweepClauses<<growth)
 	w.until = w.ticks + sweepTicks<<growth
 	w.s.scramble()
 	if w.ask() == satisfiable {

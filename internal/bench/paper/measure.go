@@ -138,7 +138,7 @@ func (s *settings) probeOptions(ear *listener) core.Options {
 	maps.Copy(opts.Knobs, map[string]float64{
 		"probe-uses": 1, "snapshot-stride": 1, "group-size": backend.GroupSize,
 		"scan-share": 1000, "round-depth": backend.MaxDepth, // no snapshot finds its slots full
-		"pool-size": 1, "order-literals": 0, // no work for a pool that nothing tests
+		"pool-size": 1, // no work for a pool that nothing tests
 	})
 	return opts
 }
