@@ -78,6 +78,7 @@ func TestKnownAnswers(t *testing.T) {
 			n := int(seed)
 			expect("parity", ParityChains(seed, 1+4*n, yes), yes)
 			expect("unrolled", Unrolled(seed, 4+3*n, 5, yes), yes)
+			expect("aliased", Aliased(seed, 1+n, ParityChains(seed, 5, yes)), yes)
 			expect("miter", Shuffled(seed, Miter(2+n/2, 2+n, yes)), yes)
 		}
 	}
@@ -101,6 +102,7 @@ func TestKnownAnswers(t *testing.T) {
 func TestRandomFamiliesFollowTheSeedAndHaveBothAnswers(t *testing.T) {
 	for name, family := range map[string]func(uint64) Recipe{
 		"ksat":     func(seed uint64) Recipe { return KSAT(seed, 12, 56, 3) },
+		"bounds":   func(seed uint64) Recipe { return Bounds(seed, 4, 3, 30) },
 		"xor":      func(seed uint64) Recipe { return XORSystem(seed, 10, 10, 3) },
 		"matching": func(seed uint64) Recipe { return Matching(seed, 6, 6, 2) },
 		"circuit":  func(seed uint64) Recipe { return Circuit(seed, 4, 10) },

@@ -18,6 +18,24 @@ func KSAT(seed uint64, vars, clauses, k int) Recipe {
 	}
 }
 
+// Bounds is random clauses of three bounds on numbers. A number has a variable
+// for each of its steps, which implies every earlier one directly.
+func Bounds(seed uint64, numbers, steps, clauses int) Recipe {
+	return func(b *Builder) {
+		rng, all := Rand(seed), b.Vars(numbers*steps)
+		for number := range slices.Chunk(all, steps) {
+			for i, step := range number {
+				for _, earlier := range number[:i] {
+					b.Clause(-step, earlier)
+				}
+			}
+		}
+		for range clauses {
+			b.Clause(pickDistinct(rng, all, 3)...)
+		}
+	}
+}
+
 // XORSystem is random linear equations modulo 2, each over k variables.
 func XORSystem(seed uint64, vars, equations, k int) Recipe {
 	return func(b *Builder) {
@@ -181,6 +199,25 @@ func NearTrivial(seed uint64, vars, clauses int) Recipe {
 				}
 			}
 			b.Clause(last...)
+		}
+	}
+}
+
+// Aliased is r with so many names for each variable, which imply each other in
+// a ring. Each literal takes one at random. The answer stays the same.
+func Aliased(seed uint64, names int, r Recipe) Recipe {
+	return func(b *Builder) {
+		rng := Rand(seed)
+		var aliased []Lit
+		vars := r.Each(func(clause []Lit) {
+			aliased = aliased[:0]
+			for _, l := range clause {
+				aliased = append(aliased, signed(Lit(l.Var()*names-rng.IntN(names)), l > 0))
+			}
+			b.Clause(aliased...)
+		})
+		for v := range vars * names {
+			b.Clause(Lit(-v-1), Lit(v-v%names+(v+1)%names+1))
 		}
 	}
 }

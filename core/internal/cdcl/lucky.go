@@ -1,8 +1,9 @@
 package cdcl
 
 // Lucky phases try the four uniform ways to decide: all true or all false, from
-// the first variable or from the last. Formulas that an encoder left trivial
-// then need no search, however large they are.
+// the first variable or from the last. A decision that ends in a conflict is
+// turned round, once. Formulas that an encoder left easy then need no search,
+// however large they are.
 
 func (w *Worker) feelingLucky() bool { return w.opts.Lucky && !w.triedLuck && len(w.assumptions) == 0 }
 
@@ -19,13 +20,21 @@ func (w *Worker) tryLuck() {
 
 func (w *Worker) decideAll(first, step int, phase value) bool {
 	for v := first; !w.trail.complete(); v += step {
-		if l := withPhase(variable(v), phase); w.trail.value(l) == isUnset {
-			w.trail.decide(l)
-			if w.propagate().found() || !w.keepGoing() {
-				w.undo(0)
-				return false
-			}
+		l := withPhase(variable(v), phase)
+		if w.trail.value(l) == isUnset && (!w.keepGoing() || !w.holds(l) && !w.holds(l.Not())) {
+			w.undo(0)
+			return false
 		}
+	}
+	return true
+}
+
+// holds decides an unset literal, and takes that back if it ends in a conflict.
+func (w *Worker) holds(l lit) bool {
+	w.trail.decide(l)
+	if w.propagate().found() {
+		w.undo(w.trail.level - 1)
+		return false
 	}
 	return true
 }

@@ -12,7 +12,7 @@ type Options struct {
 	BumpReasons bool    `knob:"bump-reasons" default:"1" range:"0,1" help:"also bump the reasons of a learned clause's literals"`
 	Minimize    bool    `knob:"minimize" default:"1" range:"0,1" help:"recursive minimisation of learned clauses"`
 	Shrink      bool    `knob:"shrink" default:"1" range:"0,1" help:"replace a level's literals by one implication point"`
-	Chrono      int     `knob:"chrono" default:"100" range:"0,1e9" help:"undo one level instead of more than this many; 0 never"`
+	Chrono      int     `knob:"chrono" default:"1000" range:"0,1e9" help:"undo one level instead of more than this many; 0 never"`
 
 	RestartMargin float64 `knob:"restart-margin" default:"1.1" range:"1,10" help:"restart when recent glue passes the long-run glue by this factor"`
 	Reluctant     int     `knob:"reluctant" default:"1024" range:"1,1e9" help:"base restart interval in stable mode"`

@@ -26,6 +26,15 @@ func wantSome(t *testing.T, sum *Stats, fields ...string) {
 	}
 }
 
+// Each uniform assignment meets a conflict within two decisions.
+func TestLuckTurnsADecisionRound(t *testing.T) {
+	f := gen.Of(clauses{{-1, 3}, {-1, -3}, {2, 4}, {2, -4}, {5, -7}, {-5, -7}, {6, 8}, {-6, 8}}).Formula()
+	r := newRig(t, eagerOptions(), 0, f)
+	if answer := r.Search(nil); answer != Satisfied || r.stats.Conflicts+r.stats.Decisions > 0 {
+		t.Errorf("answer %v after %d conflicts and %d decisions", answer, r.stats.Conflicts, r.stats.Decisions)
+	}
+}
+
 func TestEveryPairOfSwitchesAgreesWithBruteForce(t *testing.T) {
 	type setting struct {
 		name  string

@@ -9,6 +9,9 @@ import "github.com/trigsat/trigsat/core/internal/cnf"
 // transitiveReach is the most literals that one search visits.
 const transitiveReach = 2000
 
+// transitiveWorth is the ticks that a removed clause earns.
+const transitiveWorth = 100
+
 type reducer struct {
 	*run
 	reached []cnf.Lit // marked
@@ -95,4 +98,5 @@ func (t *reducer) explore(source, start cnf.Lit) bool {
 func (t *reducer) drop(c ref) {
 	t.remove(c)
 	t.stats.Transitive++
+	t.earn(transitiveWorth)
 }

@@ -32,6 +32,9 @@ var families = []family{
 	{"ksat", "Uniform random k-SAT.",
 		[]param{size("VARS", 1), size("CLAUSES", 0), size("K", 1)},
 		func(seed uint64, a args) gen.Recipe { return gen.KSAT(seed, a.int(0), a.int(1), a.int(2)) }},
+	{"bounds", "Random clauses of three bounds on numbers, in the order encoding.",
+		[]param{size("NUMBERS", 1), size("STEPS", 1), size("CLAUSES", 0)},
+		func(seed uint64, a args) gen.Recipe { return gen.Bounds(seed, a.int(0), a.int(1), a.int(2)) }},
 	{"xor", "Random linear equations modulo 2.",
 		[]param{size("VARS", 1), size("EQUATIONS", 0), {"K", 1, 16}},
 		func(seed uint64, a args) gen.Recipe { return gen.XORSystem(seed, a.int(0), a.int(1), a.int(2)) }},
@@ -44,6 +47,11 @@ var families = []family{
 	{"circuit-miter", "Do two copies of a random circuit differ? Not without a fault.",
 		[]param{size("INPUTS", 1), size("GATES", 1), size("FAULTS", 0)},
 		func(seed uint64, a args) gen.Recipe { return gen.CircuitMiter(seed, a.int(0), a.int(1), a.int(2)) }},
+	{"aliased-miter", "A circuit miter with no fault, and several names for each wire.",
+		[]param{size("INPUTS", 1), size("GATES", 1), {"NAMES", 1, 64}},
+		func(seed uint64, a args) gen.Recipe {
+			return gen.Aliased(seed, a.int(2), gen.CircuitMiter(seed, a.int(0), a.int(1), 0))
+		}},
 	{"soup", "Gates, equivalences and clauses over the same variables.",
 		[]param{size("VARS", 4), size("GATES", 0)},
 		func(seed uint64, a args) gen.Recipe { return gen.GateSoup(seed, a.int(0), a.int(1)) }},
