@@ -72,7 +72,8 @@ type Share string
 const (
 	// ShareTrigger imports only what the backend reports, as in the paper.
 	ShareTrigger Share = "trigger"
-	// ShareHybrid also sends units and low-glue clauses straight to all.
+	// ShareHybrid also sends units and low-glue clauses straight to all. Its
+	// pool takes only the better clauses when it is tested on the CPU.
 	ShareHybrid Share = "hybrid"
 	// ShareGlue only sends units and low-glue clauses straight to all.
 	ShareGlue Share = "glue"
