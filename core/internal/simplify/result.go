@@ -15,9 +15,6 @@ func (r *run) result() *Result {
 		r.tick(len(lits))
 		r.proof.delete(lits)
 	}
-	release(&r.words, &r.classes.parent)
-	release(&r.counts)
-	releaseAll(&r.outgrown)
 	return res
 }
 

@@ -66,6 +66,16 @@ func (r *run) simplify() {
 	r.attempt(factoring, r.factor)
 }
 
+// release ends a run, also one that was stopped. A result shares none of this.
+func (r *run) release() {
+	r.releaseProber()
+	r.occs.release()
+	release(&r.words, &r.classes.parent)
+	release(&r.counts)
+	releaseAll(&r.outgrown)
+	releaseAll(&r.temporaries)
+}
+
 func (r *run) releaseProber() {
 	r.graph.release()
 	r.prober.watches.release()

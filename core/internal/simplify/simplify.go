@@ -89,6 +89,7 @@ func (s *Simplifier) Stats() Stats { return s.stats }
 // returned false, Run returns nil and only the statistics have changed.
 func (s *Simplifier) Run(in Input) (result *Result) {
 	r := newRun(s, in)
+	defer r.release()
 	defer func() {
 		s.stats.Runs++
 		s.stats.Ticks += r.ticks
