@@ -31,8 +31,10 @@ func (g *given) add(lits []dimacs.Lit) {
 		g.vars = max(g.vars, l.Var())
 		code := int64(l.Var())<<1 | int64(uint32(l)>>31)
 		step := code - g.last
-		g.last = code
-		*block = binary.AppendUvarint(*block, uint64(step<<1^step>>63)+1)
+		if g.last = code; step >= 0 {
+			step++ // 0 ends a clause
+		}
+		*block = binary.AppendVarint(*block, step)
 		if cap(*block)-len(*block) < binary.MaxVarintLen32 {
 			block = g.spacious()
 		}
@@ -56,11 +58,13 @@ func (g *given) all() iter.Seq[dimacs.Lit] {
 		code := int64(0)
 		for _, block := range g.blocks {
 			for len(block) > 0 {
-				x, n := binary.Uvarint(block)
+				step, n := binary.Varint(block)
 				block = block[n:]
 				var l dimacs.Lit
-				if x != 0 {
-					code += int64((x-1)>>1) ^ -int64((x-1)&1)
+				if step != 0 {
+					if code += step; step > 0 {
+						code--
+					}
 					l = dimacs.Lit(code>>1^-(code&1)) + dimacs.Lit(code&1)
 				}
 				if !yield(l) {
