@@ -23,10 +23,12 @@ type api struct {
 	name    string
 	devices func() ([]gpu.Description, error)
 	open    func(index int) (backend.TriggerBackend, error)
+	// lacksGPU, if set, may rule a GPU out before the driver is loaded.
+	lacksGPU func() bool
 }
 
 // apis is in the order of preference.
-var apis = []api{{"cuda", cuda.Devices, cuda.Open}, {"opencl", opencl.Devices, opencl.Open}}
+var apis = []api{{"cuda", cuda.Devices, cuda.Open, nil}, {"opencl", opencl.Devices, opencl.Open, openCLLacksGPU}}
 
 // Auto opens the best GPU. It returns nil, nil if the machine has none, and an
 // error if it has one and none could start.
@@ -96,6 +98,9 @@ func openAuto(apis []api, index int) (backend.TriggerBackend, error) {
 
 // openGPU opens the best GPU that starts. With no GPU it returns nil, nil.
 func (a api) openGPU(index int) (backend.TriggerBackend, error) {
+	if a.lacksGPU != nil && a.lacksGPU() {
+		return nil, nil
+	}
 	devices, err := a.devices()
 	if err != nil && !errors.Is(err, gpu.ErrAbsent) {
 		return nil, err
