@@ -22,10 +22,10 @@ func (w *Worker) walk() {
 	for v := range model {
 		model[v] = w.phases.saved[v] == isTrue
 	}
-	limit := w.stats.Ticks + budget
+	limit, overtime := w.stats.Ticks+budget, w.stats.Ticks+uint64(w.opts.WalkOvertime*float64(budget))
 	walker.Run(model, w.random, func(ticks uint64) bool {
 		w.stats.Ticks += ticks
-		return w.stats.Ticks < limit && w.keepGoing()
+		return (w.stats.Ticks < limit || w.stats.Ticks < overtime && walker.Promising()) && w.keepGoing()
 	})
 	for v, isSet := range model {
 		if w.phases.saved[v] = isFalse; isSet {

@@ -27,6 +27,9 @@ type Walker struct {
 	weights []float64 // by break count
 	scratch []float64
 	ticks   uint64
+	// The counts of false clauses: at the start, at best, and as a moving average.
+	initial, fewest int
+	recent          float64
 }
 
 // state describes a clause under the present assignment.
@@ -58,9 +61,10 @@ func (w *Walker) Run(best []bool, random *rand.Rand, pace func(ticks uint64) boo
 	w.values = append([]bool(nil), best...)
 	w.index()
 	w.weigh(random)
-	fewest := len(w.broken)
+	w.initial, w.fewest, w.recent = len(w.broken), len(w.broken), float64(len(w.broken))
 	for step := 0; len(w.broken) > 0; step++ {
 		if step%64 == 0 {
+			w.recent += (float64(len(w.broken)) - w.recent) / 32
 			if !pace(w.ticks) {
 				break
 			}
@@ -71,13 +75,18 @@ func (w *Walker) Run(best []bool, random *rand.Rand, pace func(ticks uint64) boo
 		if len(w.flipped) < len(best) {
 			w.flipped = append(w.flipped, l.Var())
 		}
-		if len(w.broken) < fewest {
-			fewest = len(w.broken)
+		if len(w.broken) < w.fewest {
+			w.fewest = len(w.broken)
 			w.save(best)
 		}
 	}
-	return fewest
+	return w.fewest
 }
+
+// Promising reports whether the formula seems to suit local search: the run has
+// come close to a model, and stays closer than it began. On most structured
+// formulas a run drifts away from its start and never returns.
+func (w *Walker) Promising() bool { return 4*w.fewest <= w.initial && w.recent < float64(w.initial) }
 
 func (w *Walker) clause(c clauseIndex) []cnf.Lit { return w.lits[w.ends[c]:w.ends[c+1]] }
 
