@@ -43,7 +43,7 @@ func TestFormulasAgainstCadical(t *testing.T) {
 		}
 	}
 	wantSeen(t, tally, "answers_sat", "answers_unsat", "lemmas_checked", "lemmas_tested", "repeated_runs", "hostile_rounds", "fallbacks",
-		"search_reduced", "search_imports", "search_direct_imports", "share_pool_deleted", "share_pool_rewrites",
+		"search_reduced", "search_assists", "search_imports", "search_direct_imports", "share_pool_deleted", "share_pool_rewrites",
 		"share_reports_invalid", "simplify_eliminated")
 }
 

@@ -175,9 +175,13 @@ type rig struct {
 }
 
 func newRig(t *testing.T, opts Options, index int, f *dimacs.Formula) rig {
+	return newCrewRig(t, opts, index, 8, f)
+}
+
+func newCrewRig(t *testing.T, opts Options, index, count int, f *dimacs.Formula) rig {
 	clauses := clausesOf(f)
 	link := &script{ledger: &ledger{t: t, vars: f.Vars, given: slices.Collect(clauses.All())}}
-	w := New(&opts, index, 8, uint64(index), link, link.ledger)
+	w := New(&opts, index, count, uint64(index), link, link.ledger)
 	w.Grow(f.Vars)
 	w.Load(clauses, 0, never)
 	return rig{w, link, t}

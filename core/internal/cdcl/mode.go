@@ -12,6 +12,7 @@ type mode struct {
 
 func (w *Worker) initMode() {
 	w.mode.stable = w.profile.stable
+	w.mode.until = uint64(w.opts.AssistInterval) // Alternation sets its own.
 	w.restarts.u, w.restarts.v = 1, 1
 	w.scheduleRestart()
 }
@@ -26,16 +27,22 @@ func (w *Worker) switching() bool {
 	return w.stats.searchTicks() >= w.mode.until
 }
 
+// switchMode starts an alternating worker's next stretch.
 func (w *Worker) switchMode() {
-	w.backtrack(0)
+	w.flipMode()
 	m := &w.mode
 	if m.unit == 0 {
 		m.unit = w.stats.searchTicks() + 1
 	}
-	w.stats.Switches++
 	pair := w.stats.Switches/2 + 1
 	m.until = w.stats.searchTicks() + m.unit*pair*pair
-	if m.stable = !m.stable; m.stable {
+}
+
+// flipMode goes over to the other mode.
+func (w *Worker) flipMode() {
+	w.backtrack(0)
+	w.stats.Switches++
+	if w.mode.stable = !w.mode.stable; w.mode.stable {
 		for v := variable(1); int(v) <= w.Vars(); v++ {
 			if w.heap.index[v] == 0 && w.trail.value(v.Pos()) == isUnset {
 				w.heap.insert(v)

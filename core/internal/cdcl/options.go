@@ -6,6 +6,10 @@ type Options struct {
 	ModeInterval int  `knob:"mode-interval" default:"1000" range:"1,1e9" help:"conflicts in the first focused stretch"`
 	Diversify    bool `knob:"diversify" default:"1" range:"0,1" help:"workers differ in mode, phase and order"`
 
+	Assist         float64 `knob:"assist" default:"0.33" range:"0,1000" help:"the stable one of two workers turns focused below this ratio of its good clauses to the other's"`
+	AssistInterval int     `knob:"assist-interval" default:"3000000" range:"1,1e9" help:"least ticks from one such comparison to the next"`
+	AssistLength   int     `knob:"assist-length" default:"3" range:"1,1000" help:"length of such a stretch, in stretches of stable mode"`
+
 	Assembly bool `knob:"assembly" default:"1" range:"0,1" help:"propagate in assembly where there is some; the search is the same"`
 
 	Decay       float64 `knob:"decay" default:"0.96" range:"0.5,0.999" help:"score decay in stable mode"`

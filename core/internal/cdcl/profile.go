@@ -9,6 +9,7 @@ import (
 type profile struct {
 	stable     bool  // the mode that it starts in
 	alternates bool  // whether it switches modes
+	assists    bool  // whether it leaves stable mode when another worker does far better
 	phase      value // the first phase of every variable
 	ascending  bool  // decide low variables first
 	shuffled   bool  // decide variables in random order at first
@@ -37,6 +38,8 @@ func profileOf(opts *Options, index, count int, seed uint64) profile {
 		}
 	}
 	switch opts.Mode {
+	case modeByWorker:
+		p.assists = p.stable && count == 2 // A larger crew has workers that alternate.
 	case modeFocused, modeStable:
 		p.stable, p.alternates = opts.Mode == modeStable, false
 	case modeAlternate:

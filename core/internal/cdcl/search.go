@@ -38,6 +38,8 @@ func (w *Worker) Search(assumptions []cnf.Lit) Answer {
 			w.reduce()
 		case w.switching():
 			w.switchMode()
+		case w.reviewing():
+			w.review()
 		case w.restarting():
 			w.restart()
 		case w.rephasing():

@@ -10,7 +10,7 @@ type Stats struct {
 	LearnedLiterals, Minimized, Shrunk, Units   uint64
 	ChronoBacktracks, ReusedLevels              uint64
 	Reductions, Reduced                         uint64
-	Switches, Rephasings, Walks                 uint64
+	Switches, Assists, Rephasings, Walks        uint64
 	VivifyTried, VivifyShortened, VivifyImplied uint64
 
 	// Imports come from reports, and DirectImports straight from a worker.

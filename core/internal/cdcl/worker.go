@@ -67,6 +67,8 @@ type Worker struct {
 	vivifier vivifier
 	pacer    pacer
 
+	assistant assistant
+
 	assumptions []lit
 	failed      []lit
 	importing   bool // the link may have clauses to import

@@ -1,0 +1,55 @@
+package cdcl
+
+import (
+	"testing"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+func TestWhoAssists(t *testing.T) {
+	const flood = 300 // clauses sent at the first conflict
+	for name, c := range map[string]struct {
+		index, count, mode, glue int
+		off, reported, want      bool
+	}{
+		"the stable one of two": {index: 1, count: 2, glue: goodGlue, want: true},
+		"sent poor clauses":     {index: 1, count: 2, glue: goodGlue + 1},
+		"sent reports":          {index: 1, count: 2, glue: goodGlue, reported: true},
+		"switched off":          {index: 1, count: 2, glue: goodGlue, off: true},
+		"told to stay stable":   {index: 1, count: 2, glue: goodGlue, mode: modeStable},
+		"the focused one":       {index: 0, count: 2, glue: goodGlue},
+		"one of three":          {index: 1, count: 3, glue: goodGlue},
+	} {
+		t.Run(name, func(t *testing.T) {
+			opts := eagerOptions()
+			opts.AssistInterval, opts.Mode = 500, c.mode
+			if c.off {
+				opts.Assist = 0
+			}
+			f := gen.Pigeonhole(7, 6).Formula()
+			r := newCrewRig(t, opts, c.index, c.count, f)
+			r.onSnapshot = func([]lit, int) {
+				if r.stats.Conflicts != 1 {
+					return
+				}
+				for range flood { // The first clause says that a pigeon has a hole.
+					r.mail = append(r.mail, cnf.Shared{Lits: r.ledger.given[0], Glue: c.glue, Reported: c.reported})
+				}
+			}
+			if answer := r.Search(nil); answer != Refuted || !r.ledger.refuted {
+				t.Fatalf("the answer is %d", answer)
+			}
+			if got := r.stats.Imports + r.stats.DirectImports; got != flood {
+				t.Fatalf("%d imports, want %d", got, flood)
+			}
+			if got := r.stats.Assists > 0; got != c.want {
+				t.Errorf("%d assists", r.stats.Assists)
+			}
+			// The flood is forgotten in time, so the worker goes back for good.
+			if r.stats.Switches != 2*r.stats.Assists {
+				t.Errorf("%d switches for %d assists", r.stats.Switches, r.stats.Assists)
+			}
+		})
+	}
+}
