@@ -81,7 +81,7 @@ const (
 	ShareNone Share = "none"
 )
 
-// DefaultShare is the mode that measures best. It may change between releases.
+// DefaultShare is chosen by measurement. It may change between releases.
 const DefaultShare = ShareHybrid
 
 // maxWorkers is far above any machine's core count, and catches a slip such as
