@@ -4,6 +4,10 @@ package cdcl
 // other's clauses. So the stable one compares the good clauses that it learns
 // with those that it is sent. While it falls far behind, it spends most of its
 // time in focused mode, where the two build on each other's work.
+//
+// It stays while its conflicts come late, with much of the formula assigned. It
+// may then be near a model, which is what stable mode is for. Glucose puts off
+// restarts on a like sign (Audemard and Simon, "Refining restarts strategies").
 
 const (
 	goodGlue, goodSize = 3, 40
@@ -11,8 +15,11 @@ const (
 	trialPart = 16
 )
 
-// assistant holds the counts of good clauses, in which older trials weigh less.
-type assistant struct{ learned, imported uint64 }
+// assistant holds the counts of the trials, in which older ones weigh less.
+type assistant struct {
+	learned, imported uint64 // good clauses
+	assigned, vars    uint64 // summed over the conflicts' parents
+}
 
 // good returns 1 for a good clause, and 0 for any other.
 func good(size, glue int) uint64 {
@@ -22,12 +29,25 @@ func good(size, glue int) uint64 {
 	return 0
 }
 
-// observe counts good clauses, if a trial is on.
-func (a *assistant) observe(stable bool, learned, imported uint64) {
-	if stable {
-		a.learned += learned
-		a.imported += imported
+// noteConflict counts a learned clause and its conflict's parent, if a trial is on.
+func (w *Worker) noteConflict(assigned, size, glue int) {
+	if a := &w.assistant; w.mode.stable {
+		a.learned += good(size, glue)
+		a.assigned += uint64(assigned)
+		a.vars += uint64(w.Vars())
 	}
+}
+
+// noteImport counts a clause that was sent directly, if a trial is on.
+func (w *Worker) noteImport(size, glue int) {
+	if w.mode.stable {
+		w.assistant.imported += good(size, glue)
+	}
+}
+
+// poor reports whether the trials have been behind in good clauses and far from a model.
+func (a *assistant) poor(opts *Options) bool {
+	return float64(a.learned) < opts.Assist*float64(a.imported) && float64(a.assigned) <= opts.AssistFill*float64(a.vars)
 }
 
 func (w *Worker) reviewing() bool {
@@ -40,11 +60,11 @@ func (w *Worker) review() {
 	a, now := &w.assistant, w.stats.searchTicks()
 	stable, length := true, max(now/trialPart, uint64(w.opts.AssistInterval))
 	if w.mode.stable {
-		if float64(a.learned) < w.opts.Assist*float64(a.imported) {
+		if a.poor(&w.opts) {
 			w.stats.Assists++
 			stable, length = false, length*uint64(w.opts.AssistLength)
 		}
-		a.learned, a.imported = a.learned/2, a.imported/2
+		*a = assistant{a.learned / 2, a.imported / 2, a.assigned / 2, a.vars / 2}
 	}
 	w.mode.until = now + length
 	if stable != w.mode.stable {

@@ -10,12 +10,13 @@ import (
 func TestWhoAssists(t *testing.T) {
 	const flood = 300 // clauses sent at the first conflict
 	for name, c := range map[string]struct {
-		index, count, mode, glue int
-		off, reported, want      bool
+		index, count, mode, glue  int
+		off, reported, full, want bool
 	}{
 		"the stable one of two": {index: 1, count: 2, glue: goodGlue, want: true},
 		"sent poor clauses":     {index: 1, count: 2, glue: goodGlue + 1},
 		"sent reports":          {index: 1, count: 2, glue: goodGlue, reported: true},
+		"near a model":          {index: 1, count: 2, glue: goodGlue, full: true},
 		"switched off":          {index: 1, count: 2, glue: goodGlue, off: true},
 		"told to stay stable":   {index: 1, count: 2, glue: goodGlue, mode: modeStable},
 		"the focused one":       {index: 0, count: 2, glue: goodGlue},
@@ -24,6 +25,9 @@ func TestWhoAssists(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			opts := eagerOptions()
 			opts.AssistInterval, opts.Mode = 500, c.mode
+			if opts.AssistFill = 0.9; c.full {
+				opts.AssistFill = 0.1 // Its conflicts come with about half of the variables set.
+			}
 			if c.off {
 				opts.Assist = 0
 			}

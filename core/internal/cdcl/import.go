@@ -100,7 +100,7 @@ func (w *Worker) countImport(shared cnf.Shared, size int) clause {
 		w.stats.LongImports += long
 	} else {
 		header.flags = learned | unusedDirect
-		w.assistant.observe(w.mode.stable, 0, good(size, int(header.glue)))
+		w.noteImport(size, int(header.glue))
 		w.stats.DirectImports++
 		w.stats.LongDirectImports += long
 	}

@@ -24,7 +24,7 @@ func (w *Worker) learn(c conflict) {
 	w.stats.LearnedLiterals += uint64(len(lits))
 	w.prove(lits)
 	w.link.Export(lits, glue)
-	w.assistant.observe(w.mode.stable, good(len(lits), glue), 0)
+	w.noteConflict(len(parent), len(lits), glue)
 	w.backtrack(w.backjumpLevel(lits))
 	t.assign(lits[0], w.attach(lits, clause{glue: uint16(min(glue, maxGlue)), life: fullLife, flags: learned}))
 }
