@@ -95,7 +95,15 @@ func (h *Hub) DropPort() {
 }
 
 func (h *Hub) direct(size, glue int) bool {
-	return h.cfg.Direct && (size <= 2 || glue <= h.opts.DirectGlue && size <= h.opts.DirectSize)
+	return h.cfg.Direct && (size <= 2 || glue <= h.directGlue() && size <= h.opts.DirectSize)
+}
+
+// directGlue is higher for a pair, in which a worker has only one sender to keep up with.
+func (h *Hub) directGlue() int {
+	if len(h.ports) == 2 {
+		return h.opts.PairGlue
+	}
+	return h.opts.DirectGlue
 }
 
 func (h *Hub) pooled(size int) bool {

@@ -253,3 +253,20 @@ func TestExportsOfALoneWorkerStayWithinTheBound(t *testing.T) {
 		t.Errorf("the port has grown by %d bytes", grown)
 	}
 }
+
+func TestAPairSendsHigherGluesDirectly(t *testing.T) {
+	const directGlue, pairGlue = 2, 4
+	for workers, highest := range map[int]int{2: pairGlue, stageWorkers: directGlue} {
+		s := newStage(t, true, func(o *Options) { o.DirectGlue, o.PairGlue = directGlue, pairGlue })
+		s.End()
+		for len(s.ports) > workers {
+			s.DropPort()
+			s.ports = s.ports[:len(s.ports)-1]
+		}
+		s.begin(0)
+		s.ports[0].Export(litsOf(1, 2, 3), highest)
+		s.ports[0].Export(litsOf(4, 5, 6), highest+1)
+		s.round()
+		s.wantImports(1, lits{1, 2, 3})
+	}
+}

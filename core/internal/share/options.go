@@ -3,6 +3,7 @@ package share
 // Options are the tuning knobs of sharing.
 type Options struct {
 	DirectGlue int `knob:"direct-glue" default:"3" range:"0,1000" help:"highest glue of a clause that goes straight to all workers"`
+	PairGlue   int `knob:"pair-glue" default:"6" range:"0,1000" help:"takes the place of direct-glue where there are two workers"`
 	DirectSize int `knob:"direct-size" default:"40" range:"2,1e6" help:"most literals in such a clause"`
 
 	PoolSize   int     `knob:"pool-size" default:"100" range:"1,100" help:"most literals in a pool clause"`
