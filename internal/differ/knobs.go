@@ -18,6 +18,7 @@ type span struct{ low, high float64 }
 var turnedDown = map[string]span{
 	"solo-conflicts":  {0, 8},
 	"simplify-gap":    {0, 1},
+	"assist-patience": {0, 20},
 	"assist-fill":     {0.5, 1},
 	"reluctant":       {1, 8},
 	"sweep-effort":    {0.005, 0.1}, // at its default it would take most of the time

@@ -8,6 +8,8 @@ package cdcl
 // It stays while its conflicts come late, with much of the formula assigned. It
 // may then be near a model, which is what stable mode is for. Glucose puts off
 // restarts on a like sign (Audemard and Simon, "Refining restarts strategies").
+// But a target can hold it close to a model for ever, where there is none. So the
+// sign counts only at first, and each return to stable mode drops the old target.
 
 const (
 	goodGlue, goodSize = 3, 40
@@ -45,9 +47,15 @@ func (w *Worker) noteImport(size, glue int) {
 	}
 }
 
-// poor reports whether the trials have been behind in good clauses and far from a model.
-func (a *assistant) poor(opts *Options) bool {
-	return float64(a.learned) < opts.Assist*float64(a.imported) && float64(a.assigned) <= opts.AssistFill*float64(a.vars)
+// behind reports whether the trials have learned too few good clauses.
+func (w *Worker) behind() bool {
+	return float64(w.assistant.learned) < w.opts.Assist*float64(w.assistant.imported)
+}
+
+// hopeful reports whether the trials may be near a model.
+func (w *Worker) hopeful() bool {
+	a := &w.assistant
+	return w.stats.Conflicts < uint64(w.opts.AssistPatience) && float64(a.assigned) > w.opts.AssistFill*float64(a.vars)
 }
 
 func (w *Worker) reviewing() bool {
@@ -60,11 +68,15 @@ func (w *Worker) review() {
 	a, now := &w.assistant, w.stats.searchTicks()
 	stable, length := true, max(now/trialPart, uint64(w.opts.AssistInterval))
 	if w.mode.stable {
-		if a.poor(&w.opts) {
+		if w.behind() && !w.hopeful() {
 			w.stats.Assists++
 			stable, length = false, length*uint64(w.opts.AssistLength)
 		}
 		*a = assistant{a.learned / 2, a.imported / 2, a.assigned / 2, a.vars / 2}
+	} else {
+		w.backtrack(0) // which saves the trail's phases
+		w.phases.retarget()
+		w.phases.bestSize = 0
 	}
 	w.mode.until = now + length
 	if stable != w.mode.stable {

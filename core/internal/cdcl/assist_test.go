@@ -1,6 +1,7 @@
 package cdcl
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -10,23 +11,27 @@ import (
 func TestWhoAssists(t *testing.T) {
 	const flood = 300 // clauses sent at the first conflict
 	for name, c := range map[string]struct {
-		index, count, mode, glue  int
-		off, reported, full, want bool
+		index, count, mode, glue        int
+		off, reported, full, late, want bool
 	}{
-		"the stable one of two": {index: 1, count: 2, glue: goodGlue, want: true},
-		"sent poor clauses":     {index: 1, count: 2, glue: goodGlue + 1},
-		"sent reports":          {index: 1, count: 2, glue: goodGlue, reported: true},
-		"near a model":          {index: 1, count: 2, glue: goodGlue, full: true},
-		"switched off":          {index: 1, count: 2, glue: goodGlue, off: true},
-		"told to stay stable":   {index: 1, count: 2, glue: goodGlue, mode: modeStable},
-		"the focused one":       {index: 0, count: 2, glue: goodGlue},
-		"one of three":          {index: 1, count: 3, glue: goodGlue},
+		"the stable one of two":     {index: 1, count: 2, glue: goodGlue, want: true},
+		"sent poor clauses":         {index: 1, count: 2, glue: goodGlue + 1},
+		"sent reports":              {index: 1, count: 2, glue: goodGlue, reported: true},
+		"near a model":              {index: 1, count: 2, glue: goodGlue, full: true},
+		"near a model for too long": {index: 1, count: 2, glue: goodGlue, full: true, late: true, want: true},
+		"switched off":              {index: 1, count: 2, glue: goodGlue, off: true},
+		"told to stay stable":       {index: 1, count: 2, glue: goodGlue, mode: modeStable},
+		"the focused one":           {index: 0, count: 2, glue: goodGlue},
+		"one of three":              {index: 1, count: 3, glue: goodGlue},
 	} {
 		t.Run(name, func(t *testing.T) {
 			opts := eagerOptions()
 			opts.AssistInterval, opts.Mode = 500, c.mode
 			if opts.AssistFill = 0.9; c.full {
 				opts.AssistFill = 0.1 // Its conflicts come with about half of the variables set.
+			}
+			if c.late {
+				opts.AssistPatience = 3
 			}
 			if c.off {
 				opts.Assist = 0
@@ -55,5 +60,28 @@ func TestWhoAssists(t *testing.T) {
 				t.Errorf("%d switches for %d assists", r.stats.Switches, r.stats.Assists)
 			}
 		})
+	}
+}
+
+func TestAssistantComesBackWithANewTarget(t *testing.T) {
+	r := newCrewRig(t, eagerOptions(), 1, 2, gen.Pigeonhole(7, 6).Formula())
+	p := &r.phases
+	fill(p.saved, isFalse)
+	fill(p.target, isTrue)
+	p.targetSize, p.bestSize = r.Vars(), r.Vars()
+
+	r.review()
+	if !r.mode.stable || p.target[1] != isTrue || p.targetSize != r.Vars() || p.bestSize != r.Vars() {
+		t.Fatal("a trial that was not behind lost its mode or its target")
+	}
+	r.assistant.imported = 100
+	if r.review(); r.mode.stable {
+		t.Fatal("a trial that was behind stayed stable")
+	}
+	if r.review(); !r.mode.stable {
+		t.Fatal("no trial followed the focused stretch")
+	}
+	if slices.Contains(p.target, isTrue) || p.targetSize != 0 || p.bestSize != 0 {
+		t.Errorf("the target is %v, of %d literals, and the best trail has %d", p.target, p.targetSize, p.bestSize)
 	}
 }

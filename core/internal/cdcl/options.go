@@ -8,6 +8,7 @@ type Options struct {
 
 	Assist         float64 `knob:"assist" default:"0.33" range:"0,1000" help:"the stable one of two workers turns focused below this ratio of its good clauses to the other's"`
 	AssistFill     float64 `knob:"assist-fill" default:"0.45" range:"0,1" help:"it stays stable while its conflicts come with more than this share of the variables set"`
+	AssistPatience int     `knob:"assist-patience" default:"100000" range:"0,1e9" help:"conflicts after which that share keeps it stable no more"`
 	AssistInterval int     `knob:"assist-interval" default:"3000000" range:"1,1e9" help:"least ticks from one such comparison to the next"`
 	AssistLength   int     `knob:"assist-length" default:"3" range:"1,1000" help:"length of such a stretch, in stretches of stable mode"`
 

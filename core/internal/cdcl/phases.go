@@ -24,6 +24,12 @@ func (p *phases) grow(n int) {
 	p.best = flat.Extend(p.best, n+1)
 }
 
+// retarget makes the saved phases the target, which the next trail replaces.
+func (p *phases) retarget() {
+	copy(p.target, p.saved)
+	p.targetSize = 0
+}
+
 func (w *Worker) targeting() bool { return w.opts.Target == 2 || w.opts.Target == 1 && w.mode.stable }
 
 // rememberPhases looks at a conflict-free trail for a new target or best.
@@ -72,8 +78,7 @@ func (w *Worker) rephase() {
 	case 5:
 		fill(p.saved, w.profile.phase)
 	}
-	copy(p.target, p.saved)
-	p.targetSize = 0
+	p.retarget()
 	w.stats.Ticks += uint64(len(p.saved) / 16)
 	w.stats.Rephasings++
 	p.next = w.stats.Conflicts + uint64(w.opts.RephaseInterval)*stretch(w.stats.Rephasings)
