@@ -56,7 +56,7 @@ func (s *Store) Starts() []uint32 { return s.starts }
 func (s *Store) Tails() []Lit { return s.tails }
 
 // Generation identifies the contents up to appending. It is 0 while the store
-// is empty.
+// is empty, so the first clause changes it.
 func (s *Store) Generation() uint64 { return s.generation }
 
 // Bytes returns the size of the layout.

@@ -115,7 +115,7 @@ func (s *scanner) call(f func() error) {
 
 // launch starts a round on the groups that wait, and reports whether it did.
 func (s *scanner) launch() bool {
-	if s.broken || len(s.flights) == backend.MaxInFlight || len(s.flights) > 0 && s.poolIsFull() {
+	if s.broken || len(s.flights) == backend.MaxInFlight || len(s.flights) > 0 && s.nearNewGeneration() {
 		return false
 	}
 	f := s.gather()
@@ -139,6 +139,11 @@ func (s *scanner) launch() bool {
 	s.flights = append(s.flights, f)
 	return true
 }
+
+// nearNewGeneration reports whether the next launch may change the store's
+// generation, which a backend refuses while a round is in flight. A reduction
+// does that, and so does the first clause of an empty store.
+func (s *scanner) nearNewGeneration() bool { return s.pool.len() == 0 || s.poolIsFull() }
 
 // gather takes a round's groups and the staged clauses from the hub. It returns
 // nil if there is no group.
