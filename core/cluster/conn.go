@@ -274,7 +274,7 @@ func (p *pacing) note(took time.Duration) {
 	switch {
 	case took > requestTimeout/2:
 		p.shift = min(p.shift+2, 8)
-	case took < requestTimeout/8:
+	case took < requestTimeout/4: // twice the size takes at most twice the time
 		p.shift = max(p.shift-1, 0)
 	}
 }

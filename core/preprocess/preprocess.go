@@ -68,11 +68,7 @@ func simplifyAll(ctx context.Context, f *formula.Formula) error {
 			f.Refute()
 			return nil
 		}
-		names := slices.Clone(f.Names())
-		for len(names) < len(result.Map) {
-			names = append(names, f.FreshName())
-		}
-		f.Adopt(result, names, f.Clauses().End())
+		f.Adopt(result, slices.Clone(f.Names()), f.Clauses().End())
 		if run > 0 && float64(f.Vars()) >= (1-leastGain)*float64(vars) && float64(f.Clauses().Literals()) >= (1-leastGain)*float64(literals) {
 			break
 		}

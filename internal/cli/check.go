@@ -29,9 +29,9 @@ var checkerFormats = map[proofFormat]check.Format{formatDRAT: check.DRAT, format
 
 // checking is the flags and arguments of "trigsat check".
 type checking struct {
-	input, model, proof, lrat     string
-	format                        proofFormat // empty unless it is given
-	quiet, force, relaxed, strict bool
+	input, model, proof, lrat string
+	format                    proofFormat // empty unless it is given
+	fileFlags
 	memoryLimit
 }
 
@@ -43,10 +43,7 @@ func parseChecking(args []string, stdout io.Writer) (*checking, error) {
 	f.Var(option.One(&c.format, parseProofFormat), "proof-format", "read the proof as `FORMAT`: drat, sr or lrat (default: as its content says)")
 	f.Var(option.One(&c.lrat, option.Path), "lrat", "write the trimmed proof as LRAT to `FILE`")
 	f.Var(option.One(&c.memory, option.Size), "memory", "give up on a proof that needs more than `SIZE` (default: most of what the machine, cgroup and ulimit allow)")
-	f.BoolVarP(&c.quiet, "quiet", "q", false, "print no comment lines")
-	f.BoolVarP(&c.force, "force", "f", false, "write over a file that looks like a formula")
-	f.BoolVar(&c.relaxed, "relaxed", false, "read a formula with fewer clauses than it declares")
-	f.BoolVar(&c.strict, "strict", false, "make every warning about the formula an error")
+	c.addFileFlags(f)
 	if err := option.Parse(f, args, "trigsat check", checkUsage, stdout); err != nil {
 		return nil, err
 	}
@@ -60,10 +57,8 @@ func parseChecking(args []string, stdout io.Writer) (*checking, error) {
 		return nil, errors.New("--proof-format goes with --proof: a model has no such format")
 	case c.input == "-" && cmp.Or(c.model, c.proof) == "-":
 		return nil, errors.New("the formula and the answer cannot both come from standard input; save one in a file")
-	case c.relaxed && c.strict:
-		return nil, errRelaxedStrict
 	}
-	return c, c.settle()
+	return c, cmp.Or(c.contradiction(), c.settle())
 }
 
 // checkCommand has nothing to save when stopped, so a signal just ends it.
@@ -100,7 +95,7 @@ func (c *checking) check(out *printer) error {
 	if err != nil {
 		return err
 	}
-	reading := readerOptions(context.Background(), c.memory, c.relaxed, c.strict)
+	reading := c.readerOptions(context.Background(), c.memory)
 	reading.XOR = c.model != "" // A proof covers only clauses.
 	formula, err := dimacs.Read(source.file, source.name, reading)
 	if err != nil {
@@ -204,7 +199,7 @@ func (j *job) rereadInput(ctx context.Context) (*dimacs.Formula, error) {
 	if err != nil {
 		return nil, err
 	}
-	reading := readerOptions(ctx, j.memory, j.relaxed, j.strict)
+	reading := j.readerOptions(ctx, j.memory)
 	reading.Warn = nil // the first reading has said it all
 	return dimacs.Read(text, j.source.name, reading)
 }

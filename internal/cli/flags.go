@@ -33,8 +33,6 @@ Usage:
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 `
 
-var errRelaxedStrict = errors.New("--relaxed and --strict contradict each other; give one")
-
 // proofFormat is a value of --proof-format.
 type proofFormat string
 
@@ -68,10 +66,10 @@ type settings struct {
 	memoryLimit
 	clusterSettings
 
-	quiet, noModel, zeroExit bool
+	fileFlags
+	noModel, zeroExit        bool
 	verbose                  int
-	textProof, force, verify bool
-	relaxed, strict, cubes   bool
+	textProof, verify, cubes bool
 	version, listKnobs       bool
 }
 
@@ -89,15 +87,12 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	f.Var(option.One(&s.memory, option.Size), "memory", "stay within `SIZE`, like 512M or 8G (default: most of what the machine, cgroup and ulimit allow)")
 	f.Var(option.One(&s.seed, option.Seed), "seed", "vary the search by `N` (default 0)")
 	f.BoolVar(&s.deterministic, "deterministic", false, "the same input, seed and -j give the same run")
-	f.BoolVarP(&s.quiet, "quiet", "q", false, "print no comment lines")
+	s.addFileFlags(f)
 	f.CountVarP(&s.verbose, "verbose", "v", "print more comment lines")
 	f.BoolVarP(&s.noModel, "no-model", "n", false, "print no model")
 	f.Var(option.One(&s.proofFormat, parseProofFormat), "proof-format", "write the proof in `FORMAT`: drat, lrat, or sr, which allows symmetry fixing (default drat)")
 	f.BoolVar(&s.textProof, "no-binary", false, "write the proof as text")
 	f.BoolVar(&s.verify, "verify", false, "check the proof before answering UNSATISFIABLE; needs no PROOF")
-	f.BoolVarP(&s.force, "force", "f", false, "write over a file that looks like a formula")
-	f.BoolVar(&s.relaxed, "relaxed", false, "solve a file with fewer clauses than it declares")
-	f.BoolVar(&s.strict, "strict", false, "make every warning about the input an error")
 	f.BoolVar(&s.zeroExit, "zero-exit-status", false, "exit 0 on an answer, for make, set -e and go run")
 	f.Var(option.One(&s.models, parseModels), "models", "print up to `N` different models, or all, projected on the file's \"c p show\" or \"c ind\" variables")
 	f.BoolVar(&s.cubes, "cubes", false, "take an iCNF file's queries for cubes: stop at the first that is satisfiable")
@@ -126,8 +121,9 @@ func (s *settings) complete(args []string) error {
 		return fmt.Errorf("%d files are named, but trigsat takes one formula and at most one proof; for many formulas see trigsat bench solve", len(args))
 	case slices.Contains(args, ""):
 		return errors.New("a file's name is empty")
-	case s.relaxed && s.strict:
-		return errRelaxedStrict
+	}
+	if err := s.contradiction(); err != nil {
+		return err
 	}
 	if len(args) > 0 {
 		s.input = args[0]

@@ -2,15 +2,12 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 
-	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -114,17 +111,4 @@ func retuneAfterCollection(current int) {
 		}
 		retuneAfterCollection(next)
 	}, struct{}{})
-}
-
-// readerOptions keeps what a file can make the reader allocate to a part of
-// the memory limit.
-func readerOptions(ctx context.Context, memory int64, relaxed, strict bool) dimacs.Options {
-	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
-	const bytesPerLiteral = 16
-	return dimacs.Options{
-		Relaxed: relaxed, Strict: strict, Interrupt: ctx.Err,
-		Warn:         func(p *dimacs.Problem) { warn(p) },
-		MaxClauseLen: int(min(solverMemory(memory)/bytesPerLiteral, math.MaxInt32)),
-		MaxMemory:    solverMemory(memory) / 2,
-	}
 }

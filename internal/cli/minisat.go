@@ -20,7 +20,7 @@ func writeMiniSatResult(file io.Writer, a answer) error {
 	switch a.status {
 	case core.Satisfiable:
 		fmt.Fprintln(out, "SAT")
-		for v := core.Lit(1); int(v) <= a.vars; v++ {
+		for v := range a.allVars {
 			l := -v
 			if a.isTrue(v) {
 				l = v

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/trigsat/trigsat/core"
@@ -50,9 +51,7 @@ func (j *job) printModels(ctx context.Context) (answer, error) {
 		if blockingBytes*int64(a.vars) > j.memory {
 			return answer{}, fmt.Errorf("%w: a clause over all %d variables does not fit", core.ErrMemory, a.vars)
 		}
-		for v := range core.Lit(a.vars) {
-			over = append(over, v+1)
-		}
+		over = slices.Collect(a.allVars)
 	}
 	j.solving.Store(true)
 	defer j.solving.Store(false)

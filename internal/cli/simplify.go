@@ -32,32 +32,26 @@ Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 // simplifyCommand has nothing to save when stopped, so a signal just ends it.
 func simplifyCommand(args []string, stdout io.Writer) error {
 	var (
-		mapPath                       string
-		quiet, force, relaxed, strict bool
-		limit                         memoryLimit
+		mapPath string
+		flags   fileFlags
+		limit   memoryLimit
 	)
 	f := option.NewSet()
 	f.Var(option.One(&mapPath, option.Path), "map", "write the way back to `FILE`")
 	f.Var(option.One(&limit.memory, option.Size), "memory", "refuse a formula that needs more than `SIZE` (default: most of what the machine, cgroup and ulimit allow)")
-	f.BoolVarP(&quiet, "quiet", "q", false, "print no comment lines")
-	f.BoolVarP(&force, "force", "f", false, "write over a file that looks like a formula")
-	f.BoolVar(&relaxed, "relaxed", false, "read a formula with fewer clauses than it declares")
-	f.BoolVar(&strict, "strict", false, "make every warning about the formula an error")
+	flags.addFileFlags(f)
 	if err := option.Parse(f, args, "trigsat simplify", simplifyUsage, stdout); err != nil {
 		return err
 	}
-	switch {
-	case f.NArg() != 2 || f.Arg(0) == "" || f.Arg(1) == "" || mapPath == "":
+	if f.NArg() != 2 || f.Arg(0) == "" || f.Arg(1) == "" || mapPath == "" {
 		return errors.New("name three files: trigsat simplify INPUT OUTPUT --map FILE")
-	case relaxed && strict:
-		return errRelaxedStrict
 	}
-	if err := limit.settle(); err != nil {
+	if err := cmp.Or(flags.contradiction(), limit.settle()); err != nil {
 		return err
 	}
 	exitOnLimitSignals()
 	tuneCollector(limit.memory)
-	files := outfile.Set{Force: force}
+	files := outfile.Set{Force: flags.force}
 	protectInput(&files, "the input", f.Arg(0))
 	var output *outfile.File // nil for standard output
 	if f.Arg(1) != "-" {
@@ -76,7 +70,7 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	if err != nil {
 		return err
 	}
-	reading := readerOptions(context.Background(), limit.memory, relaxed, strict)
+	reading := flags.readerOptions(context.Background(), limit.memory)
 	// The simplifier needs some times the memory of the formula as it is read.
 	reading.XOR, reading.Projection, reading.MaxMemory = true, true, limit.memory/8
 	original, err := dimacs.Read(source.file, source.name, reading)
@@ -105,7 +99,7 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	if err := writePacked("the simplified formula", output, func(w io.Writer) error { return dimacs.Write(w, simplified) }); err != nil {
 		return err
 	}
-	out := newPrinter(stdout, quiet)
+	out := newPrinter(stdout, flags.quiet)
 	out.comment("%s: %s, %s", source.name, count(original.Vars, "variable"), count(original.Len(), "clause"))
 	out.comment("%s: %s, %s", output.Path, count(simplified.Vars, "variable"), count(simplified.Len(), "clause"))
 	return out.flush()

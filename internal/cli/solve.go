@@ -67,11 +67,13 @@ func (a answer) printedVars() iter.Seq[core.Lit] {
 	if a.projection != nil {
 		return slices.Values(a.projection)
 	}
-	return func(yield func(core.Lit) bool) {
-		for v := range core.Lit(a.vars) {
-			if !yield(v + 1) {
-				return
-			}
+	return a.allVars
+}
+
+func (a answer) allVars(yield func(core.Lit) bool) {
+	for v := range core.Lit(a.vars) {
+		if !yield(v + 1) {
+			return
 		}
 	}
 }

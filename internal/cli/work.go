@@ -65,7 +65,7 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 			return answer{}, err
 		}
 	}
-	reading := readerOptions(ctx, j.memory, j.relaxed, j.strict)
+	reading := j.readerOptions(ctx, j.memory)
 	reading.XOR, reading.Projection = true, j.models > 0
 	if j.reader, err = dimacs.NewReader(text, j.source.name, reading); err != nil {
 		return answer{}, err

@@ -37,10 +37,13 @@ func (f *Formula) NamesLeft() bool { return f.given.vars+f.added < dimacs.MaxVar
 
 // Adopt replaces the workers' formula by a simplification of its first variables
 // and clauses. The old names are those of these variables, and then of the ones that
-// it introduced. Whatever has come since is added again.
+// it introduced, as far as a proof has named them. Whatever has come since is added again.
 //
 // It returns how the workers' variables have changed, and its work in ticks.
 func (f *Formula) Adopt(res *simplify.Result, old proof.Names, end cnf.Cursor) (to cnf.Renumbered, ticks uint64) {
+	for len(old) < len(res.Map) {
+		old = append(old, f.FreshName())
+	}
 	vars := len(old) - res.Added
 	to.Map = slices.Concat(res.Map[:vars], slices.Repeat([]cnf.Lit{cnf.Gone}, len(f.owners)-vars))
 	var later []idLit

@@ -34,9 +34,6 @@ func beginSimplification(f *Formula, s *simplify.Simplifier) (adopt func()) {
 			f.Refute()
 			return
 		}
-		for range res.Added {
-			names = append(names, f.FreshName())
-		}
 		f.Adopt(res, names, in.Clauses.End())
 	}
 }

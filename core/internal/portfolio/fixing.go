@@ -90,9 +90,8 @@ func (w *worker) fix() bool {
 	p, x := w.portfolio, w.portfolio.fixing
 	ticks := w.done().ticks + p.simplifier.Stats().Ticks
 	x.credit = max(x.credit, uint64(p.cfg.Settings.SymmetryEffort*float64(ticks)))
-	x.waiting, x.adds.Log = false, w.Log()
-	x.resume(w.paceJob)
-	x.adds.Log = nil
+	x.waiting = false
+	w.resumeJob(&x.job, &x.steps)
 	p.board.postSymmetry(x.stats)
 	p.board.postSimplifier(p.simplifier.Stats(), p.simplifications)
 	switch {

@@ -30,6 +30,13 @@ func (p *Portfolio) newSteps(deletions *proof.Log) steps {
 	return steps{p.formula, proof.Prover{Names: names}, proof.Prover{Log: deletions, Names: names}}
 }
 
+// resumeJob lets a job go on in this worker's time, with its steps in this worker's log.
+func (w *worker) resumeJob(j *job, s *steps) {
+	s.adds.Log = w.Log()
+	j.resume(w.paceJob)
+	s.adds.Log = nil
+}
+
 func (s *steps) Add(lits []cnf.Lit)    { s.adds.Add(lits) }
 func (s *steps) Delete(lits []cnf.Lit) { s.deletions.Delete(lits) }
 

@@ -57,9 +57,7 @@ func (w *worker) searchTicks() uint64 {
 // changed nothing, so that the phase goes on.
 func (w *worker) simplify() bool {
 	p, s := w.portfolio, w.portfolio.simplification
-	s.adds.Log = w.Log()
-	s.resume(w.paceJob)
-	s.adds.Log = nil
+	w.resumeJob(&s.job, &s.steps)
 	stats := p.simplifier.Stats()
 	if s.ended {
 		p.simplifications++
@@ -95,9 +93,6 @@ func (p *Portfolio) switchFormula() {
 	p.switches++
 	p.forgetPreferredImages()
 	p.settleUnits()
-	for len(s.adds.Names) < len(s.result.Map) {
-		s.AddVar(0) // With no proof, nobody announced them.
-	}
 	vars, literals := p.formula.Vars(), p.formula.Clauses().Literals()
 	to, ticks := p.formula.Adopt(s.result, s.adds.Names, s.end)
 	p.span += ticks
