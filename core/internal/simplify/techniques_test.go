@@ -9,6 +9,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/knob"
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
+	"github.com/trigsat/trigsat/internal/gen"
 )
 
 // only returns options in which the named switches are on, and no other.
@@ -150,5 +151,28 @@ func TestEliminationBoundRisesWithEachRun(t *testing.T) {
 		if gone := s.Run(in).Vars < p.vars; gone != (bound == 8) {
 			t.Fatalf("at bound %d: eliminated is %v", bound, gone)
 		}
+	}
+}
+
+// The budget alone covers a sixth of the work, so each product has to earn the next.
+func TestOneRunReplacesAllOfManyLargeProducts(t *testing.T) {
+	const groups, size = 16, 48
+	var p problem
+	all, rng := p.inputs(groups*size), gen.Rand(1)
+	for i := range groups {
+		for j := range i {
+			if rng.IntN(2) == 0 {
+				continue
+			}
+			for k := range size * size {
+				p.add(all[i*size+k/size], all[j*size+k%size])
+			}
+		}
+	}
+	s := New(only(t, "factor"))
+	s.state.History.Runs = 1
+	res := s.Run(Input{Vars: p.vars, Clauses: p.flat(), AddVars: true})
+	if left := res.Clauses.Len(); left > len(p.clauses)/10 {
+		t.Errorf("%d of %d clauses are left", left, len(p.clauses))
 	}
 }

@@ -16,8 +16,9 @@ import (
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
 )
 
-// factorWorth is the ticks that each word of a replaced clause earns.
-const factorWorth = 30
+// factorWorth is the ticks that each word of a replaced clause earns: about what the
+// next few simplifications would have spent on it.
+const factorWorth = 100
 
 type factorer struct {
 	*store.Formula
@@ -155,44 +156,53 @@ func (b *factorer) onlyUnmarked(c store.Ref) cnf.Lit {
 // chooseHeads returns how many of b.heads to take, 0 if no product is worth it.
 func (b *factorer) chooseHeads(first cnf.Lit) (best int) {
 	b.heads, b.open = append(b.heads[:0], first), append(b.open[:0], b.matches...)
-	for most := b.History.Bound; ; {
-		head, tails := b.bestHead()
-		if tails < 2 {
+	for most, tails := b.History.Bound, len(b.tails); ; {
+		before := len(b.heads)
+		if tails = b.addBestHeads(tails); tails < 2 {
 			return best
 		}
+		added, heads := b.heads[before:], len(b.heads)
 		// Small products pay in at-most-one constraints, where the heads share
 		// a binary clause too. Elsewhere they mostly undo useful eliminations.
-		if len(b.heads) == 1 && b.LacksBinary(first, head) {
+		if before == 1 && b.LacksBinary(first, added[0]) {
 			most = max(most, b.Opts.FactorGain-1)
 		}
-		b.heads = append(b.heads, head)
-		heads := len(b.heads)
 		if gain := heads*tails - heads - tails; gain > most {
 			best, most = heads, gain
 		}
+		b.Mark(added)
 		for _, m := range b.open {
-			if m.head == head {
+			if b.Marks[m.head] {
 				b.depth[m.tail] = heads
 			}
 		}
-		b.open = slices.DeleteFunc(b.open, func(m match) bool { return m.head == head || b.depth[m.tail] < heads })
+		b.open = slices.DeleteFunc(b.open, func(m match) bool { return b.Marks[m.head] || b.depth[m.tail] < heads })
+		b.Unmark(added)
 	}
 }
 
-// bestHead returns the head with the most open matches. A tie goes to the lowest,
-// so that constraints of the same shape are cut in the same places.
-func (b *factorer) bestHead() (head cnf.Lit, tails int) {
+// addBestHeads adds the head with the most open matches, and returns their number. A tie
+// goes to the lowest, so that constraints of the same shape are cut in the same places.
+// Heads that match all the tails so far cost none, and are added together.
+func (b *factorer) addBestHeads(allTails int) (tails int) {
 	b.Tick(1 + len(b.open))
+	var head cnf.Lit
 	for _, m := range b.open {
 		b.votes[m.head]++
 		if n := int(b.votes[m.head]); n > tails || n == tails && m.head < head {
 			head, tails = m.head, n
 		}
 	}
+	b.heads = append(b.heads, head)
+	others := len(b.heads)
 	for _, m := range b.open {
+		if int(b.votes[m.head]) == allTails && m.head != head {
+			b.heads = append(b.heads, m.head)
+		}
 		b.votes[m.head] = 0
 	}
-	return head, tails
+	slices.Sort(b.heads[others:])
+	return tails
 }
 
 // apply replaces the product. Each new clause is RAT on its first literal.
