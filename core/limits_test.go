@@ -167,7 +167,7 @@ func TestWorkersRetireWhenTheFormulaGrows(t *testing.T) {
 func TestMemoryLimitBoundsThePool(t *testing.T) {
 	pooled := func(memory int64) core.Stats {
 		opts := core.Options{Workers: 1, Memory: memory, Conflicts: 3000, Deterministic: true}
-		opts.Knobs = knobs{"scan-share": 1000, "simplify-repeat": 0, "period-ticks": 50_000}
+		opts.Knobs = knobs{"scan-share": 1000, "scan-intake": 1, "simplify-repeat": 0, "period-ticks": 50_000}
 		s := load(t, opts, endless())
 		wantUnknown(patient(t), t, s, core.ErrConflicts)
 		return s.Stats()

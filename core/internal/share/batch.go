@@ -22,8 +22,7 @@ type note struct {
 type noteFlags uint8
 
 const (
-	offered  noteFlags = 1 << iota // to the pool, unless it is sent directly
-	stored                         // even then, since the workers of a device delete early
+	offered  noteFlags = 1 << iota // to the pool
 	reported                       // it comes from the pool
 )
 

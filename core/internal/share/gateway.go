@@ -182,7 +182,7 @@ func (g *gateway) admit(lits []cnf.Lit, glue int, chosen bool) {
 	h := g.hub
 	n := note{author: uint16(g.index), glue: uint8(glue)}
 	if h.pool != nil && len(lits) <= h.opts.PoolSize && (len(lits) > 2 || !h.cfg.Direct) {
-		n.flags = offered | stored
+		n.flags = offered
 	}
 	rank := h.rank(len(lits), n)
 	if chosen && rank != rankNever {

@@ -42,10 +42,10 @@ type stage struct {
 	warnings []error
 }
 
-// stageOptions make each snapshot a group, and each group a round.
+// stageOptions make each conflict a group, and each group a round. The pool takes all clauses.
 func stageOptions() Options {
 	opts := knob.Defaults[Options]()
-	opts.GroupSize, opts.ScanGroups = 1, 1
+	opts.GroupSize, opts.ScanGroups, opts.ScanStride, opts.ScanIntake = 1, 1, 1, 1
 	opts.DirectGlue, opts.DirectBudget, opts.ReportBudget = 6, 1e6, 1e6
 	return opts
 }

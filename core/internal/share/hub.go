@@ -4,8 +4,8 @@
 // A worker talks to its Port alone. Once in each period of ticks it makes an
 // exchange: it appends a packet of what it has learned to its own log, and takes
 // the best of the other logs' new clauses, within a budget. The pool is one more
-// reader, and takes what that budget leaves. It publishes views of itself, which
-// never change.
+// reader, and keeps clauses for far longer than a worker does. It publishes views
+// of itself, which never change.
 //
 // A port also turns its worker's snapshots into groups. A device tests those of
 // all workers in one round. With no device each worker scans the pool itself.

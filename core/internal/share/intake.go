@@ -1,11 +1,12 @@
 package share
 
-// A pool on the CPU is small. Were many workers to offer it every clause, none would stay
-// long enough to be tested often, and entering them would be a long job for one thread. So
-// each offers only its lowest glues, at a rate at which they last for leastLife conflicts.
-const leastLife = 1000
+// Most of what the pool gains is from clauses that the workers have deleted, or never took.
+// So a clause has to stay there far longer than in a worker, and a pool on the CPU is
+// small. Each worker offers it only its lowest glues. Among very many workers it offers
+// fewer still, so that they last for leastLife conflicts, and one thread can enter them.
+const leastLife = 3000
 
-// offers reports whether a clause is one for the pool, unless it is sent directly.
+// offers reports whether a clause is one for the pool.
 func (p *Port) offers(size, glue int) bool {
 	h, s := p.hub, &p.scans
 	switch {
@@ -15,8 +16,11 @@ func (p *Port) offers(size, glue int) bool {
 		return true
 	case size <= 2:
 		return false
+	case s.eager || s.view == nil:
+		return true
 	}
-	return s.eager || s.view == nil || p.intake.admits(glue, float64(max(s.view.limit, leastIntake))/float64(leastLife*len(h.ports)))
+	lasting := float64(max(s.view.limit, leastIntake)) / float64(leastLife*len(h.ports))
+	return p.intake.admits(glue, min(h.opts.ScanIntake, lasting))
 }
 
 // leastIntake is the pool size below which the rate falls no further.

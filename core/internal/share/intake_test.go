@@ -6,14 +6,15 @@ import (
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
-func TestManyWorkersOfferASmallPoolOnlyTheirLowestGlues(t *testing.T) {
+func TestWorkersOfferASmallPoolOnlyTheirLowestGlues(t *testing.T) {
 	const clauses, glues = 20_000, 40
 	for _, c := range []struct {
 		workers, share int // in percent
 		eager          bool
-	}{{3, 100, false}, {80, 25, false}, {80, 100, true}} {
-		s, rng := newStage(t, true, nil, poolOf(20_000)), gen.Rand(1)
+	}{{3, 40, false}, {80, 25, false}, {80, 100, true}} {
+		s, rng := newStage(t, true, nil, poolOf(60_000)), gen.Rand(1)
 		s.end()
+		s.opts.ScanIntake = 0.4
 		for len(s.ports) < c.workers {
 			s.AddPort()
 		}

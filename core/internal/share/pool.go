@@ -123,23 +123,15 @@ func (p *pool) update(heads []uint64) {
 	p.publish()
 }
 
-// read takes the clauses that the workers' budget leaves. It finds them by
-// choosing as a worker would.
+// read takes the clauses that are offered, also those that go straight to the workers,
+// who will soon have deleted most.
 func (p *pool) read(heads []uint64) {
 	h, r := p.hub, &p.reader
 	p.stats.DroppedUnread += r.hold(h.logs, heads, -1)
-	ticks := 0.0
 	for _, k := range r.held {
-		ticks += float64(k.usage.ticks)
 		p.hear(k.author, &k.usage)
-	}
-	if others := len(h.ports) - 1; others > 0 {
-		r.earn(ticks/float64(others), h.budget())
-		r.choose()
-	}
-	for _, k := range r.held {
 		for i, n := range k.clauses.notes {
-			if n.flags&stored != 0 || n.flags&offered != 0 && i >= k.chosen {
+			if n.flags&offered != 0 {
 				p.add(k.clauses.clause(i), n)
 			}
 		}

@@ -163,7 +163,7 @@ func TestRenumberRewritesThePoolAndTheInboxes(t *testing.T) {
 
 func TestSizeFollowsTheCostThatGrowsWithThePool(t *testing.T) {
 	limit := func(fixed, each float64) int {
-		s := newStage(t, false, nil, func(o *Options) { o.ScanShare, o.PoolMin = 0.75, 2 })
+		s := newStage(t, false, nil, func(o *Options) { o.ScanShare, o.PoolMin = 0.5, 2 })
 		u := usage{ticks: 2e6, snapshots: 100} // A round may cost 10,000 ticks.
 		for clauses := 1000.0; clauses < 9000; clauses += 100 {
 			u.scans.add(clauses, fixed+each*clauses)

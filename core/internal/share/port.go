@@ -128,9 +128,6 @@ func (p *Port) Export(lits []cnf.Lit, glue int) {
 	n := note{serial: p.scans.serial, author: uint16(p.index), glue: uint8(min(glue, math.MaxUint8))}
 	if p.offers(len(lits), glue) {
 		n.flags = offered
-		if p.scans.eager {
-			n.flags |= stored
-		}
 	}
 	switch {
 	case len(lits) == 0, n.flags == 0 && p.hub.rank(len(lits), n) == rankNever, len(lits) == 1 && !p.firstSight(lits[0]):

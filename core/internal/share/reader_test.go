@@ -22,7 +22,7 @@ func TestDirectClausesGoToAllOthersOnce(t *testing.T) {
 	s.wantImports(2, lits{1, 2, 3})
 }
 
-func TestReaderTakesTheBestWithinItsBudgetAndThePoolTheRest(t *testing.T) {
+func TestReaderTakesTheBestWithinItsBudgetAndThePoolAll(t *testing.T) {
 	s := newStage(t, true, nil, func(o *Options) { o.DirectBudget = 3.3 })
 	s.learnWithGlue(0, 5, 10, 11, 12)
 	s.learnWithGlue(0, 2, 1, 2, 3)
@@ -36,12 +36,12 @@ func TestReaderTakesTheBestWithinItsBudgetAndThePoolTheRest(t *testing.T) {
 	reader := s.ports[1]
 	reader.Exchange(1000)
 	s.wantImports(1, lits{1, 2, 3}, lits{7, 8}, lits{4, 5, 6})
-	if reader.stats.DroppedOverBudget != 2 || s.figures().PoolClauses != 2 {
+	if reader.stats.DroppedOverBudget != 2 || s.figures().PoolClauses != 4 {
 		t.Errorf("%d clauses count as dropped, and the pool has %d", reader.stats.DroppedOverBudget, s.figures().PoolClauses)
 	}
-	s.snapshot(1, -1, -2, -4, -5, -10, -11, -13, -14)
+	s.snapshot(1, -1, -2, -10, -11, -13, -14) // as if it had deleted the first
 	s.round()
-	s.wantImports(1, lits{13, 14, 15}, lits{10, 11, 12})
+	s.wantImports(1, lits{1, 2, 3}, lits{13, 14, 15}, lits{10, 11, 12})
 }
 
 func TestSlowReaderHoldsNobodyUpAndCountsWhatItMisses(t *testing.T) {

@@ -130,3 +130,22 @@ func TestSnapshotsOfLongTrailsKeepToTheirShareOfTheTicks(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyOwnScansBesideDirectSharingSkipConflicts(t *testing.T) {
+	const conflicts, stride = 12, 4
+	for _, c := range []struct {
+		direct, eager bool
+		want          uint64
+	}{{true, false, conflicts / stride}, {false, false, conflicts}, {true, true, conflicts}} {
+		s := newStage(t, c.direct, nil, func(o *Options) { o.ScanStride, o.GroupSize = stride, 32 })
+		p := s.ports[0]
+		p.advance(1e6)
+		p.scans.eager = c.eager
+		for range conflicts {
+			s.snapshot(0, 1, 2)
+		}
+		if p.stats.Snapshots != c.want {
+			t.Errorf("%+v: %d snapshots", c, p.stats.Snapshots)
+		}
+	}
+}

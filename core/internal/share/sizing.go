@@ -55,10 +55,7 @@ func (p *pool) resize() {
 	h, z := p.hub, &p.sizing
 	costs, deviceBytes := h.driver.takeCosts()
 	z.device.merge(costs)
-	// A worker gains most from the clauses of the others.
-	workers := float64(h.workers.Load())
-	share := h.opts.ScanShare * (workers - 1) / workers
-	z.hostLimit = p.affordable(&z.host, share*float64(h.opts.ScanGroups*h.opts.GroupSize))
+	z.hostLimit = p.affordable(&z.host, h.opts.ScanShare*float64(h.opts.ScanGroups*h.opts.GroupSize))
 	z.limit, z.deviceBytes = z.hostLimit, 0
 	switch {
 	case h.cfg.Deterministic && h.opts.ModelDevice > 0:

@@ -117,13 +117,18 @@ func (p *Port) Snapshot(trail []cnf.Lit, unchanged int) {
 	}
 }
 
-// stride returns the conflicts from one snapshot to the next. A worker that scans
-// a pool of a device's size does so less often, and stays within its share.
+// stride returns the conflicts from one snapshot to the next. Successive ones are much
+// alike, so on the CPU a worker gains more from a larger pool than from testing them all.
+// One that scans a pool of a device's size takes fewer still, and stays within its share.
 func (p *Port) stride() int {
-	if s := &p.scans; !s.eager {
-		return s.view.store.Len() / s.view.hostLimit
+	s, least := &p.scans, 1
+	if s.eager {
+		return 1
 	}
-	return 1
+	if p.hub.cfg.Direct {
+		least = p.hub.opts.ScanStride
+	}
+	return max(s.view.store.Len()/s.view.hostLimit, least)
 }
 
 // walkedPerTick is how many literals of trails the recorder goes through in a tick.
