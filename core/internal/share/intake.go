@@ -4,7 +4,7 @@ package share
 // So a clause has to stay there far longer than in a worker, and a pool on the CPU is
 // small. Each worker offers it only its lowest glues. Among very many workers it offers
 // fewer still, so that they last for leastLife conflicts, and one thread can enter them.
-const leastLife = 3000
+const leastLife = 2000
 
 // offers reports whether a clause is one for the pool.
 func (p *Port) offers(size, glue int) bool {

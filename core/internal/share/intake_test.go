@@ -12,7 +12,7 @@ func TestWorkersOfferASmallPoolOnlyTheirLowestGlues(t *testing.T) {
 		workers, share int // in percent
 		eager          bool
 	}{{3, 40, false}, {80, 25, false}, {80, 100, true}} {
-		s, rng := newStage(t, true, nil, poolOf(60_000)), gen.Rand(1)
+		s, rng := newStage(t, true, nil, poolOf(40_000)), gen.Rand(1)
 		s.end()
 		s.opts.ScanIntake = 0.4
 		for len(s.ports) < c.workers {

@@ -16,7 +16,7 @@ type Options struct {
 	GroupSize  int `knob:"group-size" default:"32" range:"1,32" help:"most snapshots in a group"`
 	RoundDepth int `knob:"round-depth" default:"12" range:"1,32" help:"most groups of one worker in a round"`
 
-	ScanShare  float64 `knob:"scan-share" default:"0.06" range:"0.001,1000" help:"share of a worker's time that the pool's size may add to its scans on the CPU"`
+	ScanShare  float64 `knob:"scan-share" default:"0.04" range:"0.001,1000" help:"share of a worker's time that the pool's size may add to its scans on the CPU"`
 	ScanStride int     `knob:"scan-stride" default:"3" range:"1,1e6" help:"conflicts from one of a worker's snapshots to the next, on the CPU beside direct sharing"`
 	ScanIntake float64 `knob:"scan-intake" default:"0.5" range:"0,1" help:"share of the clauses, lowest glue first, that enter the pool there"`
 	ScanGroups int     `knob:"scan-groups" default:"8" range:"1,32" help:"groups that a worker gathers for one scan on the CPU"`

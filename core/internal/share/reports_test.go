@@ -111,7 +111,7 @@ func TestDroppedSnapshotsAreCountedAndLeaveNoTrace(t *testing.T) {
 func TestSnapshotsOfLongTrailsKeepToTheirShareOfTheTicks(t *testing.T) {
 	const conflicts = 400 // of 1,000 ticks each
 	for length, want := range map[int]uint64{20: conflicts, stageVars: conflicts / 4} {
-		s := newStage(t, true, nil, func(o *Options) { o.ScanShare = 0.08 })
+		s := newStage(t, true, nil, func(o *Options) { o.ScanShare = 0.04 })
 		var trail lits
 		for v := range dimacs.Lit(length) {
 			trail = append(trail, v+1)

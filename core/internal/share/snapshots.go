@@ -134,11 +134,11 @@ func (p *Port) stride() int {
 // walkedPerTick is how many literals of trails the recorder goes through in a tick.
 const walkedPerTick = 5
 
-// earn allows snapshots a quarter of what scans may take. Where trails are long, taking
+// earn allows snapshots half of what scans may take. Where trails are long, taking
 // them all would cost more than the scans. A device's workers take them all, and so do
 // those that have no other way to share.
 func (s *scans) earn(ticks float64, opts *Options) {
-	rate := opts.ScanShare / 4 * walkedPerTick
+	rate := opts.ScanShare / 2 * walkedPerTick
 	s.walkable = min(s.walkable+float64(ticks*rate), savedTicks*rate)
 }
 
