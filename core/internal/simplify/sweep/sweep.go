@@ -18,7 +18,7 @@ const (
 	sweepClauses = 2048
 	sweepGrowth  = 2         // passes in which those two double
 	sweepTicks   = 1_200_000 // for one neighbourhood in the first pass
-	sweepWorth   = 20_000    // ticks that a unit or an equivalence earns
+	sweepWorth   = 60_000    // ticks that a unit or an equivalence earns: more than the next in a chain takes
 )
 
 type sweeper struct {
