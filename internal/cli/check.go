@@ -58,7 +58,11 @@ func parseChecking(args []string, stdout io.Writer) (*checking, error) {
 	case c.input == "-" && cmp.Or(c.model, c.proof) == "-":
 		return nil, errors.New("the formula and the answer cannot both come from standard input; save one in a file")
 	}
-	return c, cmp.Or(c.contradiction(), c.settle())
+	if err := c.contradiction(); err != nil {
+		return c, err
+	}
+	err := c.settle()
+	return c, err
 }
 
 // checkCommand has nothing to save when stopped, so a signal just ends it.

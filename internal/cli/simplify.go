@@ -46,7 +46,10 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	if f.NArg() != 2 || f.Arg(0) == "" || f.Arg(1) == "" || mapPath == "" {
 		return errors.New("name three files: trigsat simplify INPUT OUTPUT --map FILE")
 	}
-	if err := cmp.Or(flags.contradiction(), limit.settle()); err != nil {
+	if err := flags.contradiction(); err != nil {
+		return err
+	}
+	if err := limit.settle(); err != nil {
 		return err
 	}
 	exitOnLimitSignals()
