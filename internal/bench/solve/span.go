@@ -4,6 +4,7 @@ package solve
 // path, which stand for the time on a machine with a core for each worker.
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -56,6 +57,8 @@ func (s *summary) span(e *entry) (ticks float64, known bool) {
 }
 
 // speedUps has a line for each setting that has spans at several worker counts.
+// All are over one span, the first line's with the fewest workers. Over its own, a
+// setting would look better for being slow with one worker.
 func (s *summary) speedUps() (lines []page.Series) {
 	var names []string
 	spans := map[string]map[int]float64{} // by name and workers
@@ -74,15 +77,17 @@ func (s *summary) speedUps() (lines []page.Series) {
 		}
 		spans[name][c.workers] = span
 	}
+	var base float64
 	for _, name := range names {
 		counts := slices.Sorted(maps.Keys(spans[name]))
 		if len(counts) < 2 {
 			continue
 		}
+		base = cmp.Or(base, spans[name][counts[0]])
 		line := page.Series{Name: name, Color: len(lines) + 1}
 		for _, workers := range counts {
 			line.X = append(line.X, float64(workers))
-			line.Y = append(line.Y, spans[name][counts[0]]/spans[name][workers])
+			line.Y = append(line.Y, base/spans[name][workers])
 		}
 		lines = append(lines, line)
 	}
@@ -95,7 +100,7 @@ func speedUpChart(lines []page.Series) page.Chart {
 	fewest, most := counts[0], counts[len(counts)-1]
 	linear := page.Series{Name: "linear", Style: page.Guide, X: []float64{fewest, most}, Y: []float64{1, most / fewest}}
 	return page.Chart{
-		Caption: fmt.Sprintf("A setting's own span with %s, over its span with more. Higher is better.", count(int(fewest), "worker")),
+		Caption: fmt.Sprintf("The first setting's span with %s, over each span. Higher is better.", count(int(fewest), "worker")),
 		X:       page.Axis{Label: "workers", Log: true, Ticks: counts},
 		Y:       page.Axis{Label: "speed-up, in ticks of span", Log: true},
 		Series:  append([]page.Series{linear}, lines...),

@@ -38,8 +38,8 @@ func TestNoSpanWithoutTheFigure(t *testing.T) {
 	}
 }
 
-func TestSpeedUpIsOverTheFewestWorkers(t *testing.T) {
-	set := settings{workers: []int{16, 2, 4}, variants: []named{{"a", ""}, {"fixed", "--threads 8"}, {"stored", ""}}, peers: []named{{"peer", "true"}}}
+func TestSpeedUpIsOverTheFirstSettingsFewestWorkers(t *testing.T) {
+	set := settings{workers: []int{16, 2, 4}, variants: []named{{"a", ""}, {"fixed", "--threads 8"}, {"stored", ""}, {"twice", ""}}, peers: []named{{"peer", "true"}}}
 	configs, err := set.configs("span_test.go")
 	if err != nil {
 		t.Fatal(err)
@@ -47,8 +47,8 @@ func TestSpeedUpIsOverTheFewestWorkers(t *testing.T) {
 	var rows []*row
 	for _, c := range configs {
 		r := &row{Outcome: unsat, Stats: json.RawMessage(`{"conflicts": 1}`)}
-		if c.setting == "a" || c.setting == "fixed" {
-			r.Stats = fmt.Appendf(nil, `{"span_ticks": %d}`, 100+1600/c.workers)
+		if cost, ok := map[string]int{"a": 1, "fixed": 1, "twice": 2}[c.setting]; ok {
+			r.Stats = fmt.Appendf(nil, `{"span_ticks": %d}`, cost*(100+1600/c.workers))
 		}
 		rows = append(rows, r)
 	}
@@ -56,7 +56,8 @@ func TestSpeedUpIsOverTheFewestWorkers(t *testing.T) {
 	s.score()
 	lines := s.speedUps()
 	near := func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
-	if len(lines) != 1 || lines[0].Name != "a" || !slices.Equal(lines[0].X, []float64{2, 4, 16}) || !slices.EqualFunc(lines[0].Y, []float64{1, 1.8, 4.5}, near) {
+	if len(lines) != 2 || lines[0].Name != "a" || !slices.Equal(lines[0].X, []float64{2, 4, 16}) || !slices.EqualFunc(lines[0].Y, []float64{1, 1.8, 4.5}, near) ||
+		!slices.EqualFunc(lines[1].Y, []float64{0.5, 0.9, 2.25}, near) {
 		t.Errorf("got %+v", lines)
 	}
 }
