@@ -2,6 +2,7 @@ package share
 
 import (
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/trigsat/trigsat/backend"
@@ -22,6 +23,8 @@ const (
 	leastRefill, refillFactor = 4096, 8
 	// smallSegment is the most clauses for which memory is quickly had.
 	smallSegment = 1 << 16
+	// releasePiece is the literals whose memory goes back to the system in one step.
+	releasePiece = 1 << 21
 	// samples is the number of clauses from which a reduction finds its threshold.
 	samples    = 512
 	entryBytes = 12 // a note and a stamp
@@ -73,13 +76,22 @@ func (s *segment) full() bool {
 	return s.len() > 2*smallSegment && (s.len() == cap(s.notes) || len(tails)+backend.MaxClauseLen > cap(tails))
 }
 
-// release gives a large segment's memory back at once, which takes the system a while.
+// release gives a large segment's memory back without waiting for the collector.
 func (s *segment) release() {
 	if s.len() > smallSegment {
 		go func() {
-			flat.Release(s.store.Heads())
-			flat.Release(s.store.Tails())
+			releaseInPieces(s.store.Heads())
+			releaseInPieces(s.store.Tails())
 		}()
+	}
+}
+
+// releaseInPieces yields between pieces. In one go, a release would keep a core
+// from the workers and the rounds for a time that grows with the pool.
+func releaseInPieces(lits []backend.Lit) {
+	for piece := range slices.Chunk(lits[:cap(lits)], releasePiece) {
+		flat.Release(piece)
+		runtime.Gosched()
 	}
 }
 
