@@ -16,6 +16,7 @@ import (
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/instrument"
 	"github.com/trigsat/trigsat/internal/require"
 )
 
@@ -25,10 +26,18 @@ var standIn struct {
 	once          sync.Once
 	fail          func(call string, n int, result int32)
 	seen, objects func() int
+	machine       func(*standInMachine)
+	setenv        func(name, value string, replace int32) int32
+	unsetenv      func(name string) int32
 }
 
-// openStandIn opens some of its devices: 0 is roomy, and 1 is small and quick.
-func openStandIn(t *testing.T, list string) backend.TriggerBackend {
+// standInMachine is the stand-in's struct Machine. With idle set, its kernels do nothing.
+type standInMachine struct {
+	_    [7]int64
+	idle int64
+}
+
+func loadStandIn(t *testing.T) {
 	t.Helper()
 	gcc := require.Tool(t, "gcc", "gcc")
 	standIn.once.Do(func() {
@@ -44,7 +53,23 @@ func openStandIn(t *testing.T, list string) backend.TriggerBackend {
 		purego.RegisterLibFunc(&standIn.fail, library, "standin_fail")
 		purego.RegisterLibFunc(&standIn.seen, library, "standin_seen")
 		purego.RegisterLibFunc(&standIn.objects, library, "standin_objects")
+		purego.RegisterLibFunc(&standIn.machine, library, "standin_machine")
+		purego.RegisterLibFunc(&standIn.setenv, library, "setenv")
+		purego.RegisterLibFunc(&standIn.unsetenv, library, "unsetenv")
 	})
+}
+
+// showLargeStandIn makes device 0 the one with 8 GiB.
+func showLargeStandIn(t *testing.T) {
+	loadStandIn(t)
+	standIn.setenv("CUDA_VISIBLE_DEVICES", "3", 1)
+	t.Cleanup(func() { standIn.unsetenv("CUDA_VISIBLE_DEVICES") })
+}
+
+// openStandIn opens some of its devices: 0 is roomy, and 1 is small and quick.
+func openStandIn(t *testing.T, list string) backend.TriggerBackend {
+	t.Helper()
+	loadStandIn(t)
 	selection, err := device.ParseSelection(list)
 	if err != nil {
 		t.Fatal(err)
@@ -63,6 +88,9 @@ func refuteWithFailure(t *testing.T, list, call string, n int, result int32) (st
 	opts := core.Options{
 		Workers: 2, Share: core.ShareTrigger, Deterministic: true, Backend: openStandIn(t, list),
 		Knobs: eager(unhurried), Warn: func(err error) { warnings = append(warnings, err) },
+	}
+	if one, ok := opts.Backend.(instrument.Device); ok {
+		one.Tighten() // so that the run has to allocate
 	}
 	standIn.fail(call, n, result)
 	defer standIn.fail("", 0, 0)
@@ -136,4 +164,83 @@ func TestCallsCancelledInMidRoundLeaveTheDeviceServing(t *testing.T) {
 		}
 		shut(t, s)
 	}
+}
+
+func TestALongRunAllocatesSeldom(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes 150,000 conflicts")
+	}
+	loadStandIn(t)
+	standIn.fail("cuMemAlloc", 0, 0)
+	gpu := openStandIn(t, "0")
+	standIn.machine(&standInMachine{idle: 1})
+	defer standIn.machine(new(standInMachine))
+	s := load(t, core.Options{Workers: 4, Backend: gpu, OneShot: true, Conflicts: 150_000}, gen.Miter(12, 12, false).Formula())
+	wantUnknown(patient(t), t, s, core.ErrConflicts)
+	stats, allocations := s.Stats(), standIn.seen()
+	t.Logf("%d allocations in %d rounds and %d simplifications", allocations, stats.Rounds, stats.Simplifications)
+	if shut(t, s); allocations > 30 || stats.Backend != "cuda" || stats.Simplifications < 3 {
+		t.Errorf("%d allocations on the backend %s", allocations, stats.Backend)
+	}
+}
+
+func TestEightSolversShareOneGPU(t *testing.T) {
+	showLargeStandIn(t)
+	var solvers []*core.Solver
+	for range 8 {
+		solvers = append(solvers, load(t, core.Options{
+			Workers: 2, Deterministic: true, Backend: openStandIn(t, "0"), Knobs: eager(unhurried), Warn: func(err error) { t.Error(err) },
+		}, gen.KSAT(2, 80, 420, 3).Formula()))
+	}
+	var solving sync.WaitGroup
+	for _, s := range solvers {
+		solving.Go(func() {
+			status, err := s.Solve(patient(t))
+			if stats := s.Stats(); status != core.Unsatisfiable || stats.Backend != "cuda" || stats.Reports == 0 {
+				t.Errorf("got %v and error %v, with %d reports from the backend %s", status, err, stats.Reports, stats.Backend)
+			}
+		})
+	}
+	solving.Wait()
+	for _, s := range solvers {
+		shut(t, s)
+	}
+}
+
+func TestACoreIsLeftToFeedTheGPU(t *testing.T) {
+	for _, c := range []struct {
+		opts core.Options
+		want int
+	}{
+		{core.Options{Workers: 3, LeaveCore: true}, 2},
+		{core.Options{Workers: 1, LeaveCore: true}, 1},
+		{core.Options{Workers: 3}, 3},
+		{core.Options{Workers: 3, LeaveCore: true, Deterministic: true}, 3},
+		{core.Options{Workers: 3, LeaveCore: true, Share: core.ShareGlue}, 3},
+	} {
+		c.opts.Backend, c.opts.Conflicts, c.opts.Warn = openStandIn(t, "1"), 600, func(err error) { t.Error(err) }
+		s := load(t, c.opts, endless())
+		if wantUnknown(patient(t), t, s, core.ErrConflicts); s.Stats().Workers != c.want {
+			t.Errorf("%+v: %d workers, want %d", c.opts, s.Stats().Workers, c.want)
+		}
+		shut(t, s)
+	}
+}
+
+func TestAWorkerRestsOnceTheGPUHasOpened(t *testing.T) {
+	gpu := openStandIn(t, "1")
+	ctx, cancel := context.WithCancel(patient(t))
+	searching := make(chan struct{})
+	begun := sync.OnceFunc(func() { close(searching) })
+	s := load(t, core.Options{
+		Workers: 3, LeaveCore: true, Warn: func(err error) { t.Error(err) },
+		OpenBackend: func() (backend.TriggerBackend, error) { <-searching; return gpu, nil },
+		Progress: func(stats core.Stats) {
+			if begun(); stats.Workers == 2 {
+				cancel()
+			}
+		},
+	}, endless())
+	wantUnknown(ctx, t, s, context.Canceled)
+	shut(t, s)
 }

@@ -11,8 +11,12 @@ import (
 
 // Options configures a Solver. The zero value gives the defaults.
 type Options struct {
-	// Workers is the number of CDCL workers; 0 is runtime.GOMAXPROCS.
+	// Workers is the number of CDCL workers; 0 is runtime.GOMAXPROCS, with LeaveCore.
 	Workers int
+	// LeaveCore runs one worker fewer while a GPU serves, and leaves its core to the
+	// thread that feeds the GPU. It never takes the last worker, nor one of a
+	// deterministic run.
+	LeaveCore bool
 	// Share says how workers get each other's clauses; empty is DefaultShare.
 	Share Share
 	// Seed varies the search.
@@ -110,7 +114,7 @@ func (o *Options) complete() error {
 		return portfolio.ErrDeterministic
 	}
 	if o.Workers == 0 {
-		o.Workers = runtime.GOMAXPROCS(0)
+		o.Workers, o.LeaveCore = runtime.GOMAXPROCS(0), true
 	}
 	switch o.Share {
 	case "":

@@ -67,7 +67,7 @@ func New(opts Options) (*Solver, error) {
 	}
 	s.device = failover.New(device)
 	cfg := portfolio.Config{
-		Settings: settings, Workers: opts.Workers, Seed: opts.Seed, Deterministic: opts.Deterministic,
+		Settings: settings, Workers: opts.Workers, LeaveCore: opts.LeaveCore, Seed: opts.Seed, Deterministic: opts.Deterministic,
 		OneShot: opts.OneShot, Conflicts: opts.Conflicts, Memory: opts.Memory,
 		Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue,
 		Proof:  proof.NewWriter(opts.Proof, opts.TextProof), SRProof: opts.SRProof, Device: s.device, Warn: warn,

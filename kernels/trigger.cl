@@ -67,7 +67,6 @@ typedef u32 Quad __attribute__((ext_vector_type(4)));
 #define BLOCK_CLAUSES 32
 #define HEAD_ROWS 4
 #define SCAN_THREADS 128  // the most in a block of a scan
-#define SLICE_CLAUSES 512 // what one such block tests
 #define TILE_CLAUSES 4096 // these share their elected literals
 #define HOT_SLOTS 512     // elected literals, which scan_local keeps in shared memory
 #define TALLY_SLOTS 2048
@@ -463,12 +462,18 @@ INLINE u32 nth_bit(u32 bits, u32 n) {
 	return at;
 }
 
+// slice_start returns the first clause of a block's slice. The blocks share a range evenly.
+INLINE u32 slice_start(u32 block, u32 first, u32 end) {
+	u32 clauses = ((end - first - 1) / (BLOCKS * BLOCK_CLAUSES) + 1) * BLOCK_CLAUSES;
+	return least(first + block * clauses, end);
+}
+
 // scan tests this block's slice of the clauses from first to end. Each clause has
 // a test for each word, so any number of workers is one pass over the pool.
 INLINE void scan(const Scan *s, u32 first, u32 end) {
 	LOCAL Block *b = s->block;
-	u32 slice = (first / SLICE_CLAUSES + BLOCK) * SLICE_CLAUSES, from = slice < first ? first : slice;
-	u32 started = 0, total = (least(slice + SLICE_CLAUSES, end) - from) * s->words, groups = 0;
+	u32 from = slice_start(BLOCK, first, end);
+	u32 started = 0, total = (slice_start(BLOCK + 1, first, end) - from) * s->words, groups = 0;
 	if (THREAD == 0) b->tested[0] = b->tested[1] = b->stacked = b->groups = 0;
 	BARRIER();
 	for (u32 dealt = 1; dealt > 0;) {
@@ -548,7 +553,7 @@ KERNEL scan_local(SCAN_PARAMETERS, READ(u32) elected, u32 first, u32 end) {
 	SHARED Block block;
 	SHARED u32 hot_lits[HOT_SLOTS];
 	SHARED Status hot[HOT_SLOTS];
-	u32 tile = (first / SLICE_CLAUSES + BLOCK) / (TILE_CLAUSES / SLICE_CLAUSES);
+	u32 tile = least(slice_start(BLOCK, first, end), end - 1) / TILE_CLAUSES;
 	FOR_EACH_IN_BLOCK(i, 0, HOT_SLOTS) {
 		u32 lit = elected[tile * HOT_SLOTS + i];
 		hot_lits[i] = lit;

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/trigsat/trigsat/backend/internal/gpu"
+	host "github.com/trigsat/trigsat/internal/machine"
 )
 
 const (
@@ -34,10 +35,18 @@ var advice = map[result]string{
 	cudaErrorCompatNotSupportedOnDevice: "take the cuda-compat package off the library path",
 }
 
+// startAdvice is for the two calls in which the driver reserves its address space.
+func startAdvice(r result) string {
+	if r == cudaErrorOutOfMemory && host.LimitsAddressSpace() {
+		return "ulimit -v counts the address space that the driver reserves, which is more than the GPU's memory: raise or lift that limit"
+	}
+	return advice[r]
+}
+
 // modeAdvice is by compute mode.
 var modeAdvice = map[int32]string{
 	cuComputeModeProhibited:       "its compute mode prohibits programs: choose another --device, or have nvidia-smi -c DEFAULT run",
-	cuComputeModeExclusiveProcess: "in its exclusive compute mode it serves one solver or other program at a time: see nvidia-smi for which",
+	cuComputeModeExclusiveProcess: "in its exclusive compute mode it serves one process at a time: see nvidia-smi for which",
 }
 
 var errStub = gpu.Absent("the CUDA library is the toolkit's stub: take its stubs folder off the library path and install NVIDIA's driver, or " + inContainer)

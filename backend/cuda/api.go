@@ -21,19 +21,20 @@ type (
 
 // The values of the like-named constants of cuda.h.
 const (
-	cuCtxSchedBlockingSync = 4
-	cuStreamNonBlocking    = 1
-	cuEventBlockingSync    = 1
-	cuEventDisableTiming   = 2
+	cuStreamNonBlocking  = 1
+	cuEventBlockingSync  = 1
+	cuEventDisableTiming = 2
 
-	cuDeviceAttributeMaxBlockDimX           = 2
-	cuDeviceAttributeMaxGridDimX            = 5
-	cuDeviceAttributeKernelExecTimeout      = 17
-	cuDeviceAttributeIntegrated             = 18
-	cuDeviceAttributeComputeMode            = 20
-	cuDeviceAttributeComputeCapabilityMajor = 75
-	cuDeviceAttributeComputeCapabilityMinor = 76
-	cuFuncAttributeMaxThreadsPerBlock       = 0
+	cuDeviceAttributeMaxBlockDimX                = 2
+	cuDeviceAttributeMaxGridDimX                 = 5
+	cuDeviceAttributeMultiprocessorCount         = 16
+	cuDeviceAttributeKernelExecTimeout           = 17
+	cuDeviceAttributeIntegrated                  = 18
+	cuDeviceAttributeComputeMode                 = 20
+	cuDeviceAttributeMaxThreadsPerMultiprocessor = 39
+	cuDeviceAttributeComputeCapabilityMajor      = 75
+	cuDeviceAttributeComputeCapabilityMinor      = 76
+	cuFuncAttributeMaxThreadsPerBlock            = 0
 
 	cuComputeModeProhibited       = 2
 	cuComputeModeExclusiveProcess = 3
@@ -48,8 +49,11 @@ type api struct {
 	deviceGetName      func(name []byte, length int32, d deviceID) result
 	deviceTotalMem     func(bytes *uintptr, d deviceID) result
 	deviceGetAttribute func(value *int32, what int32, d deviceID) result
-	ctxCreate          func(c *contextID, flags uint32, d deviceID) result
-	ctxDestroy         func(c contextID) result
+	primaryCtxRetain   func(c *contextID, d deviceID) result
+	primaryCtxRelease  func(d deviceID) result
+	ctxPushCurrent     func(c contextID) result
+	ctxPopCurrent      func(c *contextID) result
+	moduleUnload       func(m moduleID) result
 	moduleGetFunction  func(f *functionID, m moduleID, name string) result
 	funcGetAttribute   func(value *int32, what int32, f functionID) result
 	memGetInfo         func(free, total *uintptr) result
@@ -61,9 +65,10 @@ type api struct {
 	memcpyDtoHAsync    func(dst unsafe.Pointer, src address, bytes uintptr, s streamID) result
 	memcpyDtoDAsync    func(dst, src address, bytes uintptr, s streamID) result
 	streamCreate       func(s *streamID, flags uint32) result
-	streamSynchronize  func(s streamID) result
+	streamDestroy      func(s streamID) result
 	streamWaitEvent    func(s streamID, e eventID, flags uint32) result
 	eventCreate        func(e *eventID, flags uint32) result
+	eventDestroy       func(e eventID) result
 	eventRecord        func(e eventID, s streamID) result
 	eventSynchronize   func(e eventID) result
 	eventElapsedTime   func(milliseconds *float32, start, end eventID) result
@@ -90,6 +95,6 @@ func load() (*api, error) {
 	case cudaErrorStubLibrary:
 		return nil, errStub
 	default:
-		return nil, r.advised("cuInit", cmp.Or(advice[r], "see whether nvidia-smi works, and restart the machine if the driver was updated"))
+		return nil, r.advised("cuInit", cmp.Or(startAdvice(r), "see whether nvidia-smi works, and restart the machine if the driver was updated"))
 	}
 }

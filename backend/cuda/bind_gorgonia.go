@@ -70,14 +70,17 @@ func bindDevices(a *api) {
 		*value = int32(n)
 		return code(err)
 	}
-	a.ctxCreate = func(c *contextID, flags uint32, d deviceID) result {
-		context, err := cu.Device(d).MakeContext(cu.ContextFlags(flags))
+	a.primaryCtxRetain = func(c *contextID, d deviceID) result {
+		context, err := cu.Device(d).RetainPrimaryCtx()
 		*c = unwrap[contextID](context)
 		return code(err)
 	}
-	a.ctxDestroy = func(c contextID) result {
-		context := wrap[cu.CUContext](c)
-		return code(context.Destroy())
+	a.primaryCtxRelease = func(d deviceID) result { return code(cu.Device(d).ReleasePrimaryCtx()) }
+	a.ctxPushCurrent = func(c contextID) result { return code(cu.PushCurrentCtx(wrap[cu.CUContext](c))) }
+	a.ctxPopCurrent = func(c *contextID) result {
+		context, err := cu.PopCurrentCtx()
+		*c = unwrap[contextID](context)
+		return code(err)
 	}
 }
 
@@ -87,6 +90,7 @@ func bindKernels(a *api) {
 		*m = unwrap[moduleID](module)
 		return code(err)
 	}
+	a.moduleUnload = func(m moduleID) result { return code(wrap[cu.Module](m).Unload()) }
 	a.moduleGetFunction = func(f *functionID, m moduleID, name string) result {
 		function, err := wrap[cu.Module](m).Function(name)
 		*f = unwrap[functionID](function)
@@ -135,7 +139,10 @@ func bindQueues(a *api) {
 		*s = unwrap[streamID](stream)
 		return code(err)
 	}
-	a.streamSynchronize = func(s streamID) result { return code(wrap[cu.Stream](s).Synchronize()) }
+	a.streamDestroy = func(s streamID) result {
+		stream := wrap[cu.Stream](s)
+		return code(stream.Destroy())
+	}
 	a.streamWaitEvent = func(s streamID, e eventID, flags uint32) result {
 		return code(wrap[cu.Stream](s).Wait(wrap[cu.Event](e), uint(flags)))
 	}
@@ -143,6 +150,10 @@ func bindQueues(a *api) {
 		event, err := cu.MakeEvent(cu.EventFlags(flags))
 		*e = unwrap[eventID](event)
 		return code(err)
+	}
+	a.eventDestroy = func(e eventID) result {
+		event := wrap[cu.Event](e)
+		return code(cu.DestroyEvent(&event))
 	}
 	a.eventRecord = func(e eventID, s streamID) result { return code(wrap[cu.Event](e).Record(wrap[cu.Stream](s))) }
 	a.eventSynchronize = func(e eventID) result { return code(wrap[cu.Event](e).Synchronize()) }

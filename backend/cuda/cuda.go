@@ -38,6 +38,12 @@ func Devices() ([]gpu.Description, error) {
 	return devices, nil
 }
 
+// Installed reports whether the machine has NVIDIA's driver, and does not start that.
+func Installed() bool {
+	_, err := bound()
+	return err == nil
+}
+
 // Open opens a device that Devices lists, and tests it against the reference scan.
 func Open(index int) (backend.TriggerBackend, error) {
 	return gpu.Open("cuda", func() (gpu.Driver, error) { return open(index, kernels.PTX()) })
@@ -74,7 +80,7 @@ func open(index int, ptx string) (gpu.Driver, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &driver{cu: cu, pageable: map[*uint32]*runtime.Pinner{}}
+	d := &driver{cu: cu, buffers: map[gpu.Buffer]bool{}, pinned: map[*uint32]*runtime.Pinner{}}
 	if d.device, err = cu.device(index); err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"reflect"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -77,9 +76,10 @@ func TestAbsenceIsNoFailure(t *testing.T) {
 func TestEachCallFailing(t *testing.T) {
 	c := standIn(t)
 	calls := strings.Fields(`cuDeviceGetCount cuDeviceGet cuDeviceGetName cuDeviceTotalMem cuDeviceGetAttribute
-		cuCtxCreate cuCtxDestroy cuModuleLoadDataEx cuModuleGetFunction cuFuncGetAttribute cuMemGetInfo cuMemAlloc cuMemFree
+		cuDevicePrimaryCtxRetain cuDevicePrimaryCtxRelease cuCtxPushCurrent cuCtxPopCurrent cuModuleUnload
+		cuModuleLoadDataEx cuModuleGetFunction cuFuncGetAttribute cuMemGetInfo cuMemAlloc cuMemFree
 		cuMemAllocHost cuMemFreeHost cuStreamWaitEvent
-		cuMemcpyHtoDAsync cuMemcpyDtoHAsync cuMemcpyDtoDAsync cuStreamCreate cuStreamSynchronize cuEventCreate cuEventRecord
+		cuMemcpyHtoDAsync cuMemcpyDtoHAsync cuMemcpyDtoDAsync cuStreamCreate cuStreamDestroy cuEventDestroy cuEventCreate cuEventRecord
 		cuEventSynchronize cuLaunchKernel cuInit`)
 	// A failure of cuEventElapsedTime has a test of its own.
 	if fields := reflect.TypeFor[api]().NumField(); len(calls)+1 != fields {
@@ -169,17 +169,18 @@ func TestStandInIsStrict(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			runtime.LockOSThread()
-			defer runtime.UnlockOSThread()
 			d, err := open(roomy, kernels.PTX())
 			if err != nil {
 				t.Fatal(err)
 			}
 			defer func() { _ = d.Close() }()
-			words, err = d.Pin(9)
-			b, allocErr := d.Alloc(8)
-			must(t, err, allocErr)
-			if err, noted := misuse(d.(*driver), b), c.misuse(); err == nil || noted == "" {
+			err = d.Within(func() error {
+				words, err = d.Pin(9)
+				b, allocErr := d.Alloc(8)
+				must(t, err, allocErr)
+				return misuse(d.(*driver), b)
+			})
+			if noted := c.misuse(); err == nil || noted == "" {
 				t.Errorf("got error %v and misuse %q, want both", err, noted)
 			}
 		})

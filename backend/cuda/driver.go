@@ -16,54 +16,67 @@ import (
 // The compute capability that the PTX is for.
 const leastMajor, leastMinor = 5, 2
 
-// driver is a gpu.Driver. Its context owns all its other handles.
+// driver is a gpu.Driver. It works in the device's primary context, which it shares with
+// the host program's other users of CUDA, such as PyTorch or a second solver. So it leaves
+// the context's flags alone, and frees each of its own handles.
 type driver struct {
 	cu     *api
 	device device
 	limits gpu.Limits
 
 	context   contextID
+	module    moduleID
 	work      streamID
 	transfers streamID // for Write, which goes beside work
 	functions [gpu.Kernels]functionID
 	mark      eventID
 	written   eventID    // follows the last Write
-	timers    [2]eventID // before and after a timed kernel
-	// pageable is Go's memory, which serves where the driver pins no more.
-	pageable map[*uint32]*runtime.Pinner
+	timers    [2]eventID // before and after timed work
+	buffers   map[gpu.Buffer]bool
+	// pinned has what Pin returned. A Pinner holds Go's memory, which serves where the
+	// driver pins no more. The driver's own memory has nil.
+	pinned map[*uint32]*runtime.Pinner
 }
 
-// start makes the context, which becomes the calling thread's, and all in it.
-// The blocking flags are what keeps the driver's waits from spinning.
 func (d *driver) start(ptx string) error {
-	var major, minor, width, blocks int32
+	var major, minor, width, blocks, multiprocessors, resident int32
 	if r := cmp.Or(
 		d.cu.deviceGetAttribute(&major, cuDeviceAttributeComputeCapabilityMajor, d.device.id),
 		d.cu.deviceGetAttribute(&minor, cuDeviceAttributeComputeCapabilityMinor, d.device.id),
 		d.cu.deviceGetAttribute(&width, cuDeviceAttributeMaxBlockDimX, d.device.id),
-		d.cu.deviceGetAttribute(&blocks, cuDeviceAttributeMaxGridDimX, d.device.id)); r != 0 {
+		d.cu.deviceGetAttribute(&blocks, cuDeviceAttributeMaxGridDimX, d.device.id),
+		d.cu.deviceGetAttribute(&multiprocessors, cuDeviceAttributeMultiprocessorCount, d.device.id),
+		d.cu.deviceGetAttribute(&resident, cuDeviceAttributeMaxThreadsPerMultiprocessor, d.device.id)); r != 0 {
 		return r.from("cuDeviceGetAttribute")
 	}
 	if major < leastMajor || major == leastMajor && minor < leastMinor {
 		return fmt.Errorf("its compute capability is %d.%d and the kernels need %d.%d: try the opencl backend", major, minor, leastMajor, leastMinor)
 	}
-	d.limits = gpu.Limits{Blocks: int(blocks), BufferBytes: d.device.Memory, Watchdog: d.device.watchdog}
+	d.limits = gpu.Limits{Blocks: int(blocks), Resident: int(multiprocessors * resident), BufferBytes: d.device.Memory, Watchdog: d.device.watchdog}
 	var context contextID
-	if r := d.cu.ctxCreate(&context, cuCtxSchedBlockingSync, d.device.id); r != 0 {
-		return r.advised("cuCtxCreate", cmp.Or(modeAdvice[d.device.computeMode], advice[r]))
+	if r := d.cu.primaryCtxRetain(&context, d.device.id); r != 0 {
+		return r.advised("cuDevicePrimaryCtxRetain", cmp.Or(modeAdvice[d.device.computeMode], startAdvice(r)))
 	}
 	d.context = context
+	return d.Within(func() error {
+		if err := d.createQueues(); err != nil {
+			return err
+		}
+		return d.loadKernels(ptx, width)
+	})
+}
+
+// createQueues makes the streams and events. Every wait is for an event, whose
+// blocking flag keeps the driver from spinning.
+func (d *driver) createQueues() error {
 	if r := cmp.Or(d.cu.streamCreate(&d.work, cuStreamNonBlocking), d.cu.streamCreate(&d.transfers, cuStreamNonBlocking)); r != 0 {
 		return r.from("cuStreamCreate")
 	}
-	if r := cmp.Or(
+	return cmp.Or(
 		d.cu.eventCreate(&d.mark, cuEventBlockingSync|cuEventDisableTiming),
-		d.cu.eventCreate(&d.written, cuEventDisableTiming),
+		d.cu.eventCreate(&d.written, cuEventBlockingSync|cuEventDisableTiming),
 		d.cu.eventCreate(&d.timers[0], cuEventBlockingSync),
-		d.cu.eventCreate(&d.timers[1], cuEventBlockingSync)); r != 0 {
-		return r.from("cuEventCreate")
-	}
-	return d.loadKernels(ptx, width)
+		d.cu.eventCreate(&d.timers[1], cuEventBlockingSync)).from("cuEventCreate")
 }
 
 func (d *driver) loadKernels(ptx string, width int32) error {
@@ -71,15 +84,14 @@ func (d *driver) loadKernels(ptx string, width int32) error {
 	var pinner runtime.Pinner
 	pinner.Pin(&log[0])
 	defer pinner.Unpin()
-	var module moduleID
-	if err := d.cu.loadModule(&module, ptx, log).from("cuModuleLoadDataEx"); err != nil {
+	if err := d.cu.loadModule(&d.module, ptx, log).from("cuModuleLoadDataEx"); err != nil {
 		if text := dynlib.Text(log); text != "" {
 			return fmt.Errorf("%w; the build log:\n%s", err, text)
 		}
 		return err
 	}
 	for k := range gpu.Kernels {
-		if r := d.cu.moduleGetFunction(&d.functions[k], module, k.String()); r != 0 {
+		if r := d.cu.moduleGetFunction(&d.functions[k], d.module, k.String()); r != 0 {
 			return r.from("cuModuleGetFunction")
 		}
 		// Unlike the device's limit, this one allows for the kernel's registers.
@@ -95,6 +107,20 @@ func (d *driver) loadKernels(ptx string, width int32) error {
 func (d *driver) Name() string       { return d.device.Name }
 func (d *driver) Limits() gpu.Limits { return d.limits }
 
+func (d *driver) Identity() gpu.Identity {
+	return gpu.Identity{API: "cuda", Handle: uintptr(d.device.id)}
+}
+
+// Within makes the context the thread's for the length of the calls.
+func (d *driver) Within(calls func() error) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if r := d.cu.ctxPushCurrent(d.context); r != 0 {
+		return r.from("cuCtxPushCurrent")
+	}
+	return cmp.Or(calls(), d.cu.ctxPopCurrent(new(contextID)).from("cuCtxPopCurrent"))
+}
+
 func (d *driver) FreeBytes() (int64, error) {
 	var free, total uintptr
 	r := d.cu.memGetInfo(&free, &total)
@@ -106,11 +132,17 @@ func offset(b gpu.Buffer, words int) address { return address(b) + address(bytes
 
 func (d *driver) Alloc(words int) (gpu.Buffer, error) {
 	var a address
-	r := d.cu.memAlloc(&a, bytes(words))
-	return gpu.Buffer(a), r.from("cuMemAlloc")
+	if r := d.cu.memAlloc(&a, bytes(words)); r != 0 {
+		return 0, r.from("cuMemAlloc")
+	}
+	d.buffers[gpu.Buffer(a)] = true
+	return gpu.Buffer(a), nil
 }
 
-func (d *driver) Free(b gpu.Buffer) error { return d.cu.memFree(address(b)).from("cuMemFree") }
+func (d *driver) Free(b gpu.Buffer) error {
+	delete(d.buffers, b)
+	return d.cu.memFree(address(b)).from("cuMemFree")
+}
 
 // Pin falls back on pageable memory, as WSL 2 lets little be pinned. The copies
 // then work as before, but wait for the device.
@@ -119,23 +151,26 @@ func (d *driver) Pin(words int) ([]uint32, error) {
 	r := d.cu.memAllocHost(&host, bytes(words))
 	switch r {
 	case 0:
+		d.pinned[(*uint32)(host)] = nil
 		return unsafe.Slice((*uint32)(host), words), nil // The driver has given that many.
 	case cudaErrorOutOfMemory, cudaErrorInvalidValue, cudaErrorNotSupported:
 		pageable, pinner := make([]uint32, words), new(runtime.Pinner)
 		pinner.Pin(&pageable[0])
-		d.pageable[&pageable[0]] = pinner
+		d.pinned[&pageable[0]] = pinner
 		return pageable, nil
 	}
 	return nil, r.from("cuMemAllocHost")
 }
 
-func (d *driver) Unpin(host []uint32) error {
-	pinner := d.pageable[&host[0]]
+func (d *driver) Unpin(host []uint32) error { return d.unpin(&host[0]) }
+
+func (d *driver) unpin(host *uint32) error {
+	pinner := d.pinned[host]
+	delete(d.pinned, host)
 	if pinner == nil {
-		return d.cu.memFreeHost(unsafe.Pointer(&host[0])).from("cuMemFreeHost")
+		return d.cu.memFreeHost(unsafe.Pointer(host)).from("cuMemFreeHost")
 	}
 	pinner.Unpin()
-	delete(d.pageable, &host[0])
 	return nil
 }
 
@@ -143,8 +178,8 @@ func (d *driver) Write(dst gpu.Buffer, src []uint32) error {
 	if r := d.cu.memcpyHtoDAsync(address(dst), unsafe.Pointer(&src[0]), bytes(len(src)), d.transfers); r != 0 {
 		return r.from("cuMemcpyHtoDAsync")
 	}
-	if r := d.cu.eventRecord(d.written, d.transfers); r != 0 {
-		return r.from("cuEventRecord")
+	if err := d.record(d.written, d.transfers); err != nil {
+		return err
 	}
 	return d.cu.streamWaitEvent(d.work, d.written, 0).from("cuStreamWaitEvent")
 }
@@ -170,9 +205,9 @@ func (d *driver) Launch(l gpu.Launch) error {
 	return d.cu.launch(d.functions[l.Kernel], uint32(l.Blocks), uint32(l.Threads), d.work, params).from("cuLaunchKernel")
 }
 
-func (d *driver) Time(l gpu.Launch) (time.Duration, error) {
+func (d *driver) Time(queue func() error) (time.Duration, error) {
 	start, end := d.timers[0], d.timers[1]
-	if err := cmp.Or(d.record(start), d.Launch(l), d.record(end), d.await(end)); err != nil {
+	if err := cmp.Or(d.record(start, d.work), queue(), d.record(end, d.work), d.await(end)); err != nil {
 		return 0, err
 	}
 	var milliseconds float32
@@ -182,27 +217,59 @@ func (d *driver) Time(l gpu.Launch) (time.Duration, error) {
 	return time.Duration(float64(milliseconds) * float64(time.Millisecond)), nil
 }
 
-func (d *driver) record(e eventID) error { return d.cu.eventRecord(e, d.work).from("cuEventRecord") }
-func (d *driver) await(e eventID) error  { return d.cu.eventSynchronize(e).from("cuEventSynchronize") }
-
-func (d *driver) Mark() error { return d.record(d.mark) }
-func (d *driver) Wait() error { return d.await(d.mark) }
-
-func (d *driver) Finish() error {
-	return cmp.Or(d.cu.streamSynchronize(d.transfers), d.cu.streamSynchronize(d.work)).from("cuStreamSynchronize")
+func (d *driver) record(e eventID, s streamID) error {
+	return d.cu.eventRecord(e, s).from("cuEventRecord")
 }
 
-// Close destroys the context, which frees all that is in it. After a kernel's
-// fault that is the only call that still works.
+func (d *driver) await(e eventID) error { return d.cu.eventSynchronize(e).from("cuEventSynchronize") }
+
+func (d *driver) Mark() error { return d.record(d.mark, d.work) }
+func (d *driver) Wait() error { return d.await(d.mark) }
+
+// Finish moves the mark, which does no harm once all work is over.
+func (d *driver) Finish() error {
+	return cmp.Or(d.record(d.written, d.transfers), d.Mark(), d.await(d.written), d.Wait())
+}
+
+// Close releases the context whatever else fails. After a kernel's fault that is the
+// only call that still works, and the last release frees all that is in the context.
 func (d *driver) Close() error {
-	context := d.context
-	if context == 0 {
+	if d.context == 0 {
 		return nil
 	}
+	err := cmp.Or(d.Within(d.freeAll), d.cu.primaryCtxRelease(d.device.id).from("cuDevicePrimaryCtxRelease"))
 	d.context = 0
-	err := d.cu.ctxDestroy(context).from("cuCtxDestroy")
-	for _, pinner := range d.pageable {
-		pinner.Unpin()
+	for _, pinner := range d.pinned { // Some are left if the context could not be entered.
+		if pinner != nil {
+			pinner.Unpin()
+		}
 	}
 	return err
+}
+
+// freeAll waits for all work, and frees whatever has been created.
+func (d *driver) freeAll() (err error) {
+	if len(d.buffers) > 0 {
+		err = d.Finish()
+	}
+	for host := range d.pinned {
+		err = cmp.Or(err, d.unpin(host))
+	}
+	for b := range d.buffers {
+		err = cmp.Or(err, d.Free(b))
+	}
+	return cmp.Or(err,
+		destroy(d.cu.eventDestroy, d.mark, d.written, d.timers[0], d.timers[1]).from("cuEventDestroy"),
+		destroy(d.cu.streamDestroy, d.work, d.transfers).from("cuStreamDestroy"),
+		destroy(d.cu.moduleUnload, d.module).from("cuModuleUnload"))
+}
+
+// destroy frees those of the handles that are not 0, and returns the first failure.
+func destroy[H ~uintptr](free func(H) result, handles ...H) (r result) {
+	for _, h := range handles {
+		if h != 0 {
+			r = cmp.Or(r, free(h))
+		}
+	}
+	return r
 }

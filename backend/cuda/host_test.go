@@ -7,7 +7,9 @@ package cuda
 import (
 	"cmp"
 	"errors"
+	"runtime"
 	"slices"
+	"syscall"
 	"testing"
 	"time"
 
@@ -145,13 +147,12 @@ func TestAClauseOutsideTheShapeReachesNoKernel(t *testing.T) {
 	}
 }
 
-func TestSelfTestFreesItsMemory(t *testing.T) {
+func TestSelfTestLeavesANewBackend(t *testing.T) {
 	standIn(t)
-	var spy gputest.Spy
-	b, err := gpu.Open("cuda", spy.Over(opener(roomy)))
+	b, err := Open(roomy)
 	must(t, err)
-	if want := (backend.Info{Backend: "cuda", Device: "Stand-in"}); spy.Buffers != 0 || b.Info() != want {
-		t.Errorf("got %d buffers and %+v, want none and %+v", spy.Buffers, b.Info(), want)
+	if want := (backend.Info{Backend: "cuda", Device: "Stand-in"}); b.Info() != want {
+		t.Errorf("got %+v, want %+v", b.Info(), want)
 	}
 	if err := b.Launch(&backend.Round{}); !errors.Is(err, backend.ErrNotReset) {
 		t.Errorf("Launch before Reset: got error %v", err)
@@ -181,5 +182,56 @@ func TestADeviceNeedsNoSharedMemory(t *testing.T) {
 	must(t, gputest.Busy.Run(b), b.Close())
 	if spy.Count(gpu.KernelScanLocal) != 0 || spy.Timed != 0 {
 		t.Error("the local variant ran")
+	}
+}
+
+// The stand-in's contexts belong to a thread, so a round that ends well with the caller's
+// stack of them as it was has made its calls within that thread's push and pop.
+func TestARoundRunsOnItsCallersThread(t *testing.T) {
+	c := standIn(t)
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	caller, waits := syscall.Gettid(), 0
+	spy := gputest.Spy{OnRead: func([]uint32) {
+		if waits++; syscall.Gettid() != caller || c.pushed() != 1 {
+			t.Errorf("thread %d waits with %d contexts, and the caller's is %d", syscall.Gettid(), c.pushed(), caller)
+		}
+	}}
+	must(t, gputest.Busy.Run(spy.Backend(t, opener(roomy), gpu.Global)))
+	if waits == 0 || c.pushed() != 0 {
+		t.Errorf("%d waits have left %d contexts on the caller's thread", waits, c.pushed())
+	}
+}
+
+func TestAResetKeepsItsBuffers(t *testing.T) {
+	standIn(t)
+	var spy gputest.Spy
+	b := spy.Backend(t, opener(roomy), gpu.Global)
+	work := gputest.Work{Shape: backend.Shape{Vars: 2000, Workers: 3, Depth: 2}, Clauses: []int{50, 400, 10}}
+	must(t, work.Run(b))
+	spy.Allocs, work.Shape.Vars = 0, 1500
+	if must(t, work.Run(b)); spy.Allocs != 0 {
+		t.Errorf("a smaller formula took %d allocations", spy.Allocs)
+	}
+}
+
+// The large stand-in has the 132 multiprocessors of an H100, each for 16 blocks of the scan.
+func TestEachScanLaunchFillsTheDevice(t *testing.T) {
+	c := standIn(t)
+	c.show(t, "3")
+	c.machine(&machine{idle: 1})
+	for _, size := range []struct{ clauses, depth int }{{100_000, 1}, {200_000, 2}, {200_000, 12}, {1_000_000, 32}} {
+		var spy gputest.Spy
+		b := spy.Backend(t, opener(0), gpu.Global)
+		run := gputest.Steady{Shape: backend.Shape{Vars: 8, Workers: 64, Depth: size.depth}}
+		must(t, run.Start(b, size.clauses), run.Round(b), b.Close())
+		if spy.Count(gpu.KernelScan) == 0 {
+			t.Fatal("nothing was scanned")
+		}
+		for _, l := range spy.Launches {
+			if l.Kernel == gpu.KernelScan && l.Blocks < 132*16 {
+				t.Errorf("%+v: a launch has %d blocks", size, l.Blocks)
+			}
+		}
 	}
 }

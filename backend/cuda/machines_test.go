@@ -22,12 +22,12 @@ import (
 func TestAMachineThatCannotServeSaysWhatToDo(t *testing.T) {
 	c := standIn(t)
 	for want, m := range map[string]machine{
-		"nvidia-smi -c DEFAULT":                 {computeMode: cuComputeModeProhibited},
-		"one solver or other program at a time": {computeMode: cuComputeModeExclusiveProcess, taken: 1},
-		"update NVIDIA's driver":                {ptx: 50},
-		"libnvidia-ptxjitcompiler":              {ptx: -1},
-		"docker run --gpus all":                 {stub: 1},
-		"MIG mode needs an instance":            {mig: 1},
+		"nvidia-smi -c DEFAULT":      {computeMode: cuComputeModeProhibited},
+		"one process at a time":      {computeMode: cuComputeModeExclusiveProcess, taken: 1},
+		"update NVIDIA's driver":     {ptx: 50},
+		"libnvidia-ptxjitcompiler":   {ptx: -1},
+		"docker run --gpus all":      {stub: 1},
+		"MIG mode needs an instance": {mig: 1},
 	} {
 		if (m.stub != 0 || m.mig != 0) && !initFails(c) {
 			continue

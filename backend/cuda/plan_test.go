@@ -160,3 +160,40 @@ func TestAResetWorksAfterAnyAllocationFails(t *testing.T) {
 		}
 	}
 }
+
+func TestSolversOfOneProcessShareADevicesMemory(t *testing.T) {
+	standIn(t).show(t, "3")
+	shape := backend.Shape{Vars: 1000, Workers: 4, Depth: 1}
+	var backends []*gpu.Backend
+	var alone int64
+	for range 8 {
+		b := new(gputest.Spy).Backend(t, opener(0), gpu.Global)
+		must(t, b.Reset(shape))
+		backends, alone = append(backends, b), max(alone, b.Info().PoolBytes)
+	}
+	for i, b := range backends {
+		if bound := b.Info().PoolBytes; bound > (8<<30)/8/3 || bound < alone/16 {
+			t.Errorf("pool %d may take %d MiB, and one alone %d", i, bound>>20, alone>>20)
+		}
+	}
+	for _, b := range backends[1:] {
+		must(t, b.Close())
+	}
+	if must(t, backends[0].Reset(shape)); backends[0].Info().PoolBytes != alone {
+		t.Errorf("the last pool may take %d bytes, and took %d when it was alone", backends[0].Info().PoolBytes, alone)
+	}
+}
+
+func TestTheHostProgramKeepsItsContextAndNothingElse(t *testing.T) {
+	c := standIn(t)
+	cu, err := load()
+	must(t, err)
+	d, err := cu.device(roomy)
+	must(t, err, cu.primaryCtxRetain(new(contextID), d.id).from("cuDevicePrimaryCtxRetain"))
+	defer cu.primaryCtxRelease(d.id)
+	b, err := Open(roomy)
+	must(t, err)
+	if must(t, gputest.Busy.Run(b), b.Close()); c.objects() != 1 {
+		t.Errorf("%d objects are left", c.objects())
+	}
+}

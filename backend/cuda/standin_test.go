@@ -15,6 +15,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend/internal/dynlib"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
+	"github.com/trigsat/trigsat/backend/internal/gputest"
 	"github.com/trigsat/trigsat/internal/require"
 	"github.com/trigsat/trigsat/kernels"
 )
@@ -33,6 +34,7 @@ type controls struct {
 	fail           func(call string, n int, r result)
 	seen           func() int
 	objects        func() int
+	pushed         func() int
 	misuse         func() string
 	machine        func(*machine)
 	unpinnedCopies func() int
@@ -41,7 +43,7 @@ type controls struct {
 }
 
 // machine is the stand-in's struct Machine.
-type machine struct{ computeMode, taken, watchdog, mig, unpinnable, ptx, stub int64 }
+type machine struct{ computeMode, taken, watchdog, mig, unpinnable, ptx, stub, idle int64 }
 
 // show sets CUDA_VISIBLE_DEVICES for a test. Without cgo, Go's environment is not C's.
 func (c *controls) show(t *testing.T, devices string) {
@@ -74,13 +76,16 @@ var loadStandIn = sync.OnceValues(func() (*controls, error) {
 	c := new(controls)
 	return c, library.Bind(dynlib.Symbols{
 		"standin_fail": &c.fail, "standin_seen": &c.seen, "standin_objects": &c.objects, "standin_misuse": &c.misuse,
-		"standin_machine": &c.machine, "standin_unpinned_copies": &c.unpinnedCopies, "setenv": &c.setenv, "unsetenv": &c.unsetenv,
+		"standin_machine": &c.machine, "standin_pushed": &c.pushed, "standin_unpinned_copies": &c.unpinnedCopies, "setenv": &c.setenv, "unsetenv": &c.unsetenv,
 	})
 })
 
 // standIn also fails a test that misuses the driver or leaks.
 func standIn(t *testing.T) *controls {
 	t.Helper()
+	if *gputest.Hardware {
+		t.Fatal("this test runs on the stand-in, and says nothing of the hardware: give -hardware to ./backend/device")
+	}
 	require.Tool(t, "gcc", "gcc")
 	c, err := loadStandIn()
 	if err != nil {

@@ -16,6 +16,7 @@ import (
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/multi"
 	"github.com/trigsat/trigsat/backend/opencl"
+	"github.com/trigsat/trigsat/internal/machine"
 )
 
 // api is one way to reach devices.
@@ -29,6 +30,10 @@ type api struct {
 
 // apis is in the order of preference.
 var apis = []api{{"cuda", cuda.Devices, cuda.Open, nil}, {"opencl", opencl.Devices, opencl.Open, openCLLacksGPU}}
+
+// errAddressSpace keeps "auto" from starting NVIDIA's driver beside a search, whose
+// memory has been planned without it.
+var errAddressSpace = errors.New("ulimit -v is set, and NVIDIA's driver would take more address space than the GPU has memory: lift that limit, or name the backend cuda")
 
 // Auto opens the best GPU. It returns nil, nil if the machine has none, and an
 // error if it has one and none could start.
@@ -58,6 +63,9 @@ func only(index int) Selection {
 // A device that is given by its index has to start. With All, one that does not
 // is listed as lost, as long as another does.
 func OpenSelection(name string, which Selection) (backend.TriggerBackend, error) {
+	if name == "auto" && machine.LimitsAddressSpace() && cuda.Installed() {
+		return nil, errAddressSpace
+	}
 	return open(apis, name, which)
 }
 

@@ -1,17 +1,15 @@
 package device
 
 import (
-	"errors"
-	"flag"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/backendtest"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
+	"github.com/trigsat/trigsat/internal/instrument"
 )
-
-var hardware = flag.Bool("hardware", false, "run the conformance suite on every CUDA and OpenCL device of this machine")
 
 type installed struct {
 	name string
@@ -33,9 +31,8 @@ func installedDevices(t testing.TB) (all []installed) {
 	return all
 }
 
-// The run after the suite is large enough for many blocks to work side by side.
 func TestHardware(t *testing.T) {
-	if !*hardware {
+	if !*gputest.Hardware {
 		t.Skip("it runs with the flag -hardware")
 	}
 	devices := installedDevices(t)
@@ -44,14 +41,24 @@ func TestHardware(t *testing.T) {
 	}
 	for _, d := range devices {
 		t.Run(d.name, func(t *testing.T) {
-			backendtest.Run(t, d.open, backendtest.Full)
+			if strings.Contains(strings.ToLower(d.name), "stand-in") {
+				t.Fatal("this is the stand-in, and no hardware")
+			}
 			b, err := d.open()
 			if err != nil {
 				t.Fatal(err)
 			}
-			work := gputest.Work{Shape: backend.Shape{Vars: 2000, Workers: 12, Depth: 4}, Clauses: []int{30_000, 10, 10, 10, 10, 10}}
-			if err := errors.Join(work.Run(b), b.Close()); err != nil {
-				t.Error(err)
+			defer func() { _ = b.Close() }() // The suite tests Close.
+			for _, kernel := range b.(instrument.Device).ScanKernels() {
+				t.Run(kernel, func(t *testing.T) {
+					backendtest.Run(t, func() (backend.TriggerBackend, error) {
+						forced, err := d.open()
+						if err == nil {
+							forced.(instrument.Device).ForceKernel(kernel)
+						}
+						return forced, err
+					}, backendtest.Full)
+				})
 			}
 		})
 	}

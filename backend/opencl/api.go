@@ -36,6 +36,7 @@ const (
 	clDeviceTypeGPU               = 1 << 2
 	clDeviceTypeAll               = 0xFFFFFFFF
 	clDeviceType                  = 0x1000
+	clDeviceMaxComputeUnits       = 0x1002
 	clDeviceMaxWorkItemSizes      = 0x1005
 	clDeviceMaxMemAllocSize       = 0x1010
 	clDeviceGlobalMemSize         = 0x101F
@@ -52,7 +53,6 @@ const (
 	clKernelWorkGroupSize         = 0x11B0
 	clKernelLocalMemSize          = 0x11B2
 	clEventCommandExecutionStatus = 0x11D3
-	clProfilingCommandStart       = 0x1282
 	clProfilingCommandEnd         = 0x1283
 
 	clDeviceNotFound             status = -1

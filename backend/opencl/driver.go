@@ -30,8 +30,8 @@ type driver struct {
 	program   programID
 	kernels   [gpu.Kernels]kernelID
 	mark      eventID
-	written   eventID // of the last Write
-	timed     eventID // of the last call of Time
+	written   eventID    // of the last Write
+	timers    [2]eventID // before and after timed work
 
 	buffers   map[memoryID]int64 // and their bytes
 	pinned    map[*uint32]memoryID
@@ -41,6 +41,13 @@ type driver struct {
 
 func (d *driver) Name() string       { return d.device.Name }
 func (d *driver) Limits() gpu.Limits { return d.limits }
+
+func (d *driver) Identity() gpu.Identity {
+	return gpu.Identity{API: "opencl", Handle: uintptr(d.device.id)}
+}
+
+// Within has nothing to do, since OpenCL's handles work on any thread.
+func (d *driver) Within(calls func() error) error { return calls() }
 
 // Write flushes its queue, as one whose event another queue waits for must.
 func (d *driver) Write(dst gpu.Buffer, src []uint32) error {
@@ -60,9 +67,7 @@ func (d *driver) Copy(dst gpu.Buffer, dstAt int, src gpu.Buffer, srcAt, words in
 	return d.check(d.cl.enqueueCopyBuffer(d.work, memoryID(src), memoryID(dst), bytes(srcAt), bytes(dstAt), bytes(words), 0, nil, nil), "clEnqueueCopyBuffer")
 }
 
-func (d *driver) Launch(l gpu.Launch) error { return d.enqueue(l, nil) }
-
-func (d *driver) enqueue(l gpu.Launch, event *eventID) error {
+func (d *driver) Launch(l gpu.Launch) error {
 	kernel := d.kernels[l.Kernel]
 	for i := range l.Args {
 		// A number is the low half of the value, which comes first on both architectures.
@@ -75,28 +80,31 @@ func (d *driver) enqueue(l gpu.Launch, event *eventID) error {
 		}
 	}
 	global, local := uintptr(l.Blocks*l.Threads), uintptr(l.Threads)
-	return d.check(d.cl.enqueueNDRangeKernel(d.work, kernel, 1, nil, &global, &local, 0, nil, event), "clEnqueueNDRangeKernel")
+	return d.check(d.cl.enqueueNDRangeKernel(d.work, kernel, 1, nil, &global, &local, 0, nil, nil), "clEnqueueNDRangeKernel")
 }
 
-func (d *driver) Time(l gpu.Launch) (time.Duration, error) {
-	if err := d.record(d.work, &d.timed, func() error { return d.enqueue(l, &d.timed) }); err != nil {
+func (d *driver) Time(queue func() error) (time.Duration, error) {
+	if err := cmp.Or(d.marker(&d.timers[0]), queue(), d.marker(&d.timers[1])); err != nil {
 		return 0, err
 	}
-	if err := d.await(d.timed); err != nil {
+	if err := d.await(d.timers[1]); err != nil {
 		return 0, err
 	}
 	var start, end uint64
 	s := cmp.Or(
-		d.cl.getEventProfilingInfo(d.timed, clProfilingCommandStart, 8, unsafe.Pointer(&start), nil),
-		d.cl.getEventProfilingInfo(d.timed, clProfilingCommandEnd, 8, unsafe.Pointer(&end), nil))
+		d.cl.getEventProfilingInfo(d.timers[0], clProfilingCommandEnd, 8, unsafe.Pointer(&start), nil),
+		d.cl.getEventProfilingInfo(d.timers[1], clProfilingCommandEnd, 8, unsafe.Pointer(&end), nil))
 	if s != 0 {
 		return 0, fmt.Errorf("%w: %w", gpu.ErrUntimed, s.from("clGetEventProfilingInfo"))
 	}
 	return time.Duration(end - start), nil
 }
 
-func (d *driver) Mark() error {
-	return d.record(d.work, &d.mark, func() error { return d.cl.enqueueMarker(d.work, 0, nil, &d.mark).from("clEnqueueMarkerWithWaitList") })
+func (d *driver) Mark() error { return d.marker(&d.mark) }
+
+// marker replaces an event with one at the present end of the work.
+func (d *driver) marker(event *eventID) error {
+	return d.record(d.work, event, func() error { return d.cl.enqueueMarker(d.work, 0, nil, event).from("clEnqueueMarkerWithWaitList") })
 }
 
 // record replaces an event with the one that enqueue sets, and sends the queue
@@ -146,7 +154,7 @@ func (d *driver) await(event eventID) error {
 func (d *driver) Close() error {
 	defer d.handlers.restore()
 	errs := []error{d.freeAll()}
-	for _, event := range []*eventID{&d.timed, &d.written, &d.mark} {
+	for _, event := range []*eventID{&d.timers[0], &d.timers[1], &d.written, &d.mark} {
 		errs = append(errs, release(event, d.cl.releaseEvent, "clReleaseEvent"))
 	}
 	for i := range d.kernels {

@@ -63,7 +63,9 @@ func TestOclgrindFindsNothing(t *testing.T) {
 	}
 	for name, variant := range gputest.Variants {
 		t.Run(name, func(t *testing.T) {
-			if err := work.Run(new(gputest.Spy).Backend(t, open, variant)); err != nil {
+			b := new(gputest.Spy).Backend(t, open, variant)
+			b.Tighten()
+			if err := work.Run(b); err != nil {
 				t.Error(err)
 			}
 		})
@@ -85,5 +87,6 @@ func TestOclgrindFindsPlantedFaults(t *testing.T) {
 		"#define ATOMIC_XOR atomic_xor", "#define ATOMIC_XOR(p, x) (*(p) ^= (x))",
 		"FOR_EACH(i, 0, (vars + 1) * words)", "FOR_EACH(i, 0, (vars + 2) * words)").Replace(kernels.Source())
 	b := new(gputest.Spy).Backend(t, simulator(t, source), gpu.Global)
+	b.Tighten()
 	_ = gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 1}, Clauses: []int{4}}.Run(b) // It may well be wrong.
 }

@@ -60,16 +60,20 @@ func (d *driver) build(source string) error {
 	return fmt.Errorf("%w; the build log:\n%s", err, dynlib.Text(log))
 }
 
+// unitThreads is what a compute unit of today's GPUs runs at once. OpenCL does not tell.
+const unitThreads = 2048
+
 func (d *driver) readLimits() error {
 	width, widthErr := d.cl.deviceNumber(d.device.id, clDeviceMaxWorkItemSizes)
 	local, localErr := d.cl.deviceNumber(d.device.id, clDeviceLocalMemSize)
 	largest, largestErr := d.cl.deviceNumber(d.device.id, clDeviceMaxMemAllocSize)
-	if err := cmp.Or(widthErr, localErr, largestErr); err != nil {
+	units, unitsErr := d.cl.deviceNumber(d.device.id, clDeviceMaxComputeUnits)
+	if err := cmp.Or(widthErr, localErr, largestErr, unitsErr); err != nil {
 		return err
 	}
 	// OpenCL bounds only a launch's threads, by the device's size_t. It cannot tell
 	// whether a GPU has a watchdog.
-	d.limits = gpu.Limits{Blocks: math.MaxInt32, BufferBytes: largest, Watchdog: d.device.GPU}
+	d.limits = gpu.Limits{Blocks: math.MaxInt32, Resident: int(max(units, 1)) * unitThreads, BufferBytes: largest, Watchdog: d.device.GPU}
 	for k, kernel := range d.kernels {
 		var threads, needs int64
 		s := cmp.Or(

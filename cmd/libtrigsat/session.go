@@ -56,22 +56,18 @@ func (s *session) open(given []setting) error {
 		return err
 	}
 	opts := cfg.options
-	if err := s.limitMemory(&opts); err != nil {
-		return err
-	}
-	opts.Workers = cmp.Or(opts.Workers, defaultWorkers())
 	if cfg.proof != nil {
 		opts.Proof = cfg.proof
 	}
 	if err := cfg.chooseBackend(&opts); err != nil {
 		return err
 	}
-	solver, err := core.New(opts)
+	solver, err := s.newSolver(opts)
 	if err != nil {
 		if opts.Backend != nil {
 			err = errors.Join(err, opts.Backend.Close())
 		}
-		return settingError{err}
+		return err
 	}
 	if cfg.proof != nil {
 		if err := cfg.proof.create(); err != nil {
@@ -80,6 +76,19 @@ func (s *session) open(given []setting) error {
 	}
 	s.solver, s.proof, s.deterministic = solver, cfg.proof, opts.Deterministic
 	return nil
+}
+
+// newSolver follows the opening of a named backend, whose driver counts against ulimit -v.
+func (s *session) newSolver(opts core.Options) (*core.Solver, error) {
+	if err := s.limitMemory(&opts); err != nil {
+		return nil, err
+	}
+	opts.Workers, opts.LeaveCore = cmp.Or(opts.Workers, defaultWorkers()), opts.Workers == 0
+	solver, err := core.New(opts)
+	if err != nil {
+		return nil, settingError{err}
+	}
+	return solver, nil
 }
 
 // defaultWorkers returns the CPUs that the process may use, and lets Go run one thread

@@ -113,7 +113,7 @@ func (j *joiner) prepare() error {
 	if err != nil {
 		return err
 	}
-	s.Workers = solver.Stats().Workers
+	s.Workers, s.LeaveCore = solver.Stats().Workers, s.LeaveCore || s.Workers == 0
 	j.newSession()
 	return solver.Close()
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/trigsat/trigsat/backend"
@@ -17,7 +18,7 @@ import (
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
-const devicesUsage = `Usage: trigsat devices [--json | --test]
+const devicesUsage = `Usage: trigsat devices [--json | --test | --suite SIZE] [--backend NAME] [--device LIST]
 
 Lists each backend's devices, or why it has none and what to install.
 `
@@ -26,23 +27,29 @@ func devicesCommand(args []string, stdout io.Writer) error {
 	flags := option.NewSet()
 	asJSON := flags.Bool("json", false, "print a list with one object a backend")
 	test := flags.Bool("test", false, "also check and time each device, within a minute, for a bug report")
+	var suite, only string
+	var which device.Selection
+	flags.Var(option.One(&suite, option.Choice([]string{"small", "full"})), "suite", "also run the conformance suite at `SIZE` full, or at small, which suits a sanitizer")
+	flags.Var(option.One(&only, option.Choice(option.Backends[1:])), "backend", "take only the backend `NAME`")
+	flags.Var(option.One(&which, device.ParseSelection), "device", "take only the devices in `LIST`, like 0,2")
 	if err := option.Parse(flags, args, "trigsat devices", devicesUsage, stdout); err != nil {
 		return err
 	}
 	if flags.NArg() > 0 {
 		return fmt.Errorf("trigsat devices takes no argument, but got %q", flags.Arg(0))
 	}
-	if *asJSON && *test {
-		return errors.New("--test prints a report to read, not JSON; give one of --json and --test")
+	checks := *test || suite != ""
+	if *asJSON && checks || *test && suite != "" {
+		return errors.New("--test and --suite each print a report to read, not JSON; give one of --json, --test and --suite")
 	}
-	entries := device.List()
+	entries := selectDevices(device.List(), only, which)
 	if *asJSON {
 		encoder := json.NewEncoder(stdout)
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(entries)
 	}
 	var out strings.Builder
-	if *test {
+	if checks {
 		fmt.Fprintf(&out, "trigsat %s, %s/%s, %d CPUs\n", machine.Version(), runtime.GOOS, runtime.GOARCH, machine.CPUs())
 	}
 	for _, entry := range entries {
@@ -57,10 +64,29 @@ func devicesCommand(args []string, stdout io.Writer) error {
 			}
 		}
 	}
-	if _, err := io.WriteString(stdout, out.String()); err != nil || !*test {
+	if _, err := io.WriteString(stdout, out.String()); err != nil || !checks {
 		return err
 	}
-	return hardware.Test(interruptible(), entries, stdout)
+	switch {
+	case !slices.ContainsFunc(entries, func(e device.Entry) bool { return len(e.Devices) > 0 }):
+		return errors.New("there is no device to test")
+	case *test:
+		return hardware.Test(interruptible(), entries, stdout)
+	}
+	return hardware.Suite(interruptible(), entries, suite == "full", stdout)
+}
+
+// selectDevices keeps one backend's entry, or all with no name, and in those the selected devices.
+func selectDevices(entries []device.Entry, name string, which device.Selection) []device.Entry {
+	entries = slices.DeleteFunc(entries, func(e device.Entry) bool { return name != "" && e.Backend != name })
+	for i := range entries {
+		if e := &entries[i]; len(which.Indices) > 0 && len(e.Devices) > 0 {
+			if e.Devices = slices.DeleteFunc(e.Devices, func(d device.Device) bool { return !slices.Contains(which.Indices, d.Index) }); len(e.Devices) == 0 {
+				e.Reason = "--device names none of its devices"
+			}
+		}
+	}
+	return entries
 }
 
 func deviceNote(name string, d device.Device) string {
@@ -79,11 +105,23 @@ func (s *settings) sparesDrivers() bool {
 	return s.backend == "auto" && s.device.IsBest() && s.memory > 0 && s.memory < driverMemory
 }
 
+// openUnderUlimit opens a named backend before the memory limit is settled, if ulimit -v
+// counts the address space that its driver takes.
+func (s *settings) openUnderUlimit() (err error) {
+	if s.backend != "cpu" && s.backend != "auto" && machine.LimitsAddressSpace() {
+		machine.ShedArenas()
+		s.opened, err = device.OpenSelection(s.backend, s.device)
+	}
+	return err
+}
+
 // chooseBackend opens a named backend now, so that its failure is an error,
 // and leaves "auto" for the solver to open beside the search.
 func (s *settings) chooseBackend(opts *core.Options) (err error) {
 	switch {
 	case s.backend == "cpu", s.sparesDrivers():
+	case s.opened != nil:
+		opts.Backend = s.opened
 	case s.backend == "auto":
 		opts.OpenBackend = func() (backend.TriggerBackend, error) { return device.OpenSelection("auto", s.device) }
 	default:

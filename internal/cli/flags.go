@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/cli/option"
@@ -52,8 +53,10 @@ type settings struct {
 	input, proofPath, resultPath, statsJSON, cpuProfile string
 
 	workers              int
+	leaveCore            bool // the workers are the default
 	backend, simd, share string
 	device               device.Selection
+	opened               backend.TriggerBackend // by openUnderUlimit
 	seed                 uint64
 	deterministic        bool
 	knobs                []option.Knob
@@ -77,7 +80,7 @@ type settings struct {
 func newSettings() (*settings, *pflag.FlagSet) {
 	s := &settings{input: "-", backend: "auto"}
 	f := option.NewSet()
-	f.VarP(option.One(&s.workers, option.Workers), "threads", "j", "run `N` workers (default: the CPUs that the process may use)")
+	f.VarP(option.One(&s.workers, option.Workers), "threads", "j", "run `N` workers (default: the CPUs that the process may use, less one to feed a GPU)")
 	f.Var(option.One(&s.backend, option.Choice(option.Backends)), "backend", "run the trigger test on `NAME`: auto, cuda, opencl or cpu (default auto: a GPU if there is one)")
 	f.Var(option.One(&s.device, device.ParseSelection), "device", "use the devices in `LIST` of that backend: a number, several like 0,2, or all (default: the best one)")
 	f.Var(option.One(&s.simd, option.Choice(option.Kernels)), "simd", "the CPU backend's `KERNEL`: auto, avx512, avx2 or generic")
@@ -142,11 +145,14 @@ func (s *settings) completeNode() error {
 	if s.backend == "cpu" && !s.device.FitsCPU() {
 		return errors.New("--device: the cpu backend has only device 0; see trigsat devices")
 	}
+	if err := s.openUnderUlimit(); err != nil {
+		return err
+	}
 	if err := s.settle(); err != nil {
 		return err
 	}
 	if s.workers == 0 {
-		s.workers = machine.CPUs()
+		s.workers, s.leaveCore = machine.CPUs(), true
 	}
 	return nil
 }

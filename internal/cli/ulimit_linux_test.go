@@ -6,8 +6,11 @@ package cli
 
 import (
 	"io"
+	"os/exec"
 	"strings"
 	"testing"
+
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 // underUlimit is command with a shell's limit, such as "-v 2000000".
@@ -39,4 +42,20 @@ func TestUlimitIsAMemoryLimit(t *testing.T) {
 			p.start().ends(0, "s UNKNOWN", "(ulimit -v or -d leaves")
 		})
 	}
+}
+
+// The stand-in reserves as much address space as its device has memory: 1 GiB, or 8 GiB for device 3.
+func TestUlimitCountsTheDriversAddressSpace(t *testing.T) {
+	d := newDesk(t)
+	d.must(exec.Command(require.Tool(t, "gcc", "gcc"), "-O1", "-shared", "-fPIC", "-I../../kernels", "-o", d.path("libcuda.so.1"), "../../backend/cuda/testdata/libcuda.c").Run())
+	d.write("a.cnf", text(endless))
+	start := func(device, args string) *process {
+		p := d.underUlimit("-v 4000000", args+" a.cnf")
+		p.Env = append(p.Env, "LD_LIBRARY_PATH="+d.dir, "CUDA_VISIBLE_DEVICES="+device)
+		return p.start()
+	}
+	start("0", "-c 30000").ends(0, "going on with the CPU backend: ulimit -v is set")
+	start("3", "--backend cuda").ends(1, "ulimit -v counts the address space that the driver reserves")
+	start("0", "-c 1 --memory 900M --backend cpu").ends(0, "memory limit 900.0 MiB")
+	start("0", "-c 1 --memory 900M --backend cuda").ends(0, "which is what ulimit -v or -d leaves")
 }

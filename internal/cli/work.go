@@ -107,7 +107,7 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 
 func (r *run) options(stop func(error)) core.Options {
 	opts := core.Options{
-		Workers: r.workers, Share: core.Share(r.share), Seed: r.seed, Deterministic: r.deterministic,
+		Workers: r.workers, LeaveCore: r.leaveCore, Share: core.Share(r.share), Seed: r.seed, Deterministic: r.deterministic,
 		Conflicts: r.conflicts, Memory: solverMemory(r.memory), SIMD: r.simd,
 		Knobs: map[string]float64{}, Warn: warn,
 	}

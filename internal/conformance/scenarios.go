@@ -24,6 +24,7 @@ var Scenarios = []Scenario{
 	{"Reset", false, resets},
 	{"TwoInFlight", false, twoInFlight},
 	{"Overflow", false, overflow},
+	{"LargePool", false, largePool},
 	{"CallOrder", true, callOrder},
 	{"BadShape", true, badShape},
 	{"BadRound", true, badRound},
@@ -176,6 +177,15 @@ func growth(p *pair) {
 		p.step(total-p.store.Len(), 1, 2)
 	}
 	p.expectReports(100)
+}
+
+// largePool has, at the full size, enough clauses to keep all of a large GPU's blocks
+// at work side by side.
+func largePool(p *pair) {
+	p.reset(2000, 15, 3)
+	p.step(p.pick(100, 150_000), each(15, 1)...)
+	p.step(10, p.uneven(15, 3)...)
+	p.expectReports(10)
 }
 
 // growthInFlight checks that a round tests the clauses uploaded before its

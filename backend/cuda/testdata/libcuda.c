@@ -36,12 +36,12 @@ enum {
 
 // A kernel's registers allow fewer threads than the device does. The last two
 // devices are seen only if CUDA_VISIBLE_DEVICES names them.
-static const struct { const char *name; size_t memory; int grid, kernel_threads, major, minor; bool integrated; } devices[] = {
-	{"Stand-in", 1u << 30, 0x7fffffff, 100, 8, 6, false},
-	{"Cramped stand-in", 12u << 20, 2, 20, 5, 2, false},
-	{"Old stand-in", 1u << 20, 65535, 100, 3, 5, false},
-	{"Large stand-in", 8ull << 30, 0x7fffffff, MAX_THREADS, 9, 0, false},
-	{"Integrated stand-in", 16ull << 30, 0x7fffffff, 100, 8, 7, true},
+static const struct { const char *name; size_t memory; int grid, kernel_threads, multiprocessors, major, minor; bool integrated; } devices[] = {
+	{"Stand-in", 1u << 30, 0x7fffffff, 100, 1, 8, 6, false},
+	{"Cramped stand-in", 12u << 20, 2, 20, 1, 5, 2, false},
+	{"Old stand-in", 1u << 20, 65535, 100, 1, 3, 5, false},
+	{"Large stand-in", 8ull << 30, 0x7fffffff, MAX_THREADS, 132, 9, 0, false},
+	{"Integrated stand-in", 16ull << 30, 0x7fffffff, 100, 1, 8, 7, true},
 };
 #define USUALLY_SEEN 3
 
@@ -54,6 +54,7 @@ typedef struct {
 	int64_t unpinnable;   // no host memory can be pinned, as may happen on WSL 2
 	int64_t ptx;          // ten times the latest PTX version that the driver knows; -1 is no compiler
 	int64_t stub;         // the library is the toolkit's stub
+	int64_t idle;         // kernels do nothing, so that a run is as long as with a GPU and has no reports
 } Machine;
 static Machine machine;
 
@@ -66,10 +67,11 @@ typedef struct Object {
 	struct Object *next, *context;
 	enum Kind kind;
 	unsigned flags;
-	int device, fault;                    // a context; a fault fails all later calls
+	int handle, device, retains, fault;   // a context; a fault fails all later calls
 	size_t used;                          // a context's memory
 	char *ptx;                            // a module
-	Code code;                            // a function
+	struct Object *module;                // a function
+	Code code;
 	int params, sizes[MAX_PARAMS];
 	bool has_barrier;
 	Program *program;                     // in the counting mode
@@ -96,7 +98,8 @@ typedef struct Work {
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t woken = PTHREAD_COND_INITIALIZER;
-static __thread Object *current;
+static __thread Object *current, *below[4]; // a thread's stack of contexts
+static __thread int pushed;
 static Object *objects;
 static bool initialized, counting;
 static uint64_t serials;
@@ -179,6 +182,9 @@ void standin_count(Tally *since) {
 	counted = (Tally){0}, counting = true;
 }
 
+// standin_pushed returns the number of contexts on the calling thread's stack.
+long standin_pushed(void) { return pushed; }
+
 long standin_seen(void) { LOCKED; return injected.seen; }
 
 long standin_unpinned_copies(void) { LOCKED; return unpinned_copies; }
@@ -224,13 +230,15 @@ int cuInit(unsigned flags) {
 	NEED(flags == 0, INVALID_VALUE);
 	int list[COUNT(devices)], result = inject(__func__);
 	if (!result) result = machine.stub ? STUB_LIBRARY : visible(list) ? OK : NO_DEVICE;
+	// The driver reserves address space for all of a device's memory, and more.
+	if (!result && !initialized && mmap(NULL, devices[list[0]].memory, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) == MAP_FAILED) result = OUT_OF_MEMORY;
 	initialized |= !result;
 	return result;
 }
 
-// A device's handle is not its ordinal.
+// A device's handle is not its ordinal. A device that is listed twice has two handles.
 #define FIRST_DEVICE 70
-#define DEVICE(handle) ({ NEED(handle >= FIRST_DEVICE && handle < FIRST_DEVICE + COUNT(devices), INVALID_DEVICE); handle - FIRST_DEVICE; })
+#define DEVICE(handle) ({ NEED(handle >= FIRST_DEVICE, INVALID_DEVICE); (handle - FIRST_DEVICE) % COUNT(devices); })
 
 int cuDeviceGetCount(int *count) { ENTER(false); *count = visible((int[COUNT(devices)]){0}); return OK; }
 
@@ -238,7 +246,7 @@ int cuDeviceGet(int *device, int ordinal) {
 	ENTER(false);
 	int list[COUNT(devices)];
 	if (ordinal < 0 || ordinal >= visible(list)) return INVALID_DEVICE;
-	*device = FIRST_DEVICE + list[ordinal];
+	*device = FIRST_DEVICE + ordinal * COUNT(devices) + list[ordinal];
 	return OK;
 }
 
@@ -256,36 +264,62 @@ int cuDeviceGetAttribute(int *value, int attribute, int device) {
 	switch (attribute) {
 	case 1: case 2: *value = MAX_THREADS; return OK;
 	case 5: *value = devices[d].grid; return OK;
+	case 16: *value = devices[d].multiprocessors; return OK;
 	case 17: *value = machine.watchdog > 0; return OK;
 	case 18: *value = devices[d].integrated; return OK;
 	case 20: *value = machine.compute_mode; return OK;
+	case 39: *value = 2048; return OK;
 	case 75: *value = devices[d].major; return OK;
 	case 76: *value = devices[d].minor; return OK;
 	}
 	return refuse(__func__, "an attribute that the stand-in lacks", INVALID_VALUE);
 }
 
-int cuCtxCreate_v2(Object **context, unsigned flags, int device) {
+// A device has one context, its primary one, which lasts while anyone retains it.
+static Object *primary(int handle) {
+	Object *o = objects;
+	while (o && (o->kind != CONTEXT || o->handle != handle)) o = o->next;
+	return o;
+}
+
+int cuDevicePrimaryCtxRetain(Object **context, int device) {
 	ENTER(false);
 	int d = DEVICE(device);
 	if (machine.compute_mode == 2 || (machine.compute_mode == 3 && machine.taken)) return DEVICE_UNAVAILABLE;
-	*context = current = create(CONTEXT, flags);
-	current->device = d;
+	Object *c = *context = primary(device) ?: create(CONTEXT, 0);
+	c->handle = device, c->device = d, c->retains++;
 	return OK;
 }
 
-// cuCtxDestroy_v2 destroys the context even when it is made to fail.
-int cuCtxDestroy_v2(Object *context) {
+// This call and cuCtxPopCurrent_v2 do their work even when they are made to fail.
+int cuDevicePrimaryCtxRelease_v2(int device) {
 	LOCKED;
-	NEED(is(context, CONTEXT), INVALID_CONTEXT);
+	Object *context = primary(device);
+	NEED(context, INVALID_CONTEXT);
 	int result = inject(__func__);
+	if (--context->retains > 0) return result;
 	for (Object *o = objects, *next; o; o = next) {
 		next = o->next;
 		if (o->context == context && o != context) destroy(o);
 	}
-	if (current == context) current = NULL;
 	destroy(context);
 	return result;
+}
+
+int cuDevicePrimaryCtxRelease(int device) { return cuDevicePrimaryCtxRelease_v2(device); }
+
+int cuCtxPushCurrent_v2(Object *context) {
+	ENTER(false);
+	NEED(is(context, CONTEXT) && pushed < COUNT(below), INVALID_CONTEXT);
+	below[pushed++] = current, current = context;
+	return OK;
+}
+
+int cuCtxPopCurrent_v2(Object **context) {
+	LOCKED;
+	NEED(pushed > 0, INVALID_CONTEXT);
+	*context = current, current = below[--pushed];
+	return inject(__func__);
 }
 
 // Modules. Outside the counting mode the code is the host's, but the parameters are the PTX's.
@@ -324,7 +358,7 @@ int cuModuleGetFunction(Object **function, Object *module, const char *name) {
 		if (!strcmp(entries[i].name, name)) code = entries[i].code;
 	if (!entry || (!code && !counting)) return NOT_FOUND;
 	Object *f = *function = create(FUNCTION, 0);
-	f->code = code;
+	f->module = module, f->code = code;
 	NEED(!counting || (f->program = read_kernel(entry)), INVALID_PTX);
 	const char *body = strchr(entry, ')'), *next = strstr(body, ".entry"), *wait = strstr(body, "bar.sync");
 	f->has_barrier = wait && (!next || wait < next);
@@ -332,6 +366,17 @@ int cuModuleGetFunction(Object **function, Object *module, const char *name) {
 		NEED(f->params < MAX_PARAMS, INVALID_PTX);
 		f->sizes[f->params++] = atoi(p + strlen(".param .u")) / 8;
 	}
+	return OK;
+}
+
+int cuModuleUnload(Object *module) {
+	ENTER(true);
+	NEED(is(module, MODULE), INVALID_HANDLE);
+	for (Object *o = objects, *next; o; o = next) {
+		next = o->next;
+		if (o->module == module) destroy(o);
+	}
+	destroy(module);
 	return OK;
 }
 
@@ -376,7 +421,7 @@ static int enqueue(Object *stream, Work work) {
 static void run_kernel(const Work *w) {
 	const Object *f = w->function;
 	if (machine.watchdog && w->blocks > machine.watchdog) current->fault = LAUNCH_TIMEOUT;
-	if (current->fault) return;
+	if (current->fault || machine.idle) return;
 	const char *fault = f->program ? count_grid(f->program, w->blocks, w->threads, w->args, f->params)
 		: run_grid(f->code, f->has_barrier, w->blocks, w->threads, w->args);
 	if (fault) current->fault = refuse("a kernel", fault, LAUNCH_FAILED);
@@ -413,14 +458,8 @@ int cuStreamWaitEvent(Object *stream, Object *event, unsigned flags) {
 	return event->pending ? enqueue(stream, (Work){.awaited_stream = event->stream, .awaited = event->pending->serial}) : OK;
 }
 
-int cuStreamSynchronize(Object *stream) {
-	ENTER(true);
-	NEED(is(stream, STREAM), INVALID_HANDLE);
-	bool sleeps = (current->flags & 7) == 4;
-	NEED(sleeps, INVALID_VALUE);
-	while (stream->work) step(stream);
-	return current->fault;
-}
+int cuStreamDestroy_v2(Object *stream) { ENTER(true); NEED(is(stream, STREAM), INVALID_HANDLE); destroy(stream); return OK; }
+int cuEventDestroy_v2(Object *event) { ENTER(true); NEED(is(event, EVENT), INVALID_HANDLE); destroy(event); return OK; }
 
 int cuEventSynchronize(Object *event) {
 	ENTER(true);
@@ -568,5 +607,5 @@ int cuLaunchKernel(Object *function, unsigned blocks, unsigned grid_y, unsigned 
 
 // The driver has these names too, for its first API.
 #define OLD(name) int name(void) { LOCKED; return refuse(#name, "the call without _v2", INVALID_CONTEXT); }
-OLD(cuDeviceTotalMem) OLD(cuCtxCreate) OLD(cuCtxDestroy) OLD(cuMemGetInfo) OLD(cuMemAlloc) OLD(cuMemFree)
-OLD(cuMemAllocHost) OLD(cuMemcpyHtoDAsync) OLD(cuMemcpyDtoHAsync) OLD(cuMemcpyDtoDAsync)
+OLD(cuDeviceTotalMem) OLD(cuCtxPushCurrent) OLD(cuCtxPopCurrent) OLD(cuMemGetInfo) OLD(cuMemAlloc) OLD(cuMemFree)
+OLD(cuMemAllocHost) OLD(cuMemcpyHtoDAsync) OLD(cuMemcpyDtoHAsync) OLD(cuMemcpyDtoDAsync) OLD(cuStreamDestroy) OLD(cuEventDestroy)

@@ -8,14 +8,13 @@ import (
 	"github.com/trigsat/trigsat/internal/panics"
 )
 
-// Backend is a backend.TriggerBackend on a Driver. It makes all the driver's
-// calls on one OS thread, because a CUDA context belongs to a thread.
+// Backend is a backend.TriggerBackend on a Driver. It calls the driver on its
+// caller's own thread. Handing each call to another thread would wait for a core,
+// and the workers keep those busy.
 type Backend struct {
-	info    backend.Info
-	calls   chan func() error // nil once closed
-	results chan error
-	driver  Driver
-	engine  *engine
+	info   backend.Info
+	driver Driver // nil once closed
+	engine *engine
 }
 
 // Open opens a driver and tests it against the reference scan. The name is the
@@ -34,56 +33,64 @@ func Open(name string, open func() (Driver, error)) (backend.TriggerBackend, err
 
 // New is Open with a choice of variant and no test.
 func New(name string, open func() (Driver, error), variant Variant) (*Backend, error) {
-	b := &Backend{calls: make(chan func() error), results: make(chan error)}
-	go serve(b.calls, b.results)
-	err := b.do(func() error {
-		driver, err := open()
-		if err != nil {
-			return err
-		}
-		b.driver, b.info = driver, backend.Info{Backend: name, Device: driver.Name()}
-		b.engine, err = newEngine(driver, variant)
-		return err
-	})
+	driver, err := openApart(open)
 	if err != nil {
+		return nil, err
+	}
+	b := &Backend{info: backend.Info{Backend: name, Device: driver.Name()}, driver: driver}
+	if b.engine, err = newEngine(driver, variant); err != nil {
 		_ = b.Close() // The first error is the cause.
 		return nil, err
 	}
 	return b, nil
 }
 
-// serve never unlocks, so the thread ends with whatever the driver left on it.
-func serve(calls <-chan func() error, results chan<- error) {
-	runtime.LockOSThread()
-	for call := range calls {
-		results <- panics.AsError(call)
-	}
+// openApart opens a driver on a thread that ends afterwards, since a kernel compiler
+// may leave a signal stack of its own on the thread that called it.
+func openApart(open func() (Driver, error)) (driver Driver, err error) {
+	done := make(chan error)
+	go func() {
+		runtime.LockOSThread()
+		done <- panics.AsError(func() (err error) {
+			driver, err = open()
+			return err
+		})
+	}()
+	err = <-done
+	return driver, err
 }
 
+// do runs a function that calls the driver.
 func (b *Backend) do(call func() error) error {
-	if b.calls == nil {
+	if b.driver == nil {
 		return backend.ErrClosed
 	}
-	b.calls <- call
-	return <-b.results
+	return b.driver.Within(func() error { return panics.AsError(call) })
 }
 
 // Info implements backend.TriggerBackend.
-func (b *Backend) Info() backend.Info { return b.info }
+func (b *Backend) Info() backend.Info {
+	info := b.info
+	info.PoolBytes = b.engine.poolBytes()
+	return info
+}
 
 // Reset implements backend.TriggerBackend.
 func (b *Backend) Reset(shape backend.Shape) error {
 	err := b.do(func() error { return b.engine.reset(shape) })
-	b.info.PoolBytes, b.info.Workers = b.engine.plan.poolBytes, 0
+	b.info.Workers = 0
 	if err == nil && b.engine.plan.Workers < shape.Workers {
 		b.info.Workers = b.engine.plan.Workers
 	}
 	return err
 }
 
-// Upload implements backend.TriggerBackend.
+// Upload implements backend.TriggerBackend. It makes no call of the driver's.
 func (b *Backend) Upload(store *backend.Store) error {
-	return b.do(func() error { return b.engine.upload(store) })
+	if b.driver == nil {
+		return backend.ErrClosed
+	}
+	return b.engine.upload(store)
 }
 
 // Launch implements backend.TriggerBackend.
@@ -101,14 +108,12 @@ func (b *Backend) Collect(buf []backend.Report) (out backend.Outcome, err error)
 }
 
 // Close implements backend.TriggerBackend.
-func (b *Backend) Close() (err error) {
-	if b.calls == nil {
+func (b *Backend) Close() error {
+	driver := b.driver
+	if driver == nil {
 		return nil
 	}
-	if b.driver != nil {
-		err = b.do(b.driver.Close)
-	}
-	close(b.calls)
-	b.calls = nil
-	return err
+	b.driver = nil
+	b.engine.q.tenant.leave()
+	return panics.AsError(driver.Close)
 }

@@ -23,7 +23,7 @@ func (e absentError) Error() string      { return string(e) }
 func (absentError) Is(target error) bool { return target == ErrAbsent }
 
 // ErrUntimed marks a failure to read a device's clock, which harms nothing else.
-var ErrUntimed = errors.New("the kernel could not be timed")
+var ErrUntimed = errors.New("the device's clock could not be read")
 
 // Description is a device as its driver lists it.
 type Description struct {
@@ -80,19 +80,30 @@ type Launch struct {
 type Limits struct {
 	Threads     [Kernels]int // in a block; 0 if the kernel does not fit the device
 	Blocks      int          // in a launch
+	Resident    int          // threads that the device runs at once
 	BufferBytes int64        // in one buffer
 	Watchdog    bool         // the system may end a kernel that runs for seconds
 }
 
-// Driver is an open device with the kernels loaded. All calls come from the OS
-// thread that opened it. Sizes and offsets count 32-bit words, and no size is 0.
+// Identity tells one device from another within a process.
+type Identity struct {
+	API    string
+	Handle uintptr
+}
+
+// Driver is an open device with the kernels loaded. Its calls come one at a time, from
+// any goroutine. Sizes and offsets count 32-bit words, and no size is 0.
 // An error for want of memory is backend.ErrMemory, and spoils nothing.
 //
 // Read, Copy, Launch and Mark join one queue, which the device works through in
 // order. Only Wait, Finish and Time wait for it.
 type Driver interface {
 	Name() string
+	Identity() Identity
 	Limits() Limits
+	// Within runs a function, which may make the calls from FreeBytes to Finish. It
+	// leaves the calling thread as it found it.
+	Within(calls func() error) error
 	// FreeBytes returns the memory that Alloc can still have.
 	FreeBytes() (int64, error)
 	Alloc(words int) (Buffer, error)
@@ -109,8 +120,8 @@ type Driver interface {
 	Read(dst []uint32, src Buffer, at int) error
 	Copy(dst Buffer, dstAt int, src Buffer, srcAt, words int) error
 	Launch(l Launch) error
-	// Time launches a kernel, waits for it and returns how long the device took.
-	Time(l Launch) (time.Duration, error)
+	// Time waits for the work that a function queues, and returns how long the device took.
+	Time(queue func() error) (time.Duration, error)
 	// Mark notes the queue's present end.
 	Mark() error
 	// Wait sleeps until the device has reached the last mark.

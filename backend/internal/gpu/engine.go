@@ -1,6 +1,7 @@
 package gpu
 
 import (
+	"errors"
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
@@ -16,10 +17,11 @@ type slot struct {
 	clauses int
 	part    part // that is in input
 	before  int  // groups in the round's earlier parts
+	room    int  // reports that the output holds for its scan
 	fetched int  // reports that are read together with the counts
 }
 
-// engine is the backend as its driver's thread sees it.
+// engine runs rounds on a driver.
 //
 // Only the oldest round in flight runs. The next is uploaded meanwhile, and
 // starts as soon as Collect knows that no report was lost: until then the
@@ -33,18 +35,19 @@ type engine struct {
 
 	isReset                bool
 	plan                   plan
+	tenants                int64 // of the device, when the plan was made
 	rows, top              buffer
 	runs, statuses, output buffer // the running round's
 	pool                   pool
 
 	slots            [backend.MaxInFlight]slot
 	oldest, inFlight int
-	reports          int // that output should hold
+	reports          int // that the next scan has room for
 	expected         int // reports of the next round, with a margin
 }
 
 func newEngine(driver Driver, variant Variant) (*engine, error) {
-	e := &engine{q: queue{driver: driver, limits: driver.Limits()}, chooser: chooser{fixed: variant}}
+	e := &engine{q: queue{driver: driver, limits: driver.Limits(), tenant: newTenant(driver.Identity())}, chooser: chooser{fixed: variant}}
 	for k, threads := range e.q.limits.Threads {
 		switch k := Kernel(k); {
 		case threads > 0 && e.q.limits.Blocks > 0:
@@ -57,38 +60,63 @@ func newEngine(driver Driver, variant Variant) (*engine, error) {
 	return e, e.q.err
 }
 
-// release returns to the state before the first reset.
-func (e *engine) release() {
-	q := &e.q
-	q.drain()
-	q.free(&e.rows, &e.top, &e.runs, &e.statuses, &e.output)
-	e.pool.release(q)
+// forget returns to the state before the first reset, but keeps the buffers. After a
+// failure for want of memory it frees them, since another program may need the room.
+func (e *engine) forget() {
+	release := e.q.tight || errors.Is(e.q.err, backend.ErrMemory)
+	e.q.drain()
+	e.pool.forget()
 	for i := range e.slots {
-		s := &e.slots[i]
-		q.free(&s.input)
-		q.unpin(&s.staging)
-		q.unpin(&s.results)
-		s.round, s.part = nil, part{}
+		e.slots[i].round, e.slots[i].part = nil, part{}
 	}
 	e.chooser = chooser{fixed: e.chooser.fixed}
 	e.isReset, e.inFlight, e.plan = false, 0, plan{}
+	if release {
+		e.trim()
+	}
+}
+
+// trim frees the buffers that the plan has no room for.
+func (e *engine) trim() {
+	q, p := &e.q, &e.plan
+	q.trim(&e.rows, p.table()+p.slack)
+	q.trim(&e.top, p.table()+p.slack)
+	q.trim(&e.runs, p.runs()+p.slack)
+	q.trim(&e.statuses, p.statuses()+p.slack)
+	q.trim(&e.output, p.output()+p.slack)
+	for i := range e.slots {
+		q.trim(&e.slots[i].input, p.input()+p.slack)
+	}
+	e.pool.shrink(q, p.poolBytes, p.slack)
 }
 
 func (e *engine) reset(shape backend.Shape) error {
 	if err := shape.Check(); err != nil {
 		return err
 	}
-	e.release()
+	e.forget()
 	q, p := &e.q, &e.plan
-	free := q.freeBytes()
+	share := q.tenant.share(q.freeBytes())
+	e.tenants, q.first = q.tenant.count(), int(min(max(share/4/firstPart, leastFirstWords), mostFirstWords))
 	q.do(func() (err error) {
-		*p, err = newPlan(shape, free, q.limits.words())
+		*p, err = newPlan(shape, share, q.limits.words())
 		return err
 	})
-	e.rows, e.top = q.alloc(p.rows()*rowWords), q.alloc(2*p.rows()*statusWords)
+	e.trim()
+	q.reserve(&e.rows, p.table(), p.table()+min(p.slack, q.first), 0)
+	q.reserve(&e.top, p.table(), p.table()+min(p.slack, q.first), 0)
 	q.launch(q.limits.spread(KernelClear, p.rows(), e.rows.arg(), e.top.arg(), number(p.Vars), number(p.words)))
 	e.reports, e.expected, e.isReset = min(firstReports, p.reports), firstReports, true
 	return q.err
+}
+
+// poolBytes returns the plan's bound on the pool, less the part of those tenants that
+// have come since. It is 0 with no plan.
+func (e *engine) poolBytes() int64 {
+	if e.plan.poolBytes == 0 {
+		return 0
+	}
+	return max(e.plan.poolBytes*e.tenants/max(e.tenants, e.q.tenant.count()), 1)
 }
 
 // ready returns the error of any call that needs a reset before it.
@@ -123,6 +151,9 @@ func (e *engine) launch(round *backend.Round) error {
 	}
 	q, s := &e.q, &e.slots[(e.oldest+e.inFlight)%len(e.slots)]
 	s.round, s.clauses, s.before, s.part = round, e.pool.clauses, 0, part{}
+	if e.inFlight == 0 {
+		e.pool.shrink(q, e.poolBytes(), e.plan.slack)
+	}
 	b := e.pool.next(e.plan.staged)
 	for ; b.end < s.clauses && q.err == nil; b = e.pool.next(e.plan.staged) {
 		e.send(s, &b)
@@ -169,7 +200,7 @@ func (e *engine) send(s *slot, b *batch) {
 	}
 	if q.err == nil {
 		q.write(s.input, s.staging[:words])
-		e.pool.receive(q, b, s.input, batchAt, p.poolBytes)
+		e.pool.receive(q, b, s.input, batchAt, e.poolBytes())
 	}
 }
 
@@ -225,11 +256,14 @@ func (e *engine) finishPart(s *slot, out *backend.Outcome) (waiting int) {
 	out.Positives += c.positives
 	e.expected = max(2*c.reports, e.expected-e.expected/16, leastExpected)
 	e.reports = max(e.reports, min(e.expected, e.plan.reports))
-	if waiting = c.reports; waiting > e.capacity() {
+	if waiting = c.reports; waiting > s.room {
 		out.Reports, waiting = e.recoverReports(out.Reports, s, 0, s.clauses, waiting), 0
 	}
 	if len(s.part.groups) > 0 && e.chooser.due(s.clauses) {
-		e.chooser.trial(s.clauses, func(v Variant) (time.Duration, bool) { return q.time(e.scan(s, v, 0, 0, s.clauses)) })
+		e.chooser.trial(s.clauses, func(v Variant) (time.Duration, bool) {
+			launches := e.scan(s, v, 0, 0, s.clauses)
+			return q.time(func() { q.launch(launches) })
+		})
 	}
 	q.launch(q.limits.spread(KernelSettle, c.runs, e.rows.arg(), e.runs.arg(), e.top.arg(), number(e.plan.words), number(c.runs)))
 	return waiting

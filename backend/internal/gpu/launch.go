@@ -1,6 +1,10 @@
 package gpu
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/trigsat/trigsat/backend"
+)
 
 const (
 	// blockThreads is the block size where the device and the kernel allow it.
@@ -10,8 +14,10 @@ const (
 	// maxWords keeps the kernels' 32-bit indices from wrapping.
 	maxWords = 1<<31 - 1
 
+	// sliceClauses is the most clauses that one block of a scan tests.
+	sliceClauses = 512
 	// launchPairs bounds a launch's length, as its clauses times the round's groups.
-	launchPairs = 1 << 27
+	launchPairs = 1 << 30
 	// watchedPairs is that bound under a watchdog, whose limit may be 2 s. At the
 	// speed that the paper gives for its GPU, such a launch would take 1 ms.
 	watchedPairs = 1 << 24
@@ -46,20 +52,36 @@ func (l *Limits) spread(k Kernel, items int, args ...Arg) []Launch {
 	return []Launch{{k, min(ceilDiv(items, threads), l.Blocks, maxBlocks), threads, args}}
 }
 
-// sliced returns the launches of a kernel that has a block for each so many
-// clauses, and tests each against so many groups. Its last two arguments are
-// the range of clauses.
-func (l *Limits) sliced(k Kernel, blockClauses, groups, first, end int, args ...Arg) []Launch {
+// sliced returns the launches of a scan kernel that test a range of clauses against so
+// many groups. The kernel deals its clauses evenly to its blocks. Where the clauses are
+// few, each block gets fewer, so that the launch still fills the device.
+func (l *Limits) sliced(k Kernel, groups, first, end int, args ...Arg) []Launch {
 	pairs := launchPairs
 	if l.Watchdog {
 		pairs = watchedPairs
 	}
+	const unit = backend.BlockClauses
+	units := ceilDiv(end-first, unit)
+	each := ceilDiv(units, ceilDiv(units, ceilDiv(pairs, unit*groups))) // units in a launch
+	slice := min(max(each/ceilDiv(l.Resident, l.threads(k)), 1), sliceClauses/unit)
 	var launches []Launch
 	for first < end {
-		block := first / blockClauses
-		blocks := min(ceilDiv(end, blockClauses)-block, l.Blocks, ceilDiv(pairs, blockClauses*groups))
-		next := min((block+blocks)*blockClauses, end)
+		next := min(first+each*unit, end)
+		blocks := min(ceilDiv(next-first, slice*unit), l.Blocks, maxBlocks)
 		launches = append(launches, Launch{k, blocks, l.threads(k), slices.Concat(args, []Arg{number(first), number(next)})})
+		first = next
+	}
+	return launches
+}
+
+// tiled returns the launches that elect literals for a range of clauses, with a block for each tile.
+func (l *Limits) tiled(first, end int, args ...Arg) []Launch {
+	var launches []Launch
+	for first < end {
+		tile := first / tileClauses
+		blocks := min(ceilDiv(end, tileClauses)-tile, l.Blocks)
+		next := min((tile+blocks)*tileClauses, end)
+		launches = append(launches, Launch{KernelElect, blocks, l.threads(KernelElect), slices.Concat(args, []Arg{number(first), number(next)})})
 		first = next
 	}
 	return launches

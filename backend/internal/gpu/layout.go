@@ -9,10 +9,9 @@ import (
 
 // These mirror the kernel source. Sizes are in words.
 const (
-	scanThreads  = 128
-	sliceClauses = 512
-	tileClauses  = 4096
-	hotSlots     = 512
+	scanThreads = 128
+	tileClauses = 4096
+	hotSlots    = 512
 
 	headerWords   = 10 // Round
 	workerWords   = 3

@@ -1,10 +1,10 @@
 package gpu
 
-// The memory plan divides what a device has free at a reset. The tables come
+// The memory plan divides an engine's share of a device at a reset. The tables come
 // first, with round buffers for one group that changes every variable. Of the
 // rest a quarter goes to larger rounds, a sixteenth to reports, and what is
 // left to the pool. Only the tables are allocated at once. The other buffers
-// grow with their use, and keep their size until the next reset.
+// grow with their use. A reset keeps each buffer that the new plan has room for.
 
 import (
 	"fmt"
@@ -35,14 +35,15 @@ type plan struct {
 	staged    int // words of new clauses that go with a part
 	reports   int // of one scan
 	poolBytes int64
+	slack     int // words by which a buffer that is kept may pass its bound
 }
 
 // newPlan serves as many workers as it can. They take memory 32 at a time.
 func newPlan(shape backend.Shape, freeBytes int64, largest int) (plan, error) {
 	free := int(freeBytes / 4)
-	usable := free - free/16 // A driver rounds sizes up, and needs some for itself.
+	usable := free - free/16 // The rest is for slack, and for a driver that rounds sizes up.
 	for {
-		p := plan{geometry: newGeometry(shape), changes: shape.Vars, planes: shape.Vars, staged: leastStaged, reports: shape.Workers * shape.Depth}
+		p := plan{geometry: newGeometry(shape), changes: shape.Vars, planes: shape.Vars, staged: leastStaged, reports: shape.Workers * shape.Depth, slack: free / 512}
 		switch {
 		case p.total() <= usable/4*3 && p.largest() <= largest:
 			p.spend(usable, largest)
@@ -68,6 +69,7 @@ func (p *plan) spend(usable, largest int) {
 }
 
 // The most words in each buffer.
+func (p *plan) table() int    { return p.rows() * rowWords } // either of the two
 func (p *plan) input() int    { return p.inputWords(p.Workers*p.Depth, p.changes) + p.staged }
 func (p *plan) runs() int     { return p.changes * runWords }
 func (p *plan) statuses() int { return constantWords + p.planes*planeWords }
@@ -75,11 +77,11 @@ func (p *plan) output() int   { return countsWords + p.reports*reportWords }
 
 // total returns the words of all buffers but the pool's.
 func (p *plan) total() int {
-	return p.rows()*(rowWords+2*statusWords) + backend.MaxInFlight*p.input() + p.runs() + p.statuses() + p.output()
+	return 2*p.table() + backend.MaxInFlight*p.input() + p.runs() + p.statuses() + p.output()
 }
 
 func (p *plan) largest() int {
-	return max(p.rows()*rowWords, p.input(), p.runs(), p.statuses(), p.output())
+	return max(p.table(), p.input(), p.runs(), p.statuses(), p.output())
 }
 
 // part is the groups of a round that the device takes in one pass: all of them,

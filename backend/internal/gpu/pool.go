@@ -34,9 +34,25 @@ type batch struct {
 
 func (b *batch) size() int { return b.words[arrayHeads] + b.words[arrayStarts] + b.words[arrayTails] }
 
-func (p *pool) release(q *queue) {
-	q.free(&p.buffers[arrayHeads], &p.buffers[arrayStarts], &p.buffers[arrayTails], &p.elected)
-	*p = pool{buffers: p.buffers, elected: p.elected}
+func (p *pool) forget() { *p = pool{buffers: p.buffers, elected: p.elected} }
+
+// arrayBounds returns the most words in each array of a store of so many bytes.
+// A clause has four words of head for its one start.
+func arrayBounds(poolBytes int64) [arrays]int {
+	words := int(poolBytes / 4)
+	return [arrays]int{words / 5 * 4, words / 5, words / 20 * 19}
+}
+
+// shrink frees the buffers that are too large for a bound, if they hold no clause.
+// Pre: no round is in flight.
+func (p *pool) shrink(q *queue, poolBytes int64, slack int) {
+	if p.sent > 0 {
+		return
+	}
+	for a, most := range arrayBounds(poolBytes) {
+		q.trim(&p.buffers[a], most+slack)
+	}
+	q.trim(&p.elected, slack)
 }
 
 // track notes what the store holds now.
@@ -93,11 +109,8 @@ func (p *pool) receive(q *queue, b *batch, input buffer, from int, poolBytes int
 	if b.size() == 0 {
 		return
 	}
-	// A clause has four words of head for its one start.
-	words := int(poolBytes / 4)
-	most := [arrays]int{words / 5 * 4, words / 5, words / 20 * 19}
-	for a := range arrays {
-		q.reserve(&p.buffers[a], b.at[a]+b.words[a], most[a], b.at[a])
+	for a, most := range arrayBounds(poolBytes) {
+		q.reserve(&p.buffers[a], b.at[a]+b.words[a], most, b.at[a])
 		q.copy(p.buffers[a], b.at[a], input, from, b.words[a])
 		from += b.words[a]
 	}
@@ -109,6 +122,6 @@ func (p *pool) elect(q *queue, clauses int) {
 	if q.reserve(&p.elected, ceilDiv(clauses, tileClauses)*hotSlots, maxWords, 0) {
 		p.electedClauses = 0
 	}
-	q.launch(q.limits.sliced(KernelElect, tileClauses, 1, p.electedClauses, clauses, p.buffers[arrayHeads].arg(), p.elected.arg()))
+	q.launch(q.limits.tiled(p.electedClauses, clauses, p.buffers[arrayHeads].arg(), p.elected.arg()))
 	p.electedClauses = clauses
 }

@@ -9,8 +9,15 @@ import (
 	"github.com/trigsat/trigsat/backend"
 )
 
-// minWords spares small buffers their first growths.
-const minWords = 1 << 10
+// Each growth of a buffer waits for the device, and freeing one waits for the host
+// program's work too. So a buffer starts with a fixed part of the memory, and grows
+// fourfold while it is small.
+const (
+	firstPart                       = 4096
+	leastFirstWords, mostFirstWords = 1 << 10, 1 << 20
+	// smallWords bounds a fourfold growth's spare room.
+	smallWords = 1 << 24
+)
 
 // buffer is device memory of a known size; the zero value has none.
 type buffer struct {
@@ -23,6 +30,9 @@ type buffer struct {
 type queue struct {
 	driver Driver
 	limits Limits
+	tenant tenant
+	first  int  // the words with which a buffer starts
+	tight  bool // buffers get no spare room, and a reset keeps none
 	err    error
 	// orphans were replaced, and a failure kept them from being freed.
 	orphans []buffer
@@ -72,6 +82,7 @@ func (q *queue) alloc(words int) buffer {
 		q.fail("allocating %s: %w", size(words), err)
 		return buffer{}
 	}
+	q.tenant.hold(words)
 	return buffer{handle, words}
 }
 
@@ -80,8 +91,16 @@ func (q *queue) free(buffers ...*buffer) {
 	for _, b := range buffers {
 		if q.err == nil && b.handle != 0 {
 			q.err = q.driver.Free(b.handle)
+			q.tenant.hold(-b.words)
 			*b = buffer{}
 		}
+	}
+}
+
+// trim frees a buffer of more than so many words, which no queued work uses.
+func (q *queue) trim(b *buffer, most int) {
+	if b.words > most {
+		q.free(b)
 	}
 }
 
@@ -94,7 +113,13 @@ func (q *queue) unpin(host *[]uint32) {
 
 // roomFor returns the size to which a buffer grows. Its spare room stays within
 // the most that the plan gives it.
-func roomFor(words, most int) int { return max(words, min(max(words+words/2, minWords), most), 1) }
+func (q *queue) roomFor(words, most int) int {
+	if q.tight {
+		return max(words, 1)
+	}
+	spare := max(words/2, min(3*words, smallWords))
+	return max(words, min(max(words+spare, q.first), most, q.limits.words()), 1)
+}
 
 // reserve makes a buffer hold at least the given words, and keeps its first
 // keep. It reports whether the buffer is a new one, which takes a wait.
@@ -106,7 +131,7 @@ func (q *queue) reserve(b *buffer, words, most, keep int) bool {
 		q.do(q.driver.Finish)
 		q.free(b)
 	}
-	grown := q.alloc(roomFor(words, min(most, q.limits.words())))
+	grown := q.alloc(q.roomFor(words, most))
 	q.copy(grown, 0, *b, 0, keep)
 	if keep > 0 {
 		q.do(q.driver.Finish)
@@ -150,19 +175,19 @@ func (q *queue) launch(launches []Launch) {
 	}
 }
 
-// time runs launches, and reports whether it could time them all.
-func (q *queue) time(launches []Launch) (total time.Duration, timed bool) {
-	for _, l := range launches {
-		if q.err != nil {
-			break
+// time waits for the work that a function queues, and reports whether it could time it.
+func (q *queue) time(queue func()) (took time.Duration, timed bool) {
+	q.do(func() (err error) {
+		took, err = q.driver.Time(func() error {
+			queue()
+			return q.err
+		})
+		if timed = err == nil; errors.Is(err, ErrUntimed) {
+			return nil
 		}
-		took, err := q.driver.Time(l)
-		if errors.Is(err, ErrUntimed) {
-			return 0, false
-		}
-		total, q.err = total+took, err
-	}
-	return total, q.err == nil
+		return err
+	})
+	return took, timed
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }

@@ -15,12 +15,10 @@ type counts struct {
 	positives     uint64
 }
 
-// capacity returns the number of reports that the output holds.
-func (e *engine) capacity() int { return max(e.output.words-countsWords, 0) / reportWords }
-
 // clearOutput readies the output for a slot's kernels.
 func (e *engine) clearOutput(s *slot) {
-	e.q.reserve(&e.output, countsWords+e.reports*reportWords, countsWords+min(e.reports+e.reports/2, e.plan.reports)*reportWords, 0)
+	s.room = e.reports
+	e.q.reserve(&e.output, countsWords+s.room*reportWords, e.plan.output(), 0)
 	e.q.pin(&s.results, e.output.words)
 	e.q.copy(e.output, 0, s.input, zerosAt, countsWords)
 }
@@ -40,16 +38,16 @@ func (e *engine) scan(s *slot, v Variant, capacity, first, end int) []Launch {
 		p.elect(&e.q, s.clauses)
 		kernel, args = KernelScanLocal, append(args, p.elected.arg())
 	}
-	return e.q.limits.sliced(kernel, sliceClauses, len(s.part.groups), first, end, args...)
+	return e.q.limits.sliced(kernel, len(s.part.groups), first, end, args...)
 }
 
 // startScan queues a scan, and the reading of its counts and of the reports
 // that it is expected to give.
 func (e *engine) startScan(s *slot, first, end int) {
 	q := &e.q
-	q.launch(e.scan(s, e.chooser.variant(), e.capacity(), first, end))
+	q.launch(e.scan(s, e.chooser.variant(), s.room, first, end))
 	if q.err == nil {
-		s.fetched = min(e.expected, e.capacity())
+		s.fetched = min(e.expected, s.room)
 		q.read(s.results[:countsWords+s.fetched*reportWords], e.output, 0)
 		q.do(q.driver.Mark)
 	}
@@ -70,7 +68,7 @@ func (e *engine) awaitScan(s *slot, clauses int) counts {
 		return counts{}
 	}
 	c := counts{int(reports), runs, uint64(words[2]) | uint64(words[3])<<32}
-	if s.fetched < c.reports && c.reports <= e.capacity() {
+	if s.fetched < c.reports && c.reports <= s.room {
 		at := countsWords + s.fetched*reportWords
 		q.read(words[at:countsWords+c.reports*reportWords], e.output, at)
 		q.do(q.driver.Mark)
@@ -106,7 +104,7 @@ func (e *engine) recoverReports(dst []backend.Report, s *slot, first, end, found
 		e.clearOutput(s)
 		e.startScan(s, first, end)
 		switch again := e.awaitScan(s, end-first).reports; {
-		case again <= e.capacity():
+		case again <= s.room:
 			dst = e.appendReports(dst, s, again)
 		case len(ends) == 1:
 			e.q.fail("the device claims %d reports from a scan that gave %d before", again, found)

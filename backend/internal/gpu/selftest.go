@@ -11,7 +11,7 @@ import (
 )
 
 // selfTest runs every kernel that fits the device against the reference scan,
-// and leaves the engine as it found it.
+// and leaves the engine waiting for a reset. The rounds that follow use its buffers.
 func (e *engine) selfTest() error {
 	fixed := e.chooser.fixed
 	variants := []Variant{Global, Local}
@@ -27,7 +27,7 @@ func (e *engine) selfTest() error {
 		}
 	}
 	e.chooser.fixed = fixed
-	e.release()
+	e.forget()
 	return e.q.err
 }
 

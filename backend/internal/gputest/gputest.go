@@ -17,6 +17,9 @@ import (
 // Thorough is set by .ci/devices.
 var Thorough = flag.Bool("thorough", false, "run the full conformance suite, all of it under Oclgrind, and the long sweeps of failures")
 
+// Hardware says that the tests are meant for the machine's own devices.
+var Hardware = flag.Bool("hardware", false, "test this machine's CUDA and OpenCL devices, and fail any test that reaches the stand-in")
+
 // Size returns the size of the conformance suite that the flags ask for.
 func Size() backendtest.Size {
 	if *Thorough {
@@ -28,12 +31,19 @@ func Size() backendtest.Size {
 // Variants names the scan's kernels, for subtests.
 var Variants = map[string]gpu.Variant{"global": gpu.Global, "local": gpu.Local}
 
-// Conform runs the conformance suite with each of the scan's kernels.
+// Conform runs the conformance suite with each of the scan's kernels. At the small size
+// the buffers are tight, so that the driver sees any overrun.
 func Conform(t *testing.T, open func() (gpu.Driver, error), size backendtest.Size) {
 	t.Helper()
 	for name, variant := range Variants {
 		t.Run(name, func(t *testing.T) {
-			backendtest.Run(t, func() (backend.TriggerBackend, error) { return gpu.New("test", open, variant) }, size)
+			backendtest.Run(t, func() (backend.TriggerBackend, error) {
+				b, err := gpu.New("test", open, variant)
+				if err == nil && size == backendtest.Small {
+					b.Tighten()
+				}
+				return b, err
+			}, size)
 		})
 	}
 }

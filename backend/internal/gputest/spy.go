@@ -117,11 +117,13 @@ func (s *Spy) Launch(l gpu.Launch) error {
 }
 
 // Time implements gpu.Driver.
-func (s *Spy) Time(l gpu.Launch) (time.Duration, error) {
+func (s *Spy) Time(queue func() error) (time.Duration, error) {
 	s.Timed++
-	took, err := s.Driver.Time(l)
+	before := len(s.Launches)
+	took, err := s.Driver.Time(queue)
 	if s.Took != nil {
-		took = s.Took[l.Kernel]
+		took = s.Took[s.Launches[before].Kernel]
 	}
+	s.Launches = s.Launches[:before]
 	return took, err
 }

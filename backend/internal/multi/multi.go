@@ -59,7 +59,15 @@ func New(name string, devices []Device) backend.TriggerBackend {
 	return s
 }
 
-func (s *several) Info() backend.Info { return s.info }
+func (s *several) Info() backend.Info {
+	info := s.info
+	for _, m := range s.serving() {
+		if room := m.Info().PoolBytes; room > 0 && (info.PoolBytes == 0 || room < info.PoolBytes) {
+			info.PoolBytes = room
+		}
+	}
+	return info
+}
 
 // describe brings Info up to date.
 func (s *several) describe() {
@@ -67,12 +75,7 @@ func (s *several) describe() {
 	for _, m := range s.members {
 		devices = append(devices, backend.DeviceInfo{Index: m.Index, Name: m.Name, Workers: m.workers, Lost: m.Lost})
 	}
-	s.info.Devices, s.info.PoolBytes = &devices, 0
-	for _, m := range s.serving() {
-		if room := m.Info().PoolBytes; room > 0 && (s.info.PoolBytes == 0 || room < s.info.PoolBytes) {
-			s.info.PoolBytes = room
-		}
-	}
+	s.info.Devices = &devices
 }
 
 func (s *several) serving() []*member {

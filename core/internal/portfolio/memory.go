@@ -16,6 +16,7 @@ import (
 // time takes a further step: no symmetry fixing and a smaller pool, fewer learned clauses, fewer workers, a
 // last worker that starts afresh, and then ErrMemory.
 type memory struct {
+	wanted      int   // workers, as of the last plan
 	workers     int   // that there is room for at present
 	ceiling     int   // that passing the limit has left
 	announced   int   // that the user has been told of
@@ -67,11 +68,23 @@ func (p *Portfolio) weigh(now time.Time) bool {
 	return z.overLimit
 }
 
+// wantedWorkers returns how many workers the cores are for. A GPU's thread needs a core:
+// a round is over in a millisecond, and it would wait for ten behind a worker.
+func (p *Portfolio) wantedWorkers() int {
+	if c := &p.cfg; c.LeaveCore && !c.Deterministic && c.Host != nil {
+		if info, serves := c.Device.Info(); serves && !info.OnHost {
+			return max(c.Workers-1, 1)
+		}
+	}
+	return p.cfg.Workers
+}
+
 // planMemory divides the room for the next phase.
 func (p *Portfolio) planMemory() error {
 	z := &p.memory
-	z.canSimplify, z.workers = true, z.ceiling
+	z.canSimplify, z.wanted = true, p.wantedWorkers()
 	if p.cfg.Memory == 0 {
+		p.keepWorkers(z.wanted)
 		return nil
 	}
 	vars, clauses := p.formula.Vars(), p.formula.Clauses()
@@ -93,7 +106,7 @@ func (p *Portfolio) planMemory() error {
 	if p.cfg.Host != nil {
 		each += share.WorkerBytes(vars)
 	}
-	workers := int(min(max(room/4*3/(each+2*leastLearned), 1), int64(z.ceiling)))
+	workers := int(min(max(room/4*3/(each+2*leastLearned), 1), int64(min(z.ceiling, z.wanted))))
 	// A series of short calls has no chores.
 	if now := time.Now(); z.weighed.IsZero() {
 		z.weighed = now
@@ -148,7 +161,7 @@ func (p *Portfolio) announceWorkers() {
 	if z.workers == z.announced || (p.simplifyNow || p.simplification != nil) && p.switches == 0 {
 		return
 	}
-	if z.workers < z.announced {
+	if z.workers < min(z.announced, z.wanted) {
 		p.cfg.Warn(fmt.Errorf("going on with %d of %d workers, to stay within the memory limit", z.workers, p.cfg.Workers))
 	}
 	z.announced = z.workers

@@ -36,6 +36,7 @@ var (
 type Config struct {
 	Settings      Settings
 	Workers       int
+	LeaveCore     bool
 	Seed          uint64
 	Deterministic bool
 	OneShot       bool

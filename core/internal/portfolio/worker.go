@@ -240,7 +240,7 @@ func (p *Portfolio) doChores() {
 	}
 	p.call.lastChores = now
 	p.cfg.Device.Check()
-	if p.weigh(now) || p.clusterSpent() {
+	if p.weigh(now) || p.clusterSpent() || p.wantedWorkers() != p.memory.wanted {
 		p.hub.Abort()
 	}
 	if p.cfg.Progress != nil {

@@ -19,6 +19,7 @@ package share
 
 import (
 	"context"
+	"runtime"
 	"sync/atomic"
 	"time"
 
@@ -57,6 +58,7 @@ type Hub struct {
 	gateway  *gateway  // nil outside a cluster
 
 	phase   Phase
+	crowded bool         // there is a worker on every core
 	room    int64        // the bytes of a log, an outbox or an inbox
 	workers atomic.Int64 // of all nodes
 	over    atomic.Bool
@@ -135,6 +137,7 @@ func (h *Hub) Begin(ctx context.Context, phase Phase) {
 		h.gateway.begin()
 	}
 	if h.pool != nil {
+		h.crowded = len(h.ports) >= runtime.GOMAXPROCS(0)
 		h.cfg.Device.Start()
 		h.pool.begin()
 	}

@@ -215,6 +215,8 @@ func (p *Port) tendScans() {
 	}
 	if s.sent > 0 {
 		h.driver.wake()
-		runtime.Gosched() // With a worker on every core, the driver gets none otherwise.
+		if h.crowded {
+			runtime.Gosched() // The driver gets no core otherwise.
+		}
 	}
 }

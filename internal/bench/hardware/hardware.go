@@ -22,11 +22,12 @@ import (
 // budget is the time for each stage, however many devices there are.
 type budget struct {
 	recording, conformance, timing time.Duration
+	width                          int    // of the recorded miter
 	conflicts                      uint64 // of the recorded search
 	clauses                        int    // in the largest pool that is timed
 }
 
-var aMinute = budget{10 * time.Second, 25 * time.Second, 15 * time.Second, 100_000, 2 << 20}
+var aMinute = budget{10 * time.Second, 25 * time.Second, 15 * time.Second, miterWidth, 100_000, 2 << 20}
 
 // grace is how far past its share a device's timing may go before it counts as hung.
 const grace = 8 * time.Second
@@ -44,9 +45,8 @@ type subject struct {
 	failure error
 }
 
-// Test writes a report on the listed devices. It returns an error if any failed.
-func Test(ctx context.Context, entries []device.Entry, out io.Writer) error {
-	var subjects []*subject
+// subjectsOf returns a subject for each of the listed devices.
+func subjectsOf(entries []device.Entry) (subjects []*subject) {
 	for _, e := range entries {
 		for _, d := range e.Devices {
 			s := &subject{name: fmt.Sprintf("%s %d", e.Backend, d.Index), open: func() (backend.TriggerBackend, error) { return device.Open(e.Backend, d.Index) }}
@@ -59,20 +59,29 @@ func Test(ctx context.Context, entries []device.Entry, out io.Writer) error {
 			subjects = append(subjects, s)
 		}
 	}
-	return aMinute.test(ctx, subjects, out)
+	return subjects
 }
+
+// Test writes a report on the listed devices. It returns an error if any failed.
+func Test(ctx context.Context, entries []device.Entry, out io.Writer) error {
+	return aMinute.test(ctx, subjectsOf(entries), out)
+}
+
+// The timed formula is a miter of two multipliers of this width. Its tables are
+// larger than the first cache of a GPU, as those of most users' formulas are.
+const miterWidth = 48
 
 func (b budget) test(ctx context.Context, subjects []*subject, out io.Writer) error {
 	search, stop := context.WithTimeout(ctx, b.recording)
 	defer stop()
-	r, err := rounds.Record(search, gen.Miter(12, 12, false).Formula(), b.conflicts, asWithAGPU)
+	r, err := rounds.Record(search, gen.Miter(b.width, b.width, false).Formula(), b.conflicts, asWithAGPU)
 	if err != nil {
 		return fmt.Errorf("recording a search: %w", err)
 	}
 
 	var checks sync.WaitGroup
 	for _, s := range subjects {
-		checks.Go(func() { _, s.failure = within(ctx, b.conformance, s.conform) })
+		checks.Go(func() { _, s.failure = within(ctx, b.conformance, func() (int, error) { return s.conform(false) }) })
 	}
 	checks.Wait()
 	fmt.Fprintf(out, "\nConformance: %d scenarios against the reference scan\n", len(conformance.Scenarios))
@@ -81,12 +90,20 @@ func (b budget) test(ctx context.Context, subjects []*subject, out io.Writer) er
 	}
 
 	fmt.Fprintf(out, "\nSpeed: whole rounds of a search with %d workers on %d variables, whose %d clauses are repeated\n", r.Shape.Workers, r.Shape.Vars, len(r.Clauses))
+	fmt.Fprintln(out, "A device's time is that of its copies and kernels, by its own clock.")
 	fmt.Fprintf(out, "  %-20s %8s %10s %12s %18s\n", "", "groups", "clauses", "ms a round", "M clause tests/s")
-	var failed []string
 	for _, s := range subjects {
 		if s.failure == nil {
 			b.printSpeeds(ctx, s, r, b.timing/time.Duration(len(subjects)), out)
 		}
+	}
+	return failures(ctx, subjects)
+}
+
+// failures returns an error that names the subjects that have failed, if any has.
+func failures(ctx context.Context, subjects []*subject) error {
+	var failed []string
+	for _, s := range subjects {
 		if s.failure != nil {
 			failed = append(failed, s.name)
 		}
@@ -137,28 +154,4 @@ func within[T any](ctx context.Context, limit time.Duration, call func() (T, err
 	case <-ctx.Done():
 		return value, context.Cause(ctx)
 	}
-}
-
-// conform returns the number of scenarios passed. They share a backend where they
-// can, since a device is slow to open.
-func (s *subject) conform() (passed int, err error) {
-	for left := conformance.Scenarios; len(left) > 0; left = conformance.Scenarios[passed:] {
-		b, err := s.open()
-		if err != nil {
-			return passed, err
-		}
-		for i, scenario := range left {
-			if i > 0 && (scenario.Alone || left[0].Alone) {
-				break
-			}
-			if err := scenario.Run(b, false); err != nil {
-				return passed, errors.Join(fmt.Errorf("%s: %w", scenario.Name, err), b.Close())
-			}
-			passed++
-		}
-		if err := b.Close(); err != nil {
-			return passed, err
-		}
-	}
-	return passed, nil
 }

@@ -46,7 +46,7 @@ func TestTheReportTellsGoodDevicesFromBad(t *testing.T) {
 		{name: "dead", open: func() (backend.TriggerBackend, error) { return nil, errors.New("no context") }},
 	}
 	var out strings.Builder
-	err := budget{time.Hour, time.Hour, time.Hour, 40_000, firstClauses}.test(t.Context(), subjects, &out)
+	err := budget{time.Hour, time.Hour, time.Hour, 12, 40_000, firstClauses}.test(t.Context(), subjects, &out)
 	if want := "the test failed on wrong and wrong at size and dead"; err == nil || err.Error() != want {
 		t.Errorf("got error %v, want %q", err, want)
 	}

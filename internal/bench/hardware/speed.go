@@ -8,6 +8,7 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/internal/bench/rounds"
+	"github.com/trigsat/trigsat/internal/instrument"
 )
 
 // depths is the groups of each worker in the rounds that are timed: a device
@@ -21,7 +22,7 @@ const (
 	growth = 4
 )
 
-// speed is the time for a round, from its launch to its reports.
+// speed is the backend's own time for a round.
 type speed struct {
 	groups, clauses int
 	round           time.Duration
@@ -37,9 +38,10 @@ func (s *subject) measure(r *rounds.Recording, most int, limit time.Duration) (s
 	defer func() { err = errors.Join(err, b.Close()) }()
 	for _, depth := range depths {
 		var last speed
-		start := time.Now()
-		// The next pool takes about growth times as long, and half of the limit is a reserve.
-		for n := min(firstClauses, most); last.clauses == 0 || n <= most && 2*growth*time.Since(start) < limit/time.Duration(len(depths)); n *= growth {
+		// Only the backend's time counts, since the largest pool bounds the host's. The next pool
+		// takes about growth times as long, and half of the limit is a reserve.
+		plays := time.Duration(2*len(r.Rounds(depth)) + 2)
+		for n := min(firstClauses, most); last.clauses == 0 || n <= most && 2*growth*plays*last.round < limit/time.Duration(len(depths)); n *= growth {
 			store := r.Store(n)
 			if err := r.Start(b, depth, store); err != nil {
 				return nil, err
@@ -79,23 +81,26 @@ func timeRounds(b backend.TriggerBackend, r *rounds.Recording, depth, clauses in
 	}
 	total := speed{clauses: clauses}
 	for i := range list {
-		start := time.Now()
-		out, err = rounds.Play(b, &list[i], out.Reports)
-		total.round, total.groups = total.round+time.Since(start), total.groups+len(list[i].Groups)
+		took, err := timeAlone(b, func() (err error) {
+			out, err = rounds.Play(b, &list[i], out.Reports)
+			return err
+		})
+		total.round, total.groups = total.round+took, total.groups+len(list[i].Groups)
 		want, rightErr := rounds.Play(right, &list[i], nil)
-		if err := cmp.Or(err, rightErr, rounds.Compare(out.Reports, repeated(want.Reports, distinct, clauses))); err != nil {
+		if err := cmp.Or(err, rightErr, rounds.Compare(out.Reports, rounds.Repeated(want.Reports, distinct, clauses))); err != nil {
 			return speed{}, err
 		}
 	}
 	return speed{total.groups / len(list), clauses, max(total.round/time.Duration(len(list)), 1)}, nil
 }
 
-// repeated returns the reports of a pool that repeats its first clauses.
-func repeated(reports []backend.Report, distinct, clauses int) (all []backend.Report) {
-	for _, r := range reports {
-		for ; int(r.Clause) < clauses; r.Clause += backend.ClauseID(distinct) {
-			all = append(all, r)
-		}
+// timeAlone returns a backend's time for some calls, which for a device leaves out the host's.
+func timeAlone(b backend.TriggerBackend, calls func() error) (time.Duration, error) {
+	if d, ok := b.(instrument.Device); ok {
+		times, err := d.Time(calls)
+		return times.Total(), err
 	}
-	return all
+	start := time.Now()
+	err := calls()
+	return time.Since(start), err
 }

@@ -61,6 +61,19 @@ func Play(b backend.TriggerBackend, round *backend.Round, buf []backend.Report) 
 	return b.Collect(buf)
 }
 
+// Repeated returns the reports of a pool that repeats its first clauses, given those
+// of the first. They are sorted if the given ones are.
+func Repeated(reports []backend.Report, distinct, clauses int) (all []backend.Report) {
+	for first := 0; first < clauses; first += distinct {
+		for _, r := range reports {
+			if r.Clause += backend.ClauseID(first); int(r.Clause) < clauses {
+				all = append(all, r)
+			}
+		}
+	}
+	return all
+}
+
 // Compare sorts two lists of reports and requires them to be the same.
 func Compare(got, want []backend.Report) error {
 	order := func(a, b backend.Report) int {

@@ -8,6 +8,8 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/internal/instrument"
+	"github.com/trigsat/trigsat/internal/machine"
 )
 
 // open opens the reference and then the other backends. One that cannot start
@@ -16,12 +18,8 @@ func (b *bench) open() error {
 	b.engines = []*engine{{TriggerBackend: new(backend.Reference), name: "reference", reference: true}}
 	wanted := func(name string) bool { return len(b.backends) == 0 || slices.Contains(b.backends, name) }
 	if wanted("cpu") {
-		for _, simd := range cpu.Kernels() {
-			kernel, err := cpu.New(cpu.Options{SIMD: simd})
-			if err != nil {
-				return err
-			}
-			b.engines = append(b.engines, &engine{TriggerBackend: kernel, name: "cpu " + simd})
+		if err := b.openCPU(); err != nil {
+			return err
 		}
 	}
 	if !wanted("cuda") && !wanted("opencl") {
@@ -41,24 +39,58 @@ func (b *bench) open() error {
 	return nil
 }
 
+func (b *bench) openCPU() error {
+	kernels, threads, suffix := cpu.Kernels(), 1, ""
+	if b.allCores {
+		kernels, threads, suffix = kernels[:1], machine.CPUs(), fmt.Sprintf(" on %d cores", machine.CPUs())
+	}
+	for _, simd := range kernels {
+		kernel, err := cpu.New(cpu.Options{SIMD: simd, Threads: threads})
+		if err != nil {
+			return err
+		}
+		b.engines = append(b.engines, &engine{TriggerBackend: kernel, name: "cpu " + simd + suffix, threads: threads})
+	}
+	return nil
+}
+
 func (b *bench) openDevices(entry device.Entry) (failures error) {
 	if len(entry.Devices) == 0 {
 		return errors.New(entry.Reason)
 	}
 	for _, d := range entry.Devices {
-		opened, err := device.Open(entry.Backend, d.Index)
-		if err != nil {
-			failures = errors.Join(failures, err)
-			continue
+		if len(b.devices.Indices) == 0 || slices.Contains(b.devices.Indices, d.Index) {
+			failures = errors.Join(failures, b.openDevice(entry.Backend, d))
 		}
-		name, kind := fmt.Sprintf("%s %d", entry.Backend, d.Index), ""
-		if !d.GPU {
-			kind = ", which is not a GPU and may use all cores"
-		}
-		b.engines = append(b.engines, &engine{TriggerBackend: opened, name: name, emulated: !d.GPU})
-		b.notes = append(b.notes, fmt.Sprintf("%s is %s%s.", name, d.Name, kind))
 	}
 	return failures
+}
+
+// openDevice adds an engine for each of a device's scan kernels.
+func (b *bench) openDevice(api string, d device.Device) error {
+	name, bandwidth := fmt.Sprintf("%s %d", api, d.Index), 0.0
+	for i, kernels := 0, 1; i < kernels; i++ {
+		opened, err := device.Open(api, d.Index)
+		if err != nil {
+			return err
+		}
+		inside := opened.(instrument.Device)
+		kernel := inside.ScanKernels()[i]
+		inside.ForceKernel(kernel)
+		if i == 0 {
+			kernels = len(inside.ScanKernels())
+			if bandwidth, err = inside.Bandwidth(); err != nil {
+				return errors.Join(err, opened.Close())
+			}
+		}
+		b.engines = append(b.engines, &engine{TriggerBackend: opened, name: name + " " + kernel, kernel: kernel, bandwidth: bandwidth, emulated: !d.GPU})
+	}
+	kind := ""
+	if !d.GPU {
+		kind = ", which is not a GPU and may use all cores"
+	}
+	b.notes = append(b.notes, fmt.Sprintf("%s is %s%s. Its memory moves %.0f GB/s, which limits it to %s M tests/s.", name, d.Name, kind, bandwidth/1e9, millions(bandwidth/headBytes)))
+	return nil
 }
 
 func (b *bench) close() {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/internal/bench/rounds"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -31,6 +32,8 @@ type result struct {
 	Backend string `json:"backend"`
 	Device  string `json:"device"`
 	SIMD    string `json:"simd"`
+	Threads int    `json:"threads,omitempty"` // of the CPU backend
+	Kernel  string `json:"kernel,omitempty"`  // of a device
 
 	Clauses         int     `json:"clauses"`
 	RecordedClauses int     `json:"recorded_clauses"`
@@ -48,8 +51,18 @@ type result struct {
 	// Bandwidth is the host's, with one core.
 	Bandwidth  float64     `json:"memory_bytes_per_second"`
 	ThirdLevel *thirdLevel `json:"third_level,omitempty"`
+	OnDevice   *onDevice   `json:"on_device,omitempty"`
 
 	engine *engine
+}
+
+// onDevice is the parts of a mean round that a device's own clock measures. The
+// rest of the round is the host's.
+type onDevice struct {
+	CopySeconds  float64 `json:"copy_seconds"`
+	TableSeconds float64 `json:"table_seconds"`
+	ScanSeconds  float64 `json:"scan_seconds"`
+	Bandwidth    float64 `json:"memory_bytes_per_second"`
 }
 
 // thirdLevel compares one round with the same groups in rounds of passGroups.
@@ -113,12 +126,12 @@ func (b *bench) measureAll(ctx context.Context, input string, recorded *recordin
 	first := len(b.results)
 	var p *pools
 	for _, at := range b.sizes() {
-		s := b.prepare(input, t, at)
+		s := b.prepare(input, t, at, mostRounds)
 		if s == nil {
 			continue
 		}
-		if p == nil || p.learned.Len() != at.clauses {
-			p = t.pools(at.clauses)
+		if p == nil || p.ordered.Len() != at.clauses {
+			p = t.pools(at.clauses, b.allCores)
 		}
 		if err := b.measure(ctx, input, t, s, p, at); err != nil {
 			return err
@@ -137,16 +150,24 @@ func (b *bench) measureAll(ctx context.Context, input string, recorded *recordin
 	return b.measureThirdLevel(ctx, input, t, results, true)
 }
 
-// prepare returns the script for a size, or nil with a note.
-func (b *bench) prepare(input string, t *tape, at size) *script {
+// prepare returns a script of at most so many rounds for a size, or nil with a note.
+func (b *bench) prepare(input string, t *tape, at size, most int) *script {
 	// Two stores and the reference's copy, with room to grow, and its tables.
-	need := int64(float64(at.clauses)*(t.meanLength()+6)*4*5) + int64(t.vars)*int64(at.groups)*32
+	copies := 5.0
+	if b.allCores {
+		copies = 2
+	}
+	need := int64(float64(at.clauses)*(t.meanLength()+6)*4*copies) + int64(t.vars)*int64(at.groups)*32
 	if memory := machine.Memory(); memory > 0 && need > memory {
 		b.skip(input, at, fmt.Errorf("that needs about %s of memory", machine.FormatBytes(need)))
 		return nil
 	}
 	words := (at.groups + passGroups - 1) / passGroups
-	s := t.script(min(max(scriptTests/at.clauses/words, 1), mostRounds), at.groups, b.workersFor(at.groups))
+	affordable := max(scriptTests/at.clauses/words, 1)
+	if b.allCores {
+		affordable = mostRounds / 2
+	}
+	s := t.script(min(affordable, most), at.groups, b.workersFor(at.groups))
 	if s == nil {
 		b.skip(input, at, errors.New("the recording has too few groups; give a harder formula, or a longer --record"))
 	}
@@ -170,7 +191,9 @@ func (b *bench) eachEngine(ctx context.Context, engines []*engine, input string,
 			return fmt.Errorf("%s at %s clauses and %d groups: %w", e.name, count(at.clauses), at.groups, err)
 		}
 		if e.reference {
-			want = t.reports
+			for _, reports := range t.reports {
+				want = append(want, rounds.Repeated(reports, p.learned.Len(), p.ordered.Len()))
+			}
 		}
 	}
 	return nil
@@ -179,16 +202,20 @@ func (b *bench) eachEngine(ctx context.Context, engines []*engine, input string,
 func (b *bench) measure(ctx context.Context, input string, t *tape, s *script, p *pools, at size) error {
 	var base float64
 	return b.eachEngine(ctx, b.engines, input, s, p, at, func(e *engine, timed timing) error {
-		info, seconds := e.Info(), timed.round.Seconds()
+		info, clauses, seconds := e.Info(), at.clauses, timed.round.Seconds()
 		if e.reference {
-			base = seconds
+			clauses = p.learned.Len()
+			base = float64(clauses) / seconds
 		}
 		r := &result{
-			Format: formatVersion, Input: input, Backend: info.Backend, Device: info.Device, SIMD: info.SIMD,
-			Clauses: at.clauses, RecordedClauses: len(t.clauses), MeanLength: t.meanLength(), Variables: t.vars,
+			Format: formatVersion, Input: input, Backend: info.Backend, Device: info.Device, SIMD: info.SIMD, Threads: e.threads, Kernel: e.kernel,
+			Clauses: clauses, RecordedClauses: len(t.clauses), MeanLength: t.meanLength(), Variables: t.vars,
 			Groups: at.groups, Workers: s.shape.Workers, Rounds: len(s.takes), Positives: timed.positives,
-			Rate: float64(at.clauses) / seconds, RoundSeconds: seconds, Ratio: base / seconds, Bandwidth: b.bandwidth,
+			Rate: float64(clauses) / seconds, RoundSeconds: seconds, Ratio: float64(clauses) / seconds / base, Bandwidth: b.bandwidth,
 			engine: e,
+		}
+		if d, n := timed.device, float64(r.Rounds); e.kernel != "" {
+			r.OnDevice = &onDevice{d.Copies.Seconds() / n, d.Tables.Seconds() / n, d.Scan.Seconds() / n, e.bandwidth}
 		}
 		for _, reports := range timed.reports {
 			r.Reports += len(reports)
@@ -209,12 +236,11 @@ func (b *bench) measureThirdLevel(ctx context.Context, input string, t *tape, re
 	if emulated {
 		at.clauses = min(at.clauses, emulatedClauses)
 	}
-	s := b.prepare(input, t, at)
+	s := b.prepare(input, t, at, 2) // each round has snapshots from all over the recording
 	if s == nil {
 		return nil
 	}
-	s.takes = s.takes[:min(len(s.takes), 2)] // each has snapshots from all over the recording
-	p, split := t.pools(at.clauses), s.split()
+	p, split := t.pools(at.clauses, false), s.split()
 	return b.eachEngine(ctx, engines, input, s, p, at, func(e *engine, whole timing) error {
 		if e.reference {
 			return nil

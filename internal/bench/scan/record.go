@@ -14,9 +14,11 @@ import (
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/machine"
 )
 
 const (
+	// recordedWorkers is the least. There are more if --workers asks for them, and each has a core.
 	recordedWorkers = 2
 	// maxChanges ends a recording before it takes about a gigabyte.
 	maxChanges = 80 << 20
@@ -141,7 +143,7 @@ func (b *bench) record(ctx context.Context, path string) (*recording, error) {
 	defer stop()
 	r := &recorder{TriggerBackend: inner, span: b.settings.record, stop: stop}
 	solver, err := core.New(core.Options{
-		Workers: recordedWorkers, Share: core.ShareTrigger, Seed: b.seed, OneShot: true, Backend: r, Warn: b.warn,
+		Workers: max(recordedWorkers, min(b.workers, machine.CPUs())), Share: core.ShareTrigger, Seed: b.seed, OneShot: true, Backend: r, Warn: b.warn,
 		// One numbering, and a pool that keeps all clauses as they were learned.
 		Knobs: map[string]float64{
 			"order-from": 1e9, "simplify-repeat": 0, "pool-min": 1e7, "round-depth": backend.MaxDepth,

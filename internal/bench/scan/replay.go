@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/internal/instrument"
 )
 
 // enough reports whether a script has been played often enough for each
@@ -29,12 +30,16 @@ type engine struct {
 	backend.TriggerBackend
 	name      string
 	reference bool
-	emulated  bool // a device that is not a GPU
+	threads   int     // of the CPU backend
+	kernel    string  // a device's scan kernel
+	bandwidth float64 // a device's, in bytes a second
+	emulated  bool    // a device that is not a GPU
 }
 
 // timing is what playing a script gave.
 type timing struct {
 	round     time.Duration      // the mean of the rounds' best times
+	device    instrument.Times   // of all rounds
 	reports   [][]backend.Report // of each round, sorted
 	positives uint64
 }
@@ -45,13 +50,13 @@ func (e *engine) replay(ctx context.Context, s *script, p *pools, want [][]backe
 	if e.reference {
 		store = &p.learned
 	}
+	if err := e.load(s.shape, store); err != nil {
+		return timing{}, err
+	}
 	t := timing{reports: make([][]backend.Report, len(s.takes))}
 	best := make([]time.Duration, len(s.takes))
 	var buf []backend.Report
 	for play, start := 0, time.Now(); !e.enough(play, time.Since(start)); play++ {
-		if err := e.load(s.shape, store); err != nil {
-			return timing{}, err
-		}
 		t.positives = 0
 		for i := range s.takes {
 			if err := ctx.Err(); err != nil {
@@ -69,12 +74,37 @@ func (e *engine) replay(ctx context.Context, s *script, p *pools, want [][]backe
 				best[i] = spent
 			}
 		}
+		if _, _, err := e.run(&s.rewind, &buf); err != nil {
+			return timing{}, err
+		}
 	}
 	for _, spent := range best {
 		t.round += spent
 	}
 	t.round = max(t.round/time.Duration(len(best)), 1) // a coarse clock may show no time at all
-	return t, nil
+	return t, e.timeDevice(s, &t.device, &buf)
+}
+
+// timeDevice plays a script once more on a device, and adds up the times of its own clock.
+func (e *engine) timeDevice(s *script, sum *instrument.Times, buf *[]backend.Report) error {
+	d, ok := e.TriggerBackend.(instrument.Device)
+	for i := 0; ok && i < len(s.takes); i++ {
+		tk := &s.takes[i]
+		if _, _, err := e.run(&tk.seek, buf); err != nil {
+			return err
+		}
+		for j := range tk.passes {
+			times, err := d.Time(func() error {
+				_, _, err := e.run(&tk.passes[j], buf)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			*sum = instrument.Times{Copies: sum.Copies + times.Copies, Tables: sum.Tables + times.Tables, Scan: sum.Scan + times.Scan}
+		}
+	}
+	return nil
 }
 
 // tooLarge says that a device has no room for a pool.

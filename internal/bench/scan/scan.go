@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/cli/outfile"
 )
@@ -36,7 +37,8 @@ type size struct{ clauses, groups int }
 type settings struct {
 	inputs          []string
 	clauses, groups []int
-	sweep           bool
+	sweep, allCores bool
+	devices         device.Selection
 	workers         int
 	thirdLevel      int
 	backends        []string
@@ -55,6 +57,8 @@ func parse(args []string, stdout io.Writer) (*settings, error) {
 	flags.Var(option.One(&s.workers, option.Whole(1, maxGroups)), "workers", "deal a round's groups to `N` workers, or more if one would have over 32 (default 2)")
 	flags.Var(option.One(&s.thirdLevel, option.Whole(0, maxGroups)), "third-level", "compare a round of `N` groups with the same in rounds of 32; 0 is off (default 256)")
 	flags.Var(option.List(&s.backends, option.Choice(option.Backends[1:])), "backend", "a `LIST` of cuda, opencl and cpu (default: all that run here)")
+	flags.Var(option.One(&s.devices, device.ParseSelection), "device", "take only the devices in `LIST`, like 0,2 (default: all)")
+	flags.BoolVar(&s.allCores, "all-cores", false, "set the devices against the best CPU kernel on all cores; the reference scans no clause twice")
 	flags.Var(option.One(&s.record, option.Duration), "record", "`TIME` of search to record (default 3s)")
 	flags.Var(option.One(&s.seed, option.Seed), "seed", "seed `N` of the recorded run (default 0)")
 	flags.BoolVar(&s.json, "json", false, "print a JSON list instead of tables")

@@ -54,8 +54,10 @@ func (b *bench) sections() (sections []section) {
 	inputs := groupBy(b.results, func(r *result) string { return r.Input })
 	for _, results := range inputs {
 		sections = append(sections, ratesSection(results))
-		if s := thirdLevelSection(results); len(s.table.Rows) > 0 {
-			sections = append(sections, s)
+		for _, s := range []section{latencySection(results), thirdLevelSection(results)} {
+			if len(s.table.Rows) > 0 {
+				sections = append(sections, s)
+			}
 		}
 	}
 	if len(inputs) > 1 {
@@ -72,6 +74,19 @@ func ratesSection(results []*result) section {
 	for _, r := range results {
 		s.table.Rows = append(s.table.Rows, page.Row(r.engine.name, count(r.Clauses), strconv.Itoa(r.Groups), strconv.Itoa(r.Workers),
 			fmt.Sprintf("%.0f", float64(r.Reports)/float64(r.Rounds)), milliseconds(r.RoundSeconds), millions(r.Rate), times(r.Ratio)))
+	}
+	return s
+}
+
+func latencySection(results []*result) section {
+	s := section{text: "The parts of a device's round, in ms. The host's is what the device's clock does not account for."}
+	s.table.Header = []string{"backend", "clauses", "groups", "host", "copies", "table kernels", "scan kernel"}
+	for _, r := range results {
+		if d := r.OnDevice; d != nil {
+			host := max(r.RoundSeconds-d.CopySeconds-d.TableSeconds-d.ScanSeconds, 0)
+			s.table.Rows = append(s.table.Rows, page.Row(r.engine.name, count(r.Clauses), strconv.Itoa(r.Groups),
+				milliseconds(host), milliseconds(d.CopySeconds), milliseconds(d.TableSeconds), milliseconds(d.ScanSeconds)))
+		}
 	}
 	return s
 }
@@ -110,7 +125,7 @@ func meansSection(results []*result) section {
 // legend explains the tables.
 func (b *bench) legend() []string {
 	return append([]string{
-		"A test is one clause against all the snapshots of a round. CPU kernels run on one core.",
+		"A test is one clause against all the snapshots of a round. A CPU kernel runs on one core, unless its row says otherwise.",
 		"Every row has the reference's reports. The reference reads literals as learned, and is timed without building its tables.",
 		fmt.Sprintf("One core reads memory at %.1f GB/s. At %d bytes a clause, that limits a pool outside the cache to %s M tests/s.",
 			b.bandwidth/1e9, headBytes, millions(b.bandwidth/headBytes)),

@@ -123,8 +123,8 @@ func newTrack(vars int, earlier, later []backend.Group) track {
 type pools struct{ learned, ordered backend.Store }
 
 // pools returns a pool of n clauses: an even sample of the recorded ones, or
-// all of them again and again.
-func (t *tape) pools(n int) *pools {
+// all of them again and again. With once, the pool as learned repeats none.
+func (t *tape) pools(n int, once bool) *pools {
 	p, distinct := new(pools), min(n, len(t.clauses))
 	learned, ordered := make([][]backend.Lit, distinct), make([][]backend.Lit, distinct)
 	for i := range distinct {
@@ -132,8 +132,11 @@ func (t *tape) pools(n int) *pools {
 		ordered[i] = slices.Clone(learned[i])
 		t.ranker.Order(ordered[i])
 	}
+	p.ordered.Grow(n, int(float64(n)*t.meanLength()))
 	for i := range n {
-		p.learned.Add(learned[i%distinct])
+		if i < distinct || !once {
+			p.learned.Add(learned[i%distinct])
+		}
 		p.ordered.Add(ordered[i%distinct])
 	}
 	return p
@@ -152,6 +155,8 @@ func (t *tape) meanLength() float64 {
 type script struct {
 	shape backend.Shape
 	takes []take
+	// rewind follows the takes and unsets all variables, so that they can be played again.
+	rewind backend.Round
 }
 
 // take is one timed round.
@@ -197,6 +202,7 @@ func (t *tape) script(rounds, groups, workers int) *script {
 				tk.passes[0].Groups = append(tk.passes[0].Groups, g)
 			}
 		}
+		s.rewind.Groups = append(s.rewind.Groups, backend.Group{Worker: w, Snapshots: 1, Changes: now.jump(make(assignment, t.vars+1))})
 	}
 	return s
 }
@@ -207,7 +213,7 @@ const passGroups = 32
 // split returns the script with each round cut into passes of passGroups
 // groups, as they would come if the workers' backlogs were kept short.
 func (s *script) split() *script {
-	cut := &script{shape: s.shape}
+	cut := &script{shape: s.shape, rewind: s.rewind}
 	for _, whole := range s.takes {
 		groups := whole.passes[0].Groups
 		age := make([]int, len(groups))

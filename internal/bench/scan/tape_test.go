@@ -45,7 +45,7 @@ func countingTape(t *testing.T) *tape {
 
 func TestThePoolKnowsNothingOfTheTimedRounds(t *testing.T) {
 	tp := countingTape(t)
-	p := tp.pools(1000)
+	p := tp.pools(1000, false)
 	if len(tp.clauses) != 300 || p.learned.Len() != 1000 || p.ordered.Len() != 1000 {
 		t.Errorf("%d clauses give pools of %d and %d", len(tp.clauses), p.learned.Len(), p.ordered.Len())
 	}
@@ -113,7 +113,7 @@ func TestABackendWithOtherReportsFails(t *testing.T) {
 	b := &bench{engines: []*engine{
 		{TriggerBackend: new(backend.Reference), reference: true}, {TriggerBackend: new(lossy), name: "lossy"},
 	}}
-	err := b.measure(t.Context(), "counting", tp, tp.script(2, 2, 2), tp.pools(at.clauses), at)
+	err := b.measure(t.Context(), "counting", tp, tp.script(2, 2, 2), tp.pools(at.clauses, false), at)
 	if err == nil || !strings.Contains(err.Error(), "lossy at 50 clauses and 2 groups: its 99 reports differ") || len(b.results) != 1 {
 		t.Errorf("got %d results and error %v", len(b.results), err)
 	}

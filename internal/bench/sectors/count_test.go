@@ -34,7 +34,7 @@ func TestCountingMode(t *testing.T) {
 }
 
 // A reset writes 32 bytes for each variable and for variable 0, in whole warps
-// and in order, and reads nothing. It runs when the next reset waits for it.
+// and in order, and reads nothing. It runs when Close waits for it.
 func countsWhatAResetWrites(t *testing.T) {
 	device, since, err := open()
 	if err != nil {
@@ -42,7 +42,7 @@ func countsWhatAResetWrites(t *testing.T) {
 	}
 	since()
 	shape := backend.Shape{Vars: 1023, Workers: 1, Depth: 1}
-	err = errors.Join(device.Reset(shape), device.Reset(shape), device.Close())
+	err = errors.Join(device.Reset(shape), device.Close())
 	if got := since(); err != nil || got.read != 0 || got.written != 1024 || got.busyLanes != 32*got.instructions {
 		t.Errorf("got %+v, %v", got, err)
 	}

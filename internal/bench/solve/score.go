@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 )
@@ -32,6 +33,18 @@ func par2(costs []float64) estimate {
 func ratio(costs, base []float64) estimate {
 	return bootstrap(len(costs), func(sample []int) float64 {
 		return sum(costs, sample) / sum(base, sample)
+	})
+}
+
+// meanRatio is the geometric mean of the instances' own ratios, in which a quick
+// instance counts as much as a slow one.
+func meanRatio(times, base []float64) estimate {
+	logs := make([]float64, len(times))
+	for i := range logs {
+		logs[i] = math.Log(times[i] / base[i])
+	}
+	return bootstrap(len(logs), func(sample []int) float64 {
+		return math.Exp(sum(logs, sample) / float64(len(sample)))
 	})
 }
 

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"math"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -93,5 +94,11 @@ func TestTimeLeft(t *testing.T) {
 	}
 	if got := m.step(b, "x", &row{Outcome: sat, Seconds: 1}); !strings.HasSuffix(got, "about 6s left") {
 		t.Errorf("got %q, want 6s left", got)
+	}
+}
+
+func TestTheMeanRatioWeighsAllInstancesAlike(t *testing.T) {
+	if got := meanRatio([]float64{1, 800}, []float64{2, 100}); math.Abs(got.value-2)+math.Abs(got.low-0.5)+math.Abs(got.high-8) > 1e-9 {
+		t.Errorf("ratios of 0.5 and 8 give %+v", got)
 	}
 }

@@ -235,6 +235,17 @@ func (s *summary) conflicts(e *entry) (total float64, known bool) {
 	return total / float64(len(e.configs)), len(s.common) > 0
 }
 
+// solvedByBoth returns the times of an entry and of the base, on the instances that all
+// their runs solved. There are none for the base itself.
+func (s *summary) solvedByBoth(e *entry) (times, base []float64) {
+	for at, j := range s.instances {
+		if s.base != nil && e != s.base && !slices.ContainsFunc(slices.Concat(e.configs, s.base.configs), func(i int) bool { return !j.solved(i) }) {
+			times, base = append(times, e.costs[at]), append(base, s.base.costs[at])
+		}
+	}
+	return times, base
+}
+
 // verdict is the command's error, if the comparison cannot be trusted or is empty.
 func (s *summary) verdict() error {
 	switch {

@@ -84,6 +84,13 @@ func (s *summary) legend() []string {
 		sentences = append(sentences, fmt.Sprintf("The ratio is to the PAR-2 of %s; below 1 is faster.", s.base.name),
 			fmt.Sprintf("Conflicts are summed over the %s that every run of trigsat solved.", count(len(s.common), "instance")))
 	}
+	for _, e := range s.families {
+		if times, base := s.solvedByBoth(e); len(times) > 1 {
+			r := meanRatio(times, base)
+			sentences = append(sentences, fmt.Sprintf("On the %d instances that both solved, %s takes %s of the time of %s as a geometric mean (%s).",
+				len(times), e.name, figure(r.value), s.base.name, interval(r)))
+		}
+	}
 	if len(s.spanned) > 0 {
 		sentences = append(sentences, fmt.Sprintf("The span is the ticks on the critical path with a core for each worker, as a geometric mean over %d of those.", len(s.spanned)))
 	}

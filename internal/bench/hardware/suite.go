@@ -1,0 +1,84 @@
+package hardware
+
+// This file runs the conformance suite outside "go test", on a user's devices.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/internal/conformance"
+	"github.com/trigsat/trigsat/internal/instrument"
+)
+
+// suiteLimit is far more than a device needs for the suite, even under a sanitizer.
+const suiteLimit = 30 * time.Minute
+
+// Suite runs only the conformance suite, once with each scan kernel of each listed device.
+// At the small size the buffers have no spare room, so a sanitizer sees any overrun.
+func Suite(ctx context.Context, entries []device.Entry, full bool, out io.Writer) error {
+	fmt.Fprintf(out, "\nConformance: %d scenarios against the reference scan\n", len(conformance.Scenarios))
+	var all []*subject
+	for _, whole := range subjectsOf(entries) {
+		for _, s := range whole.byKernel(!full) {
+			_, s.failure = within(ctx, suiteLimit, func() (int, error) { return s.conform(full) })
+			fmt.Fprintf(out, "  %-20s %s\n", s.name, verdict(s.failure))
+			all = append(all, s)
+		}
+	}
+	return failures(ctx, all)
+}
+
+// byKernel returns a subject for each of a device's scan kernels. A subject that is
+// no device, or does not open, stands for itself.
+func (s *subject) byKernel(tight bool) (subjects []*subject) {
+	b, err := s.open()
+	if err != nil {
+		return []*subject{s}
+	}
+	defer func() { _ = b.Close() }() // The suite tests Close.
+	d, ok := b.(instrument.Device)
+	if !ok {
+		return []*subject{s}
+	}
+	for _, kernel := range d.ScanKernels() {
+		subjects = append(subjects, &subject{name: s.name + " " + kernel, open: func() (backend.TriggerBackend, error) {
+			b, err := s.open()
+			if d, ok := b.(instrument.Device); ok {
+				if d.ForceKernel(kernel); tight {
+					d.Tighten()
+				}
+			}
+			return b, err
+		}})
+	}
+	return subjects
+}
+
+// conform returns the number of scenarios passed. They share a backend where they
+// can, since a device is slow to open.
+func (s *subject) conform(full bool) (passed int, err error) {
+	for left := conformance.Scenarios; len(left) > 0; left = conformance.Scenarios[passed:] {
+		b, err := s.open()
+		if err != nil {
+			return passed, err
+		}
+		for i, scenario := range left {
+			if i > 0 && (scenario.Alone || left[0].Alone) {
+				break
+			}
+			if err := scenario.Run(b, full); err != nil {
+				return passed, errors.Join(fmt.Errorf("%s: %w", scenario.Name, err), b.Close())
+			}
+			passed++
+		}
+		if err := b.Close(); err != nil {
+			return passed, err
+		}
+	}
+	return passed, nil
+}
