@@ -243,6 +243,7 @@ func (d *driver) count(f *flight, invalid, positives uint64) {
 	d.stats.ReportsInvalid += invalid
 	d.stats.AggregatePositives += min(positives, clauses*uint64(len(f.groups)))
 	if !d.hub.cfg.Deterministic {
+		d.stats.AggregateTests += clauses * uint64(len(f.groups))
 		d.countRound(clauses, float64(took/nanosecondsPerTick))
 	}
 }

@@ -81,8 +81,11 @@ func (p *Port) countRound(groups []*group, v *view, reports, nanoseconds uint64)
 	}
 	p.stats.Groups += uint64(len(groups))
 	p.stats.Changes += changes
-	p.stats.AggregateTests += clauses * uint64(len(groups))
 	ticks := nanoseconds / nanosecondsPerTick
+	if !p.hub.cfg.Deterministic && groups[0].link != nil {
+		return // The driver has counted the round.
+	}
+	p.stats.AggregateTests += clauses * uint64(len(groups))
 	if p.hub.cfg.Deterministic {
 		if p.scans.eager {
 			return
@@ -90,8 +93,6 @@ func (p *Port) countRound(groups []*group, v *view, reports, nanoseconds uint64)
 		ticks = hostTicks(clauses, uint64(len(groups)), changes, reports)
 		p.stats.ScanTicks += ticks
 		p.delay += ticks
-	} else if groups[0].link != nil {
-		return
 	}
 	p.stats.Rounds++
 	p.stats.ClauseTests += clauses

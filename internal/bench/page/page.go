@@ -7,10 +7,9 @@ import (
 	_ "embed" // for the template
 	"fmt"
 	"html/template"
-	"regexp"
-	"strings"
 	"time"
 
+	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
 )
@@ -89,7 +88,7 @@ func (p *Page) Table(t Table) { p.blocks = append(p.blocks, block{Table: &t}) }
 func (p *Page) Provenance(command []string) {
 	p.Heading("Machine and command")
 	p.Text(fmt.Sprintf("%s. trigsat %s, %s.", machine.Describe(), machine.Version(), time.Now().Format(time.DateOnly)))
-	p.Code(Quote(command))
+	p.Code(option.Quote(command))
 }
 
 // Save writes the finished page to a file.
@@ -124,17 +123,4 @@ func (p *Page) HTML() ([]byte, error) {
 		Blocks []block
 	}{p.title, p.blocks})
 	return bytes.ToValidUTF8(out.Bytes(), []byte("\uFFFD")), err
-}
-
-// Quote joins words so that a POSIX shell would split them again.
-func Quote(words []string) string {
-	plain := regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = word
-		if !plain.MatchString(word) {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
 }

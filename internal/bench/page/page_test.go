@@ -64,9 +64,3 @@ func TestTicks(t *testing.T) {
 		}
 	}
 }
-
-func TestQuote(t *testing.T) {
-	if got, want := Quote([]string{"a", "-j=2", "b c", "it's", ""}), `a -j=2 'b c' 'it'\''s' ''`; got != want {
-		t.Errorf("got %s, want %s", got, want)
-	}
-}

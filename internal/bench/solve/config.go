@@ -11,7 +11,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/trigsat/trigsat/internal/bench/page"
 	"github.com/trigsat/trigsat/internal/cli/option"
 )
 
@@ -130,7 +129,7 @@ func (c *config) command() string {
 	if c.peer != "" {
 		return strings.ToValidUTF8(c.peer, "?")
 	}
-	return page.Quote(append([]string{"trigsat"}, c.flags...))
+	return option.Quote(append([]string{"trigsat"}, c.flags...))
 }
 
 func withPlaceholder(command string) string {

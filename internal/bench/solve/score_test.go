@@ -1,8 +1,8 @@
 package solve
 
 import (
-	"math"
 	"encoding/json"
+	"math"
 	"slices"
 	"strings"
 	"testing"

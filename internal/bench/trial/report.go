@@ -14,7 +14,6 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -83,13 +82,26 @@ func table(rows []string) string {
 	return indented(out.String())
 }
 
+// figures is the part of trigsat's --stats-json that the trial reads. Importing the
+// solver for its own type would double the size of this program.
+type figures struct {
+	Status, Backend, Fallback string
+	Workers                   int
+	Snapshots, Imports        uint64
+	SnapshotsDropped          uint64 `json:"snapshots_dropped"`
+	AggregateTests            uint64 `json:"aggregate_tests"`
+	AggregatePositives        uint64 `json:"aggregate_positives"`
+	PoolClauses               int    `json:"pool_clauses"`
+	SpanTicks                 uint64 `json:"span_ticks"`
+}
+
 // solveRun is a line of the results of trigsat bench solve, as docs/comparing.md has them.
 type solveRun struct {
 	Instance, Configuration, Outcome string
 	Limit                            float64 `json:"limit_seconds"`
 	Seconds                          float64
 	CPUSeconds                       float64 `json:"cpu_seconds"`
-	Stats                            core.Stats
+	Stats                            figures
 }
 
 func (r solveRun) solved() bool { return r.Outcome == "sat" || r.Outcome == "unsat" }
@@ -122,7 +134,7 @@ func (t *trial) paysTable() string {
 		if s := &r.Stats; s.Workers > 0 {
 			rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%.2f\t%s\t%d\t%d\t%s\t%s\t%s", r.Instance, r.Configuration, r.Outcome, r.Seconds, s.Backend, s.Workers, s.PoolClauses,
 				ratio("%.1f%%", 100, s.SnapshotsDropped, s.Snapshots), ratio("%.2f", 1, s.Imports, s.Snapshots-s.SnapshotsDropped),
-				ratio("%.2f%%", 100, s.AggregateTests-s.AggregatePositives, s.AggregateTests)))
+				ratio("%.2f%%", 100, float64(s.AggregateTests)-float64(s.AggregatePositives), float64(s.AggregateTests))))
 		}
 	}
 	return "The setting `cuda` is the default, `cpu` has the pool on the CPU, and `glue` has no pool. A run that ends before the device is open has the backend `cpu`.\n\n" + table(rows)

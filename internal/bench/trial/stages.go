@@ -16,7 +16,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -69,10 +68,7 @@ func right(ctx context.Context, t *trial) {
 
 // checkProofRun makes sure that the refutation has used the device's reports.
 func (t *trial) checkProofRun() error {
-	var f struct {
-		Status string
-		core.Stats
-	}
+	var f figures
 	data, err := os.ReadFile(t.path("proof.json"))
 	if err = cmp.Or(err, json.Unmarshal(data, &f)); err != nil {
 		return err

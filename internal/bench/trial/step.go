@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/trigsat/trigsat/internal/bench/page"
+	"github.com/trigsat/trigsat/internal/cli/option"
 )
 
 // outcome is how a step ended.
@@ -49,7 +49,7 @@ const mostGrace = 3 * time.Second
 // command has passed before. A program that is not installed is skipped. If there is
 // a check, it has the last word on a command that exits with 0.
 func (t *trial) do(ctx context.Context, name string, share float64, check func() error, command ...string) *step {
-	s := &step{Stage: t.stage, Name: name, Command: page.Quote(command), Outcome: interrupted}
+	s := &step{Stage: t.stage, Name: name, Command: option.Quote(command), Outcome: interrupted}
 	switch i := slices.IndexFunc(t.Steps, func(old *step) bool { return old.Name == name }); {
 	case ctx.Err() != nil:
 		return s

@@ -20,7 +20,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -29,14 +28,22 @@ const (
 	reportFile = "report.md"
 )
 
+// gpu is a device as "trigsat devices --json" lists it.
+type gpu struct {
+	Index  int    `json:"index"`
+	Name   string `json:"name"`
+	Memory int64  `json:"memory_bytes"`
+	Note   string `json:"note,omitempty"`
+}
+
 // record is the trial so far.
 type record struct {
-	Program string        `json:"program_sha256"`
-	Version string        `json:"version"`
-	Machine string        `json:"machine"`
-	Driver  string        `json:"driver"` // as nvidia-smi tells it
-	Device  device.Device `json:"device"` // it has no name if there is none
-	Absence string        `json:"absence,omitempty"`
+	Program string `json:"program_sha256"`
+	Version string `json:"version"`
+	Machine string `json:"machine"`
+	Driver  string `json:"driver"` // as nvidia-smi tells it
+	Device  gpu    `json:"device"` // it has no name if there is none
+	Absence string `json:"absence,omitempty"`
 	// Limit is that of one run in the stage pays. Stored runs count only under the same limit.
 	Limit time.Duration `json:"limit_nanoseconds"`
 	// ScalesLimit is the same for the stage scales, and Scaled names its formulas.
@@ -127,8 +134,11 @@ func (t *trial) findFacts(ctx context.Context, limit time.Duration) error {
 		return strings.TrimSpace(out.String()), err
 	}
 	version, _ := ask(t.trigsat(), "--version") // If it cannot run, the next call says why.
-	var entries []device.Entry
-	var best device.Device
+	var entries []struct {
+		Devices []gpu
+		Reason  string
+	}
+	var best gpu
 	list, err := ask(t.trigsat(), "devices", "--json", "--backend", "cuda")
 	if err == nil {
 		err = json.Unmarshal([]byte(list), &entries)
@@ -139,7 +149,7 @@ func (t *trial) findFacts(ctx context.Context, limit time.Duration) error {
 	case len(entries[0].Devices) == 0:
 		t.Absence = entries[0].Reason
 	default:
-		t.Absence, best = "", slices.MaxFunc(entries[0].Devices, func(a, b device.Device) int { return cmp.Compare(a.Memory, b.Memory) })
+		t.Absence, best = "", slices.MaxFunc(entries[0].Devices, func(a, b gpu) int { return cmp.Compare(a.Memory, b.Memory) })
 	}
 	here := machine.Describe()
 	host := fmt.Sprintf("%s, %d usable CPUs", here.CPU, here.CPUs)

@@ -50,3 +50,9 @@ func TestListJoinsRepeatsAndDropsDuplicates(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestQuote(t *testing.T) {
+	if got, want := Quote([]string{"a", "-j=2", "b c", "it's", ""}), `a -j=2 'b c' 'it'\''s' ''`; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
