@@ -1,6 +1,6 @@
 // The trigger test on a device, as OpenCL C 1.2 and as CUDA. The test and its
 // first two levels are from Nicolas Prevot's GpuShareSat paper; the third level
-// and scan_local are that paper's future work.
+// is that paper's future work.
 //
 // A clause is tested at up to three levels, each only where the last triggered:
 //
@@ -32,7 +32,6 @@ typedef unsigned int u32;
 #define ATOMIC_ADD atomic_add
 #define ATOMIC_OR atomic_or
 #define ATOMIC_XOR atomic_xor
-#define ATOMIC_MAX atomic_max
 #define LEADING_ZEROS clz
 #define COUNT_ONES popcount
 typedef uint4 Quad;
@@ -50,7 +49,6 @@ typedef uint4 Quad;
 #define ATOMIC_ADD(p, x) ((u32)__nvvm_atom_add_gen_i((int *)(p), (int)(x)))
 #define ATOMIC_OR(p, x) ((u32)__nvvm_atom_or_gen_i((int *)(p), (int)(x)))
 #define ATOMIC_XOR(p, x) __nvvm_atom_xor_gen_i((int *)(p), (int)(x))
-#define ATOMIC_MAX __nvvm_atom_max_gen_ui
 #define LEADING_ZEROS __builtin_clz
 #define COUNT_ONES(x) ((u32)__builtin_popcount(x))
 typedef u32 Quad __attribute__((ext_vector_type(4)));
@@ -62,14 +60,10 @@ typedef u32 Quad __attribute__((ext_vector_type(4)));
 
 // No buffer has more than 2^31 words, so no index wraps.
 #define FOR_EACH(i, first, end) for (u32 i = (first) + BLOCK * THREADS + THREAD; i < (end); i += BLOCKS * THREADS)
-#define FOR_EACH_IN_BLOCK(i, first, end) for (u32 i = (first) + THREAD; i < (end); i += THREADS)
 
 #define BLOCK_CLAUSES 32
 #define HEAD_ROWS 4
-#define SCAN_THREADS 128  // the most in a block of a scan
-#define TILE_CLAUSES 4096 // these share their elected literals
-#define HOT_SLOTS 512     // elected literals, which scan_local keeps in shared memory
-#define TALLY_SLOTS 2048
+#define SCAN_THREADS 128 // the most in a block of a scan
 
 // The values of a variable or a literal.
 #define UNSET 0u
@@ -352,9 +346,6 @@ typedef struct {
 	u32 capacity; // in reports
 	u32 words, depth;
 	LOCAL Block *block;
-	u32 has_hot;
-	LOCAL const u32 *hot_lits;
-	LOCAL const Status *hot; // the first word of top for each of hot_lits
 } Scan;
 
 INLINE Test test_of(u32 clause, u32 lane, u32 plane, u32 mask, u32 waiting) {
@@ -383,10 +374,8 @@ INLINE int goes_on(const Scan *s, Test *t) {
 	return t->at < t->end;
 }
 
-INLINE Status lanes_status(const Scan *s, u32 word, u32 lit) {
-	if (s->has_hot && word == 0 && s->hot_lits[lit % HOT_SLOTS] == lit) return s->hot[lit % HOT_SLOTS];
-	return s->top[lit * s->words + word];
-}
+// A copy of the most used statuses in shared memory does not pay: the GPU's own cache is as quick.
+INLINE Status lanes_status(const Scan *s, u32 word, u32 lit) { return s->top[lit * s->words + word]; }
 
 // follow_up_status has no branch, so a step's four look-ups are under way together.
 INLINE Status follow_up_status(const Scan *s, u32 worker, u32 plane, u32 lit) {
@@ -512,53 +501,11 @@ INLINE void scan(const Scan *s, u32 first, u32 end) {
 	if (THREAD == 0 && b->groups) (void)count(&s->counts->positives, b->groups);
 }
 
-#define SCAN_PARAMETERS READ(Round) input, READ(Row) rows, READ(Status) statuses, READ(Status) top, \
-	READ(u32) heads, READ(u32) starts, READ(Quad) tails, WRITE(Counts) counts, u32 capacity
-#define SCAN_FIELDS PART(Lane, input, lanes_at), PART(Group, input, groups_at), PART(u32, input, active_at), \
-	rows, statuses, top, heads, starts, tails, counts, capacity, input->words, input->depth
-
-// scan_global tests the clauses from first to end, a slice in each block.
-KERNEL scan_global(SCAN_PARAMETERS, u32 first, u32 end) {
+// scan_clauses tests the clauses from first to end, a slice in each block.
+KERNEL scan_clauses(READ(Round) input, READ(Row) rows, READ(Status) statuses, READ(Status) top,
+		READ(u32) heads, READ(u32) starts, READ(Quad) tails, WRITE(Counts) counts, u32 capacity, u32 first, u32 end) {
 	SHARED Block block;
-	Scan s = {SCAN_FIELDS, &block, 0, 0, 0};
-	scan(&s, first, end);
-}
-
-// elect_literals gives each slot of a tile the literal that the tile's heads
-// use most, of those that hash there. Early rows weigh more, since fewer tests
-// reach the later ones. Literals that share a tally only make the choice worse.
-// Each block takes one tile, from that of clause first on.
-KERNEL elect_literals(READ(u32) heads, WRITE(u32) elected, u32 first, u32 end) {
-	SHARED u32 tally[TALLY_SLOTS];
-	SHARED u32 best[HOT_SLOTS]; // a tally of 10 bits, above the bits of a literal that its slot does not give
-	u32 tile = first / TILE_CLAUSES + BLOCK, from = tile * TILE_CLAUSES, to = least(from + TILE_CLAUSES, end);
-	FOR_EACH_IN_BLOCK(i, 0, TALLY_SLOTS) tally[i] = 0;
-	FOR_EACH_IN_BLOCK(i, 0, HOT_SLOTS) best[i] = 0;
-	BARRIER();
-	FOR_EACH_IN_BLOCK(clause, from, to)
-		for (u32 r = 0; r < HEAD_ROWS; r++)
-			(void)ATOMIC_ADD(&tally[heads[head_index(clause) + r * BLOCK_CLAUSES] % (TALLY_SLOTS - 1)], HEAD_ROWS - r);
-	BARRIER();
-	FOR_EACH_IN_BLOCK(clause, from, to)
-		for (u32 r = 0; r < HEAD_ROWS; r++) {
-			u32 lit = heads[head_index(clause) + r * BLOCK_CLAUSES];
-			ATOMIC_MAX(&best[lit % HOT_SLOTS], least(tally[lit % (TALLY_SLOTS - 1)], 1023) << 22 | lit / HOT_SLOTS);
-		}
-	BARRIER();
-	FOR_EACH_IN_BLOCK(i, 0, HOT_SLOTS) elected[tile * HOT_SLOTS + i] = best[i] ? (best[i] & low_bits(22)) * HOT_SLOTS + i : 0;
-}
-
-// scan_local is scan_global with its tile's elected literals in shared memory.
-KERNEL scan_local(SCAN_PARAMETERS, READ(u32) elected, u32 first, u32 end) {
-	SHARED Block block;
-	SHARED u32 hot_lits[HOT_SLOTS];
-	SHARED Status hot[HOT_SLOTS];
-	u32 tile = least(slice_start(BLOCK, first, end), end - 1) / TILE_CLAUSES;
-	FOR_EACH_IN_BLOCK(i, 0, HOT_SLOTS) {
-		u32 lit = elected[tile * HOT_SLOTS + i];
-		hot_lits[i] = lit;
-		hot[i] = top[lit * input->words];
-	}
-	Scan s = {SCAN_FIELDS, &block, 1, hot_lits, hot};
+	Scan s = {PART(Lane, input, lanes_at), PART(Group, input, groups_at), PART(u32, input, active_at),
+		rows, statuses, top, heads, starts, tails, counts, capacity, input->words, input->depth, &block};
 	scan(&s, first, end);
 }

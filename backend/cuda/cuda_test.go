@@ -80,9 +80,8 @@ func TestEachCallFailing(t *testing.T) {
 		cuModuleLoadDataEx cuModuleGetFunction cuFuncGetAttribute cuMemGetInfo cuMemAlloc cuMemFree
 		cuMemAllocHost cuMemFreeHost cuStreamWaitEvent
 		cuMemcpyHtoDAsync cuMemcpyDtoHAsync cuMemcpyDtoDAsync cuStreamCreate cuStreamDestroy cuEventDestroy cuEventCreate cuEventRecord
-		cuEventSynchronize cuLaunchKernel cuInit`)
-	// A failure of cuEventElapsedTime has a test of its own.
-	if fields := reflect.TypeFor[api]().NumField(); len(calls)+1 != fields {
+		cuEventSynchronize cuEventElapsedTime cuLaunchKernel cuInit`)
+	if fields := reflect.TypeFor[api]().NumField(); len(calls) != fields {
 		t.Fatalf("the API has %d calls and the test %d", fields, len(calls))
 	}
 	if !initFails(c) {

@@ -212,7 +212,7 @@ func (d *driver) Time(queue func() error) (time.Duration, error) {
 	}
 	var milliseconds float32
 	if r := d.cu.eventElapsedTime(&milliseconds, start, end); r != 0 {
-		return 0, fmt.Errorf("%w: %w", gpu.ErrUntimed, r.from("cuEventElapsedTime"))
+		return 0, r.from("cuEventElapsedTime")
 	}
 	return time.Duration(float64(milliseconds) * float64(time.Millisecond)), nil
 }

@@ -11,7 +11,6 @@ import (
 	"slices"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
@@ -30,7 +29,7 @@ func TestARoundIsOnePass(t *testing.T) {
 	for _, s := range [][2]int{{64, 1}, {32, 32}, {64, 16}, {1024, 1}} {
 		var spy gputest.Spy
 		work := gputest.Work{Shape: backend.Shape{Vars: 16, Workers: s[0], Depth: s[1]}, Clauses: []int{4}}
-		must(t, work.Run(spy.Backend(t, opener(roomy), gpu.Global)))
+		must(t, work.Run(spy.Backend(t, opener(roomy))))
 		if scans := spy.Count(gpu.KernelScan); scans != 1 {
 			t.Errorf("%d workers with %d groups each took %d scans", s[0], s[1], scans)
 		}
@@ -41,7 +40,7 @@ func TestUploadFollowsChange(t *testing.T) {
 	standIn(t)
 	written := func(clauses, vars, changes int) int64 {
 		var spy gputest.Spy
-		b := spy.Backend(t, opener(roomy), gpu.Global)
+		b := spy.Backend(t, opener(roomy))
 		run := gputest.Steady{Shape: backend.Shape{Vars: vars, Workers: 2, Depth: 2}, NewClauses: 64, Changes: changes}
 		must(t, run.Start(b, clauses), run.Round(b))
 		spy.Written = 0
@@ -59,56 +58,20 @@ func TestUploadFollowsChange(t *testing.T) {
 	}
 }
 
-func TestKeepsTheFasterVariant(t *testing.T) {
-	standIn(t)
-	var spy gputest.Spy
-	b := spy.Backend(t, opener(roomy), gpu.Fastest)
-	run := gputest.Steady{Shape: backend.Shape{Vars: 100, Workers: 1, Depth: 1}, Changes: 10}
-	must(t, run.Start(b, 100), run.Round(b))
-	if spy.Timed != 0 {
-		t.Error("a tiny pool was timed")
-	}
-	for _, step := range []struct {
-		clauses    int
-		fast, slow gpu.Kernel
-	}{{5000, gpu.KernelScanLocal, gpu.KernelScan}, {20_000, gpu.KernelScan, gpu.KernelScanLocal}} {
-		spy.Took = map[gpu.Kernel]time.Duration{step.fast: 1, step.slow: 2}
-		run.NewClauses = step.clauses
-		for range 4 {
-			must(t, run.Round(b))
-			run.NewClauses = 0
-		}
-		spy.Launches, spy.Timed = nil, 0
-		must(t, run.Round(b))
-		if spy.Count(step.fast) != 1 || spy.Count(step.slow) != 0 || spy.Timed != 0 {
-			t.Errorf("%s was faster; a round then launched %v and timed %d scans", step.fast, spy.Launches, spy.Timed)
-		}
-	}
-}
-
-// The pool has more tiles than a launch has blocks, and more reports than the
-// device has room for.
+// The pool has more reports than the device has room for.
 func TestReportsBeyondTheDevicesMemory(t *testing.T) {
 	standIn(t).machine(&machine{taken: 8 << 20})
-	for name, variant := range gputest.Variants {
-		t.Run(name, func(t *testing.T) {
-			var spy gputest.Spy
-			b := spy.Backend(t, opener(cramped), variant)
-			must(t, gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 4}, Clauses: []int{9000, 100}}.Run(b))
-			halved := slices.ContainsFunc(spy.Launches, func(l gpu.Launch) bool {
-				return (l.Kernel == gpu.KernelScan || l.Kernel == gpu.KernelScanLocal) && l.Args[len(l.Args)-1].Value == 4500
-			})
-			if !halved {
-				t.Error("the reports fitted, so the scan by halves went untested")
-			}
-		})
+	var spy gputest.Spy
+	must(t, gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 4}, Clauses: []int{9000, 100}}.Run(spy.Backend(t, opener(cramped))))
+	if !slices.ContainsFunc(spy.Launches, func(l gpu.Launch) bool { return l.Kernel == gpu.KernelScan && l.Args[len(l.Args)-1].Value == 4500 }) {
+		t.Error("the reports fitted, so the scan by halves went untested")
 	}
 }
 
 func TestASteadyRoundHasOneWaitAndPinnedCopies(t *testing.T) {
 	c := standIn(t)
 	var spy gputest.Spy
-	b := spy.Backend(t, opener(roomy), gpu.Global)
+	b := spy.Backend(t, opener(roomy))
 	run := gputest.Steady{Shape: backend.Shape{Vars: 1000, Workers: 3, Depth: 2}, NewClauses: 100, Changes: 50}
 	unpinned := c.unpinnedCopies()
 	must(t, run.Start(b, 0))
@@ -127,19 +90,20 @@ func TestASteadyRoundHasOneWaitAndPinnedCopies(t *testing.T) {
 	}
 }
 
-func TestAFailedClockCostsNoDevice(t *testing.T) {
-	c := standIn(t)
-	c.fail("cuEventElapsedTime", 1, cudaErrorUnknown)
-	must(t, gputest.Busy.Run(new(gputest.Spy).Backend(t, opener(roomy), gpu.Fastest)))
-	if c.seen() != 1 {
-		t.Errorf("the clock was read %d times", c.seen())
+func TestTheDevicesClockTimesEachPartOfARound(t *testing.T) {
+	standIn(t)
+	b := new(gputest.Spy).Backend(t, opener(roomy))
+	times, err := b.Time(func() error { return gputest.Busy.Run(b) })
+	bandwidth, bandwidthErr := b.Bandwidth()
+	if must(t, err, bandwidthErr); min(times.Copies, times.Tables, times.Scan) <= 0 || bandwidth <= 0 {
+		t.Errorf("got %+v, and %g bytes a second", times, bandwidth)
 	}
 }
 
 func TestAClauseOutsideTheShapeReachesNoKernel(t *testing.T) {
 	standIn(t)
 	for _, lits := range [][]backend.Lit{{12}, {2, 4, 6, 8, 13}} {
-		b := new(gputest.Spy).Backend(t, opener(roomy), gpu.Global)
+		b := new(gputest.Spy).Backend(t, opener(roomy))
 		var store backend.Store
 		store.Add(lits)
 		must(t, b.Reset(backend.Shape{Vars: 5, Workers: 1, Depth: 1}))
@@ -174,15 +138,11 @@ func TestSelfTestRefusesABrokenDevice(t *testing.T) {
 	}
 }
 
-func TestADeviceNeedsNoSharedMemory(t *testing.T) {
+func TestAKernelThatDoesNotFitIsNamed(t *testing.T) {
 	standIn(t)
-	spy := gputest.Spy{Limit: func(l *gpu.Limits) { l.Threads[gpu.KernelScanLocal] = 0 }}
-	b, err := gpu.Open("cuda", spy.Over(opener(roomy)))
-	must(t, err)
-	must(t, gputest.Busy.Run(b), b.Close())
-	if spy.Count(gpu.KernelScanLocal) != 0 || spy.Timed != 0 {
-		t.Error("the local variant ran")
-	}
+	spy := gputest.Spy{Limit: func(l *gpu.Limits) { l.Threads[gpu.KernelScan] = 0 }}
+	_, err := gpu.Open("cuda", spy.Over(opener(roomy)))
+	gputest.WantError(t, err, "scan_clauses does not fit")
 }
 
 // The stand-in's contexts belong to a thread, so a round that ends well with the caller's
@@ -197,7 +157,7 @@ func TestARoundRunsOnItsCallersThread(t *testing.T) {
 			t.Errorf("thread %d waits with %d contexts, and the caller's is %d", syscall.Gettid(), c.pushed(), caller)
 		}
 	}}
-	must(t, gputest.Busy.Run(spy.Backend(t, opener(roomy), gpu.Global)))
+	must(t, gputest.Busy.Run(spy.Backend(t, opener(roomy))))
 	if waits == 0 || c.pushed() != 0 {
 		t.Errorf("%d waits have left %d contexts on the caller's thread", waits, c.pushed())
 	}
@@ -206,7 +166,7 @@ func TestARoundRunsOnItsCallersThread(t *testing.T) {
 func TestAResetKeepsItsBuffers(t *testing.T) {
 	standIn(t)
 	var spy gputest.Spy
-	b := spy.Backend(t, opener(roomy), gpu.Global)
+	b := spy.Backend(t, opener(roomy))
 	work := gputest.Work{Shape: backend.Shape{Vars: 2000, Workers: 3, Depth: 2}, Clauses: []int{50, 400, 10}}
 	must(t, work.Run(b))
 	spy.Allocs, work.Shape.Vars = 0, 1500
@@ -222,7 +182,7 @@ func TestEachScanLaunchFillsTheDevice(t *testing.T) {
 	c.machine(&machine{idle: 1})
 	for _, size := range []struct{ clauses, depth int }{{100_000, 1}, {200_000, 2}, {200_000, 12}, {1_000_000, 32}} {
 		var spy gputest.Spy
-		b := spy.Backend(t, opener(0), gpu.Global)
+		b := spy.Backend(t, opener(0))
 		run := gputest.Steady{Shape: backend.Shape{Vars: 8, Workers: 64, Depth: size.depth}}
 		must(t, run.Start(b, size.clauses), run.Round(b), b.Close())
 		if spy.Count(gpu.KernelScan) == 0 {

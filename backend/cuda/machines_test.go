@@ -77,7 +77,7 @@ func TestLaunchesAreShortUnderAWatchdog(t *testing.T) {
 	c := standIn(t)
 	run := gputest.Steady{Shape: backend.Shape{Vars: 8, Workers: 32, Depth: 32}}
 	round := func(spy *gputest.Spy) error {
-		b := spy.Backend(t, opener(roomy), gpu.Global)
+		b := spy.Backend(t, opener(roomy))
 		return errors.Join(run.Start(b, 40_000), run.Round(b), b.Close())
 	}
 	c.machine(&machine{watchdog: 32})
@@ -109,8 +109,8 @@ func TestAMissingDriversAdviceFitsTheSystem(t *testing.T) {
 }
 
 func twoGPUs() (backend.TriggerBackend, error) {
-	first, err := gpu.New("cuda", opener(roomy), gpu.Global)
-	second, secondErr := gpu.New("cuda", opener(cramped), gpu.Local)
+	first, err := gpu.New("cuda", opener(roomy))
+	second, secondErr := gpu.New("cuda", opener(cramped))
 	return multi.New("cuda", []multi.Device{{TriggerBackend: first}, {TriggerBackend: second, Index: 1}}), errors.Join(err, secondErr)
 }
 

@@ -29,7 +29,7 @@ func TestManyWorkersOnLargeFormulas(t *testing.T) {
 	}
 	for _, c := range cases {
 		spy := gputest.Spy{Limit: func(l *gpu.Limits) { l.BufferBytes = 2 << 30 }}
-		b := spy.Backend(t, opener(0), gpu.Global)
+		b := spy.Backend(t, opener(0))
 		must(t, b.Reset(backend.Shape{Vars: c.vars, Workers: c.workers, Depth: 8}))
 		t.Logf("%d workers on %d variables: %+v", c.workers, c.vars, b.Info())
 		if b.Info().Workers != c.served || b.Info().PoolBytes < 512<<20 {
@@ -56,7 +56,7 @@ func TestManyWorkersOnLargeFormulas(t *testing.T) {
 
 func TestADeviceServesTheWorkersThatFit(t *testing.T) {
 	standIn(t)
-	b := new(gputest.Spy).Backend(t, opener(cramped), gpu.Global)
+	b := new(gputest.Spy).Backend(t, opener(cramped))
 	must(t, b.Reset(backend.Shape{Vars: 50_000, Workers: 200, Depth: 1}))
 	served := b.Info().Workers
 	if served != 96 {
@@ -73,7 +73,7 @@ func TestRoundsAndUploadsBeyondThePlanAreSplit(t *testing.T) {
 	c.machine(&machine{taken: 12<<20 - 400<<10})
 	var spy gputest.Spy
 	work := gputest.Work{Shape: backend.Shape{Vars: 200, Workers: 5, Depth: 6}, Clauses: []int{1000, 10, 10}}
-	must(t, work.Run(spy.Backend(t, opener(cramped), gpu.Global)))
+	must(t, work.Run(spy.Backend(t, opener(cramped))))
 	if parts := spy.Count(gpu.KernelMark); parts < 3*len(work.Clauses) {
 		t.Errorf("%d rounds took only %d parts", len(work.Clauses), parts)
 	}
@@ -83,7 +83,7 @@ func TestRoundsAndUploadsBeyondThePlanAreSplit(t *testing.T) {
 // that fills its own buffers.
 func TestAPoolWithinTheBoundFits(t *testing.T) {
 	standIn(t)
-	b := new(gputest.Spy).Backend(t, opener(cramped), gpu.Global)
+	b := new(gputest.Spy).Backend(t, opener(cramped))
 	must(t, b.Reset(backend.Shape{Vars: 100, Workers: 4, Depth: 1}))
 	withoutTables := b.Info().PoolBytes
 	const vars = 30_000
@@ -122,7 +122,7 @@ func TestAPoolWithinTheBoundFits(t *testing.T) {
 
 func TestAResetPlansForWhatIsFreeThen(t *testing.T) {
 	c := standIn(t)
-	b := new(gputest.Spy).Backend(t, opener(cramped), gpu.Global)
+	b := new(gputest.Spy).Backend(t, opener(cramped))
 	shape := backend.Shape{Vars: 20_000, Workers: 4, Depth: 1}
 	must(t, b.Reset(shape))
 	before := b.Info().PoolBytes
@@ -142,7 +142,7 @@ func TestAResetPlansForWhatIsFreeThen(t *testing.T) {
 func TestAResetWorksAfterAnyAllocationFails(t *testing.T) {
 	c := standIn(t)
 	var spy gputest.Spy
-	b := spy.Backend(t, opener(cramped), gpu.Global)
+	b := spy.Backend(t, opener(cramped))
 	work := gputest.Work{Shape: gputest.Busy.Shape, Clauses: []int{50, 400, 10}}
 	for n := 1; ; n++ {
 		c.fail("cuMemAlloc", n, cudaErrorOutOfMemory)
@@ -167,7 +167,7 @@ func TestSolversOfOneProcessShareADevicesMemory(t *testing.T) {
 	var backends []*gpu.Backend
 	var alone int64
 	for range 8 {
-		b := new(gputest.Spy).Backend(t, opener(0), gpu.Global)
+		b := new(gputest.Spy).Backend(t, opener(0))
 		must(t, b.Reset(shape))
 		backends, alone = append(backends, b), max(alone, b.Info().PoolBytes)
 	}

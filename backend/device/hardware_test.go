@@ -8,7 +8,6 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/backendtest"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
-	"github.com/trigsat/trigsat/internal/instrument"
 )
 
 type installed struct {
@@ -44,22 +43,7 @@ func TestHardware(t *testing.T) {
 			if strings.Contains(strings.ToLower(d.name), "stand-in") {
 				t.Fatal("this is the stand-in, and no hardware")
 			}
-			b, err := d.open()
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer func() { _ = b.Close() }() // The suite tests Close.
-			for _, kernel := range b.(instrument.Device).ScanKernels() {
-				t.Run(kernel, func(t *testing.T) {
-					backendtest.Run(t, func() (backend.TriggerBackend, error) {
-						forced, err := d.open()
-						if err == nil {
-							forced.(instrument.Device).ForceKernel(kernel)
-						}
-						return forced, err
-					}, backendtest.Full)
-				})
-			}
+			backendtest.Run(t, d.open, backendtest.Full)
 		})
 	}
 }

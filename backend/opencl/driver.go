@@ -4,7 +4,6 @@ package opencl
 
 import (
 	"cmp"
-	"fmt"
 	"time"
 	"unsafe"
 
@@ -95,7 +94,7 @@ func (d *driver) Time(queue func() error) (time.Duration, error) {
 		d.cl.getEventProfilingInfo(d.timers[0], clProfilingCommandEnd, 8, unsafe.Pointer(&start), nil),
 		d.cl.getEventProfilingInfo(d.timers[1], clProfilingCommandEnd, 8, unsafe.Pointer(&end), nil))
 	if s != 0 {
-		return 0, fmt.Errorf("%w: %w", gpu.ErrUntimed, s.from("clGetEventProfilingInfo"))
+		return 0, s.from("clGetEventProfilingInfo")
 	}
 	return time.Duration(end - start), nil
 }

@@ -89,8 +89,8 @@ func TestEachCallFailing(t *testing.T) {
 		Fail: func(call string, n int) { s.call, s.at, s.seen = call, n, 0 },
 		Seen: func() int { return s.seen },
 		Live: func() int { return s.live },
-		// With several platforms, one that fails hides no other. A clock is not needed.
-		Survivable: []string{"clGetDeviceIDs", "clGetDeviceInfo", "clGetEventProfilingInfo"},
+		// With several platforms, one that fails hides no other.
+		Survivable: []string{"clGetDeviceIDs", "clGetDeviceInfo"},
 		Uses:       3,
 	}.Sweep(t, calls)
 }
@@ -127,8 +127,8 @@ func TestTwoDevices(t *testing.T) {
 		reuse(t, func() (gpu.Driver, error) { return cl.open(index+1, kernels.Source()) }),
 	}
 	open := func() (backend.TriggerBackend, error) {
-		first, err := gpu.New("opencl", drivers[0], gpu.Global)
-		second, secondErr := gpu.New("opencl", drivers[1], gpu.Local)
+		first, err := gpu.New("opencl", drivers[0])
+		second, secondErr := gpu.New("opencl", drivers[1])
 		return multi.New("opencl", []multi.Device{{TriggerBackend: first}, {TriggerBackend: second, Index: 1}}), errors.Join(err, secondErr)
 	}
 	backendtest.Run(t, open, backendtest.Small)

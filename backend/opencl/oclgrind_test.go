@@ -59,16 +59,12 @@ func TestOclgrindFindsNothing(t *testing.T) {
 	work := gputest.Work{Shape: backend.Shape{Vars: 10, Workers: 17, Depth: 2}, Clauses: []int{2, 2}}
 	if *gputest.Thorough {
 		gputest.Conform(t, open, backendtest.Small)
-		work = gputest.Busy // It has two tiles.
+		work = gputest.Busy // It has many blocks.
 	}
-	for name, variant := range gputest.Variants {
-		t.Run(name, func(t *testing.T) {
-			b := new(gputest.Spy).Backend(t, open, variant)
-			b.Tighten()
-			if err := work.Run(b); err != nil {
-				t.Error(err)
-			}
-		})
+	b := new(gputest.Spy).Backend(t, open)
+	b.Tighten()
+	if err := work.Run(b); err != nil {
+		t.Error(err)
 	}
 }
 
@@ -86,7 +82,7 @@ func TestOclgrindFindsPlantedFaults(t *testing.T) {
 	source := strings.NewReplacer(
 		"#define ATOMIC_XOR atomic_xor", "#define ATOMIC_XOR(p, x) (*(p) ^= (x))",
 		"FOR_EACH(i, 0, (vars + 1) * words)", "FOR_EACH(i, 0, (vars + 2) * words)").Replace(kernels.Source())
-	b := new(gputest.Spy).Backend(t, simulator(t, source), gpu.Global)
+	b := new(gputest.Spy).Backend(t, simulator(t, source))
 	b.Tighten()
 	_ = gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 1}, Clauses: []int{4}}.Run(b) // It may well be wrong.
 }

@@ -133,7 +133,7 @@ func BenchmarkUpload(b *testing.B) {
 		run := gputest.Steady{Shape: backend.Shape{Vars: c.vars, Workers: 4, Depth: 2}, NewClauses: 256 * c.change, Changes: 500 * c.change}
 		b.Run(fmt.Sprintf("clauses=%d/vars=%d/new=%d/changes=%d", c.clauses, c.vars, run.NewClauses, 8*run.Changes), func(b *testing.B) {
 			var spy gputest.Spy
-			device := spy.Backend(b, opener(b, kernels.Source()), gpu.Global)
+			device := spy.Backend(b, opener(b, kernels.Source()))
 			if err := errors.Join(run.Start(device, c.clauses), run.Round(device)); err != nil {
 				b.Fatal(err)
 			}

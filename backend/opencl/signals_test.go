@@ -10,7 +10,6 @@ import (
 
 	"github.com/ebitengine/purego"
 
-	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
 	"github.com/trigsat/trigsat/kernels"
 )
@@ -61,7 +60,7 @@ func TestSignalHandlersSurvive(t *testing.T) {
 		t.Fatal("the handlers cannot be read")
 	}
 
-	b := new(gputest.Spy).Backend(t, opener(t, kernels.Source()), gpu.Global)
+	b := new(gputest.Spy).Backend(t, opener(t, kernels.Source()))
 	if signals := before.changed(); signals != nil {
 		t.Fatalf("after opening, these have other handlers: %q", signals)
 	}

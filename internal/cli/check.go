@@ -72,7 +72,7 @@ func checkCommand(args []string, stdout io.Writer) error {
 		return err
 	}
 	exitOnLimitSignals()
-	tuneCollector(c.memory)
+	tuneCollector(c.memory, 1)
 	out := newPrinter(stdout, c.quiet)
 	if err = c.check(out); err == nil {
 		out.status("VERIFIED")

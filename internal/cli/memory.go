@@ -84,31 +84,33 @@ func overLimit(limit int64) bool {
 // tuneCollector suits the garbage collector to a heap of a few big arrays
 // without pointers, where a collection is cheap and the default of letting the
 // heap double is not. GOGC and a lower GOMEMLIMIT in the environment win.
-func tuneCollector(limit int64) {
+func tuneCollector(limit int64, threads int) {
 	if limit > 0 {
 		debug.SetMemoryLimit(min(heapMemory(limit), debug.SetMemoryLimit(-1)))
 	}
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent(0))
-		retuneAfterCollection(gcPercent(0))
+		debug.SetGCPercent(gcPercent(0, threads))
+		retuneAfterCollection(gcPercent(0, threads), threads)
 	}
 }
 
-// gcPercent allows about 4 MiB of garbage, or a tenth of a large heap. Go lets a heap reach
-// 4 MiB times the percentage in any case, hence the upper bound.
-func gcPercent(live uint64) int {
-	return int(min(max(100*(4<<20)/max(live, 1), 10), 100))
+// gcPercent allows about 4 MiB of garbage for each busy thread, or a tenth of a large heap.
+// Each collection stops all threads twice, so more threads must not bring more collections.
+// Go lets a heap reach 4 MiB times the percentage in any case, hence the upper bound.
+func gcPercent(live uint64, threads int) int {
+	most := 100 * uint64(threads)
+	return int(min(max(most*(4<<20)/max(live, 1), 10), most))
 }
 
-func retuneAfterCollection(current int) {
+func retuneAfterCollection(current, threads int) {
 	// The sentinel has a pointer type so that it shares no block with other objects.
 	runtime.AddCleanup(new(*byte), func(struct{}) {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
-		next := gcPercent(live[0].Value.Uint64())
+		next := gcPercent(live[0].Value.Uint64(), threads)
 		if next != current { // the call stops the world
 			debug.SetGCPercent(next)
 		}
-		retuneAfterCollection(next)
+		retuneAfterCollection(next, threads)
 	}, struct{}{})
 }

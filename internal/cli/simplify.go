@@ -53,7 +53,7 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 		return err
 	}
 	exitOnLimitSignals()
-	tuneCollector(limit.memory)
+	tuneCollector(limit.memory, 1)
 	files := outfile.Set{Force: flags.force}
 	protectInput(&files, "the input", f.Arg(0))
 	var output *outfile.File // nil for standard output
@@ -133,7 +133,7 @@ func extendCommand(args []string, stdout io.Writer) (exit int, err error) {
 		return 0, err
 	}
 	exitOnLimitSignals()
-	tuneCollector(limit.memory)
+	tuneCollector(limit.memory, 1)
 	a, err := extend(mapPath, modelPath, limit.memory)
 	if err != nil {
 		return 0, err

@@ -100,7 +100,7 @@ func solveCommand(args []string) (exit int, err error) {
 // perform readies the process and the files for a run.
 func (s *settings) perform(do func(ctx context.Context, stop func(error), r *run) (exit int, err error)) (exit int, err error) {
 	survivePipes()
-	tuneCollector(s.memory)
+	tuneCollector(s.memory, min(s.workers, machine.CPUs()))
 	ctx, stop := context.WithCancelCause(interruptible())
 	defer stop(nil)
 	if s.time > 0 {

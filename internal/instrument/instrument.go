@@ -6,10 +6,6 @@ import "time"
 
 // Device is a backend on one device.
 type Device interface {
-	// ScanKernels names the scan's kernels that fit the device.
-	ScanKernels() []string
-	// ForceKernel makes all later rounds use one of those.
-	ForceKernel(name string)
 	// Tighten gives buffers no spare room from the next reset on, so that a memory
 	// checker sees a kernel that reaches past its data.
 	Tighten()
@@ -17,7 +13,7 @@ type Device interface {
 	// Each copy and kernel is waited for, so the calls themselves take longer than usual.
 	Time(calls func() error) (Times, error)
 	// Bandwidth measures the bytes that a copy within the device reads and writes in
-	// a second. It is 0 if the device has no clock.
+	// a second.
 	Bandwidth() (float64, error)
 }
 

@@ -26,7 +26,6 @@ static void barrier(void);
 #define BARRIER barrier
 #define ATOMIC_ADD(p, x) UPDATE(p, old + (x))
 #define ATOMIC_XOR(p, x) UPDATE(p, old ^ (x))
-#define ATOMIC_MAX(p, x) UPDATE(p, old > (x) ? old : (x))
 #define ATOMIC_OR(p, x) UPDATE(p, old | (x))
 #define LEADING_ZEROS __builtin_clz
 #define COUNT_ONES(x) ((unsigned)__builtin_popcount(x))
@@ -43,7 +42,7 @@ typedef void (*Code)(Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot,
 #define ENTRY(name) {#name, (Code)(void (*)(void))name}
 static const struct { const char *name; Code code; } entries[] = {
 	ENTRY(clear_tables), ENTRY(mark_changes), ENTRY(place_rows), ENTRY(store_changes), ENTRY(aggregate_changes),
-	ENTRY(settle_changes), ENTRY(scan_global), ENTRY(elect_literals), ENTRY(scan_local),
+	ENTRY(settle_changes), ENTRY(scan_clauses),
 };
 
 static struct { Code code; const Slot *args; unsigned finished; } running;

@@ -175,7 +175,7 @@ void standin_fail(const char *call, long n, int result) {
 void standin_machine(const Machine *m) { LOCKED; machine = *m; }
 
 // standin_count gives the counts since it was last called. Kernels that are
-// loaded after the first call are counted, and the clock then counts sectors read.
+// loaded after the first call are counted.
 void standin_count(Tally *since) {
 	LOCKED;
 	*since = counted;
@@ -436,7 +436,7 @@ static void step(Object *stream) {
 	if (w->event && w->event->pending == w) {
 		struct timespec now;
 		clock_gettime(CLOCK_MONOTONIC, &now);
-		w->event->milliseconds = counting ? counted.read / 1e3 : now.tv_sec * 1e3 + now.tv_nsec / 1e6;
+		w->event->milliseconds = now.tv_sec * 1e3 + now.tv_nsec / 1e6;
 		w->event->pending = NULL;
 	}
 	stream->work = w->next;

@@ -20,7 +20,7 @@ type Backend struct {
 // Open opens a driver and tests it against the reference scan. The name is the
 // backend's, for Info.
 func Open(name string, open func() (Driver, error)) (backend.TriggerBackend, error) {
-	b, err := New(name, open, Fastest)
+	b, err := New(name, open)
 	if err != nil {
 		return nil, err
 	}
@@ -31,14 +31,14 @@ func Open(name string, open func() (Driver, error)) (backend.TriggerBackend, err
 	return b, nil
 }
 
-// New is Open with a choice of variant and no test.
-func New(name string, open func() (Driver, error), variant Variant) (*Backend, error) {
+// New is Open with no test.
+func New(name string, open func() (Driver, error)) (*Backend, error) {
 	driver, err := openApart(open)
 	if err != nil {
 		return nil, err
 	}
 	b := &Backend{info: backend.Info{Backend: name, Device: driver.Name()}, driver: driver}
-	if b.engine, err = newEngine(driver, variant); err != nil {
+	if b.engine, err = newEngine(driver); err != nil {
 		_ = b.Close() // The first error is the cause.
 		return nil, err
 	}

@@ -22,9 +22,6 @@ type absentError string
 func (e absentError) Error() string      { return string(e) }
 func (absentError) Is(target error) bool { return target == ErrAbsent }
 
-// ErrUntimed marks a failure to read a device's clock, which harms nothing else.
-var ErrUntimed = errors.New("the device's clock could not be read")
-
 // Description is a device as its driver lists it.
 type Description struct {
 	Index      int // what Open takes
@@ -45,9 +42,7 @@ const (
 	KernelPlace
 	KernelStore
 	KernelAggregate
-	KernelElect
 	KernelScan
-	KernelScanLocal
 	KernelSettle
 	Kernels // their number
 )
@@ -56,7 +51,7 @@ const (
 func (k Kernel) String() string {
 	return [Kernels]string{
 		"clear_tables", "mark_changes", "place_rows", "store_changes", "aggregate_changes",
-		"elect_literals", "scan_global", "scan_local", "settle_changes",
+		"scan_clauses", "settle_changes",
 	}[k]
 }
 

@@ -29,7 +29,6 @@ type slot struct {
 // round's only one, unless a buffer grows or there are more reports than expected.
 type engine struct {
 	q       queue
-	chooser chooser
 	host    cputime.Meter // runs only between the driver's calls
 	charged time.Duration // how much of that the outcomes have had
 
@@ -46,15 +45,11 @@ type engine struct {
 	expected         int // reports of the next round, with a margin
 }
 
-func newEngine(driver Driver, variant Variant) (*engine, error) {
-	e := &engine{q: queue{driver: driver, limits: driver.Limits(), tenant: newTenant(driver.Identity())}, chooser: chooser{fixed: variant}}
+func newEngine(driver Driver) (*engine, error) {
+	e := &engine{q: queue{driver: driver, limits: driver.Limits(), tenant: newTenant(driver.Identity())}}
 	for k, threads := range e.q.limits.Threads {
-		switch k := Kernel(k); {
-		case threads > 0 && e.q.limits.Blocks > 0:
-		case (k == KernelElect || k == KernelScanLocal) && variant != Local:
-			e.chooser.fixed = Global
-		default:
-			e.q.fail("the kernel %s does not fit the device", k)
+		if threads == 0 || e.q.limits.Blocks == 0 {
+			e.q.fail("the kernel %s does not fit the device", Kernel(k))
 		}
 	}
 	return e, e.q.err
@@ -69,7 +64,6 @@ func (e *engine) forget() {
 	for i := range e.slots {
 		e.slots[i].round, e.slots[i].part = nil, part{}
 	}
-	e.chooser = chooser{fixed: e.chooser.fixed}
 	e.isReset, e.inFlight, e.plan = false, 0, plan{}
 	if release {
 		e.trim()
@@ -258,12 +252,6 @@ func (e *engine) finishPart(s *slot, out *backend.Outcome) (waiting int) {
 	e.reports = max(e.reports, min(e.expected, e.plan.reports))
 	if waiting = c.reports; waiting > s.room {
 		out.Reports, waiting = e.recoverReports(out.Reports, s, 0, s.clauses, waiting), 0
-	}
-	if len(s.part.groups) > 0 && e.chooser.due(s.clauses) {
-		e.chooser.trial(s.clauses, func(v Variant) (time.Duration, bool) {
-			launches := e.scan(s, v, 0, 0, s.clauses)
-			return q.time(func() { q.launch(launches) })
-		})
 	}
 	q.launch(q.limits.spread(KernelSettle, c.runs, e.rows.arg(), e.runs.arg(), e.top.arg(), number(e.plan.words), number(c.runs)))
 	return waiting

@@ -3,27 +3,12 @@ package gpu
 // This file lets the benchmarks look inside a round. The solver uses none of it.
 
 import (
-	"slices"
 	"time"
 
 	"github.com/trigsat/trigsat/internal/instrument"
 )
 
 var _ instrument.Device = (*Backend)(nil)
-
-// ScanKernels implements instrument.Device.
-func (b *Backend) ScanKernels() []string {
-	names := []string{KernelScan.String()}
-	if threads := b.engine.q.limits.Threads; threads[KernelScanLocal] > 0 && threads[KernelElect] > 0 {
-		names = append(names, KernelScanLocal.String())
-	}
-	return names
-}
-
-// ForceKernel implements instrument.Device.
-func (b *Backend) ForceKernel(name string) {
-	b.engine.chooser = chooser{fixed: Global + Variant(slices.Index(b.ScanKernels(), name))}
-}
 
 // Tighten implements instrument.Device.
 func (b *Backend) Tighten() { b.engine.q.tight = true }
@@ -63,7 +48,7 @@ func (s *stopwatch) Copy(dst Buffer, dstAt int, src Buffer, srcAt, words int) er
 
 func (s *stopwatch) Launch(l Launch) error {
 	total := &s.times.Tables
-	if l.Kernel == KernelScan || l.Kernel == KernelScanLocal {
+	if l.Kernel == KernelScan {
 		total = &s.times.Scan
 	}
 	return s.add(total, func() error { return s.Driver.Launch(l) })
@@ -79,9 +64,11 @@ func (b *Backend) Bandwidth() (bytesPerSecond float64, err error) {
 		words := min(bandwidthWords, int(q.freeBytes()/16), q.limits.words())
 		from, to := q.alloc(words), q.alloc(words)
 		for range 3 {
-			if took, timed := q.time(func() { q.copy(to, 0, from, 0, words) }); timed {
+			q.do(func() error {
+				took, err := q.driver.Time(func() error { return q.driver.Copy(to.handle, 0, from.handle, 0, words) })
 				bytesPerSecond = max(bytesPerSecond, 2*4*float64(words)/max(took, 1).Seconds())
-			}
+				return err
+			})
 		}
 		q.free(&from, &to)
 		return q.err

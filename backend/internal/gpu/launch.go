@@ -34,7 +34,7 @@ func (l *Limits) words() int { return int(min(l.BufferBytes/4, maxWords)) }
 // drivers compile a kernel again for each size.
 func (l *Limits) threads(k Kernel) int {
 	n := min(l.Threads[k], blockThreads)
-	if k == KernelScan || k == KernelScanLocal {
+	if k == KernelScan {
 		n = min(n, scanThreads)
 	}
 	if n > 32 {
@@ -52,36 +52,24 @@ func (l *Limits) spread(k Kernel, items int, args ...Arg) []Launch {
 	return []Launch{{k, min(ceilDiv(items, threads), l.Blocks, maxBlocks), threads, args}}
 }
 
-// sliced returns the launches of a scan kernel that test a range of clauses against so
+// sliced returns the launches of the scan that test a range of clauses against so
 // many groups. The kernel deals its clauses evenly to its blocks. Where the clauses are
 // few, each block gets fewer, so that the launch still fills the device.
-func (l *Limits) sliced(k Kernel, groups, first, end int, args ...Arg) []Launch {
+func (l *Limits) sliced(groups, first, end int, args ...Arg) []Launch {
 	pairs := launchPairs
 	if l.Watchdog {
 		pairs = watchedPairs
 	}
 	const unit = backend.BlockClauses
+	threads := l.threads(KernelScan)
 	units := ceilDiv(end-first, unit)
 	each := ceilDiv(units, ceilDiv(units, ceilDiv(pairs, unit*groups))) // units in a launch
-	slice := min(max(each/ceilDiv(l.Resident, l.threads(k)), 1), sliceClauses/unit)
+	slice := min(max(each/ceilDiv(l.Resident, threads), 1), sliceClauses/unit)
 	var launches []Launch
 	for first < end {
 		next := min(first+each*unit, end)
 		blocks := min(ceilDiv(next-first, slice*unit), l.Blocks, maxBlocks)
-		launches = append(launches, Launch{k, blocks, l.threads(k), slices.Concat(args, []Arg{number(first), number(next)})})
-		first = next
-	}
-	return launches
-}
-
-// tiled returns the launches that elect literals for a range of clauses, with a block for each tile.
-func (l *Limits) tiled(first, end int, args ...Arg) []Launch {
-	var launches []Launch
-	for first < end {
-		tile := first / tileClauses
-		blocks := min(ceilDiv(end, tileClauses)-tile, l.Blocks)
-		next := min((tile+blocks)*tileClauses, end)
-		launches = append(launches, Launch{KernelElect, blocks, l.threads(KernelElect), slices.Concat(args, []Arg{number(first), number(next)})})
+		launches = append(launches, Launch{KernelScan, blocks, threads, slices.Concat(args, []Arg{number(first), number(next)})})
 		first = next
 	}
 	return launches

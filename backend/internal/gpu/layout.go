@@ -10,8 +10,6 @@ import (
 // These mirror the kernel source. Sizes are in words.
 const (
 	scanThreads = 128
-	tileClauses = 4096
-	hotSlots    = 512
 
 	headerWords   = 10 // Round
 	workerWords   = 3

@@ -20,9 +20,6 @@ type pool struct {
 	sent       int // clauses on the device, or queued for it
 
 	buffers [arrays]buffer
-
-	elected        buffer // each tile's literals for the scan in shared memory
-	electedClauses int
 }
 
 // batch is the clauses that follow those sent, as a range of each array. The
@@ -34,7 +31,7 @@ type batch struct {
 
 func (b *batch) size() int { return b.words[arrayHeads] + b.words[arrayStarts] + b.words[arrayTails] }
 
-func (p *pool) forget() { *p = pool{buffers: p.buffers, elected: p.elected} }
+func (p *pool) forget() { *p = pool{buffers: p.buffers} }
 
 // arrayBounds returns the most words in each array of a store of so many bytes.
 // A clause has four words of head for its one start.
@@ -52,13 +49,12 @@ func (p *pool) shrink(q *queue, poolBytes int64, slack int) {
 	for a, most := range arrayBounds(poolBytes) {
 		q.trim(&p.buffers[a], most+slack)
 	}
-	q.trim(&p.elected, slack)
 }
 
 // track notes what the store holds now.
 func (p *pool) track(store *backend.Store) {
 	if store.Generation() != p.generation {
-		p.sent, p.electedClauses = 0, 0
+		p.sent = 0
 	}
 	p.store, p.generation, p.clauses = store, store.Generation(), store.Len()
 }
@@ -115,13 +111,4 @@ func (p *pool) receive(q *queue, b *batch, input buffer, from int, poolBytes int
 		from += b.words[a]
 	}
 	p.sent = b.end
-}
-
-// elect chooses literals for the tiles that have gained clauses.
-func (p *pool) elect(q *queue, clauses int) {
-	if q.reserve(&p.elected, ceilDiv(clauses, tileClauses)*hotSlots, maxWords, 0) {
-		p.electedClauses = 0
-	}
-	q.launch(q.limits.tiled(p.electedClauses, clauses, p.buffers[arrayHeads].arg(), p.elected.arg()))
-	p.electedClauses = clauses
 }

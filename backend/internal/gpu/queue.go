@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/trigsat/trigsat/backend"
 )
@@ -173,21 +172,6 @@ func (q *queue) launch(launches []Launch) {
 	for _, l := range launches {
 		q.do(func() error { return q.driver.Launch(l) })
 	}
-}
-
-// time waits for the work that a function queues, and reports whether it could time it.
-func (q *queue) time(queue func()) (took time.Duration, timed bool) {
-	q.do(func() (err error) {
-		took, err = q.driver.Time(func() error {
-			queue()
-			return q.err
-		})
-		if timed = err == nil; errors.Is(err, ErrUntimed) {
-			return nil
-		}
-		return err
-	})
-	return took, timed
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }

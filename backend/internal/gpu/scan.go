@@ -7,6 +7,8 @@ const (
 	firstReports = 4096
 	// leastExpected is reports that cost next to nothing to read.
 	leastExpected = 1024
+	// mostFetched is the reports that take about as long to read as a second wait does.
+	mostFetched = 1 << 16
 )
 
 // counts is what a part's kernels found.
@@ -23,31 +25,17 @@ func (e *engine) clearOutput(s *slot) {
 	e.q.copy(e.output, 0, s.input, zerosAt, countsWords)
 }
 
-// scan returns the launches that test a range of clauses, having queued what they need.
-func (e *engine) scan(s *slot, v Variant, capacity, first, end int) []Launch {
-	if len(s.part.groups) == 0 || first == end {
-		return nil
-	}
-	p, kernel := &e.pool, KernelScan
-	args := []Arg{
-		s.input.arg(), e.rows.arg(), e.statuses.arg(), e.top.arg(),
-		p.buffers[arrayHeads].arg(), p.buffers[arrayStarts].arg(), p.buffers[arrayTails].arg(),
-		e.output.arg(), number(capacity),
-	}
-	if v == Local {
-		p.elect(&e.q, s.clauses)
-		kernel, args = KernelScanLocal, append(args, p.elected.arg())
-	}
-	return e.q.limits.sliced(kernel, len(s.part.groups), first, end, args...)
-}
-
-// startScan queues a scan, and the reading of its counts and of the reports
-// that it is expected to give.
+// startScan queues the scan of a range of clauses, and the reading of its counts and
+// of the reports that it is expected to give.
 func (e *engine) startScan(s *slot, first, end int) {
-	q := &e.q
-	q.launch(e.scan(s, e.chooser.variant(), s.room, first, end))
+	q, pool := &e.q, &e.pool.buffers
+	if groups := len(s.part.groups); groups > 0 && first < end {
+		q.launch(q.limits.sliced(groups, first, end,
+			s.input.arg(), e.rows.arg(), e.statuses.arg(), e.top.arg(),
+			pool[arrayHeads].arg(), pool[arrayStarts].arg(), pool[arrayTails].arg(), e.output.arg(), number(s.room)))
+	}
 	if q.err == nil {
-		s.fetched = min(e.expected, s.room)
+		s.fetched = min(e.expected, s.room, mostFetched)
 		q.read(s.results[:countsWords+s.fetched*reportWords], e.output, 0)
 		q.do(q.driver.Mark)
 	}

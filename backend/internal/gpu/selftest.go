@@ -10,23 +10,15 @@ import (
 	"github.com/trigsat/trigsat/backend"
 )
 
-// selfTest runs every kernel that fits the device against the reference scan,
+// selfTest runs every kernel against the reference scan,
 // and leaves the engine waiting for a reset. The rounds that follow use its buffers.
 func (e *engine) selfTest() error {
-	fixed := e.chooser.fixed
-	variants := []Variant{Global, Local}
-	if fixed != Fastest {
-		variants = []Variant{fixed}
-	}
-	for _, e.chooser.fixed = range variants {
-		// The first shape has several groups in a lane, the second two words of lanes.
-		for _, shape := range []backend.Shape{{Vars: 24, Workers: 3, Depth: 12}, {Vars: 24, Workers: 34, Depth: 1}} {
-			if err := e.testShape(shape); err != nil {
-				return err
-			}
+	// The first shape has several groups in a lane, the second two words of lanes.
+	for _, shape := range []backend.Shape{{Vars: 24, Workers: 3, Depth: 12}, {Vars: 24, Workers: 34, Depth: 1}} {
+		if err := e.testShape(shape); err != nil {
+			return err
 		}
 	}
-	e.chooser.fixed = fixed
 	e.forget()
 	return e.q.err
 }

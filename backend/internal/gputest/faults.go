@@ -9,6 +9,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
+	"github.com/trigsat/trigsat/internal/instrument"
 )
 
 // Faulty is an API whose calls can be made to fail.
@@ -63,7 +64,11 @@ func (f Faulty) run() (usesAtStart int, err error) {
 		return 0, err
 	}
 	usesAtStart = f.Seen()
-	return usesAtStart, cmp.Or(Busy.Run(b), b.Close())
+	err = Busy.Run(b)
+	if err == nil {
+		_, err = b.(instrument.Device).Time(func() error { return b.Reset(Busy.Shape) }) // That reads the clock.
+	}
+	return usesAtStart, cmp.Or(err, b.Close())
 }
 
 // spread returns evenly spaced uses after from, up to to.

@@ -28,24 +28,17 @@ func Size() backendtest.Size {
 	return backendtest.Small
 }
 
-// Variants names the scan's kernels, for subtests.
-var Variants = map[string]gpu.Variant{"global": gpu.Global, "local": gpu.Local}
-
-// Conform runs the conformance suite with each of the scan's kernels. At the small size
-// the buffers are tight, so that the driver sees any overrun.
+// Conform runs the conformance suite. At the small size the buffers are tight, so that
+// the driver sees any overrun.
 func Conform(t *testing.T, open func() (gpu.Driver, error), size backendtest.Size) {
 	t.Helper()
-	for name, variant := range Variants {
-		t.Run(name, func(t *testing.T) {
-			backendtest.Run(t, func() (backend.TriggerBackend, error) {
-				b, err := gpu.New("test", open, variant)
-				if err == nil && size == backendtest.Small {
-					b.Tighten()
-				}
-				return b, err
-			}, size)
-		})
-	}
+	backendtest.Run(t, func() (backend.TriggerBackend, error) {
+		b, err := gpu.New("test", open)
+		if err == nil && size == backendtest.Small {
+			b.Tighten()
+		}
+		return b, err
+	}, size)
 }
 
 // Work is a run whose clauses trigger often.
@@ -54,8 +47,7 @@ type Work struct {
 	Clauses []int // added before each round
 }
 
-// Busy makes a backend use every call of its driver: its pool and its output
-// grow with a round in flight, and it is large enough to time the variants.
+// Busy makes a backend's pool and its output grow with a round in flight.
 var Busy = Work{backend.Shape{Vars: 16, Workers: 2, Depth: 1}, []int{50, 4100, 10}}
 
 // Run keeps two rounds in flight, and stops at the first error. A difference

@@ -2,7 +2,6 @@ package gputest
 
 import (
 	"testing"
-	"time"
 
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 )
@@ -10,24 +9,22 @@ import (
 // Spy is a driver that watches another, and can bend its answers.
 type Spy struct {
 	gpu.Driver
-	Written  int64        // bytes
-	Launches []gpu.Launch // but not the timed ones
-	Timed    int
+	Written  int64 // bytes
+	Launches []gpu.Launch
 	Waits    int
 	Buffers  int // that are allocated
 	Allocs   int // ever
 
-	Took   map[gpu.Kernel]time.Duration // if not nil, what Time returns
-	OnRead func(words []uint32)         // if not nil, may change what was read
-	Limit  func(*gpu.Limits)            // if not nil, may change the limits
+	OnRead func(words []uint32) // if not nil, may change what was read
+	Limit  func(*gpu.Limits)    // if not nil, may change the limits
 
 	read []uint32
 }
 
 // Backend returns a backend on the spy, which closes when the test ends.
-func (s *Spy) Backend(t testing.TB, open func() (gpu.Driver, error), variant gpu.Variant) *gpu.Backend {
+func (s *Spy) Backend(t testing.TB, open func() (gpu.Driver, error)) *gpu.Backend {
 	t.Helper()
-	b, err := gpu.New("test", s.Over(open), variant)
+	b, err := gpu.New("test", s.Over(open))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -114,16 +111,4 @@ func (s *Spy) Limits() gpu.Limits {
 func (s *Spy) Launch(l gpu.Launch) error {
 	s.Launches = append(s.Launches, l)
 	return s.Driver.Launch(l)
-}
-
-// Time implements gpu.Driver.
-func (s *Spy) Time(queue func() error) (time.Duration, error) {
-	s.Timed++
-	before := len(s.Launches)
-	took, err := s.Driver.Time(queue)
-	if s.Took != nil {
-		took = s.Took[s.Launches[before].Kernel]
-	}
-	s.Launches = s.Launches[:before]
-	return took, err
 }

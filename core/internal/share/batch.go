@@ -59,23 +59,36 @@ type rewriting struct {
 	images   cnf.Renumbering
 	from, to proof.Prover
 	image    []cnf.Lit
+	inImage  []bool // by new literal; all false between clauses
 }
 
 // clause swaps a clause for its image in the proof. It reports false if there
 // is no image to keep. An empty one is left for the workers to find.
 func (r *rewriting) clause(lits []cnf.Lit) ([]cnf.Lit, bool) {
-	var ok bool
-	r.image, ok = r.images.Clause(r.image, lits)
-	if ok = ok && len(r.image) > 0; ok {
+	ok := r.translate(lits) && len(r.image) > 0
+	for _, l := range r.image {
+		r.inImage[l] = false
+	}
+	if ok {
 		r.to.Add(r.image)
 	}
 	r.from.Delete(lits)
-	if len(r.image) == len(lits) {
-		for i, l := range lits {
-			r.image[i] = r.images.Lit(l) // The order of literals is worth keeping.
+	return r.image, ok
+}
+
+// translate is cnf.Renumbering.Clause without its sort, which would take most of the
+// time and lose the order of the literals. It leaves them marked in inImage.
+func (r *rewriting) translate(lits []cnf.Lit) bool {
+	r.image, r.inImage = r.image[:0], flat.Extend(r.inImage, max(len(r.inImage), 2*len(r.to.Names)))
+	for _, l := range lits {
+		switch image := r.images.Lit(l); {
+		case image == cnf.True || image == cnf.Gone || r.inImage[image.Not()]:
+			return false
+		case image != cnf.False && !r.inImage[image]:
+			r.image, r.inImage[image] = append(r.image, image), true
 		}
 	}
-	return r.image, ok
+	return true
 }
 
 // batch returns the images of a batch's clauses from the first on.

@@ -2,6 +2,7 @@ package share
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 	"time"
@@ -70,7 +71,7 @@ func BenchmarkStops(b *testing.B) {
 			for range stageWorkers {
 				s.AddPort()
 			}
-			s.pool.turn.Lock()
+			s.pool.turn.packets.Store(math.MinInt32)
 			s.begin(0)
 			period := func() {
 				for _, p := range s.ports {

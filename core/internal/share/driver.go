@@ -32,7 +32,7 @@ type flight struct {
 }
 
 // driver runs a device's rounds, on a goroutine that lasts while groups wait. It
-// only hands groups to the device and reports to their groups. Nobody waits for
+// hands groups to the device and reports to their groups, and updates the pool meanwhile. Nobody waits for
 // it, except in deterministic mode.
 type driver struct {
 	hub             *Hub
@@ -204,6 +204,9 @@ func (d *driver) mayFollow(v *view, backlog bool) bool {
 func (d *driver) collect() bool {
 	if len(d.flights) == 0 {
 		return false
+	}
+	if d.hub.eager(d.ready) && !d.hub.cfg.Deterministic {
+		d.hub.pool.takeTurn()
 	}
 	f := d.flights[0]
 	d.flights = slices.Delete(d.flights, 0, 1)

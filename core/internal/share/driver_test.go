@@ -109,3 +109,20 @@ func TestNobodyWaitsForADeviceThatHangs(t *testing.T) {
 		s.wantImports(1, lits{1, 2, 3})
 	})
 }
+
+// One worker's two exchanges are too few for a worker's turn.
+func TestAGPUsDriverUpdatesThePool(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newStage(t, false, new(fakeDevice), nil)
+		s.pool.turn.packets.Store(0)
+		s.learn(0, 1, 2, 3)
+		for range 2 {
+			s.snapshot(0, -1)
+			s.ports[0].Exchange(0)
+			synctest.Wait()
+		}
+		if got := s.pool.view.Load().store.Len(); got != 1 {
+			t.Errorf("the pool has %d clauses", got)
+		}
+	})
+}

@@ -1,6 +1,7 @@
 package share
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -62,7 +63,7 @@ func newNodeStage(t *testing.T, budget float64, change func(*Options)) (*stage, 
 	for range stageWorkers {
 		s.AddPort()
 	}
-	s.pool.turn.Lock()
+	s.pool.turn.packets.Store(math.MinInt32)
 	s.begin(0)
 	return s, n
 }

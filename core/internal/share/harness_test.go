@@ -3,6 +3,7 @@ package share
 import (
 	"bytes"
 	"runtime"
+	"math"
 	"slices"
 	"testing"
 
@@ -69,7 +70,7 @@ func newStage(t testing.TB, direct bool, device backend.TriggerBackend, change f
 	for range stageWorkers {
 		s.AddPort()
 	}
-	s.pool.turn.Lock() // The pool is updated when the test says so.
+	s.pool.turn.packets.Store(math.MinInt32) // The pool is updated when the test says so.
 	s.begin(0)
 	t.Cleanup(s.cfg.Device.Close)
 	return s

@@ -39,27 +39,29 @@ type usage struct {
 }
 
 // pool holds the clauses that rounds test, and a copy of each in the proof. The
-// workers take turns to update it, for a bounded time each. Whoever holds turn owns
+// workers and a GPU's driver take turns to update it, for a bounded time each. Whoever holds turn owns
 // the fields after it.
 type pool struct {
 	hub  *Hub
 	view atomic.Pointer[view]
 	busy cputime.Meter
 
-	turn    turn
-	reader  reader
-	oldest  []generation // by worker, as its last packet gave it
-	layout  *layout
-	updated bool // in this phase
-	current *segment
-	next    chan *segment // a larger one that is being allocated, or nil
-	quick   bool          // that one is small, and was there at once
-	sources []*source     // earlier segments, oldest first
-	clock   stamp
-	sizing  sizing
-	prover  proof.Prover
-	lits    []cnf.Lit
-	stats   Stats
+	turn      turn
+	reader    reader
+	oldest    []generation // by worker, as its last packet gave it
+	layout    *layout
+	open      bool // a phase is under way
+	updated   bool // in this phase
+	current   *segment
+	next      chan *segment // a larger one that is being allocated, or nil
+	quick     bool          // that one is small, and was there at once
+	sources   []*source     // earlier segments, oldest first
+	clock     stamp
+	sizing    sizing
+	prover    proof.Prover
+	lits      []cnf.Lit
+	rewriting rewriting
+	stats     Stats
 
 	tailWords, tailsSeen int // for the mean length of a tail
 }
@@ -77,8 +79,10 @@ func (p *pool) follow() {
 
 // begin makes a layout for the phase, unless the last one will do.
 func (p *pool) begin() {
+	p.turn.Lock()
+	defer p.turn.Unlock()
 	h := p.hub
-	p.prover.Names, p.updated = h.phase.Names, false
+	p.prover.Names, p.open, p.updated = h.phase.Names, true, false
 	vars := len(h.phase.Names) - 1
 	if old := p.layout; old == nil || vars > old.Vars || len(h.ports) != old.Workers {
 		if old != nil {
@@ -93,7 +97,9 @@ func (p *pool) begin() {
 // end takes the workers' last packets. Phases that are all too short for an update must
 // not leave the pool to grow.
 func (p *pool) end() {
-	if !p.updated {
+	p.turn.Lock()
+	defer p.turn.Unlock()
+	if p.open = false; !p.updated {
 		p.update(nil)
 		return
 	}
@@ -101,11 +107,30 @@ func (p *pool) end() {
 	p.publish()
 }
 
-// offerTurn updates the pool, if that is due.
-func (p *pool) offerTurn() {
-	if p.turn.offer(len(p.hub.ports)) {
+// driversLead is the periods for which the workers leave the pool to a GPU's driver.
+// They step in if that is busy with a long round, or has too many workers to keep up with.
+const driversLead = 3
+
+// offerTurn has a worker update the pool, if that is due.
+func (p *pool) offerTurn(onGPU bool) {
+	packets := len(p.hub.ports)
+	if onGPU {
+		packets *= driversLead
+	}
+	if p.turn.offer(packets) {
 		defer p.turn.Unlock()
 		p.update(nil)
+	}
+}
+
+// takeTurn has a GPU's driver update the pool while the GPU runs a round. That takes no
+// time from the search, and keeps the pool's clauses out of a worker's caches.
+func (p *pool) takeTurn() {
+	if p.turn.take(1) {
+		defer p.turn.Unlock()
+		if p.open {
+			p.update(nil)
+		}
 	}
 }
 

@@ -87,7 +87,7 @@ func (p *Port) Exchange(clock uint64) (uint64, bool) {
 			h.gateway.offerTurn()
 		}
 		if h.pool != nil {
-			h.pool.offerTurn()
+			h.pool.offerTurn(p.scans.eager)
 		}
 	}
 	return uint64(h.opts.PeriodTicks), !h.over.Load()

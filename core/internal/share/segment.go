@@ -240,7 +240,8 @@ func (p *pool) unread(s *source) bool {
 }
 
 func (p *pool) move(s *source, clauses int) {
-	r := rewriting{images: s.images, from: proof.Prover{Log: s.deferred, Names: s.names}, to: p.prover}
+	r := &p.rewriting
+	r.images, r.from, r.to = s.images, proof.Prover{Log: s.deferred, Names: s.names}, p.prover
 	if p.unread(s) {
 		r.from.Log = p.prover.Log
 	}

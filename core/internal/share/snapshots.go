@@ -155,12 +155,23 @@ func (p *Port) seal() {
 	s := &p.scans
 	g := s.recorder.close()
 	g.changes, s.sealed = len(g.Changes), append(s.sealed, g)
-	if s.ranker == nil && s.view.limit >= p.hub.opts.OrderFrom {
+	if s.ranker == nil && p.orderPays() {
 		s.ranker = litorder.New(backend.Shape{Vars: s.layout.Vars, Workers: 1})
 	}
 	if s.ranker != nil {
 		s.ranker.Observe(&backend.Round{Groups: []backend.Group{g.Group}})
 	}
+}
+
+// orderPays reports whether to order the literals of the pool's new clauses. That makes
+// scans cheaper, and takes about 2% of a worker's time. A GPU has time to spare until
+// the pool comes near its limit.
+func (p *Port) orderPays() bool {
+	v, least := p.scans.view, p.hub.opts.OrderFrom
+	if p.scans.eager {
+		return v.store.Len() >= max(least, v.limit/2)
+	}
+	return v.limit >= least
 }
 
 // send returns the groups that are due for a round, ready to go over a link.

@@ -11,10 +11,16 @@ type turn struct {
 	packets atomic.Int64 // published since the last turn
 }
 
-// offer follows each packet. It takes the turn if there is a packet for each worker,
-// and nobody else has it. The caller then unlocks it.
-func (t *turn) offer(workers int) bool {
-	if t.packets.Add(1) < int64(workers) || !t.TryLock() {
+// offer follows each packet, and then tries to take the turn.
+func (t *turn) offer(packets int) bool {
+	t.packets.Add(1)
+	return t.take(packets)
+}
+
+// take takes the turn if so many packets have come, and nobody else has it. The caller
+// then unlocks it.
+func (t *turn) take(packets int) bool {
+	if t.packets.Load() < int64(packets) || !t.TryLock() {
 		return false
 	}
 	t.packets.Store(0)

@@ -18,45 +18,29 @@ import (
 // suiteLimit is far more than a device needs for the suite, even under a sanitizer.
 const suiteLimit = 30 * time.Minute
 
-// Suite runs only the conformance suite, once with each scan kernel of each listed device.
+// Suite runs only the conformance suite on each listed device.
 // At the small size the buffers have no spare room, so a sanitizer sees any overrun.
 func Suite(ctx context.Context, entries []device.Entry, full bool, out io.Writer) error {
 	fmt.Fprintf(out, "\nConformance: %d scenarios against the reference scan\n", len(conformance.Scenarios))
-	var all []*subject
-	for _, whole := range subjectsOf(entries) {
-		for _, s := range whole.byKernel(!full) {
-			_, s.failure = within(ctx, suiteLimit, func() (int, error) { return s.conform(full) })
-			fmt.Fprintf(out, "  %-20s %s\n", s.name, verdict(s.failure))
-			all = append(all, s)
+	subjects := subjectsOf(entries)
+	for _, s := range subjects {
+		if !full {
+			s.open = tightened(s.open)
 		}
+		_, s.failure = within(ctx, suiteLimit, func() (int, error) { return s.conform(full) })
+		fmt.Fprintf(out, "  %-20s %s\n", s.name, verdict(s.failure))
 	}
-	return failures(ctx, all)
+	return failures(ctx, subjects)
 }
 
-// byKernel returns a subject for each of a device's scan kernels. A subject that is
-// no device, or does not open, stands for itself.
-func (s *subject) byKernel(tight bool) (subjects []*subject) {
-	b, err := s.open()
-	if err != nil {
-		return []*subject{s}
+func tightened(open func() (backend.TriggerBackend, error)) func() (backend.TriggerBackend, error) {
+	return func() (backend.TriggerBackend, error) {
+		b, err := open()
+		if d, ok := b.(instrument.Device); ok {
+			d.Tighten()
+		}
+		return b, err
 	}
-	defer func() { _ = b.Close() }() // The suite tests Close.
-	d, ok := b.(instrument.Device)
-	if !ok {
-		return []*subject{s}
-	}
-	for _, kernel := range d.ScanKernels() {
-		subjects = append(subjects, &subject{name: s.name + " " + kernel, open: func() (backend.TriggerBackend, error) {
-			b, err := s.open()
-			if d, ok := b.(instrument.Device); ok {
-				if d.ForceKernel(kernel); tight {
-					d.Tighten()
-				}
-			}
-			return b, err
-		}})
-	}
-	return subjects
 }
 
 // conform returns the number of scenarios passed. They share a backend where they

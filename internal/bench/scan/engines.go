@@ -66,25 +66,17 @@ func (b *bench) openDevices(entry device.Entry) (failures error) {
 	return failures
 }
 
-// openDevice adds an engine for each of a device's scan kernels.
 func (b *bench) openDevice(api string, d device.Device) error {
-	name, bandwidth := fmt.Sprintf("%s %d", api, d.Index), 0.0
-	for i, kernels := 0, 1; i < kernels; i++ {
-		opened, err := device.Open(api, d.Index)
-		if err != nil {
-			return err
-		}
-		inside := opened.(instrument.Device)
-		kernel := inside.ScanKernels()[i]
-		inside.ForceKernel(kernel)
-		if i == 0 {
-			kernels = len(inside.ScanKernels())
-			if bandwidth, err = inside.Bandwidth(); err != nil {
-				return errors.Join(err, opened.Close())
-			}
-		}
-		b.engines = append(b.engines, &engine{TriggerBackend: opened, name: name + " " + kernel, kernel: kernel, bandwidth: bandwidth, emulated: !d.GPU})
+	opened, err := device.Open(api, d.Index)
+	if err != nil {
+		return err
 	}
+	bandwidth, err := opened.(instrument.Device).Bandwidth()
+	if err != nil {
+		return errors.Join(err, opened.Close())
+	}
+	name := fmt.Sprintf("%s %d", api, d.Index)
+	b.engines = append(b.engines, &engine{TriggerBackend: opened, name: name, bandwidth: bandwidth, emulated: !d.GPU})
 	kind := ""
 	if !d.GPU {
 		kind = ", which is not a GPU and may use all cores"

@@ -33,7 +33,6 @@ type result struct {
 	Device  string `json:"device"`
 	SIMD    string `json:"simd"`
 	Threads int    `json:"threads,omitempty"` // of the CPU backend
-	Kernel  string `json:"kernel,omitempty"`  // of a device
 
 	Clauses         int     `json:"clauses"`
 	RecordedClauses int     `json:"recorded_clauses"`
@@ -208,13 +207,13 @@ func (b *bench) measure(ctx context.Context, input string, t *tape, s *script, p
 			base = float64(clauses) / seconds
 		}
 		r := &result{
-			Format: formatVersion, Input: input, Backend: info.Backend, Device: info.Device, SIMD: info.SIMD, Threads: e.threads, Kernel: e.kernel,
+			Format: formatVersion, Input: input, Backend: info.Backend, Device: info.Device, SIMD: info.SIMD, Threads: e.threads,
 			Clauses: clauses, RecordedClauses: len(t.clauses), MeanLength: t.meanLength(), Variables: t.vars,
 			Groups: at.groups, Workers: s.shape.Workers, Rounds: len(s.takes), Positives: timed.positives,
 			Rate: float64(clauses) / seconds, RoundSeconds: seconds, Ratio: float64(clauses) / seconds / base, Bandwidth: b.bandwidth,
 			engine: e,
 		}
-		if d, n := timed.device, float64(r.Rounds); e.kernel != "" {
+		if d, n := timed.device, float64(r.Rounds); e.bandwidth > 0 {
 			r.OnDevice = &onDevice{d.Copies.Seconds() / n, d.Tables.Seconds() / n, d.Scan.Seconds() / n, e.bandwidth}
 		}
 		for _, reports := range timed.reports {

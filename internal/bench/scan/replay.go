@@ -31,8 +31,7 @@ type engine struct {
 	name      string
 	reference bool
 	threads   int     // of the CPU backend
-	kernel    string  // a device's scan kernel
-	bandwidth float64 // a device's, in bytes a second
+	bandwidth float64 // a device's, in bytes a second; 0 for any other
 	emulated  bool    // a device that is not a GPU
 }
 

@@ -15,13 +15,8 @@ import (
 	"github.com/trigsat/trigsat/internal/bench/rounds"
 )
 
-const (
-	// warmUp is the rounds in which a backend chooses between its scan kernels.
-	// The stand-in's clock counts sectors, so it takes the one that reads fewer.
-	warmUp = 4
-	// wideDevice is the stand-in's device whose blocks may have a GPU's size.
-	wideDevice = "3"
-)
+// wideDevice is the stand-in's device whose blocks may have a GPU's size.
+const wideDevice = "3"
 
 // counts is the stand-in's struct Tally.
 type counts struct{ read, written, instructions, busyLanes uint64 }
@@ -83,8 +78,9 @@ func count(r *rounds.Recording, depth int) (t tally, err error) {
 		}
 		return nil
 	}
+	// The first rounds grow the room for reports, which repeats a scan.
 	seek := []backend.Round{r.Seek}
-	if err := play(slices.Concat(seek, slices.Repeat(r.Rounds(1), warmUp)[:warmUp-1], seek)...); err != nil {
+	if err := play(slices.Concat(seek, r.Rounds(1)[:1], seek)...); err != nil {
 		return t, err
 	}
 	counted := r.Rounds(depth)

@@ -103,9 +103,10 @@ func scan(ctx context.Context, t *trial) {
 	for i, size := range []string{"small", "large"} {
 		t.do(ctx, "scan-"+size+"-20M", 1/(2.5-float64(i)), nil, bench(chosen[size], "5M,20M", "15,30", "cuda,cpu")...)
 	}
-	// The launches that are skipped are the self-test's.
+	// The launches that are skipped are the self-test's and the first play's. Of two rounds in a row,
+	// one has a recorded round's groups, and the other only sets the workers' assignments for that.
 	t.do(ctx, "ncu", 1, nil, append([]string{
-		"ncu", "--clock-control", "none", "--kernel-name", "regex:scan", "--launch-skip", "25", "--launch-count", "1",
+		"ncu", "--clock-control", "none", "--kernel-name", "regex:scan", "--launch-skip", "20", "--launch-count", "2",
 		"--section", "SpeedOfLight", "--section", "MemoryWorkloadAnalysis", "--section", "Occupancy", "--section", "WarpStateStats",
 	}, bench(chosen["small"], "5M", "15", "cuda")...)...)
 }
