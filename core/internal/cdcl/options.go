@@ -39,8 +39,6 @@ type Options struct {
 	Tier1          float64 `knob:"tier1" default:"0.4" range:"0,1" help:"share of clause uses that tier 1 covers"`
 	Tier2          float64 `knob:"tier2" default:"0.9" range:"0,1" help:"share of clause uses that tiers 1 and 2 cover"`
 
-	PooledTiers float64 `knob:"pooled-tiers" default:"0.5" range:"0,1" help:"scales both shares while a device's pool hands back what a worker deletes"`
-
 	Vivify         bool    `knob:"vivify" default:"1" range:"0,1" help:"shorten learned clauses by propagation"`
 	VivifyInterval int     `knob:"vivify-interval" default:"5000" range:"1,1e9" help:"base conflicts between vivifications"`
 	VivifyEffort   float64 `knob:"vivify-effort" default:"0.25" range:"0,100" help:"vivification's share of search ticks"`

@@ -29,7 +29,6 @@ const linearPart = 8
 type reducer struct {
 	next       uint64 // reduce at this many conflicts
 	candidates []flat.Keyed
-	pooled     bool // see SetPooled
 	// allowance bounds the words of learned clauses; 0 is no bound.
 	allowance int
 }
@@ -40,10 +39,6 @@ func (w *Worker) SetAllowance(bytes int64) {
 	// A word in the arena brings about another with it: watches and slack.
 	w.reducer.allowance = int((bytes + 7) / 8)
 }
-
-// SetPooled says whether a deleted clause will soon come back if it is needed. The
-// worker then keeps fewer.
-func (w *Worker) SetPooled(pooled bool) { w.reducer.pooled = pooled }
 
 // LearnedWords returns the size of the long learned clauses.
 func (w *Worker) LearnedWords() int { return w.clauses.learned }

@@ -23,14 +23,7 @@ func (t *tiers) of(stable bool) *[64]uint64 {
 
 func (t *tiers) count(stable bool, glue uint16) { t.of(stable)[min(glue, 63)]++ }
 
-// updateTiers narrows the tiers while a pool hands back what they let go.
-func (w *Worker) updateTiers() {
-	one, two := w.opts.Tier1, w.opts.Tier2
-	if scale := w.opts.PooledTiers; w.reducer.pooled {
-		one, two = one*scale*scale, two*scale
-	}
-	w.tiers.update(w.mode.stable, one, two)
-}
+func (w *Worker) updateTiers() { w.tiers.update(w.mode.stable, w.opts.Tier1, w.opts.Tier2) }
 
 // update moves the limits so that they cover the given shares of a mode's uses.
 func (t *tiers) update(stable bool, one, two float64) {

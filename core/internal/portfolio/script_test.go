@@ -77,7 +77,6 @@ func (*scripted) Units() []cnf.Lit       { return nil }
 func (*scripted) Best(int) *cnf.Clauses  { return new(cnf.Clauses) }
 func (*scripted) Prefer([]cnf.Lit)       {}
 func (*scripted) SetAllowance(int64)     {}
-func (*scripted) SetPooled(bool)         {}
 func (*scripted) SetMeter(cdcl.UseMeter) {}
 
 // never is a script with no answer.

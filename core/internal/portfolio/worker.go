@@ -30,7 +30,6 @@ type search interface {
 	Renumber(to cnf.Renumbered, prover cdcl.Prover, stopped func() bool) cnf.Cursor
 
 	SetAllowance(bytes int64)
-	SetPooled(pooled bool)
 	SetMeter(meter cdcl.UseMeter)
 	Stats() *cdcl.Stats
 	Bytes() int64
@@ -199,7 +198,6 @@ func (w *worker) Pace() (ticks, conflicts uint64, ok bool) {
 	if ticks, ok = w.exchange(); !ok {
 		return 0, 0, false
 	}
-	w.search.SetPooled(w.Pooled())
 	conflicts = w.task.conflicts - w.spent()
 	if w.task.simplifies {
 		wait := w.untilSimplification()

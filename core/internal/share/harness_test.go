@@ -2,8 +2,8 @@ package share
 
 import (
 	"bytes"
-	"runtime"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -46,7 +46,7 @@ type stage struct {
 // stageOptions make each conflict a group, and each group a round. The pool takes all clauses.
 func stageOptions() Options {
 	opts := knob.Defaults[Options]()
-	opts.GroupSize, opts.ScanGroups, opts.ScanStride, opts.ScanIntake = 1, 1, 1, 1
+	opts.GroupSize, opts.ScanGroups, opts.ScanStride, opts.RoundStride, opts.ScanIntake = 1, 1, 1, 1, 1
 	opts.DirectGlue, opts.DirectBudget, opts.ReportBudget = 6, 1e6, 1e6
 	return opts
 }

@@ -104,12 +104,12 @@ func reportTime(t *testing.T, clauses int, model float64) (arrived, span uint64)
 
 func TestModelDeviceReportsWhenItWouldHaveFinished(t *testing.T) {
 	const clauses = 3200
-	// At 16 M tests a second the round takes 200 µs, from the end of the first period.
-	const took = 200_000 / nanosecondsPerTick
-	if arrived, span := reportTime(t, clauses, 16); arrived != testPeriod+took || span > arrived+2*testPeriod {
+	// At 16 M tests a second the scan takes 200 µs, from the end of the first period.
+	const took = modelRoundTicks + 200_000/nanosecondsPerTick
+	if arrived, span := reportTime(t, clauses, 16); arrived != testPeriod+took || span < arrived+modelWorkerTicks(2, 1) || span > arrived+2*testPeriod {
 		t.Errorf("the report came after %d ticks, and the span is %d", arrived, span)
 	}
-	if arrived, _ := reportTime(t, clauses, 1e6); arrived != 2*testPeriod {
+	if arrived, _ := reportTime(t, clauses, 1e6); arrived != testPeriod+modelRoundTicks {
 		t.Errorf("a fast device's report came after %d ticks", arrived)
 	}
 }

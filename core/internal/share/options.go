@@ -21,6 +21,7 @@ type Options struct {
 	ScanIntake float64 `knob:"scan-intake" default:"0.5" range:"0,1" help:"share of the clauses, lowest glue first, that enter the pool there"`
 	ScanGroups int     `knob:"scan-groups" default:"8" range:"1,32" help:"groups that a worker gathers for one scan on the CPU"`
 
+	RoundStride    int     `knob:"round-stride" default:"2" range:"1,1e6" help:"conflicts from one of a worker's snapshots to the next, on a device beside direct sharing"`
 	RoundSnapshots int     `knob:"round-snapshots" default:"64" range:"1,1e6" help:"the pool grows until a device's round lasts for so many snapshots of one worker"`
 	ModelDevice    float64 `knob:"model-device" default:"0" range:"0,1e6" help:"a deterministic run behaves as with a device of so many million clause tests a second; 0 for none"`
 

@@ -88,6 +88,7 @@ func (p *Port) countRound(groups []*group, v *view, reports, nanoseconds uint64)
 	p.stats.AggregateTests += clauses * uint64(len(groups))
 	if p.hub.cfg.Deterministic {
 		if p.scans.eager {
+			p.delay += modelWorkerTicks(changes, reports)
 			return
 		}
 		ticks = hostTicks(clauses, uint64(len(groups)), changes, reports)

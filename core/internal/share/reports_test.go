@@ -131,13 +131,13 @@ func TestSnapshotsOfLongTrailsKeepToTheirShareOfTheTicks(t *testing.T) {
 	}
 }
 
-func TestOnlyOwnScansBesideDirectSharingSkipConflicts(t *testing.T) {
+func TestOnlyWorkersThatShareDirectlySkipConflicts(t *testing.T) {
 	const conflicts, stride = 12, 4
 	for _, c := range []struct {
 		direct, eager bool
 		want          uint64
-	}{{true, false, conflicts / stride}, {false, false, conflicts}, {true, true, conflicts}} {
-		s := newStage(t, c.direct, nil, func(o *Options) { o.ScanStride, o.GroupSize = stride, 32 })
+	}{{true, false, conflicts / stride}, {false, false, conflicts}, {true, true, conflicts / 2}, {false, true, conflicts}} {
+		s := newStage(t, c.direct, nil, func(o *Options) { o.ScanStride, o.RoundStride, o.GroupSize = stride, 2, 32 })
 		p := s.ports[0]
 		p.advance(1e6)
 		p.scans.eager = c.eager

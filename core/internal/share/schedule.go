@@ -9,9 +9,15 @@ import (
 const (
 	// modelGroups is the groups that the model device tests in one pass over the pool.
 	modelGroups = 32
+	// modelRoundTicks is what its round takes whatever the pool's size: an H100's 0.1 ms.
+	modelRoundTicks = 100_000 / nanosecondsPerTick
 	// deviceCheck is how often a step that waits for a device sees whether it hangs.
 	deviceCheck = 100 * time.Millisecond
 )
+
+// modelWorkerTicks is what a worker itself spends on a round of the model device, in taking
+// snapshots and reading reports. It follows a profile of 15 workers beside an H100.
+func modelWorkerTicks(changes, reports uint64) uint64 { return changes + 8*reports }
 
 // schedule decides, in deterministic mode, which view tests which groups and when
 // their reports arrive. It follows the CPU's policy, or that of a model device, and
@@ -66,7 +72,7 @@ func (s *schedule) launch(v *view, from, to uint64) {
 	}
 	if rate, d := s.hub.opts.ModelDevice, s.hub.driver; rate > 0 {
 		passes, clauses := (len(groups)+modelGroups-1)/modelGroups, v.store.Len()
-		ticks := float64(passes) * float64(clauses) * 1000 / nanosecondsPerTick / rate
+		ticks := modelRoundTicks + float64(passes)*float64(clauses)*1000/nanosecondsPerTick/rate
 		s.free = max(s.free, from) + uint64(min(ticks, 1e15))
 		r.end = s.free
 		d.mu.Lock()

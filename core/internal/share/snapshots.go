@@ -15,7 +15,7 @@ type scans struct {
 	layout    *layout // nil before the first sharing phase
 	view      *view   // the latest that the port has seen
 	recording bool
-	// eager is a device's policy: a snapshot at each conflict, and a round as soon
+	// eager is a device's policy: snapshots at any cost, and a round as soon
 	// as may be. The other is the CPU's, whose scans cost the worker its own time.
 	eager bool
 
@@ -83,10 +83,6 @@ func (h *Hub) eager(l *link) bool {
 	return l != nil && !l.onHost
 }
 
-// Pooled reports whether a device tests each of the worker's snapshots against all
-// that it has learned.
-func (p *Port) Pooled() bool { return p.scans.recording && p.scans.eager }
-
 // Snapshot offers the worker's trail, whose first unchanged literals are those
 // of its last offer. It is dropped if too many groups wait for their round.
 func (p *Port) Snapshot(trail []cnf.Lit, unchanged int) {
@@ -118,24 +114,24 @@ func (p *Port) Snapshot(trail []cnf.Lit, unchanged int) {
 }
 
 // stride returns the conflicts from one snapshot to the next. Successive ones are much
-// alike, so on the CPU a worker gains more from a larger pool than from testing them all.
+// alike, so a worker saves more time by skipping some than their reports would save it.
 // One that scans a pool of a device's size takes fewer still, and stays within its share.
 func (p *Port) stride() int {
-	s, least := &p.scans, 1
-	if s.eager {
-		return 1
-	}
+	s, onHost, onDevice := &p.scans, 1, 1
 	if p.hub.cfg.Direct {
-		least = p.hub.opts.ScanStride
+		onHost, onDevice = p.hub.opts.ScanStride, p.hub.opts.RoundStride
 	}
-	return max(s.view.store.Len()/s.view.hostLimit, least)
+	if s.eager {
+		return onDevice
+	}
+	return max(s.view.store.Len()/s.view.hostLimit, onHost)
 }
 
 // walkedPerTick is how many literals of trails the recorder goes through in a tick.
 const walkedPerTick = 5
 
 // earn allows snapshots half of what scans may take. Where trails are long, taking
-// them all would cost more than the scans. A device's workers take them all, and so do
+// them all would cost more than the scans. A device's workers have no such bound, nor have
 // those that have no other way to share.
 func (s *scans) earn(ticks float64, opts *Options) {
 	rate := opts.ScanShare / 2 * walkedPerTick

@@ -87,7 +87,7 @@ func scan(ctx context.Context, t *trial) {
 	bench := func(formula, clauses, groups, backends string) []string {
 		return []string{
 			t.trigsat(), "bench", "scan", "--all-cores", "--backend", backends, "--device", t.device(), "--workers", "15",
-			"--clauses", clauses, "--groups", groups, "--third-level", "0", "--record", "2s", t.formula(formula),
+			"--clauses", clauses, "--groups", groups, "--third-level", "0", "--record", "3s", t.formula(formula),
 		}
 	}
 	formulas, chosen := t.bySize(), map[string]string{}
