@@ -48,6 +48,14 @@ func (s *Solver) Models(ctx context.Context, over []Lit, assumptions ...Lit) ite
 	}
 }
 
+// NamedVars returns the variables that a clause, an XOR constraint or an assumption has named, in
+// ascending order. Any other variable may take either value in any model.
+func (s *Solver) NamedVars() ([]Lit, error) {
+	vars, err := s.projection(nil)
+	slices.Sort(vars)
+	return vars, err
+}
+
 func (s *Solver) projection(over []Lit) ([]Lit, error) {
 	if err := s.enter(); err != nil {
 		return nil, err

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 	"math"
 	"slices"
@@ -39,24 +38,14 @@ func (s *settings) checkModels() error {
 	return nil
 }
 
-// blockingBytes is about what each variable of a model takes in the solver.
-const blockingBytes = 256
-
 // printModels prints each model as it is found. The answer that it returns is printed already, unless
 // there is no model or a limit came before the last.
 func (j *job) printModels(ctx context.Context) (answer, error) {
 	a := answer{status: core.Satisfiable, vars: j.reader.Vars(), projection: j.reader.Projection()}
-	over := a.projection
-	if over == nil && j.models > 1 {
-		if blockingBytes*int64(a.vars) > j.memory {
-			return answer{}, fmt.Errorf("%w: a clause over all %d variables does not fit", core.ErrMemory, a.vars)
-		}
-		over = slices.Collect(a.allVars)
-	}
 	j.solving.Store(true)
 	defer j.solving.Store(false)
 	var failure error
-	for model, err := range j.listModels(ctx, over) {
+	for model, err := range j.listModels(ctx, a) {
 		a.isTrue = model.Value
 		if failure = err; err == nil {
 			failure = j.publish(func() {
@@ -88,10 +77,13 @@ func (j *job) printModels(ctx context.Context) (answer, error) {
 	return a, failure
 }
 
-// listModels leaves the solver free to lose models if only one is wanted.
-func (j *job) listModels(ctx context.Context, over []core.Lit) iter.Seq2[core.Model, error] {
-	if j.models == 1 {
-		return j.solver.Models(ctx, over)
+// listModels lists the models that differ on the variables that an answer shows.
+func (j *job) listModels(ctx context.Context, a answer) iter.Seq2[enumerate.Model, error] {
+	switch {
+	case j.models == 1:
+		return enumerate.First(ctx, j.solver)
+	case a.projection != nil:
+		return enumerate.Models(ctx, j.solver, slices.Values(a.projection), a.vars)
 	}
-	return enumerate.Models(ctx, j.solver, over, j.reader.Vars())
+	return enumerate.Models(ctx, j.solver, a.allVars, a.vars)
 }

@@ -85,5 +85,11 @@ func TestModelsRefusals(t *testing.T) {
 	d.pipe(satText, "--models 0", 1, `or "all"`)
 	d.pipe(satText, "--models all - p.drat", 1, "has no proof")
 	d.pipe("p inccnf\na 1 0\n", "--models 2", 1, "this is iCNF")
-	d.pipe("p cnf 200000000 0\n", "--models 2 --memory 1G", 0, "s UNKNOWN", "memory")
+}
+
+func TestUnusedVariablesTakeNoMemory(t *testing.T) {
+	p := newDesk(t).pipe("p cnf 3000000 1\n-7 0\n", "-n --models 40 --memory 200M", 10)
+	if got := len(p.lines("s")); got != 40 {
+		t.Errorf("got %d answers, want 40", got)
+	}
 }

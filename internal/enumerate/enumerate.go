@@ -3,6 +3,7 @@
 // A clause rules out each model that has been found, and every such clause slows the search for the next.
 // So the space is divided into cubes, and only the clauses of the cube in hand are active. One that has
 // gathered many is split in two, on the variable that parts its models most evenly.
+// Variables that the formula does not name never reach the solver; unused.go counts through their values.
 package enumerate
 
 import (
@@ -38,9 +39,8 @@ type enumeration struct {
 	clause []core.Lit
 }
 
-// Models yields one model for each way to set some different variables. It uses up the solver, whose
-// variables go up to vars. After an error it yields no more.
-func Models(ctx context.Context, s *core.Solver, over []core.Lit, vars int) iter.Seq2[core.Model, error] {
+// solvedModels is Models with a call of the solver for each model.
+func solvedModels(ctx context.Context, s *core.Solver, over []core.Lit, vars int) iter.Seq2[core.Model, error] {
 	return func(yield func(core.Model, error) bool) {
 		e := &enumeration{solver: s, over: over, active: core.Lit(vars)}
 		whole := cube{open: make([]int, len(over))}

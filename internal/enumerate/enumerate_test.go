@@ -2,6 +2,7 @@ package enumerate_test
 
 import (
 	"maps"
+	"slices"
 	"testing"
 
 	"github.com/trigsat/trigsat/core"
@@ -43,7 +44,7 @@ func TestEachModelComesOnce(t *testing.T) {
 		if seed == 0 {
 			vars = dimacs.MaxVar // It leaves no spare variable.
 		}
-		for model, err := range enumerate.Models(t.Context(), s, over, vars) {
+		for model, err := range enumerate.Models(t.Context(), s, slices.Values(over), vars) {
 			if err != nil || !gen.Satisfies(f, model.Value) {
 				t.Fatalf("seed %d: a wrong model, or %v", seed, err)
 			}
