@@ -37,8 +37,8 @@ func eager(more ...knobs) knobs {
 var (
 	// oftenSimplified renumbers the variables again and again in mid-search.
 	oftenSimplified = knobs{"simplify-repeat": 1, "simplify-interval": 8, "simplify-gap": 0}
-	// alwaysSimplified simplifies at the start of every call.
-	alwaysSimplified = knobs{"simplify-first": 2}
+	// alwaysSimplified simplifies at the start of every call, however easy.
+	alwaysSimplified = knobs{"simplify-first": 2, "lucky": 0}
 	// quickSimplification ends before the search of a small formula does.
 	quickSimplification = knobs{"sweep": 0, "vivify-irredundant": 0, "eliminate-definitions": 0}
 	// unhurried suits formulas of some thousand conflicts.

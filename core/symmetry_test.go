@@ -134,6 +134,9 @@ func TestFixingIsOffWhereModelsCount(t *testing.T) {
 		"DRAT":        {opts: core.Options{OneShot: true, Proof: new(bytes.Buffer)}},
 		"Learn":       {opts: core.Options{OneShot: true, Learn: func([]core.Lit) {}}},
 	} {
+		if c.opts.Knobs == nil {
+			c.opts.Knobs = knobs{"lucky": 0} // Lucky phases would find a model before the fixing's turn.
+		}
 		s := load(t, c.opts, f)
 		if err := s.SetPhases(c.phases...); err != nil {
 			t.Fatal(err)

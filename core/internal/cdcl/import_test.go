@@ -116,10 +116,10 @@ func TestImportCases(t *testing.T) {
 // The imports are another worker's learned clauses, which arrive at random.
 func TestInvariantsHoldAmidImports(t *testing.T) {
 	var sum Stats
-	for seed := range uint64(120) {
+	for seed := range uint64(400) {
 		f, rng := gen.KSAT(seed, 16, 155, 4).Formula(), gen.Rand(seed)
 		opts := eagerOptions()
-		opts.Chrono, opts.Lucky = int(seed%2), false
+		opts.Chrono = int(seed % 2)
 		other := newRig(t, opts, 7, f)
 		other.Search(nil)
 		rng.Shuffle(len(other.exported), func(i, j int) { other.exported[i], other.exported[j] = other.exported[j], other.exported[i] })

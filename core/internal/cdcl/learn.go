@@ -33,25 +33,6 @@ func (w *Worker) learn(c conflict) {
 	t.assign(lits[0], w.attach(lits, clause{glue: uint16(min(glue, maxGlue)), used: maxUsed, flags: learned}))
 }
 
-// backjumpLevel returns the level on which to assert a learned clause.
-//
-// After Nadel and Ryvchin's "Chronological backtracking", a very long jump
-// undoes just one level, as most of the others would be made again. Unlike
-// there, the literal is assigned on that level and not below it. The trail
-// stays sorted and propagation pays nothing. The price is that a later
-// backtrack may miss the implication, until the clause is in conflict.
-func (w *Worker) backjumpLevel(lits []lit) uint32 {
-	if len(lits) == 1 {
-		return 0
-	}
-	level := w.trail.of(lits[1]).level
-	if w.opts.Chrono > 0 && int(w.trail.level-level) > w.opts.Chrono && int(level) >= len(w.assumptions) {
-		w.stats.ChronoBacktracks++
-		return w.trail.level - 1
-	}
-	return level
-}
-
 // attach stores a clause and watches its first two literals. It returns the
 // clause as the reason for its first literal.
 func (w *Worker) attach(lits []lit, header clause) reason {

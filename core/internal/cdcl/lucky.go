@@ -1,36 +1,61 @@
 package cdcl
 
+import (
+	"iter"
+	"slices"
+)
+
 // Lucky phases try the four uniform ways to decide: all true or all false, from
 // the first variable or from the last. A decision that ends in a conflict is
 // flipped, once. Formulas that an encoder left easy then need no search,
 // however large they are.
+//
+// Nothing is learned from those conflicts, so each may propagate the whole formula again.
+// A way is therefore given up once its failed decisions have cost several such passes.
 
-// luckyDue leaves the try to the workers that may be first at a formula. It is the
-// same for all.
-func (w *Worker) luckyDue() bool {
-	return w.opts.Lucky && !w.triedLucky && len(w.assumptions)+len(w.phases.preferred) == 0 && w.profile.index < 2
-}
+// luckyWaste is the ticks that one way may spend on failed decisions, for each
+// literal of the formula. A small formula gets leastLuckyWaste.
+const luckyWaste, leastLuckyWaste = 8, 1 << 16
 
-// tryLucky leaves a complete assignment on the trail if it finds one.
-func (w *Worker) tryLucky() {
-	w.triedLucky = true
+// TryLucky is a Search with no assumptions that only tries the lucky phases, and ignores
+// preferred ones. The order lists every variable. TryLucky reports false if it has neither
+// an answer nor been stopped. The decision orders and the saved phases learn nothing from it.
+func (w *Worker) TryLucky(order []variable) (answer Answer, ended bool) {
 	w.backtrack(0)
+	w.assumptions, w.pacer = w.assumptions[:0], pacer{}
+	if w.refuted || !w.propagateRoot() {
+		return Refuted, true
+	}
 	for _, phase := range []value{isTrue, isFalse} {
-		if w.decideAll(1, 1, phase) || w.decideAll(w.Vars(), -1, phase) {
-			return
+		if w.decideAll(slices.All(order), phase) || w.decideAll(slices.Backward(order), phase) {
+			return Satisfied, true
 		}
 	}
+	return Stopped, w.pacer.stopped
 }
 
-func (w *Worker) decideAll(first, step int, phase value) bool {
-	for v := first; !w.trail.complete(); v += step {
-		l := withPhase(variable(v), phase)
-		if w.trail.value(l) == isUnset && (!w.keepGoing() || !w.holds(l) && !w.holds(l.Not())) {
-			w.undo(0)
-			return false
+// decideAll tries one way. It leaves a complete assignment on the trail, or else reports false.
+func (w *Worker) decideAll(order iter.Seq2[int, variable], phase value) bool {
+	allowed := max(luckyWaste*int64(w.irredundant.literals), leastLuckyWaste)
+	for _, v := range order {
+		l, before := withPhase(v, phase), w.stats.Ticks
+		if w.trail.value(l) != isUnset {
+			continue
+		}
+		if !w.keepGoing() {
+			break
+		}
+		if w.holds(l) {
+			continue
+		}
+		if allowed -= int64(w.stats.Ticks - before); allowed < 0 || !w.holds(l.Not()) {
+			break
 		}
 	}
-	return true
+	if !w.trail.complete() {
+		w.undo(0)
+	}
+	return w.trail.complete()
 }
 
 // holds decides an unset literal, and takes that back if it ends in a conflict.

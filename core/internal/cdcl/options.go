@@ -31,7 +31,6 @@ type Options struct {
 	Walk            bool    `knob:"walk" default:"1" range:"0,1" help:"local search for phases"`
 	WalkEffort      float64 `knob:"walk-effort" default:"0.05" range:"0,10" help:"local search's share of search ticks"`
 	WalkOvertime    float64 `knob:"walk-overtime" default:"6" range:"1,1000" help:"factor by which local search may pass its share while it does well"`
-	Lucky           bool    `knob:"lucky" default:"1" range:"0,1" help:"try uniform assignments before search"`
 
 	ReduceInterval int     `knob:"reduce-interval" default:"100" range:"1,1e9" help:"base conflicts between reductions"`
 	ReduceLow      float64 `knob:"reduce-low" default:"0.5" range:"0,1" help:"share of candidates that the first reduction deletes"`

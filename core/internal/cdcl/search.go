@@ -51,8 +51,6 @@ func (w *Worker) Search(assumptions []cnf.Lit) Answer {
 			return Stopped
 		case w.importing:
 			w.importClauses()
-		case w.luckyDue():
-			w.tryLucky()
 		case w.cleaning():
 			w.collect()
 		case w.reducing():

@@ -26,15 +26,6 @@ func wantSome(t *testing.T, sum *Stats, fields ...string) {
 	}
 }
 
-// Each uniform assignment meets a conflict within two decisions.
-func TestLuckyPhasesFlipADecision(t *testing.T) {
-	f := gen.Of(clauses{{-1, 3}, {-1, -3}, {2, 4}, {2, -4}, {5, -7}, {-5, -7}, {6, 8}, {-6, 8}}).Formula()
-	r := newRig(t, eagerOptions(), 0, f)
-	if answer := r.Search(nil); answer != Satisfied || r.stats.Conflicts+r.stats.Decisions > 0 {
-		t.Errorf("answer %v after %d conflicts and %d decisions", answer, r.stats.Conflicts, r.stats.Decisions)
-	}
-}
-
 func TestEveryPairOfSwitchesAgreesWithBruteForce(t *testing.T) {
 	type setting struct {
 		name  string
@@ -138,7 +129,7 @@ func TestSearchStopsWithinAChainOfConflicts(t *testing.T) {
 		}
 	}
 	opts := knob.Defaults[Options]()
-	opts.Chrono, opts.Lucky = 1, false
+	opts.Chrono = 1
 	r := newRig(t, opts, 0, f)
 	r.stop = func() bool { return r.stats.Conflicts >= limit }
 	if answer := r.Search(nil); answer != Stopped || r.stats.Conflicts != limit || r.stats.ChronoBacktracks != limit {

@@ -68,6 +68,7 @@ type Worker struct {
 	cleaner  cleaner
 	vivifier vivifier
 	pacer    pacer
+	late     lateLiteral
 
 	assistant assistant
 
@@ -78,7 +79,6 @@ type Worker struct {
 	failed      []lit
 	importing   bool // the link may have clauses to import
 	refuted     bool // the empty clause is derived
-	triedLucky  bool
 
 	opts    Options
 	profile profile

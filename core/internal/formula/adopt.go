@@ -102,4 +102,5 @@ func (f *Formula) renumber(res *simplify.Result, old proof.Names) {
 		f.clauses.Release()
 	}
 	f.owners, f.names, f.clauses, f.lent = owners, names, res.Clauses, false
+	f.recent = clauseIndex{}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
@@ -23,10 +24,13 @@ type checker struct {
 	// units has, by id, the literal of a given unit clause. That clause keeps it true,
 	// so another that it satisfies needs no watch.
 	units []dimacs.Lit
+
+	seen     clauseIndex  // of the clauses in lits, by their numbers
+	compared [2][]cnf.Lit // scratch space of isRepeat
 }
 
 func (k *checker) bytes() int64 {
-	return flat.Bytes(k.lits) + flat.Bytes(k.ends) + k.watches.bytes() + flat.Bytes(k.units)
+	return flat.Bytes(k.lits) + flat.Bytes(k.ends) + k.watches.bytes() + flat.Bytes(k.units) + k.seen.bytes()
 }
 
 // check returns an error unless a model satisfies the clauses and the assumptions.
@@ -88,7 +92,12 @@ func (f *Formula) checkChanges(m Model) (broken int) {
 			k.units[f.ids.get(last[0].Var())] = last[0]
 		}
 		k.ends = append(flat.Reserve(k.ends, 1), len(k.lits))
-		rewatch(k.watches.add())
+		// A repeated clause keeps its number, and leaves the check to its first copy.
+		if c := k.watches.add(); k.isRepeat() {
+			k.lits, k.ends[c] = k.lits[:k.ends[c-1]], k.ends[c-1]
+		} else {
+			rewatch(c)
+		}
 	}
 	for v := range m.differences(k.last) {
 		k.watches.take(f.ids.get(v), rewatch)

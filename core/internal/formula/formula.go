@@ -47,6 +47,9 @@ type Formula struct {
 	refuted  bool
 	lent     bool // someone may still read the clauses after Adopt
 
+	recent     clauseIndex // of the workers' clauses
+	remembered int         // the most clauses in recent; with 0, repeated clauses stay
+
 	extension extension
 	checker   checker
 
@@ -82,7 +85,7 @@ func (f *Formula) Refute() { f.refuted = true }
 
 // Bytes returns about how much memory the formula holds.
 func (f *Formula) Bytes() int64 {
-	return f.given.room + 4*f.xors.size + f.ids.bytes() + flat.Bytes(f.records) + f.clauses.Bytes() +
+	return f.given.room + 4*f.xors.size + f.ids.bytes() + flat.Bytes(f.records) + f.clauses.Bytes() + f.recent.bytes() +
 		2*flat.Bytes(f.owners) + f.removals.bytes() + f.extension.bytes() + f.checker.bytes()
 }
 
@@ -153,7 +156,7 @@ func (f *Formula) addImage(lits []idLit) {
 	}
 	f.image = image
 	image, keep := cnf.Normalize(image)
-	if !keep {
+	if !keep || len(image) > 0 && f.isRepeat(image) {
 		return
 	}
 	if renamed || len(image) == 0 {

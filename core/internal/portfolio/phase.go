@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/share"
 )
 
@@ -12,10 +13,13 @@ import (
 type state int
 
 const (
-	// scouting has one worker search a large formula as it was given, up to its first
-	// conflict. It may be easy, or lucky only as it is, and then simplification would
-	// take its time and memory for nothing.
-	scouting state = iota
+	// tryingLucky has the first worker try the lucky phases on a small formula as it was
+	// given. If they fail, the worker starts afresh, so the search owes nothing to the try.
+	tryingLucky state = iota
+	// scouting takes its place on a large formula, which one worker also searches up to its
+	// first conflict. It may be easy, and then simplification would take its time and
+	// memory for nothing.
+	scouting
 	// alone has the first worker search or simplify on the caller's goroutine, so that
 	// an easy call wakes nobody.
 	alone
@@ -23,6 +27,9 @@ const (
 	// that is due.
 	together
 )
+
+// scoutConflicts is the conflicts after which scouting ends.
+const scoutConflicts = 1
 
 // firstState returns the state in which a call starts. One that follows an
 // interrupted call probably goes on with the same question.
@@ -40,9 +47,11 @@ func (p *Portfolio) runPhase() []*worker {
 	workers, sharing := p.first(1), false
 	task := task{conflicts: c.conflicts}
 	switch count := p.memory.workers; {
+	case c.state == tryingLucky:
+		task.onlyLucky = true
 	case c.state == scouting:
 		// Where there is a second worker, the first need not load what it will simplify.
-		workers, task.conflicts = p.first(min(count, 2))[min(count, 2)-1:], 1
+		workers, task.conflicts = p.first(min(count, 2))[min(count, 2)-1:], scoutConflicts
 	case c.state == alone:
 		task.conflicts, task.simplifyTicks = min(c.conflicts, uint64(settings.SoloConflicts)), uint64(settings.SoloTicks)+1
 	case c.conflicts >= uint64(count) && (count > 1 || p.cfg.Host != nil || p.cfg.Cluster != nil):
@@ -54,7 +63,7 @@ func (p *Portfolio) runPhase() []*worker {
 	task.workers = len(workers)
 	for i, w := range workers {
 		// The workers take turns to simplify, so that each one's best clauses get a say.
-		task.chores, task.simplifies = i == 0, c.state != scouting && p.member == nil && i == p.switches%len(workers)
+		task.chores, task.simplifies = i == 0, c.state >= alone && p.member == nil && i == p.switches%len(workers)
 		w.assign(task)
 	}
 	p.run(workers, sharing)
@@ -62,10 +71,13 @@ func (p *Portfolio) runPhase() []*worker {
 	for _, w := range workers {
 		c.conflicts -= min(w.spent(), c.conflicts)
 	}
+	if first := workers[0]; task.onlyLucky && first.answer == cdcl.Stopped {
+		first.startAfresh()
+	}
 	switch {
-	case c.state == scouting && settings.SoloConflicts > 0:
+	case c.state < alone && settings.SoloConflicts > 0:
 		c.state = alone
-	case c.state == scouting || workers[0].exhausted():
+	case c.state < alone || workers[0].exhausted():
 		c.state = together
 	}
 	return workers

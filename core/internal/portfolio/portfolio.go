@@ -106,10 +106,18 @@ type call struct {
 	lastChores time.Time // the first worker's
 }
 
+// rememberedAtFirst is how many clauses are compared with a new one before the first call. Their index
+// fits in a cache, so a large formula loads about as fast as without it. After that call all are compared.
+// A one-shot solver compares none, and leaves repeated clauses to its simplification.
+const rememberedAtFirst = 3 << 14
+
 // New returns a portfolio with an empty formula. It starts nothing.
 func New(cfg Config) *Portfolio {
 	p := &Portfolio{cfg: cfg, log: cfg.Proof.NewLog()}
 	p.formula = formula.New(p.log)
+	if !cfg.OneShot {
+		p.formula.DropRepeats(rememberedAtFirst)
+	}
 	p.newSearch = func(index int, link cdcl.Link, prover cdcl.Prover) search {
 		return cdcl.New(&p.cfg.Settings.Search, p.firstWorker()+index, cfg.Workers+p.remoteWorkers(), cfg.Seed, link, prover)
 	}
@@ -185,6 +193,7 @@ func (p *Portfolio) Solve(ctx context.Context, assumptions []dimacs.Lit) (Answer
 	p.memory.restarted = false
 	answer, err := p.act(assumptions)
 	p.call.ctx, p.call.interrupted = nil, err != nil
+	p.formula.DropRepeats(math.MaxInt)
 	p.dropFixing()
 	if p.cfg.OneShot || p.formula.Refuted() {
 		p.dropSimplification()
@@ -218,8 +227,12 @@ func (p *Portfolio) solve(assumptions []dimacs.Lit) (Answer, error) {
 	}
 	first := p.cfg.Settings.SimplifyFirst
 	p.simplifyNow = first == simplifyAlways || first == simplifyOneShot && p.cfg.OneShot
-	if p.simplifyNow && len(p.workers) == 0 && p.formula.Clauses().Len() >= p.cfg.Settings.ScoutClauses {
+	switch {
+	case !p.simplifyNow || len(p.workers) > 0:
+	case p.formula.Clauses().Len() >= p.cfg.Settings.ScoutClauses:
 		p.call.state = scouting
+	case p.cfg.Settings.Lucky && len(assumptions)+len(p.preferences.lits) == 0:
+		p.call.state = tryingLucky
 	}
 	if p.simplifyNow && p.mayFix(assumptions) && !p.formula.Refuted() {
 		p.beginFixing()

@@ -138,7 +138,7 @@ func TestSimplificationThatChangesNothingStopsNobody(t *testing.T) {
 	}
 }
 
-func simplifiedFirst(c *Config) { c.Settings.SimplifyFirst = simplifyAlways }
+func simplifiedFirst(c *Config) { c.Settings.SimplifyFirst, c.Settings.Lucky = simplifyAlways, false }
 
 func TestCancelledSimplificationGoesOnInTheNextCall(t *testing.T) {
 	whole := newRig(t, 1, padded(2000, 100), after(0, 1, cdcl.Refuted), simplifiedFirst)

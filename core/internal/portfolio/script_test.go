@@ -49,6 +49,8 @@ func (s *scripted) Search([]cnf.Lit) cdcl.Answer {
 	}
 }
 
+func (*scripted) TryLucky([]cnf.Var) (cdcl.Answer, bool) { return cdcl.Stopped, false }
+
 // Model has every variable true.
 func (s *scripted) Model() (lits []cnf.Lit, unchanged int) {
 	for v := range cnf.Var(s.vars) {

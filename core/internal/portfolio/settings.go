@@ -11,6 +11,8 @@ type Settings struct {
 	SoloConflicts int `knob:"solo-conflicts" default:"200" range:"0,1e9" help:"conflicts in a call before the other workers and the pool join"`
 	SoloTicks     int `knob:"solo-ticks" default:"1000000" range:"0,1e15" help:"ticks of simplification in a call before they join"`
 
+	Lucky bool `knob:"lucky" default:"1" range:"0,1" help:"try uniform assignments before search"`
+
 	SimplifyFirst    int     `knob:"simplify-first" default:"1" range:"0,2" help:"simplify before search: 0 never, 1 in a one-shot solver, 2 in every call"`
 	ScoutClauses     int     `knob:"scout-clauses" default:"50000" range:"0,1e9" help:"clauses from which the formula is searched up to one conflict before its first simplification"`
 	SimplifyRepeat   bool    `knob:"simplify-repeat" default:"1" range:"0,1" help:"simplify again as the search goes on"`

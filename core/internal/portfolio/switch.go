@@ -129,6 +129,8 @@ func (w *worker) renumber(to cnf.Renumbered, names proof.Names) uint64 {
 	w.Renumber(to.Map, names)
 	w.prover = &proof.Prover{Log: w.Log(), Names: names}
 	if w.search.Vars() > 0 {
+		// A worker that has only scouted has not yet tried its luck on a simplified formula.
+		w.triedLucky = w.triedLucky && w.done().conflicts > scoutConflicts
 		w.loadTicks = uint64(w.search.LearnedWords())
 		w.loaded = w.search.Renumber(to, w.searchProver(), w.portfolio.cancelled)
 	} else {

@@ -21,6 +21,7 @@ type search interface {
 	Grow(vars int)
 	Load(clauses *cnf.Clauses, from cnf.Cursor, stopped func() bool) cnf.Cursor
 	Prefer(lits []cnf.Lit)
+	TryLucky(order []cnf.Var) (answer cdcl.Answer, ended bool)
 	Search(assumptions []cnf.Lit) cdcl.Answer
 	Model() (lits []cnf.Lit, unchanged int)
 	Failed() []cnf.Lit
@@ -42,6 +43,7 @@ type task struct {
 	conflicts     uint64 // after which it stops
 	simplifyTicks uint64 // likewise; 0 is no bound
 	simplifies    bool   // it runs the simplification when one is due
+	onlyLucky     bool   // it stops after the lucky phases
 	chores        bool
 }
 
@@ -62,6 +64,7 @@ type worker struct {
 	lits      []dimacs.Lit
 
 	simplified work // when the last simplification ended
+	triedLucky bool
 
 	// The phase in hand.
 	task          task
@@ -89,7 +92,7 @@ func (w *worker) startAfresh() {
 		w.portfolio.board.keep(w)
 	}
 	w.search = w.portfolio.newSearch(w.index, w, w.searchProver())
-	w.loaded, w.preferred, w.simplified, w.started = 0, 0, work{}, work{}
+	w.loaded, w.preferred, w.simplified, w.started, w.triedLucky = 0, 0, work{}, work{}, false
 	if w.meter != nil {
 		w.meter.Forget()
 		w.search.SetMeter(w.meter)
@@ -141,11 +144,24 @@ func (w *worker) work() (ticks uint64) {
 		}
 		w.prefer()
 		w.due = false
-		if w.answer = w.search.Search(p.call.assumptions); w.answer != cdcl.Stopped || !w.due {
+		if w.answer = w.runSearch(); w.answer != cdcl.Stopped || !w.due {
 			return
 		}
 		p.simplifyNow = true
 	}
+}
+
+// runSearch searches, after the lucky phases if those are due.
+func (w *worker) runSearch() cdcl.Answer {
+	if w.luckyDue() {
+		if answer, ended := w.tryLucky(); ended {
+			return answer
+		}
+	}
+	if w.task.onlyLucky {
+		return cdcl.Stopped
+	}
+	return w.search.Search(w.portfolio.call.assumptions)
 }
 
 // runJobs does what is due for all workers, and reports whether the phase goes on.

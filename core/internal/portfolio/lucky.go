@@ -1,0 +1,42 @@
+package portfolio
+
+// This file says when a worker tries the lucky phases of package cdcl, and in which order.
+// They come before the first simplification, since that can spoil a formula's luck, and
+// once more after it, since it can also bring some.
+
+import (
+	"github.com/trigsat/trigsat/core/internal/cdcl"
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
+
+// mayBeLucky reports whether the call leaves the decisions to the solver.
+func (p *Portfolio) mayBeLucky() bool {
+	return p.cfg.Settings.Lucky && len(p.call.assumptions)+len(p.preferences.images) == 0
+}
+
+// luckyDue leaves the try to the two workers that may be first at a formula. It is the same for all.
+func (w *worker) luckyDue() bool {
+	return !w.triedLucky && w.portfolio.firstWorker()+w.index < 2 && w.portfolio.mayBeLucky()
+}
+
+// tryLucky takes the variables in the order of the user's numbers. An encoder numbers inputs before
+// what follows from them, while the workers number variables as the clauses first name them.
+func (w *worker) tryLucky() (answer cdcl.Answer, ended bool) {
+	w.triedLucky = true
+	names := w.portfolio.formula.Names()
+	keys := make([]flat.Keyed, len(names)-1)
+	for i, name := range names[1:] {
+		keys[i] = flat.Key(uint32(name), cnf.Var(i+1))
+	}
+	var sorter flat.Sorter
+	sorter.Sort(keys)
+	sorter.Release()
+	order := make([]cnf.Var, len(keys))
+	for i, key := range keys {
+		order[i] = cnf.Var(key.Payload())
+	}
+	flat.Release(keys)
+	defer flat.Release(order)
+	return w.search.TryLucky(order)
+}
