@@ -17,6 +17,9 @@ import (
 // DefaultTimeout is that of Options.
 const DefaultTimeout = 10 * time.Second
 
+// UnknownNumber is Options.Launched under a launcher that does not tell how many nodes it starts.
+const UnknownNumber = -1
+
 // Options configures a node's part in a run. The zero value gives the defaults.
 type Options struct {
 	// Listen is the HOST:PORT of the leader's embedded server, and port 0 is any. Empty
@@ -26,14 +29,15 @@ type Options struct {
 	// it replaces the ticket's addresses.
 	NATS string
 	// Connect has the credentials and certificates for a server that is not embedded.
+	// They go only to the servers of NATS, or of the ticket that Join is given.
 	// Handlers for the connection's loss and return are not called.
 	Connect []nats.Option
 
 	// MinNodes makes the leader's Solve wait for so many nodes, the leader included.
 	MinNodes int
 	// Launched is the number of nodes, the leader included, that a launcher such as
-	// mpirun starts together, or 0. The leader then keeps a short run open until they
-	// have all seen its end. Join then waits two minutes for a ticket that works.
+	// mpirun starts together, or UnknownNumber, or 0. The leader then keeps a short run
+	// open for them to see its end. Join then waits two minutes for a ticket that works.
 	Launched int
 	// Timeout is the silence after which the leader gives a node up. A node gives the
 	// leader up after twice its own.
@@ -47,7 +51,7 @@ func (o *Options) complete() error {
 	switch {
 	case o.Listen != "" && o.NATS != "":
 		return errors.New("a run that uses a NATS server has no server of its own to listen")
-	case o.MinNodes < 0 || o.Launched < 0 || o.Timeout < 0:
+	case o.MinNodes < 0 || o.Launched < UnknownNumber || o.Timeout < 0:
 		return errors.New("a number of nodes or the timeout is negative")
 	}
 	o.Timeout = cmp.Or(o.Timeout, DefaultTimeout)

@@ -10,18 +10,13 @@ package cluster
 import (
 	"context"
 	"crypto/cipher"
-	"crypto/tls"
 	"errors"
-	"fmt"
-	"net"
-	"net/url"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"golang.org/x/crypto/chacha20poly1305"
 
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 )
@@ -55,92 +50,12 @@ type conn struct {
 	nats   *nats.Conn
 	prefix string
 	cipher cipher.AEAD
-	room   int // the most bytes of data or clauses in a message
 	down   atomic.Bool
 
+	payload atomic.Int64          // the most bytes that the server takes in a message
+	refused atomic.Pointer[error] // what the server has refused since the connection was last made
+
 	bytesIn, bytesOut, messages atomic.Uint64
-}
-
-// connect reaches a ticket's servers with the options that they need.
-func connect(t *ticket, options []nats.Option) (*conn, error) {
-	aead, err := chacha20poly1305.NewX(t.key("messages"))
-	if err != nil {
-		return nil, err
-	}
-	where, err := t.where()
-	if err != nil {
-		return nil, err
-	}
-	c := &conn{prefix: "trigsat." + t.Run + ".", cipher: aead}
-	c.nats, err = nats.Connect(strings.Join(t.Servers, ","), slices.Concat([]nats.Option{
-		nats.Name("trigsat"), nats.Timeout(dialTimeout), nats.FlusherTimeout(dialTimeout),
-		nats.MaxReconnects(-1), nats.ReconnectWait(2 * retryPause), nats.ReconnectJitter(retryPause, 4*retryPause),
-		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(2),
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // The default prints.
-	}, options, []nats.Option{
-		// What matters is asked for again, and the rest would be stale.
-		nats.ReconnectBufSize(-1), nats.CustomInboxPrefix(c.subject(topicReply)), nats.NoEcho(),
-		nats.DisconnectErrHandler(func(*nats.Conn, error) { c.down.Store(true) }),
-		nats.ReconnectHandler(func(*nats.Conn) { c.down.Store(false) }),
-	})...)
-	if err != nil {
-		return nil, t.explain(where, err)
-	}
-	most := c.nats.MaxPayload()
-	c.room = int(min(most-envelope, wire.MaxData))
-	if c.room < leastData {
-		c.nats.Close()
-		return nil, fmt.Errorf("the NATS server at %s has a max_payload of %d bytes, and trigsat needs %d", where, most, envelope+leastData)
-	}
-	return c, nil
-}
-
-// where names the servers, without the credentials that their URLs may have.
-func (t *ticket) where() (string, error) {
-	var hosts []string
-	for _, server := range t.Servers {
-		if !strings.Contains(server, "://") {
-			server = "nats://" + server
-		}
-		u, err := url.Parse(server)
-		if err != nil || u.Host == "" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
-			return "", errors.New("a NATS server's address is not a URL like nats://HOST:4222")
-		}
-		hosts = append(hosts, u.Host)
-	}
-	return strings.Join(hosts, ", "), nil
-}
-
-func splitURLs(text string) []string {
-	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ' ' })
-}
-
-// onLoopback reports whether only the leader's machine can reach the first server.
-func (t *ticket) onLoopback() bool {
-	u, err := url.Parse(t.Servers[0])
-	return err == nil && net.ParseIP(u.Hostname()).IsLoopback()
-}
-
-// explain says what a failure to connect means.
-func (t *ticket) explain(where string, err error) error {
-	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	refused := errors.Is(err, nats.ErrAuthorization)
-	if errors.Is(err, nats.ErrNoServers) {
-		err = errors.New("connection refused") // The client puts its own error in the place of that.
-	}
-	switch {
-	case t.Certificate == nil && refused:
-		return fmt.Errorf("the NATS server at %s refuses this node's credentials", where)
-	case t.Certificate == nil:
-		return fmt.Errorf("cannot connect to the NATS server at %s: %w", where, err)
-	case refused:
-		return errSecret
-	case untrusted:
-		return fmt.Errorf("the server at %s is not this ticket's leader: the ticket is stale, or of another run", where)
-	case !t.redirected && t.onLoopback() && t.Host != hostName():
-		return fmt.Errorf("the leader on %q listens at %s, which no other machine can reach; start it with --listen 0.0.0.0:0", t.Host, where)
-	}
-	return fmt.Errorf("no leader answers at %s: the ticket is stale, or the way there is closed (%w)", where, err)
 }
 
 func (c *conn) subject(t topic) string { return c.prefix + string(t) }
@@ -210,6 +125,7 @@ func (c *conn) ask(ctx context.Context, t topic, request, reply wire.Message) er
 	sealed := c.seal(c.label(t), request)
 	msg, err := c.nats.RequestWithContext(ctx, c.subject(t), sealed)
 	if err != nil {
+		c.noteOversize(err)
 		return err
 	}
 	return c.open(msg, c.replyLabel(sealed), reply)
@@ -218,7 +134,7 @@ func (c *conn) ask(ctx context.Context, t topic, request, reply wire.Message) er
 // publish may lose the message, as the network may.
 func (c *conn) publish(subject string, as label, m wire.Message) {
 	if !c.down.Load() {
-		_ = c.nats.Publish(subject, c.seal(as, m))
+		c.noteOversize(c.nats.Publish(subject, c.seal(as, m)))
 	}
 }
 
@@ -249,26 +165,11 @@ func respond[T any, R request[T]](c *conn, t topic, msg *nats.Msg, answer func(R
 	}
 }
 
-// confirm waits until the server has the subscriptions so far, and reports its refusal of one.
-func (c *conn) confirm() error {
-	if err := c.nats.FlushTimeout(dialTimeout); err != nil {
-		return err
-	}
-	return c.denied()
-}
-
-func (c *conn) denied() error {
-	if errors.Is(c.nats.LastError(), nats.ErrPermissionViolation) {
-		return errors.New(`the NATS server denies this user the subjects "trigsat.>"; it must be allowed to publish and subscribe to them`)
-	}
-	return nil
-}
-
 // pacing sizes the pieces of a stream or a transfer, so that a slow link carries
 // each within a request's time.
 type pacing struct{ shift int }
 
-func (p *pacing) size(c *conn) int { return max(c.room>>p.shift, leastData) }
+func (p *pacing) size(c *conn) int { return max(c.room()>>p.shift, leastData) }
 
 func (p *pacing) note(took time.Duration) {
 	switch {

@@ -123,7 +123,7 @@ func (j *joiner) newSession() { j.session = wire.Session(binary.LittleEndian.Uin
 // enter waits for a ticket that works, and opens the first session.
 func (j *joiner) enter(ctx context.Context) (*wire.Welcome, error) {
 	grace := min(ticketGrace, j.opts.Timeout)
-	if j.opts.Launched > 0 {
+	if j.opts.Launched != 0 {
 		grace = launchedGrace
 	}
 	var (
@@ -158,7 +158,7 @@ func (j *joiner) enter(ctx context.Context) (*wire.Welcome, error) {
 		if errors.Is(err, errNoWelcome) {
 			grace = max(grace, 2*j.opts.Timeout) // as for a leader that falls silent later
 		}
-		if time.Since(since) > grace && (!absent || j.opts.Launched > 0) {
+		if time.Since(since) > grace && (!absent || j.opts.Launched != 0) {
 			return nil, fmt.Errorf("cannot join with %s: %w", j.name, withoutPath(err))
 		}
 	}
@@ -185,39 +185,12 @@ func (j *joiner) try(ctx context.Context, t *ticket) (*wire.Welcome, error) {
 	}
 	switch where, _ := t.where(); {
 	case errors.Is(err, nats.ErrNoResponders):
-		err = cmp.Or(c.denied(), fmt.Errorf("no leader of this run answers at %s: the ticket is stale", where))
+		err = cmp.Or(c.refusal(), fmt.Errorf("no leader of this run answers at %s: the ticket is stale", where))
 	case errors.Is(err, context.DeadlineExceeded):
-		err = cmp.Or(c.denied(), fmt.Errorf("no leader of this run answers at %s: %w", where, errNoWelcome))
+		err = cmp.Or(c.refusal(), fmt.Errorf("no leader of this run answers at %s: %w", where, errNoWelcome))
 	}
 	c.nats.Close()
 	return nil, err
-}
-
-// dial connects as a ticket says. The user's options are for a server of the user's.
-func (t *ticket) dial(ctx context.Context, options []nats.Option) (_ *conn, err error) {
-	if t.Certificate != nil {
-		if options, err = t.embeddedOptions(); err != nil {
-			return nil, err
-		}
-	}
-	// The client takes no context, and waits for seconds at each address that is silent.
-	var c *conn
-	done := make(chan error)
-	go func() {
-		var err error
-		c, err = connect(t, options)
-		select {
-		case done <- err:
-		case <-ctx.Done():
-			c.close(func() {})
-		}
-	}()
-	select {
-	case err := <-done:
-		return c, err
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	}
 }
 
 func (j *joiner) hello(ctx context.Context, c *conn) (*wire.Welcome, error) {

@@ -36,6 +36,8 @@ type Leader struct {
 	leader *leader
 	solver *core.Solver
 	closed sync.Once
+
+	started time.Time
 }
 
 // Lead starts a run, and writes the ticket with which nodes join it. It replaces no file
@@ -45,7 +47,7 @@ type Leader struct {
 // The solver is one-shot whatever its options say. It takes no assumptions, and cannot
 // be deterministic. If Lead fails, it has closed the solver's Backend.
 func Lead(ctx context.Context, ticketPath string, solver core.Options, opts Options) (_ *Leader, err error) {
-	l := &Leader{path: ticketPath, ticket: newTicket()}
+	l := &Leader{path: ticketPath, ticket: newTicket(), started: time.Now()}
 	defer func() {
 		if err != nil {
 			l.abandon(solver)
@@ -92,19 +94,32 @@ func vacant(ctx context.Context, path string, opts Options) error {
 	if errors.Is(err, errNoTicket) || errors.Is(err, fs.ErrPermission) {
 		return fmt.Errorf("a file is there, and %w", withoutPath(err))
 	}
-	if err != nil {
-		return nil
-	}
-	c, err := old.dial(ctx, opts.Connect)
-	if err != nil {
-		return nil
-	}
-	defer c.nats.Close()
-	var welcome wire.Welcome
-	if c.ask(ctx, topicHello, new(wire.Hello), &welcome) == nil && !welcome.Ended {
+	if err == nil && old.stillGoing(ctx, opts) {
 		return errors.New("it is the ticket of a run that is still going")
 	}
 	return nil
+}
+
+// stillGoing reports whether the leader of an earlier ticket answers. Anybody may have that
+// ticket's addresses by now, so they get no credentials, not even those in their own URLs.
+// The user's credentials go to the user's servers, which may lead to that run too.
+func (t *ticket) stillGoing(ctx context.Context, opts Options) bool {
+	answersAt := func(servers []string, options []nats.Option) bool {
+		if len(servers) == 0 { // The client would take its default address.
+			return false
+		}
+		there := *t
+		there.Servers = servers
+		c, err := there.dial(ctx, options)
+		if err != nil {
+			return false
+		}
+		defer c.nats.Close()
+		var welcome wire.Welcome
+		return c.ask(ctx, topicHello, new(wire.Hello), &welcome) == nil && !welcome.Ended
+	}
+	return t.Certificate == nil && answersAt(splitURLs(opts.NATS), opts.Connect) ||
+		ctx.Err() == nil && answersAt(t.withoutCredentials(), nil)
 }
 
 func (l *Leader) connect(ctx context.Context, opts Options) (_ *conn, err error) {
@@ -152,7 +167,7 @@ func (l *Leader) Address() (address string, loopback bool) {
 func (l *Leader) Close(ctx context.Context) (err error) {
 	l.closed.Do(func() {
 		l.leader.end(ctx)
-		l.leader.await(ctx, lingering, func() bool { return l.leader.gone+1 >= l.leader.opts.Launched })
+		l.awaitLaunched(ctx)
 		if err = l.ticket.remove(l.path); err != nil {
 			err = fmt.Errorf("cannot remove the ticket: %w", err)
 		}
@@ -160,6 +175,17 @@ func (l *Leader) Close(ctx context.Context) (err error) {
 		l.disconnect()
 	})
 	return err
+}
+
+// awaitLaunched keeps the run open for launched nodes that have yet to see its end. Where
+// their number is unknown, any of them may come until the run has reached a certain age.
+func (l *Leader) awaitLaunched(ctx context.Context) {
+	launched := l.leader.opts.Launched
+	if launched == UnknownNumber {
+		pause(ctx, lingering-time.Since(l.started))
+		return
+	}
+	l.leader.await(ctx, lingering, func() bool { return l.leader.gone+1 >= launched })
 }
 
 // disconnect does not wait long for a server that waits for a frozen node.

@@ -49,6 +49,7 @@ type leader struct {
 	indices  int           // of workers, given out so far
 	counters []uint64      // of all joined nodes
 	outage   time.Duration // for which the leader has had no server
+	refusal  error         // the server's, of which the user has been told
 	notices  []func()
 }
 
@@ -71,11 +72,18 @@ func (l *leader) Attach(node portfolio.Node) {
 func (l *leader) start(c *conn) error {
 	l.conn = c
 	l.running.Go(l.mergeAlways)
-	go l.watch()
 	if err := errors.Join(serve(c, topicHello, l.hello), serve(c, topicReport, l.report), serve(c, topicFetch, l.fetch)); err != nil {
 		return err
 	}
-	return c.confirm()
+	// A server tells of a subject that is denied only when it is used. No node listens yet.
+	if err := errors.Join(c.nats.Publish(c.subject(topicBroadcast), nil), c.nats.Publish(c.subject(topicReply)+".trial.1", nil)); err != nil {
+		return err
+	}
+	if err := c.confirm(); err != nil {
+		return err
+	}
+	go l.watch()
+	return nil
 }
 
 // mergeAlways merges in each of the leader's periods. The timer serves while its
@@ -107,7 +115,7 @@ func (l *leader) status() wire.Status {
 	return s
 }
 
-func (l *leader) room() int { return l.conn.room }
+func (l *leader) room() int { return l.conn.room() }
 
 func (l *leader) broadcast(b *wire.Broadcast) {
 	if b.Nodes > 1 {

@@ -110,6 +110,9 @@ func (m *member) reportAlways() error {
 			report.Counters = m.node.Counters()
 			m.mark()
 		}
+		if err := m.conn.refusal(); err != nil {
+			return err
+		}
 		report.Offset, report.Data = m.stream.peek(pace.size(m.conn))
 		started, receipt := time.Now(), new(wire.Receipt)
 		err := m.conn.ask(m.ctx, topicReport, report, receipt)

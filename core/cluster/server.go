@@ -41,7 +41,7 @@ func (t *ticket) embeddedOptions() ([]nats.Option, error) {
 	roots.AddCert(certificate)
 	return []nats.Option{
 		nats.Secure(&tls.Config{RootCAs: roots, ServerName: serverName, MinVersion: tls.VersionTLS13}),
-		nats.TLSHandshakeFirst(), nats.Token(t.token()), nats.IgnoreDiscoveredServers(), nats.DontRandomize(),
+		nats.TLSHandshakeFirst(), nats.Token(t.token()), nats.DontRandomize(),
 	}, nil
 }
 

@@ -176,6 +176,7 @@ func (l *leader) watch() {
 		connected := !l.conn.down.Load()
 		l.mu.Lock()
 		l.noteConnection(connected)
+		l.noteRefusal()
 		open := slices.Collect(maps.Values(l.sessions))
 		for _, s := range open {
 			if connected {
@@ -210,6 +211,15 @@ func (l *leader) noteConnection(connected bool) {
 	case !told && l.outage > l.opts.Timeout:
 		l.warn(fmt.Errorf("going on without other nodes: no NATS server has answered for %v", l.opts.Timeout))
 	}
+}
+
+// noteRefusal tells the user when a server begins to refuse what the run needs. It needs mu.
+func (l *leader) noteRefusal() {
+	refusal := l.conn.refusal()
+	if refusal != nil && l.refusal == nil {
+		l.warn(fmt.Errorf("going on without other nodes: %w", refusal))
+	}
+	l.refusal = refusal
 }
 
 // onlySilent reports whether all nodes that have not left had fallen silent. It needs mu.

@@ -32,14 +32,22 @@ type leadership struct {
 }
 
 func (r *run) clusterOptions(stop func(error)) cluster.Options {
-	return cluster.Options{
-		Listen: r.listen, NATS: r.nats, Connect: credentials(os.Getenv), MinNodes: r.minNodes, Launched: r.ranks, Timeout: r.timeout,
+	opts := cluster.Options{
+		Listen: r.listen, NATS: r.nats, MinNodes: r.minNodes, Launched: r.ranks, Timeout: r.timeout,
 		Notify: func(text string) {
 			if err := r.publish(func() { r.out.comment("%s", text) }); err != nil {
 				stop(failure{err})
 			}
 		},
 	}
+	if r.launched && r.ranks == 0 {
+		opts.Launched = cluster.UnknownNumber
+	}
+	// Without --nats a rank's leader embeds its server, so a ticket that names another is stale.
+	if r.nats != "" || !r.launched {
+		opts.Connect = credentials(os.Getenv)
+	}
+	return opts
 }
 
 // credentials come from the variables that NATS's own command reads, since anyone on a

@@ -164,9 +164,17 @@ func TestLaunchersVariables(t *testing.T) {
 	for variables, want := range map[string]launch{
 		"":                                      {},
 		"SLURM_PROCID 0 SLURM_NTASKS 4":         {}, // a batch script
-		"SLURM_PROCID 2 SLURM_STEP_NUM_TASKS 4": {2, 4},
-		"PMI_RANK 1 PMI_SIZE 2":                 {1, 2},
-		"SLURM_PROCID 0 SLURM_STEP_NUM_TASKS 1 OMPI_COMM_WORLD_RANK 3 OMPI_COMM_WORLD_SIZE 8": {3, 8},
+		"SLURM_PROCID 2 SLURM_STEP_NUM_TASKS 4": {true, 2, 4},
+		"PMI_RANK 1 PMI_SIZE 2":                 {true, 1, 2},
+		"SLURM_PROCID 0 SLURM_STEP_NUM_TASKS 1 OMPI_COMM_WORLD_RANK 3 OMPI_COMM_WORLD_SIZE 8": {true, 3, 8},
+
+		"PMIX_RANK 5":                      {true, 5, 0},
+		"PALS_RANKID 0 PMI_RANK 0":         {true, 0, 0},
+		"FLUX_TASK_RANK 1 FLUX_JOB_SIZE 3": {true, 1, 3},
+
+		"PMIX_RANK 2 SLURM_PROCID 2 SLURM_STEP_NUM_TASKS 4":                      {true, 2, 4},
+		"PMIX_RANK 5 SLURM_PROCID 1 SLURM_STEP_NUM_TASKS 2":                      {true, 5, 0},
+		"FLUX_TASK_RANK 2 FLUX_JOB_SIZE 3 SLURM_PROCID 0 SLURM_STEP_NUM_TASKS 1": {true, 2, 3},
 	} {
 		words := strings.Fields(variables)
 		got, err := launchOf(func(name string) string {
@@ -198,6 +206,32 @@ func TestRanksOfSrunGiveTheSameCommand(t *testing.T) {
 	d.run("check moved.cnf --proof proof", 0)
 	if d.wantNoTicket(); d.figures("stats").Status != "UNSATISFIABLE" {
 		t.Error("the figures are not the leader's")
+	}
+}
+
+// The launcher tells no number of ranks, and the second starts when the first has its answer.
+func TestLateRankOfPMIxSeesTheEndOfARunThatWritesLRAT(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", unsatText)
+	const command = lead + "--proof-format lrat a.cnf proof"
+	first := d.node(command, env("PMIX_RANK=0")).says(1, "wall-clock time")
+	d.node(command, env("PMIX_RANK=1")).exits(0)
+	first.send(syscall.SIGTERM)
+	<-first.ended
+	d.run("check a.cnf --proof proof --proof-format lrat", 0)
+}
+
+func TestRankGivesCredentialsOnlyToServersOfItsCommand(t *testing.T) {
+	t.Setenv("NATS_TOKEN", "sesame")
+	t.Setenv("PALS_RANKID", "1")
+	for servers, want := range map[string]int{"": 0, "127.0.0.1:1": 1} {
+		s := &settings{clusterSettings: clusterSettings{ticket: "ticket", nats: servers}}
+		if err := s.checkCluster(); err != nil {
+			t.Fatal(err)
+		}
+		if got := len((&run{settings: s}).clusterOptions(nil).Connect); got != want {
+			t.Errorf("with --nats %q a rank has %d credentials, want %d", servers, got, want)
+		}
 	}
 }
 

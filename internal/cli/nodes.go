@@ -1,14 +1,13 @@
 package cli
 
-// This file has the flags of a run on many machines, and the ranks of a launcher. It
-// needs no NATS, so that a build without that can say what it lacks.
+// This file has the flags of a run on many machines. It needs no NATS, so
+// that a build without that can say what it lacks.
 
 import (
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"strconv"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -100,35 +99,4 @@ func parseJoin(args []string) (*settings, error) {
 	}
 	s.ticket, s.input = f.Arg(0), f.Arg(0) // No output may replace it.
 	return s, s.completeNode()
-}
-
-// launch is a process's place among those that a launcher has started together. Both
-// numbers are 0 without one.
-type launch struct{ rank, ranks int }
-
-// launchOf reads the variables of Open MPI, of MPICH and Intel MPI, and of srun. The first
-// come first, since mpirun may itself run under Slurm. A batch script has SLURM_PROCID
-// too, but is no step.
-func launchOf(getenv func(string) string) (launch, error) {
-	for _, names := range [][2]string{
-		{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, {"PMI_RANK", "PMI_SIZE"}, {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
-	} {
-		if getenv(names[0]) == "" || getenv(names[1]) == "" {
-			continue
-		}
-		rank, rankErr := strconv.Atoi(getenv(names[0]))
-		ranks, ranksErr := strconv.Atoi(getenv(names[1]))
-		if rankErr != nil || ranksErr != nil || rank < 0 || rank >= ranks {
-			return launch{}, fmt.Errorf("the launcher's %s=%q and %s=%q are no rank and number of ranks", names[0], getenv(names[0]), names[1], getenv(names[1]))
-		}
-		return launch{rank, ranks}, nil
-	}
-	return launch{}, nil
-}
-
-// asRank drops what is the leader's alone from a command that all ranks were given.
-func (s *settings) asRank() *settings {
-	s.input, s.proofPath, s.resultPath, s.statsJSON, s.cpuProfile = s.ticket, "", "", "", ""
-	s.quiet, s.verify, s.time, s.listen = true, false, 0, ""
-	return s
 }

@@ -1,0 +1,206 @@
+package cluster
+
+// These tests run against NATS servers that are set up as sites set them up.
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+// site is a server on loopback that keeps its port when it restarts.
+type site struct {
+	*server.Server
+	t    *testing.T
+	port int
+}
+
+func newSite(t *testing.T, config string, changes ...func(*server.Options)) *site {
+	s := &site{t: t, port: server.RANDOM_PORT}
+	s.start(config, changes...)
+	return s
+}
+
+func (s *site) start(config string, changes ...func(*server.Options)) {
+	if s.Server != nil {
+		s.Shutdown()
+	}
+	path := filepath.Join(s.t.TempDir(), "server.conf")
+	must(s.t, os.WriteFile(path, []byte("host: 127.0.0.1\n"+config), 0o600))
+	opts, err := server.ProcessConfigFile(path)
+	must(s.t, err)
+	opts.Port, opts.NoSigs = s.port, true
+	for _, change := range changes {
+		change(opts)
+	}
+	s.Server, err = server.NewServer(opts)
+	must(s.t, err)
+	s.Start()
+	s.t.Cleanup(s.Shutdown)
+	address, _ := s.Addr().(*net.TCPAddr)
+	s.port = address.Port
+}
+
+func (s *site) address() string { return fmt.Sprintf("127.0.0.1:%d", s.port) }
+
+func (s *site) as(user string) Options {
+	return Options{NATS: s.address(), Connect: []nats.Option{nats.UserInfo(user, "sesame")}, Timeout: time.Minute}
+}
+
+func (s *site) connections() uint64 {
+	stats, err := s.Varz(nil)
+	must(s.t, err)
+	return stats.TotalConnections
+}
+
+func account(limits string) string {
+	return "accounts {A {users: [{user: ali, password: sesame}], limits: {" + limits + "}}}"
+}
+
+// doorman admits everybody, and keeps what they have shown.
+type doorman struct {
+	sync.Mutex
+	shown []string
+}
+
+func (d *doorman) Check(c server.ClientAuthentication) bool {
+	d.Lock()
+	defer d.Unlock()
+	o := c.GetOpts()
+	d.shown = append(d.shown, o.Username+o.Password+o.Token)
+	return true
+}
+
+func TestServerOfAStaleTicketGetsNoCredentials(t *testing.T) {
+	var seen doorman
+	old := newSite(t, "", func(o *server.Options) { o.CustomClientAuthentication = &seen })
+	stale, path := newTicket(), filepath.Join(t.TempDir(), "ticket")
+	own := newSite(t, account("")).as("ali")
+	for _, opts := range []Options{own, {Connect: own.Connect}} {
+		for _, url := range []string{old.address(), "nats://ali:sesame@" + old.address()} {
+			stale.Servers = []string{url}
+			must(t, stale.write(path))
+			l, err := Lead(t.Context(), path, core.Options{Workers: 1}, opts)
+			must(t, err)
+			must(t, errors.Join(l.Close(t.Context()), l.Solver().Close()))
+		}
+	}
+	seen.Lock()
+	defer seen.Unlock()
+	if len(seen.shown) == 0 || strings.Join(seen.shown, "") != "" {
+		t.Errorf("the old server has been shown %q", seen.shown)
+	}
+}
+
+func TestTicketOfARunOnTheUsersServerIsNotReplaced(t *testing.T) {
+	guarded, open := newSite(t, account("")).as("ali"), Options{NATS: newSite(t, "").address()}
+	for _, opts := range [][2]Options{{guarded, guarded}, {open, guarded}, {open, {}}} {
+		r := newRun(t, endless, core.Options{}, opts[0], false)
+		_, err := Lead(t.Context(), r.path, core.Options{}, opts[1])
+		wantError(t, err, "still going")
+	}
+}
+
+func TestAdvertisedServersAreNotUsed(t *testing.T) {
+	other := newSite(t, "")
+	s := newSite(t, fmt.Sprintf("client_advertise: %q\ncluster {name: c, listen: \"127.0.0.1:-1\"}", other.address()))
+	r := newRun(t, endless, core.Options{}, s.as("ali"), false)
+	if servers := r.leader.conn.nats.Servers(); len(servers) != 1 {
+		t.Errorf("the leader would log in at %v", servers)
+	}
+}
+
+func TestMessagesFitTheAccountsPayloadLimit(t *testing.T) {
+	s := newSite(t, account("max_payload: 65536"))
+	r := newRun(t, gen.KSAT(1, 9000, 40000, 3), core.Options{}, s.as("ali"), false)
+	if room := r.leader.room(); room+envelope != 65536 {
+		t.Errorf("a message has room for %d bytes", room)
+	}
+	s.start(account("max_payload: 16384"))
+	eventually(t, "the leader knows the new limit", func() bool { return r.leader.room()+envelope == 16384 })
+
+	s.start(account("max_payload: 1024"))
+	_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, s.as("ali"))
+	wantError(t, err, "max_payload of 1024 bytes")
+	eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
+	wantError(t, <-r.warnings, "max_payload of 1024 bytes")
+}
+
+func TestLeaderDoesNotStartOnAServerThatRefusesWhatItNeeds(t *testing.T) {
+	denying := func(action, subject string) string {
+		return fmt.Sprintf("authorization {users: [{user: ali, password: sesame, permissions: {%s: {deny: %q}}}]}", action, subject)
+	}
+	for config, want := range map[string]error{
+		"max_subscriptions: 2":                    errSubscriptions,
+		account("max_subscriptions: 2"):           errSubscriptions,
+		denying("subscribe", "trigsat.*.fetch"):   errSubjects,
+		denying("publish", "trigsat.*.broadcast"): errSubjects,
+		denying("publish", "trigsat.*.reply.>"):   errSubjects,
+	} {
+		_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, newSite(t, config).as("ali"))
+		if !errors.Is(err, want) {
+			t.Errorf("%s: the error is %v, want %v", config, err, want)
+		}
+	}
+}
+
+func TestRefusalDuringARunIsTold(t *testing.T) {
+	s := newSite(t, `authorization {users: [{user: ali, password: sesame},
+		{user: guest, password: sesame, permissions: {subscribe: {deny: "trigsat.*.broadcast"}}}]}`)
+	r := newRun(t, endless, core.Options{}, s.as("ali"), false)
+	if _, err := Join(r.ctx, r.path, core.Options{Workers: 1}, s.as("guest")); !errors.Is(err, errSubjects) {
+		t.Errorf("a node that may hear no broadcast ends with %v", err)
+	}
+	s.start("max_subscriptions: 2")
+	eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
+	wantError(t, <-r.warnings, "max_subscriptions")
+}
+
+func TestLeaderOutlastsAServerThatRefusesItsPasswordForAWhile(t *testing.T) {
+	s := newSite(t, account(""))
+	opts := s.as("ali")
+	opts.MinNodes = 2
+	r := newRun(t, gen.Of([][]core.Lit{{1}}), core.Options{Workers: 1}, opts, false)
+	s.start("authorization {user: ali, password: other}")
+	eventually(t, "the leader has been refused thrice", func() bool { return s.connections() >= 3 })
+	s.start(account(""))
+	eventually(t, "the leader is back", func() bool { return !r.leader.conn.down.Load() })
+	r.add(core.Options{Workers: 1}, opts)
+	r.solve(core.Satisfiable)
+}
+
+func TestServerMayWantTheTLSHandshakeFirst(t *testing.T) {
+	certificate, err := newCertificate()
+	must(t, err)
+	leaf, err := x509.ParseCertificate(certificate.Certificate[0])
+	must(t, err)
+	roots := x509.NewCertPool()
+	roots.AddCert(leaf)
+	s := newSite(t, account(""), func(o *server.Options) {
+		o.TLSConfig, o.TLSHandshakeFirst, o.TLSTimeout = &tls.Config{Certificates: []tls.Certificate{certificate}}, true, 60
+	})
+	opts := s.as("ali")
+	opts.MinNodes, opts.Connect = 2, append(opts.Connect, nats.Secure(&tls.Config{RootCAs: roots, ServerName: serverName}))
+	r := newRun(t, gen.Of([][]core.Lit{{1}}), core.Options{Workers: 1}, opts, false)
+	r.add(core.Options{Workers: 1}, opts)
+	r.solve(core.Satisfiable)
+
+	// With nothing that asks for TLS, the handshake is reached all the same.
+	plain := Options{NATS: s.address(), Connect: []nats.Option{nats.Timeout(time.Second)}}
+	_, err = Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, plain)
+	wantError(t, err, "certificate")
+}

@@ -1,0 +1,59 @@
+package cli
+
+// This file finds a process's rank under a launcher such as mpirun or srun, which gives
+// all ranks the same command.
+
+import (
+	"fmt"
+	"strconv"
+)
+
+// launch is a process's place among those that a launcher has started together. Both
+// numbers are 0 without a launcher, and ranks is 0 too if the launcher does not tell it.
+type launch struct {
+	launched    bool
+	rank, ranks int
+}
+
+// launchers has the variables for the rank and the number of ranks. A launcher comes before
+// those under which it may itself run, since its ranks inherit their variables.
+var launchers = []struct{ rank, ranks string }{
+	{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, // Open MPI
+	{"PMI_RANK", "PMI_SIZE"},                         // MPICH and Intel MPI
+	{"PALS_RANKID", ""},                              // HPE's PALS
+	{"PMIX_RANK", ""},                                // PRRTE, and others that serve PMIx
+	{"FLUX_TASK_RANK", "FLUX_JOB_SIZE"},
+	{"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}, // A batch script has the first too, but is no step.
+}
+
+// launchOf takes the rank from the first launcher whose variables are set. The number of
+// ranks may come from a later one that gives the same rank, as with srun --mpi=pmix.
+func launchOf(getenv func(string) string) (found launch, _ error) {
+	for _, names := range launchers {
+		counts := names.ranks != ""
+		if getenv(names.rank) == "" || counts && getenv(names.ranks) == "" {
+			continue
+		}
+		rank, err := strconv.Atoi(getenv(names.rank))
+		if err != nil || rank < 0 {
+			return launch{}, fmt.Errorf("the launcher's %s=%q is no rank", names.rank, getenv(names.rank))
+		}
+		if !found.launched {
+			found = launch{launched: true, rank: rank}
+		}
+		if counts && rank == found.rank {
+			if found.ranks, err = strconv.Atoi(getenv(names.ranks)); err != nil || rank >= found.ranks {
+				return launch{}, fmt.Errorf("the launcher's %s=%q is no number of ranks for rank %d", names.ranks, getenv(names.ranks), rank)
+			}
+			break
+		}
+	}
+	return found, nil
+}
+
+// asRank drops what is the leader's alone from a command that all ranks were given.
+func (s *settings) asRank() *settings {
+	s.input, s.proofPath, s.resultPath, s.statsJSON, s.cpuProfile = s.ticket, "", "", "", ""
+	s.quiet, s.verify, s.proofFormat, s.time, s.listen = true, false, "", 0, ""
+	return s
+}
