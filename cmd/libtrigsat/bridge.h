@@ -24,6 +24,11 @@ enum { STARTED = -1, RESUMED = -2 };
 /* A page is the values of 64 variables, the first of which is a multiple of 64. */
 enum { PAGE_VARS = 64 };
 
+typedef struct {
+  int32_t *at;
+  size_t count, room;
+} lit_list;
+
 /* What Go reads for one ipasir_solve, and what it leaves. Other calls leave only an error. */
 typedef struct {
   int32_t *clauses; /* new ones, each of which ends in 0 */
@@ -42,22 +47,21 @@ typedef struct {
   char *error;         /* from malloc, or NULL */
   int error_kind;
 
-  /* A callback runs under lock. Whoever waits for lock holds next, so that a
-   * stream of learned clauses cannot keep the terminate callback out. */
-  pthread_mutex_t lock, next;
-
-  pthread_mutex_t ending; /* for the two below */
-  pthread_cond_t ended;
-  int over; /* the background has set the results */
+  /* Other threads use the rest, under lock. */
+  pthread_mutex_t lock;
+  pthread_cond_t news, taken; /* for the host's thread, and for a worker that waits for it */
+  lit_list learned;           /* clauses that each end in 0, and that the host has yet to take */
+  int background;             /* the call runs there, and has not set the results */
 } query;
 
 /* query.c */
 INTERNAL void trigsat_query_init(query *q);
 INTERNAL void trigsat_query_destroy(query *q);
-INTERNAL void trigsat_query_learn(query *q, int32_t *clause);
-INTERNAL int trigsat_query_ask(query *q, int (*terminate)(void *), void *data);
+INTERNAL void trigsat_query_learn(query *q, const int32_t *clause, size_t length);
 INTERNAL void trigsat_query_end(query *q);
-INTERNAL int trigsat_query_wait(query *q, long nanoseconds);
+INTERNAL int trigsat_query_wait(query *q, long nanoseconds, lit_list *learned);
+/* Makes room in a list for more literals, and returns 0 if there is no memory. */
+INTERNAL int trigsat_reserve(lit_list *list, size_t more);
 
 /* signals.c */
 INTERNAL void trigsat_block_signals(signal_mask *host);

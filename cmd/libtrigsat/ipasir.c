@@ -20,17 +20,10 @@ static const go_half own_half = {
 };
 
 static void push(solver_state *s, lit_list *list, int32_t lit) {
-  if (list->count == list->room) {
-    size_t room = list->room ? 2 * list->room : 64;
-    int32_t *at = realloc(list->at, room * sizeof *at);
-    if (!at) {
-      give_up(s, TRIGSAT_ERROR_MEMORY, "there is no memory for another literal");
-      return;
-    }
-    list->at = at;
-    list->room = room;
-  }
-  list->at[list->count++] = lit;
+  if (list->count < list->room || trigsat_reserve(list, 1))
+    list->at[list->count++] = lit;
+  else
+    give_up(s, TRIGSAT_ERROR_MEMORY, "there is no memory for another literal");
 }
 
 static void drop_complete_clauses(solver_state *s) {
@@ -67,7 +60,7 @@ void *trigsat_new_solver(const char *const *options) {
   } else {
     /* Go's own copy of the environment misses what the host has set since. */
     char *threads = getenv("TRIGSAT_THREADS"), *backend = getenv("TRIGSAT_BACKEND"), *device = getenv("TRIGSAT_DEVICE");
-    IN_GO(s->session = trigsatGoInitFromEnvironment(&s->query, threads, backend, device));
+    IN_GO(s->session = trigsatGoInitFromEnvironment(&s->query, threads, backend, device, getenv("TRIGSAT_MEMORY")));
   }
   return s;
 }
@@ -80,12 +73,14 @@ void ipasir_release(void *solver) {
   if (!*s->go->forked) {
     IN_GO(s->go->release(s->session));
     trigsat_query_destroy(&s->query);
+    free(s->query.learned.at); /* In a child of fork, a worker may have left it half changed. */
   }
   free(s->query.error);
   free(s->pages);
   free(s->clauses.at);
   free(s->assumptions.at);
   free(s->failed.at);
+  free(s->learned.at);
   free(s);
 }
 
@@ -116,20 +111,43 @@ static double now(void) {
 
 /* A deadline of 0 is none. */
 static int must_stop(solver_state *s, double deadline) {
-  return s->interrupted || (deadline && now() >= deadline) ||
-         (s->terminate && trigsat_query_ask(&s->query, s->terminate, s->terminate_data));
+  return s->interrupted || (deadline && now() >= deadline) || (s->terminate && s->terminate(s->terminate_data));
 }
 
-/* Waits for a call in the background, with the host's own signal mask and stack. */
-static int await(solver_state *s, long first_wait, double deadline) {
+/* What the host's thread knows of the call that it attends. */
+typedef struct {
+  double deadline, next_poll;
+  int stopped;
+} attendance;
+
+/* Stops the call if it is time to ask, and the host wishes so. Returns 0 once
+ * the call is stopped, or in a child that a callback or a handler has forked. */
+static int goes_on(solver_state *s, attendance *a) {
+  if (a->stopped || *s->go->forked) return 0;
+  if (now() < a->next_poll) return 1;
+  a->stopped = must_stop(s, a->deadline);
+  a->next_poll = now() + 1e-9 * POLL_NS;
+  if (*s->go->forked) return 0;
+  trigsat_secure_handlers();
+  if (a->stopped) IN_GO(s->go->stop(s->session));
+  return !a->stopped;
+}
+
+/* Runs the callbacks until a call is over and its learned clauses are told, with
+ * the host's own signal mask and stack. A call that is stopped drops those that
+ * are left, so that a slow callback does not hold it up. */
+static int attend(solver_state *s, long wait, double deadline) {
   query *q = &s->query;
-  int stopped = 0;
-  for (long wait = first_wait; !trigsat_query_wait(q, wait); wait = POLL_NS) {
-    int stop = !stopped && must_stop(s, deadline);
-    if (*s->go->forked) return 0; /* by the callback, or by a signal's handler */
-    trigsat_secure_handlers();
-    if (stop) IN_GO(s->go->stop(s->session));
-    stopped |= stop;
+  attendance a = {deadline, now() + 1e-9 * (double)wait, 0};
+  for (int over = 0; !over; wait = POLL_NS) {
+    over = trigsat_query_wait(q, wait, &s->learned);
+    for (size_t i = 0; i < s->learned.count && goes_on(s, &a);) {
+      int32_t *clause = s->learned.at + i;
+      while (s->learned.at[i++]) continue;
+      q->learn(q->learn_data, clause);
+    }
+    if (!over) goes_on(s, &a);
+    if (*s->go->forked) return 0;
   }
   return q->status;
 }
@@ -158,7 +176,8 @@ int ipasir_solve(void *solver) {
   trigsat_secure_handlers();
   IN_GO(status = s->go->solve(s->session, q));
   drop_complete_clauses(s);
-  return status >= 0 ? status : await(s, status == RESUMED ? 0 : POLL_NS, deadline);
+  if (status >= 0 && !q->learned.count) return status;
+  return attend(s, status == RESUMED ? 0 : POLL_NS, deadline);
 }
 
 static uint64_t fetch_page(solver_state *s, size_t number) {

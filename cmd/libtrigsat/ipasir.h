@@ -18,7 +18,8 @@ extern "C" {
 const char *ipasir_signature(void);
 
 /* Returns a solver with no clauses, or NULL if there is no memory for it.
- * Reads TRIGSAT_THREADS, TRIGSAT_BACKEND and TRIGSAT_DEVICE from the environment. */
+ * Reads TRIGSAT_THREADS, TRIGSAT_MEMORY, TRIGSAT_BACKEND and TRIGSAT_DEVICE from
+ * the environment. */
 void *ipasir_init(void);
 
 /* Frees a solver. NULL is allowed. */
@@ -42,9 +43,8 @@ int32_t ipasir_val(void *solver, int32_t lit);
 /* 1 if the last ipasir_solve returned 20 and needed this assumption, else 0. */
 int ipasir_failed(void *solver, int32_t lit);
 
-/* Callbacks run only during ipasir_solve, and never two at once for one solver:
- * terminate on the caller's thread, and learn on any. They must return, and
- * must not call that solver. NULL removes one. */
+/* Callbacks run only during ipasir_solve, on the thread that called it. They
+ * must return, and must not call that solver. NULL removes one. */
 
 /* terminate is asked at the start of ipasir_solve and every few milliseconds.
  * A result other than 0 stops that call, and has no effect on later ones. */

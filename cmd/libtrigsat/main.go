@@ -49,8 +49,8 @@ func trigsatGoInit(q *C.query, options **C.char, count C.size_t) C.uintptr_t {
 }
 
 //export trigsatGoInitFromEnvironment
-func trigsatGoInitFromEnvironment(q *C.query, threads, backend, devices *C.char) C.uintptr_t {
-	return open(q, environmentSettings(C.GoString(threads), C.GoString(backend), C.GoString(devices)))
+func trigsatGoInitFromEnvironment(q *C.query, threads, backend, devices, memory *C.char) C.uintptr_t {
+	return open(q, environmentSettings(C.GoString(threads), C.GoString(backend), C.GoString(devices), C.GoString(memory)))
 }
 
 func open(q *C.query, given []setting) C.uintptr_t {
@@ -133,6 +133,7 @@ func trigsatGoSolve(handle C.uintptr_t, q *C.query) C.int {
 		progress = C.RESUMED
 	}
 	ctx := s.calls.begin() // here, so that no trigsatGoStop can come before it
+	q.background = 1
 	go func() {
 		deliver(q, s, s.solveFully(ctx, litsAt(q.assumptions, q.count)))
 		C.trigsat_query_end(q)
@@ -176,9 +177,9 @@ func pageOf(model core.Model, number int) (bits C.uint64_t) {
 // cQuery lets the files without cgo hold a query.
 type cQuery = C.query
 
-// tellLearned calls the host's learn callback with a clause that ends in 0.
-func tellLearned(q *cQuery, ended []core.Lit) {
-	C.trigsat_query_learn(q, (*C.int32_t)(unsafe.Pointer(&ended[0])))
+// queueLearned leaves a copy of a clause for the host's thread, which runs the learn callback.
+func queueLearned(q *cQuery, clause []core.Lit) {
+	C.trigsat_query_learn(q, (*C.int32_t)(unsafe.Pointer(unsafe.SliceData(clause))), C.size_t(len(clause)))
 }
 
 // inheritsDrivers reports whether this is a child of fork whose parent had

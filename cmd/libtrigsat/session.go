@@ -27,6 +27,7 @@ type session struct {
 	proof  *proofFile   // or nil
 	model  core.Model
 	calls  canceller
+	memory account
 
 	deterministic bool
 	conflicts     uint64 // the solver's limit for a call
@@ -37,7 +38,6 @@ type session struct {
 
 	query       *cQuery // of the call under way
 	learnLength int     // the longest clause that the host wants
-	learned     []core.Lit
 }
 
 // result is what a call leaves. One that the host has stopped or limited has no error.
@@ -75,13 +75,22 @@ func (s *session) open(given []setting) error {
 		}
 	}
 	s.solver, s.proof, s.deterministic = solver, cfg.proof, opts.Deterministic
+	s.memory.asked = cfg.memory
+	s.memory.open()
 	return nil
 }
 
 // newSolver follows the opening of a named backend, whose driver counts against ulimit -v.
 func (s *session) newSolver(opts core.Options) (*core.Solver, error) {
-	if err := s.limitMemory(&opts); err != nil {
-		return nil, err
+	if _, limited := machine.Mappable(); limited {
+		if err := fitThreads(); err != nil {
+			return nil, err
+		}
+	}
+	opts.Progress = func(core.Stats) {
+		if err := s.fit(); err != nil {
+			s.calls.stop(err)
+		}
 	}
 	opts.Workers, opts.LeaveCore = cmp.Or(opts.Workers, defaultWorkers()), opts.Workers == 0
 	solver, err := core.New(opts)
@@ -95,9 +104,9 @@ func (s *session) newSolver(opts core.Options) (*core.Solver, error) {
 // more. The host's thread keeps its place for some milliseconds after it returns to C,
 // so each call would otherwise start a worker short. Under ulimit a thread costs too much.
 var defaultWorkers = sync.OnceValue(func() int {
-	cpus := runtime.GOMAXPROCS(0)
+	cpus := machine.CPUs()
 	if _, limited := machine.Mappable(); !limited {
-		runtime.GOMAXPROCS(cpus + 1)
+		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
 	}
 	return cpus
 })
@@ -107,6 +116,7 @@ var defaultWorkers = sync.OnceValue(func() int {
 func (s *session) close() {
 	if s.solver != nil {
 		_ = s.solver.Close()
+		s.memory.close()
 	}
 	if s.proof != nil {
 		_ = s.proof.file.Close()
@@ -130,13 +140,14 @@ func (s *session) addAll(clauses []core.Lit) error {
 	}
 	s.added += len(clauses)
 	s.unweighed += len(clauses)
-	if s.unweighed >= manyLiterals {
-		if err := checkMemory(); err != nil {
-			return err
-		}
-		s.unweighed = 0
+	if err := s.fitIfDue(); err != nil {
+		return err
 	}
-	return explainMemory(s.solver.AddClauses(clauses))
+	err := s.solver.AddClauses(clauses)
+	if len(clauses) >= manyLiterals {
+		s.memory.post(s.solver.HeldMemory(), 0)
+	}
+	return s.explainMemory(err)
 }
 
 func (s *session) setPhases(lits []core.Lit) error {
@@ -180,13 +191,18 @@ func (s *session) solveBriefly(assumptions []core.Lit) (r result, done bool) {
 // is from s.calls.begin.
 func (s *session) solveFully(ctx context.Context, assumptions []core.Lit) result {
 	start := time.Now()
+	s.memory.post(s.solver.HeldMemory(), +1)
 	r := s.solve(ctx, assumptions)
+	s.memory.post(s.solver.HeldMemory(), -1)
 	s.calls.end()
 	s.slow = time.Since(start) > foregroundTime/2
 	return r
 }
 
 func (s *session) solve(ctx context.Context, assumptions []core.Lit) (r result) {
+	if r.err = s.fitIfDue(); r.err != nil {
+		return r
+	}
 	switch r.status, r.err = s.solver.Solve(ctx, assumptions...); {
 	case r.status == core.Satisfiable:
 		r.model, r.err = s.solver.Model()
@@ -195,7 +211,7 @@ func (s *session) solve(ctx context.Context, assumptions []core.Lit) (r result) 
 	case errors.Is(r.err, core.ErrConflicts):
 		r.err = nil
 	case !errors.Is(r.err, context.Canceled):
-		r.err = explainMemory(r.err)
+		r.err = s.explainMemory(r.err)
 	case errors.Is(context.Cause(ctx), context.Canceled):
 		r.err = nil
 	default:
@@ -212,8 +228,5 @@ func (s *session) setLearnLength(length int) {
 	}
 }
 
-// learn is the solver's callback, of which no two overlap.
-func (s *session) learn(clause []core.Lit) {
-	s.learned = append(append(s.learned[:0], clause...), 0)
-	tellLearned(s.query, s.learned)
-}
+// learn is the solver's callback, which comes on any worker's thread.
+func (s *session) learn(clause []core.Lit) { queueLearned(s.query, clause) }

@@ -15,6 +15,8 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/machine"
 )
 
 type setting struct {
@@ -26,17 +28,18 @@ type setting struct {
 type settingError struct{ error }
 
 // namedSetting splits "name=value".
-func namedSetting(option string) setting {
-	name, value, _ := strings.Cut(option, "=")
+func namedSetting(text string) setting {
+	name, value, _ := strings.Cut(text, "=")
 	return setting{name, value, name}
 }
 
 // environmentSettings takes an empty variable for one that is not set.
-func environmentSettings(threads, backend, devices string) []setting {
+func environmentSettings(threads, backend, devices, memory string) []setting {
 	all := []setting{
 		{"threads", threads, "TRIGSAT_THREADS"},
 		{"backend", backend, "TRIGSAT_BACKEND"},
 		{"device", devices, "TRIGSAT_DEVICE"},
+		{"memory", memory, "TRIGSAT_MEMORY"},
 	}
 	return slices.DeleteFunc(all, func(s setting) bool { return strings.TrimSpace(s.value) == "" })
 }
@@ -48,6 +51,7 @@ type config struct {
 	options core.Options
 	backend setting
 	devices device.Selection
+	memory  int64      // bytes; 0 is the default
 	proof   *proofFile // or nil
 }
 
@@ -78,6 +82,8 @@ func (c *config) apply(s setting) (err error) {
 		c.backend, c.backend.value = s, word
 	case "device":
 		c.devices, err = device.ParseSelection(word)
+	case "memory":
+		c.memory, err = option.Size(word)
 	case "seed":
 		c.options.Seed, err = strconv.ParseUint(word, 10, 64)
 		if err != nil {
@@ -90,7 +96,7 @@ func (c *config) apply(s setting) (err error) {
 	case "text-proof":
 		c.options.TextProof, err = parseSwitch(word)
 	default:
-		return errors.New("there is no such option: give threads, backend, device, seed, deterministic, proof or text-proof")
+		return errors.New("there is no such option: give threads, memory, backend, device, seed, deterministic, proof or text-proof")
 	}
 	return err
 }
@@ -102,13 +108,22 @@ func parseSwitch(word string) (bool, error) {
 	return word == "1", nil
 }
 
+// openIfRoom looks for a GPU, unless the memory limit leaves no room for a driver and the
+// user has named no device.
+func (c *config) openIfRoom() (backend.TriggerBackend, error) {
+	if limit := machine.MemoryLimit(c.memory).Bytes; c.devices.IsBest() && limit > 0 && limit < machine.DriverMemory {
+		return nil, nil //nolint:nilnil // That is OpenBackend's way to say that there is no device.
+	}
+	return device.OpenSelection("auto", c.devices)
+}
+
 // chooseBackend opens a backend that is named, and leaves auto until a call proves
 // hard. It keeps a child of fork away from drivers that would hang it.
 func (c *config) chooseBackend(opts *core.Options) (err error) {
 	switch name := c.backend.value; {
 	case name == "cpu", name == "auto" && inheritsDrivers():
 	case name == "auto":
-		opts.OpenBackend = func() (backend.TriggerBackend, error) { return device.OpenSelection(name, c.devices) }
+		opts.OpenBackend = c.openIfRoom
 	case inheritsDrivers():
 		err = errors.New(`a driver that was loaded before fork does not work in the child: give cpu, or call exec after fork, as Python's "spawn" method does`)
 	default:

@@ -27,11 +27,6 @@ typedef struct {
     trigsat_restore_signals(&host);     \
   } while (0)
 
-typedef struct {
-  int32_t *at;
-  size_t count, room;
-} lit_list;
-
 /* A page counts only for the call that fetched it, so no call has to clear any. */
 typedef struct {
   uint64_t call, bits;
@@ -49,6 +44,7 @@ typedef struct {
   lit_list clauses; /* each ends in 0, but for the one being built */
   size_t complete;  /* how much of clauses is whole ones */
   lit_list assumptions, failed;
+  lit_list learned;   /* those that the learn callback is being given */
   const char *broken; /* why no answer can be given any more, or NULL */
   int broken_kind;
 

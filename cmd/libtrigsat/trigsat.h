@@ -32,6 +32,7 @@ int trigsat_error_kind(void *solver);
  * form "name=value", and then NULL. With NULL alone it gives the defaults.
  *
  *   threads=N        workers, 1 to 4096
+ *   memory=SIZE      the most that the solver takes, like 512M or 8G
  *   backend=NAME     auto, cuda, opencl or cpu
  *   device=LIST      1, or 0,2, or all
  *   seed=N           varies the search

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"runtime"
@@ -25,15 +24,10 @@ func (l *memoryLimit) settle() error {
 		return err
 	}
 	asked := l.memory
-	// The default leaves a share for the system, the drivers and the page cache.
-	l.memory = cmp.Or(asked, machine.Memory()/100*85)
-	most, limited := machine.Mappable()
-	if !limited || l.memory != 0 && l.memory <= most {
-		return nil
-	}
-	l.memory, l.byUlimit = most, true
-	if asked != 0 {
-		warn(fmt.Errorf("going on with --memory %s, which is what ulimit -v or -d leaves", machine.FormatBytes(most)))
+	limit := machine.MemoryLimit(asked)
+	l.memory, l.byUlimit = limit.Bytes, limit.Source == machine.ByUlimit
+	if l.byUlimit && asked != 0 {
+		warn(fmt.Errorf("going on with --memory %s, which is what ulimit -v or -d leaves", machine.FormatBytes(l.memory)))
 	}
 	return nil
 }
@@ -46,24 +40,11 @@ func (l *memoryLimit) memoryReason(err error) error {
 	return fmt.Errorf("%w (--memory %s)", err, machine.FormatBytes(l.memory))
 }
 
-// image is about what the program's code and tables add to the resident set,
-// which Go does not count.
-const image = 10 << 20
+// solverMemory is the solver's share of the limit.
+func solverMemory(limit int64) int64 { return machine.SolverMemory(limit) }
 
-// heapMemory is the part of the limit that is left for all that Go manages.
-func heapMemory(limit int64) int64 { return max(limit-image, limit/2) }
-
-// solverMemory is the solver's share of the limit. The rest is for the runtime,
-// buffers, and the garbage that gathers between two collections.
-func solverMemory(limit int64) int64 {
-	const fixed = 8 << 20
-	heap := heapMemory(limit)
-	return max(heap-fixed, heap/2) / 8 * 7
-}
-
-// driverMemory is the least limit under which "auto" looks for a GPU. Merely
-// listing the devices loads their drivers, which can take 100 MiB for good.
-const driverMemory = 1 << 30
+// driverMemory is the least limit under which "auto" looks for a GPU.
+const driverMemory = machine.DriverMemory
 
 // overLimit is the last line of defence, for what the solver does not count:
 // the reader, the proof checker, and all of them at once. An UNKNOWN with its
@@ -86,7 +67,7 @@ func overLimit(limit int64) bool {
 // heap double is not. GOGC and a lower GOMEMLIMIT in the environment win.
 func tuneCollector(limit int64, threads int) {
 	if limit > 0 {
-		debug.SetMemoryLimit(min(heapMemory(limit), debug.SetMemoryLimit(-1)))
+		debug.SetMemoryLimit(min(machine.HeapMemory(limit), debug.SetMemoryLimit(-1)))
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent(0, threads))

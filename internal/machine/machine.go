@@ -6,32 +6,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
-
-	"github.com/KimMachineGun/automemlimit/memlimit"
 )
-
-// Memory returns the machine's memory in bytes, or the cgroup's limit where
-// that is lower. It returns 0 if neither is known.
-func Memory() int64 {
-	var least uint64
-	for _, source := range []memlimit.Provider{memlimit.FromSystem, memlimit.FromCgroup} {
-		if n, err := source(); err == nil && n > 0 && (least == 0 || n < least) {
-			least = n
-		}
-	}
-	return int64(least)
-}
-
-// CPUs returns how many CPUs the process may keep busy, given its affinity
-// and its cgroup's quota.
-func CPUs() int {
-	n := runtime.GOMAXPROCS(0)
-	// The runtime rounds every smaller quota up to two.
-	if n == 2 && quotaIsOneCPU() {
-		return 1
-	}
-	return n
-}
 
 // Description says where a figure was measured.
 type Description struct {

@@ -3,32 +3,7 @@ package machine
 import (
 	"runtime"
 	"testing"
-	"testing/fstest"
 )
-
-func TestQuotaOfOneCPUIsSeenInBothCgroupVersions(t *testing.T) {
-	const self, v2, v1 = "proc/self/cgroup", "sys/fs/cgroup/", "sys/fs/cgroup/cpu/"
-	for name, c := range map[string]struct {
-		files map[string]string
-		want  bool
-	}{
-		"no cgroups":       {nil, false},
-		"no quota":         {map[string]string{self: "0::/\n", v2 + "cpu.max": "max 100000\n"}, false},
-		"one CPU":          {map[string]string{self: "0::/\n", v2 + "cpu.max": "100000 100000\n"}, true},
-		"one and a half":   {map[string]string{self: "0::/\n", v2 + "cpu.max": "150000 100000\n"}, false},
-		"set on a parent":  {map[string]string{self: "0::/a/b\n", v2 + "a/b/cpu.max": "max 100000\n", v2 + "a/cpu.max": "50000 100000\n"}, true},
-		"version 1":        {map[string]string{self: "3:cpu,cpuacct:/box\n", v1 + "cpu.cfs_quota_us": "100000\n", v1 + "cpu.cfs_period_us": "100000\n"}, true},
-		"version 1, unset": {map[string]string{self: "3:cpu,cpuacct:/\n", v1 + "cpu.cfs_quota_us": "-1\n", v1 + "cpu.cfs_period_us": "100000\n"}, false},
-	} {
-		root := fstest.MapFS{}
-		for file, text := range c.files {
-			root[file] = &fstest.MapFile{Data: []byte(text)}
-		}
-		if got := quotaAtMostOne(root); got != c.want {
-			t.Errorf("%s: got %v, want %v", name, got, c.want)
-		}
-	}
-}
 
 func TestPeakMemoryCountsTouchedPages(t *testing.T) {
 	block := make([]byte, 64<<20)

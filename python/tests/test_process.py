@@ -1,4 +1,4 @@
-"""Signals, fork and exit, each in an interpreter of its own."""
+"""Signals, fork, exit and memory limits, each in an interpreter of its own."""
 
 import pytest
 from helpers import run_python
@@ -107,3 +107,29 @@ def test_a_solver_from_before_fork_names_spawn():
         # The program ends while the other thread is still in its call.
     """
     assert run_python(program).split() == ["True"] * 5 + ["[1]"]
+
+
+@pytest.mark.parametrize(
+    ("setup", "keywords", "named"),
+    [
+        ("", "memory='48M'", "option memory"),
+        ("", "memory=48 << 20", "option memory"),
+        ("os.environ.update(SLURM_JOB_ID='1', SLURM_MEM_PER_NODE='100')", "", "Slurm"),
+    ],
+)
+def test_a_formula_beyond_the_memory_limit_raises(setup, keywords, named):
+    program = f"""
+        import os, trigsat
+
+        {setup}
+        solver = trigsat.Solver({keywords})
+        try:
+            for first in range(1, 2_000_000, 50_000):
+                solver.append_formula([-v, v + 1, v + 2] for v in range(first, first + 50_000))
+                assert solver.solve()
+        except MemoryError as error:
+            print(error)
+        solver.delete()
+        assert trigsat.solve([[1]], {keywords}) == [1]
+    """
+    assert named in run_python(program)

@@ -31,6 +31,7 @@ class Solver:
         use_timer: bool = False,
         *,
         threads: int | None = None,
+        memory: int | str | None = None,
         backend: str = "auto",
         device: int | str | None = None,
         seed: int = 0,
@@ -46,6 +47,8 @@ class Solver:
             bootstrap_with: the first clauses, as for append_formula.
             use_timer: has no effect, since calls are always timed.
             threads: the number of workers; by default the CPUs that the process may use.
+            memory: the most that the solver takes, in bytes or like "8G"; by default
+                what the machine, the container or Slurm's allocation leaves.
             backend: "auto", "cuda", "opencl" or "cpu".
             device: which devices of that backend, like 1, "0,2" or "all".
             seed: varies the search.
@@ -64,6 +67,8 @@ class Solver:
         ]
         if threads is not None:
             options.append(f"threads={integer('threads', threads)}")
+        if memory is not None:
+            options.append(f"memory={memory if isinstance(memory, str) else integer('memory', memory)}")
         if device is not None:
             options.append(f"device={device}")
         if proof is not None:

@@ -19,6 +19,7 @@ class Options(TypedDict, total=False):
     """The keywords of Solver that solve and itersolve pass on."""
 
     threads: int | None
+    memory: int | str | None
     backend: str
     device: int | str | None
     seed: int

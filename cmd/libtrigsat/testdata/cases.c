@@ -105,6 +105,8 @@ static void invalid_literals(void *s) {
 
 typedef struct {
   atomic_int inside;
+  pthread_t caller;
+  long delay; /* of each learn callback, in microseconds */
   int polls, stop_at, learned, longest, not_implied;
 } watcher;
 
@@ -126,7 +128,8 @@ enum { HOLES = 14 };
 static void learn(void *data, int32_t *clause) {
   watcher *w = data;
   int length = 0, satisfied = 0;
-  stay_alone(w, 0);
+  CHECK(pthread_equal(pthread_self(), w->caller));
+  stay_alone(w, w->delay);
   for (; clause[length]; length++) {
     int32_t place = abs(clause[length]) - 2;
     CHECK(place < HOLES * (HOLES + 1));
@@ -159,15 +162,31 @@ static void interrupts(void *s) {
 }
 
 static void learned_clauses(void *s) {
-  watcher w = {.stop_at = 40};
+  watcher w = {.stop_at = 40, .caller = pthread_self()};
   pigeons(s, 1, HOLES);
   CHECK(SOLVE(s, -1) == SAT);
   ipasir_set_terminate(s, &w, stop_in_time);
   ipasir_set_learn(s, &w, 30, learn);
   CHECK(SOLVE(s, 1) == 0 && w.learned > 0 && w.longest <= 30 && w.not_implied == 0);
+  /* The workers outrun this callback, and terminate is still asked. */
+  w = (watcher){.stop_at = 60, .caller = pthread_self(), .delay = 2000};
+  ipasir_set_learn(s, &w, 1000, learn);
+  CHECK(SOLVE(s, 1) == 0 && w.polls == 60 && w.learned > 0 && w.not_implied == 0);
   w = (watcher){.stop_at = 5};
   ipasir_set_learn(s, NULL, 0, NULL);
   CHECK(SOLVE(s, 1) == 0 && w.learned == 0);
+}
+
+static void count_clause(void *count, int32_t *clause) { *(int *)count += clause[0] != 0; }
+
+/* An easy call has told its clauses when it returns, and leaves none for the next. */
+static void learned_in_an_easy_call(void *s) {
+  int first = 0, second = 0;
+  pigeons(s, 1, 3);
+  ipasir_set_learn(s, &first, 100, count_clause);
+  CHECK(SOLVE(s, 1) == UNSAT && first > 0);
+  ipasir_set_learn(s, &second, 100, count_clause);
+  CHECK(SOLVE(s, 1, -1) == UNSAT && second == 0);
 }
 
 static atomic_int interrupted;
@@ -219,7 +238,8 @@ int main(void) {
   static void (*const tests[])(void *) = {
       assumption_against_unit, opposite_assumptions, variables_in_no_clause, empty_clause_after_sat,
       assumptions_last_one_call, eliminated_variables, unfinished_clause_waits, blocking_while_reading,
-      models_in_any_order, invalid_literals, interrupts, learned_clauses, host_keeps_ctrl_c,
+      models_in_any_order, invalid_literals, interrupts, learned_clauses, learned_in_an_easy_call,
+      host_keeps_ctrl_c,
   };
   CHECK(strncmp(ipasir_signature(), "trigsat ", 8) == 0);
   for (size_t i = 0; i < sizeof tests / sizeof *tests; i++) {
@@ -235,6 +255,7 @@ int main(void) {
   for (int i = 0; i < 4; i++) CHECK(pthread_join(threads[i], NULL) == 0);
 
   bad_setting("TRIGSAT_THREADS", "many");
+  bad_setting("TRIGSAT_MEMORY", "plenty");
   bad_setting("TRIGSAT_DEVICE", "0,many");
   bad_setting("TRIGSAT_BACKEND", "abacus");
   return 0;

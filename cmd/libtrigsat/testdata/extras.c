@@ -114,6 +114,7 @@ static void options(void) {
   refused("seed=-1", TRIGSAT_ERROR_INVALID, "seed");
   refused("backend=abacus", TRIGSAT_ERROR_INVALID, "abacus");
   refused("deterministic=maybe", TRIGSAT_ERROR_INVALID, "0 or 1");
+  refused("memory=512", TRIGSAT_ERROR_INVALID, "with its unit");
   refused("colour=red", TRIGSAT_ERROR_INVALID, "no such option");
   refused("proof=extras.drat.gz", TRIGSAT_ERROR_INVALID, "compress");
   refused("proof=no/such/folder", TRIGSAT_ERROR_FILE, "no/such/folder");

@@ -5,6 +5,8 @@
  *   host fork           children of fork, with the shared library
  *   host fork-refused   the same with the static library
  *   host memory         formulas that outgrow ulimit -v or -d, which must be set
+ *   host allocation     the same for Slurm's allocation, which must be ALLOCATION and one CPU
+ *   host option         the same for TRIGSAT_MEMORY
  */
 #define _GNU_SOURCE
 
@@ -16,6 +18,7 @@
 #include <unistd.h>
 
 #include "check.h"
+#include "trigsat.h"
 
 enum { HARD = 14 }; /* holes, for a call that never ends */
 
@@ -223,7 +226,7 @@ static void forks(void (*new_solver)(void)) {
 }
 
 /* Grows some solvers in turn until one has no room, which must be an error and no crash. */
-static void outgrow(int count) {
+static void outgrow(int count, const char *limit) {
   void *solvers[16];
   int32_t v = 2;
   for (int i = 0; i < count; i++) solvers[i] = ipasir_init();
@@ -231,11 +234,52 @@ static void outgrow(int count) {
     void *s = solvers[turn % count];
     for (int32_t end = v + 20000 + v / 4 / count; v < end; v++) ADD(s, -v, v + 1, v - 1);
     int status = ipasir_solve(s);
-    CHECK(status == SAT || (status == 0 && turn > 0 && error_has(s, "ulimit")));
+    CHECK(status == SAT || (status == 0 && turn > 0 && error_has(s, limit)));
     if (status == 0) break;
   }
   for (int i = 0; i < count; i++) ipasir_release(solvers[i]);
   easy_calls(10);
+}
+
+static long peak_mib(void) {
+  char line[256];
+  long kib = 0;
+  FILE *status = fopen("/proc/self/status", "r");
+  CHECK(status);
+  while (fgets(line, sizeof line, status) && sscanf(line, "VmHWM: %ld", &kib) != 1) continue;
+  fclose(status);
+  return kib >> 10;
+}
+
+static int workers_of(void *s) {
+  char *json = trigsat_stats(s);
+  int workers = atoi(strstr(json, "\"workers\":") + strlen("\"workers\":"));
+  free(json);
+  return workers;
+}
+
+enum { ALLOCATION = 256 }; /* MiB */
+
+/* The host takes half of the memory after the first solver is made. */
+static void share_an_allocation(void) {
+  void *s = ipasir_init();
+  CHECK(workers_of(s) == 1);
+  ipasir_release(s);
+
+  s = trigsat_init((const char *[]){"threads=32", "backend=cpu", NULL});
+  pigeons(s, 1, HARD);
+  size_t size = (size_t)ALLOCATION / 2 << 20;
+  volatile char *own = malloc(size);
+  CHECK(own);
+  for (size_t i = 0; i < size; i += 1024) own[i] = 1;
+  for (int32_t v = 1000; v < 60000; v++) ADD(s, v, v + 1, -(v + 2)), ADD(s, -v, v + 3, v + 7);
+  trigsat_limit_conflicts(s, 20000);
+  CHECK(SOLVE(s, 1) == 0 && !trigsat_error(s));
+  ipasir_release(s);
+
+  outgrow(1, "Slurm");
+  outgrow(16, "Slurm");
+  CHECK(peak_mib() < ALLOCATION);
 }
 
 int main(int argc, char **argv) {
@@ -252,10 +296,16 @@ int main(int argc, char **argv) {
     in_child(stays_off_the_parents_driver);
   } else if (!strcmp(part, "fork-refused")) {
     forks(new_solver_refuses);
+  } else if (!strcmp(part, "allocation")) {
+    share_an_allocation();
+  } else if (!strcmp(part, "option")) {
+    setenv("TRIGSAT_MEMORY", "64M", 1);
+    outgrow(1, "option memory");
+    CHECK(peak_mib() < 64 + 64 / 10);
   } else {
     CHECK(!strcmp(part, "memory"));
-    outgrow(1);
-    outgrow(16);
+    outgrow(1, "ulimit");
+    outgrow(16, "ulimit");
   }
   return 0;
 }

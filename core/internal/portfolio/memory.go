@@ -2,6 +2,7 @@ package portfolio
 
 import (
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -29,6 +30,34 @@ type memory struct {
 	pressure  int       // how often the limit has been passed
 	restarted bool      // the last worker has started afresh in this call
 	unchecked int       // literals added since the formula was last weighed
+
+	// These two are for other goroutines.
+	newLimit     atomic.Pointer[int64] // the last from SetMemory, or nil
+	formulaBytes atomic.Int64          // as of the last plan, or the last look at added literals
+}
+
+// SetMemory replaces the limit. It is safe at any time, since Config.Memory changes
+// only between phases. Until then the chores compare with the new limit.
+func (p *Portfolio) SetMemory(bytes int64) { p.memory.newLimit.Store(&bytes) }
+
+// latestLimit returns the limit that holds from the next phase on.
+func (p *Portfolio) latestLimit() int64 {
+	if limit := p.memory.newLimit.Load(); limit != nil {
+		return *limit
+	}
+	return p.cfg.Memory
+}
+
+// updateLimit takes a new limit up, and notes the formula's size. No phase may be under way.
+func (p *Portfolio) updateLimit() {
+	p.cfg.Memory = p.latestLimit()
+	p.memory.formulaBytes.Store(p.formula.Bytes())
+}
+
+// HeldMemory is heldBytes for any goroutine. It may miss the latest clauses.
+func (p *Portfolio) HeldMemory() int64 {
+	_, workers := p.board.sum()
+	return workers + p.hub.Figures().Bytes + p.memory.formulaBytes.Load()
 }
 
 const (
@@ -45,16 +74,17 @@ const (
 // admit reports whether the formula has room for more literals.
 func (p *Portfolio) admit(lits []dimacs.Lit) error {
 	z := &p.memory
-	if z.unchecked += len(lits) + 1; p.cfg.Memory == 0 || z.unchecked < weighEvery {
+	if z.unchecked += len(lits) + 1; z.unchecked < weighEvery {
 		return nil
 	}
+	p.updateLimit()
 	highest := 0
 	for _, l := range lits {
 		highest = max(highest, l.Var())
 	}
 	need := literalBytes*int64(len(lits)) + variableBytes*int64(min(len(lits), highest))
 	// A worker's copy needs the other half at least, and so does a list as it grows.
-	if p.formula.Bytes()+need > p.cfg.Memory/2 {
+	if p.cfg.Memory > 0 && p.formula.Bytes()+need > p.cfg.Memory/2 {
 		return fmt.Errorf("%w: the formula does not fit", ErrMemory)
 	}
 	z.unchecked = 0
@@ -63,8 +93,8 @@ func (p *Portfolio) admit(lits []dimacs.Lit) error {
 
 // weigh reports whether the solver holds more than its limit.
 func (p *Portfolio) weigh(now time.Time) bool {
-	z := &p.memory
-	z.weighed, z.overLimit = now, z.overLimit || p.cfg.Memory > 0 && p.heldBytes() > p.cfg.Memory
+	z, limit := &p.memory, p.latestLimit()
+	z.weighed, z.overLimit = now, z.overLimit || limit > 0 && p.heldBytes() > limit
 	return z.overLimit
 }
 
@@ -83,7 +113,8 @@ func (p *Portfolio) wantedWorkers() int {
 func (p *Portfolio) planMemory() error {
 	z := &p.memory
 	z.canSimplify, z.wanted = true, p.wantedWorkers()
-	if p.cfg.Memory == 0 {
+	if p.updateLimit(); p.cfg.Memory == 0 {
+		z.pool, z.allowance, z.overLimit = 0, 0, false
 		p.keepWorkers(z.wanted)
 		return nil
 	}
