@@ -86,8 +86,9 @@ func commonLimit() machine.Limit {
 	return limit
 }
 
-// share returns the bytes that a solver may hold, and the limit for all solvers. The solver
-// keeps what it has. Those in long calls divide what is left, or what must be given up.
+// share returns the bytes that a solver may hold, and the limit for all solvers. The solvers in
+// long calls divide what is left. If too much is held, each solver gives up the same fraction,
+// but has room for an easy formula while the others shrink.
 func (a *account) share() (bytes int64, common machine.Limit) {
 	ledger.Lock()
 	defer ledger.Unlock()
@@ -101,7 +102,12 @@ func (a *account) share() (bytes int64, common machine.Limit) {
 		ledger.collector = heap
 		debug.SetMemoryLimit(heap)
 	}
-	bytes = max(a.held+(machine.SolverMemory(common.Bytes)-ledger.held)/max(ledger.searching, 1), 1)
+	if all := machine.SolverMemory(common.Bytes); ledger.held <= all {
+		bytes = a.held + (all-ledger.held)/max(ledger.searching, 1)
+	} else {
+		bytes = int64(float64(a.held) * float64(all) / float64(ledger.held))
+	}
+	bytes = max(bytes, machine.SolverMemory(machine.LeastMemory))
 	if own := machine.SolverMemory(a.asked); a.asked != 0 && own <= bytes {
 		bytes, a.limit = own, machine.Limit{Bytes: a.asked}
 	}

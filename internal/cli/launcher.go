@@ -8,8 +8,8 @@ import (
 	"strconv"
 )
 
-// launch is a process's place among those that a launcher has started together. Both
-// numbers are 0 without a launcher, and ranks is 0 too if the launcher does not tell it.
+// launch is a process's place among those that a launcher has started together. The
+// number of ranks is 0 if the launcher does not tell it.
 type launch struct {
 	launched    bool
 	rank, ranks int
