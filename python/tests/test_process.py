@@ -110,18 +110,19 @@ def test_a_solver_from_before_fork_names_spawn():
 
 
 @pytest.mark.parametrize(
-    ("setup", "keywords", "named"),
+    ("environment", "keywords", "named"),
     [
-        ("", "memory='48M'", "option memory"),
-        ("", "memory=48 << 20", "option memory"),
-        ("os.environ.update(SLURM_JOB_ID='1', SLURM_MEM_PER_NODE='100')", "", "Slurm"),
+        ({}, "memory='48M'", "option memory"),
+        ({}, "memory=48 << 20", "option memory"),
+        ({"SLURM_JOB_ID": "1", "SLURM_MEM_PER_NODE": "100"}, "", "Slurm"),
     ],
 )
-def test_a_formula_beyond_the_memory_limit_raises(setup, keywords, named):
+def test_a_formula_beyond_the_memory_limit_raises(monkeypatch, environment, keywords, named):
+    for name, value in environment.items():
+        monkeypatch.setenv(name, value)
     program = f"""
-        import os, trigsat
+        import trigsat
 
-        {setup}
         solver = trigsat.Solver({keywords})
         try:
             for first in range(1, 2_000_000, 50_000):
