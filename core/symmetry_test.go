@@ -19,6 +19,9 @@ var symmetrySeeds = flag.Uint64("symmetry-seeds", 300, "formulas with planted sy
 // late has the fixing end after some simplifications, and the search last that long.
 var late = knobs{"symmetry-ticks": 0, "symmetry-effort": 10, "simplify-interval": 4, "simplify-gap": 0, "lucky": 0}
 
+// unlucky keeps the lucky phases from finding a model before the fixing has its turn.
+var unlucky = knobs{"lucky": 0}
+
 func TestFixingKeepsTheAnswer(t *testing.T) {
 	sums, satisfiable := tally{}, uint64(0)
 	for seed := range *symmetrySeeds {
@@ -26,7 +29,7 @@ func TestFixingKeepsTheAnswer(t *testing.T) {
 		plain := open(t, core.Options{Workers: 1, OneShot: true, Knobs: knobs{"symmetry": 0}}, f)
 		want := solve(t, plain)
 		shut(t, plain)
-		got, stats := certify(t, core.Options{Workers: 1, OneShot: true, SRProof: true, TextProof: seed%2 == 0}, f)
+		got, stats := certify(t, core.Options{Workers: 1, OneShot: true, SRProof: true, TextProof: seed%2 == 0, Knobs: unlucky}, f)
 		if got != want {
 			t.Fatalf("seed %d: got %v with fixing, and %v without", seed, got, want)
 		}
@@ -135,7 +138,7 @@ func TestFixingIsOffWhereModelsCount(t *testing.T) {
 		"Learn":       {opts: core.Options{OneShot: true, Learn: func([]core.Lit) {}}},
 	} {
 		if c.opts.Knobs == nil {
-			c.opts.Knobs = knobs{"lucky": 0} // Lucky phases would find a model before the fixing's turn.
+			c.opts.Knobs = unlucky
 		}
 		s := load(t, c.opts, f)
 		if err := s.SetPhases(c.phases...); err != nil {

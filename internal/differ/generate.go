@@ -35,7 +35,7 @@ func Symmetric(seed uint64) Case {
 	c := Case{Config: randomConfig(rng, randomFocus(rng))}
 	c.Config.OneShot, c.Config.SRProof, c.Config.Learn = true, true, false
 	c.Config.Proof = oneOf(rng, BinaryProof, TextProof, NoProof, NoProof)
-	c.Config.Knobs["simplify-first"] = 1
+	c.Config.Knobs["simplify-first"], c.Config.Knobs["lucky"] = 1, 0
 	// With little credit at first, the fixing ends after some simplifications.
 	c.Config.Knobs["symmetry-ticks"], c.Config.Knobs["symmetry-effort"] = oneOf(rng, 0, 1e3, 1e6), oneOf(rng, 0.1, 1, 10)
 	nodes, colours := between(rng, 10, 40), between(rng, 3, 5)

@@ -75,7 +75,7 @@ func (f focus) settings() map[string]float64 {
 		for _, other := range techniques {
 			values[string(other)] = 0
 		}
-		values[string(f)], values["simplify-first"] = 1, 2
+		values[string(f)], values["simplify-first"], values["lucky"] = 1, 2, 0
 	}
 	return values
 }
