@@ -1,55 +1,64 @@
 package cli
 
+// This file answers for an iCNF file whose queries are cubes, as --cubes asks.
+
 import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cubes"
 )
 
-// solveCubes takes the queries for cubes that together cover the formula, as in
-// cube and conquer. It gives one answer for them all.
+// solveCubes gives one answer, which is the formula's.
 func (j *job) solveCubes(ctx context.Context) (answer, error) {
-	end, err := j.firstDecidingCube(ctx)
+	end, err := j.conquer(ctx)
 	return end, cmp.Or(err, j.proof.close())
 }
 
-// firstDecidingCube reads no further than a cube that has a model, or one whose
-// refutation needs none of its literals.
-func (j *job) firstDecidingCube(ctx context.Context) (answer, error) {
-	var undecided error // why the first cube without an answer has none
-	for cubes := 0; ; cubes++ {
+// conquer reads on after a cube that has a model, since a later clause may break that model.
+func (j *job) conquer(ctx context.Context) (answer, error) {
+	c := cubes.Conquest{Solver: cubeSolver{j.solver, j}, TextProof: j.textProof}
+	if j.proof.wanted() {
+		c.Proof = j.proof
+	}
+	for c.Status() != core.Unsatisfiable {
 		cube, err := j.readClauses()
-		switch {
-		case errors.Is(err, io.EOF) && cubes == 0:
-			return j.solve(ctx, nil)
-		case errors.Is(err, io.EOF) && undecided != nil:
-			return answer{reason: undecided}, nil
-		case errors.Is(err, io.EOF):
-			return j.refutedByCubes(cubes)
-		case err != nil:
-			return answer{}, err
+		if errors.Is(err, io.EOF) {
+			break
 		}
-		a, err := j.solve(ctx, cube)
-		switch {
-		case err != nil:
+		if err == nil {
+			err = c.Take(ctx, cube)
+		}
+		if err != nil {
 			return answer{}, err
-		case a.status == core.Satisfiable:
-			return a, j.publish(func() { j.out.comment("cube %d is satisfiable", cubes+1) })
-		case a.status == core.Unsatisfiable && len(a.failed) == 0:
-			return a, nil
-		case a.status == core.Unknown && undecided == nil:
-			undecided = fmt.Errorf("cube %d has no answer: %w", cubes+1, a.reason)
 		}
 	}
+	status := c.Status()
+	if err := j.publish(func() {
+		switch status {
+		case core.Satisfiable:
+			j.out.comment("cube %d is satisfiable", c.Satisfied)
+		case core.Unknown:
+			j.out.comment("refuted %d of %s; solving the rest, which those leave uncovered", c.Refuted, count(c.Cubes, "cube"))
+		}
+	}); err != nil {
+		return answer{}, err
+	}
+	if status == core.Unknown {
+		return j.solve(ctx, nil)
+	}
+	return j.answerOf(status, nil)
 }
 
-func (j *job) refutedByCubes(cubes int) (answer, error) {
-	if j.proof.target != nil {
-		warn(fmt.Errorf("%s does not certify the answer, which rests on the cubes; solve without --cubes for a proof", j.proofPath))
-	}
-	return answer{status: core.Unsatisfiable}, j.publish(func() { j.out.comment("%s, of which none is satisfiable", count(cubes, "cube")) })
+// cubeSolver is the job's solver, whose calls keep the run's proof and figures up to date.
+type cubeSolver struct {
+	*core.Solver
+	job *job
+}
+
+func (s cubeSolver) Solve(ctx context.Context, cube ...core.Lit) (core.Status, error) {
+	return s.job.search(ctx, cube)
 }

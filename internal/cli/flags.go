@@ -98,7 +98,7 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	f.BoolVar(&s.verify, "verify", false, "check the proof before answering UNSATISFIABLE; needs no PROOF")
 	f.BoolVar(&s.zeroExit, "zero-exit-status", false, "exit 0 on an answer, for make, set -e and go run")
 	f.Var(option.One(&s.models, parseModels), "models", "print up to `N` different models, or all, projected on the file's \"c p show\" or \"c ind\" variables")
-	f.BoolVar(&s.cubes, "cubes", false, "take an iCNF file's queries for cubes: stop at the first that is satisfiable")
+	f.BoolVar(&s.cubes, "cubes", false, "answer for an iCNF file's formula, with its queries as the cubes of cube and conquer")
 	f.Var(option.One(&s.resultPath, option.Path), "minisat-result", "write the answer to `FILE` as MiniSat does")
 	f.Var(option.One(&s.statsJSON, option.Path), "stats-json", "write the final figures to `FILE`")
 	f.Var(option.Many(&s.knobs, option.ParseKnob), "knob", "set a tuning knob, as `NAME=VALUE`; may be repeated")

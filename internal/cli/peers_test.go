@@ -5,8 +5,6 @@ package cli
 import (
 	"strings"
 	"testing"
-
-	"github.com/trigsat/trigsat/core/dimacs"
 )
 
 func TestPeersFlagsAreAccepted(t *testing.T) {
@@ -62,6 +60,7 @@ func TestMiniSatResult(t *testing.T) {
 		{unsatText, "", 20, "UNSAT\n"},
 		{text(endless), "-j 1 -c 10", 0, "INDET\n"},
 		{"p inccnf\n1 2 0\na -1 -2 0\na -1 0\n", "", 10, "SAT\n-1 2 0\n"},
+		{"p inccnf\n1 2 0\na -1 0\na -1 -2 0\n", "", 10, "SAT\n-1 2 0\n"},
 	} {
 		if d.pipe(c.formula, c.flags+" --minisat-result out", c.exit); d.read("out") != c.result {
 			t.Errorf("got %q, want %q", d.read("out"), c.result)
@@ -101,44 +100,5 @@ func TestAProofIsWhatItsNameSays(t *testing.T) {
 	d.run("check a.cnf --proof p.drat.bz2 --lrat p.7z", 1, "writes no .7z files")
 	if d.read("p.lz4") != "kept" {
 		t.Error("a refused file was changed")
-	}
-}
-
-func TestCubes(t *testing.T) {
-	const clauses = "p inccnf\n1 2 0\n-1 0\n"
-	// Variable 901 switches off a formula that no solver finishes.
-	formula, err := dimacs.Read(strings.NewReader(text(endless)), "endless", dimacs.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	var guarded dimacs.Formula
-	for clause := range formula.All() {
-		guarded.Add(append([]dimacs.Lit{901}, clause...)...)
-	}
-	var hard strings.Builder
-	if err := dimacs.Write(&hard, &guarded); err != nil {
-		t.Fatal(err)
-	}
-	_, hardClauses, _ := strings.Cut(hard.String(), "\n")
-
-	d := newDesk(t)
-	for _, c := range []struct {
-		text, flags  string
-		exit         int
-		answer, says string
-	}{
-		{clauses + "a -1 0\na 1 0\n", "", 10, "SATISFIABLE", "v -1 2 0"},
-		{clauses + "a 1 0\na -1 2 0\nnever read", "", 10, "SATISFIABLE", "cube 2 is satisfiable"},
-		{clauses + "a 1 0\na -2 0\n", "- p.drat", 20, "UNSATISFIABLE", "p.drat does not certify"},
-		{clauses + "-2 0\na 3 0\nnever read", "", 20, "UNSATISFIABLE", ""},
-		{clauses, "", 10, "SATISFIABLE", "v -1 2 0"},
-		{unsatText, "", 20, "UNSATISFIABLE", ""},
-		{"p inccnf\n" + hardClauses + "a -901 0\na 1 -1 0\n", "-j 1 -c 20", 0, "UNKNOWN", "cube 1 has no answer"},
-		{"p inccnf\n" + hardClauses + "a -901 0\na 901 0\n", "-j 1 -c 20", 10, "SATISFIABLE", "cube 2"},
-		{clauses + "a 1 0\na x 0\n", "", 1, "", "<stdin>:5:"},
-	} {
-		if got := d.pipe(c.text, "--cubes "+c.flags, c.exit, c.says).answers(); got != c.answer {
-			t.Errorf("%.60q: answers %q, want %q", c.text, got, c.answer)
-		}
 	}
 }

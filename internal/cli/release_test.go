@@ -74,7 +74,7 @@ func TestReleasedExitStatusesAndLines(t *testing.T) {
 		{"-q unsat.cnf", 20, "s UNSATISFIABLE\n"},
 		{"-q -j 1 -c 1 hard.cnf", 0, "s UNKNOWN\n"},
 		{"-q -n --zero-exit-status sat.cnf", 0, "s SATISFIABLE\n"},
-		{"-q queries.icnf", 20, "s SATISFIABLE\nv -1 2 0\ns UNSATISFIABLE\n"},
+		{"-q queries.icnf", 10, "s SATISFIABLE\nv -1 2 0\ns UNSATISFIABLE\n"},
 		{"-q missing.cnf", 1, ""},
 		{"--no-such-flag", 1, ""},
 		{"check -q sat.cnf --model model", 0, "s VERIFIED\n"},
@@ -85,7 +85,7 @@ func TestReleasedExitStatusesAndLines(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", c.args, got, c.stdout)
 		}
 	}
-	d.run("queries.icnf", 20, "\nc failed assumptions: -1 -2 0\n")
+	d.run("queries.icnf", 10, "\nc failed assumptions: -1 -2 0\n")
 }
 
 func TestReleasedJSONKeys(t *testing.T) {

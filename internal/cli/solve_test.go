@@ -262,12 +262,17 @@ func TestQueryFiles(t *testing.T) {
 		says        string
 	}{
 		{"1 0\n-1 0\n", "", 20, "UNSATISFIABLE", ""},
-		{"1 0\na -1 0\na 0\n-1 0\n", "", 10, "UNSATISFIABLE SATISFIABLE", "no answer covers the 1 clause"},
+		{"1 0\na -1 0\na 0\n-1 0\n", "", 20, "UNSATISFIABLE SATISFIABLE UNSATISFIABLE", ""},
+		{"1 0\na -1 0\n-2 0\n", "--strict", 10, "UNSATISFIABLE SATISFIABLE", "v 1 -2 0"},
+		{"1 0\na 1 0\na -1 0\n", "", 10, "SATISFIABLE UNSATISFIABLE", ""},
+		{"1 0\na 1 0\n2 0\na -1 0\n", "", 20, "SATISFIABLE UNSATISFIABLE", ""},
+		{guardedEndless() + "a -901 0\na 1 -1 0\n", "-j 1 -c 20", 0, "UNKNOWN UNSATISFIABLE", ""},
+		{guardedEndless() + "a 901 0\na -901 0\n", "-j 1 -c 20", 10, "SATISFIABLE UNKNOWN", ""},
 		{"1 0\na 0\na 1", "", 1, "SATISFIABLE", "<stdin>:4:"},
 		{"1 0\na 0\n", "--verify", 1, "", "--verify"},
 	} {
 		if got := d.pipe("p inccnf\n"+c.text, c.flags, c.exit, c.says).answers(); got != c.answers {
-			t.Errorf("%q: got %q, want %q", c.text, got, c.answers)
+			t.Errorf("%.60q: got %q, want %q", c.text, got, c.answers)
 		}
 	}
 }

@@ -186,55 +186,28 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 	return end, cmp.Or(err, j.proof.close())
 }
 
-// answerQueries prints each answer before it reads on, so that a program can
-// choose its next query by it.
-func (j *job) answerQueries(ctx context.Context) (last answer, err error) {
-	for {
-		before := j.clauses
-		assumptions, err := j.readClauses()
-		switch {
-		case errors.Is(err, io.EOF) && !last.printed: // no query: the formula itself is the question
-			last, err = j.solve(ctx, nil)
-			return last, cmp.Or(err, j.proof.close())
-		case errors.Is(err, io.EOF):
-			return last, cmp.Or(j.noteUnasked(j.clauses-before), j.proof.close())
-		case err != nil:
-			return answer{}, err
-		}
-		if last, err = j.solve(ctx, assumptions); err != nil {
-			return answer{}, err
-		}
-		last.isQuery, last.printed = true, true
-		if err := j.publish(func() { j.printAnswer(last) }); err != nil {
-			return answer{}, err
-		}
-	}
-}
-
-func (j *job) noteUnasked(clauses int) error {
-	if clauses == 0 {
-		return nil
-	}
-	problem := fmt.Errorf(`%s: no answer covers the %s after the last query; end the file with "a 0" to ask`, j.source.name, count(clauses, "clause"))
-	if j.strict {
-		return problem
-	}
-	warn(problem)
-	return nil
-}
-
-// solve makes one call. A limit of the solver's own is an answer, not an error.
+// solve makes one call and returns its answer.
 func (j *job) solve(ctx context.Context, assumptions []core.Lit) (answer, error) {
+	return j.answerOf(j.search(ctx, assumptions))
+}
+
+// search calls the solver, with the proof open before and flushed after.
+func (j *job) search(ctx context.Context, assumptions []core.Lit) (core.Status, error) {
 	if err := cmp.Or(ctx.Err(), j.proof.open()); err != nil {
-		return answer{}, err
+		return core.Unknown, err
 	}
 	j.solving.Store(true)
-	status, err := j.solver.Solve(ctx, assumptions...)
 	defer j.solving.Store(false)
+	status, err := j.solver.Solve(ctx, assumptions...)
 	stats := j.solver.Stats()
 	if err := cmp.Or(j.publish(func() { j.stats = stats }), j.proof.flush()); err != nil {
-		return answer{}, err
+		return core.Unknown, err
 	}
+	return status, err
+}
+
+// answerOf takes the result of the solver's last call. A limit of the solver's own is an answer, not an error.
+func (j *job) answerOf(status core.Status, err error) (answer, error) {
 	a := answer{status: status, vars: j.reader.Vars()}
 	switch {
 	case errors.Is(err, core.ErrConflicts):

@@ -44,6 +44,7 @@ type Config struct {
 	Proof         ProofKind
 	SRProof       bool
 	Learn         bool // with Options.Learn
+	Cubes         bool // the queries are cubes, and the case has one answer
 	Knobs         map[string]float64
 }
 

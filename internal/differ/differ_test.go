@@ -76,6 +76,13 @@ func TestPatternsAgainstCadical(t *testing.T) {
 	}
 }
 
+func TestCubesAgainstCadical(t *testing.T) {
+	if tally := runCampaign(t, CubeFile, Cadical(require.Tool(t, "cadical", "cadical")), 300); tally != nil {
+		wantSeen(t, tally, "answers_sat", "answers_unsat", "lemmas_checked", "simplify_eliminated", "search_imports",
+			"cubes_refuted", "cubes_with_model", "cubes_rest_with_model", "cubes_rest_refuted")
+	}
+}
+
 var sessionEvents = []string{
 	"answers_sat", "answers_unsat", "answers_failed", "answers_unknown", "lemmas_checked", "lemmas_tested",
 	"simplify_eliminated", "simplify_substituted", "search_imports",

@@ -105,11 +105,10 @@ func (t Tester) once(c Case) (_ *run, err error) {
 	if err := t.start(r, c); err != nil {
 		return nil, err
 	}
-	for i, call := range c.Calls {
-		if err = r.call(call); err != nil {
-			err = fmt.Errorf("call %d of %d: %w", i+1, len(c.Calls), err)
-			break
-		}
+	if c.Config.Cubes {
+		err = r.conquer(c.Calls)
+	} else {
+		err = r.callAll(c.Calls)
 	}
 	r.stats = r.solver.Stats()
 	if err = errors.Join(err, r.solver.Close()); err != nil {
@@ -170,6 +169,15 @@ func (r *run) learn(clause []core.Lit) {
 	if r.cancelIn--; r.cancelIn == 0 {
 		r.cancel()
 	}
+}
+
+func (r *run) callAll(calls []Call) error {
+	for i, call := range calls {
+		if err := r.call(call); err != nil {
+			return fmt.Errorf("call %d of %d: %w", i+1, len(calls), err)
+		}
+	}
+	return nil
 }
 
 func (r *run) call(call Call) error {

@@ -1,0 +1,139 @@
+// Package cubes is the conquering half of cube and conquer (Heule, Kullmann, Wieringa
+// and Biere, 2011). A cube is a list of literals to assume.
+//
+// The cubes only guide the search, and nothing is taken on trust from them. Each
+// refuted cube is ruled out by a clause, which is also a lemma of the proof. A last
+// call without assumptions then solves what the cubes leave uncovered. So the answer
+// and the proof are the formula's, whichever cubes come and in whichever order.
+package cubes
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/trigsat/trigsat/core"
+)
+
+// Solver is the part of core.Solver that a Conquest calls.
+type Solver interface {
+	AddClause(...core.Lit) error
+	Solve(context.Context, ...core.Lit) (core.Status, error)
+	Model() (core.Model, error)
+	Failed() ([]core.Lit, error)
+	Stats() core.Stats
+}
+
+// Conquest takes a solver through a series of cubes. The caller adds the formula's
+// clauses to the solver, and may add more between cubes. Unless Status is then
+// known, the caller solves the rest by a call without assumptions.
+type Conquest struct {
+	Solver    Solver
+	Proof     io.Writer // the solver's Options.Proof, which may be nil
+	TextProof bool      // the solver's Options.TextProof
+
+	Cubes     int // taken so far
+	Refuted   int // the cubes that a clause rules out
+	Satisfied int // the number, from 1, of the last cube that had a model
+
+	unsatisfiable bool // a refutation needed no literal of its cube
+}
+
+// Status is what the cubes have shown about the clauses so far. The solver drops its
+// model when it gets another clause, and the status is then Unknown again.
+func (c *Conquest) Status() core.Status {
+	if c.unsatisfiable {
+		return core.Unsatisfiable
+	}
+	if _, err := c.Solver.Model(); err == nil {
+		return core.Satisfiable
+	}
+	return core.Unknown
+}
+
+// Take solves the next cube, unless the status is known. A cube that meets the
+// solver's limit on conflicts or memory stays uncovered.
+func (c *Conquest) Take(ctx context.Context, cube []core.Lit) error {
+	if c.Cubes++; c.Status() != core.Unknown {
+		return nil
+	}
+	// A second try has the learned clauses of the first, and is short.
+	done, err := c.try(ctx, cube)
+	if !done && err == nil {
+		_, err = c.try(ctx, cube)
+	}
+	if errors.Is(err, core.ErrConflicts) || errors.Is(err, core.ErrMemory) {
+		return nil
+	}
+	return err
+}
+
+// try solves a cube, and rules it out if it has no model. When a call ends, unit
+// propagation refutes its failed assumptions, which makes their negation a lemma.
+// Only a simplification may have deleted the clauses for that from the proof. After
+// a call with a simplification, try therefore leaves the cube and reports false.
+func (c *Conquest) try(ctx context.Context, cube []core.Lit) (done bool, err error) {
+	before := c.simplifications()
+	status, err := c.Solver.Solve(ctx, cube...)
+	if status == core.Satisfiable {
+		c.Satisfied = c.Cubes
+	}
+	if status != core.Unsatisfiable {
+		return true, err
+	}
+	failed, err := c.Solver.Failed()
+	switch {
+	case err != nil:
+		return true, err
+	case len(failed) == 0:
+		c.unsatisfiable = true
+		return true, nil
+	case c.simplifications() != before:
+		return false, nil
+	}
+	return true, c.ruleOut(failed)
+}
+
+// simplifications counts those that matter, which are none without a proof.
+func (c *Conquest) simplifications() uint64 {
+	if c.Proof == nil {
+		return 0
+	}
+	return c.Solver.Stats().Simplifications
+}
+
+// ruleOut gives the negation of some assumptions to the proof and then to the solver.
+// Between calls the solver has written all of its steps, so the lemma falls between two.
+func (c *Conquest) ruleOut(failed []core.Lit) error {
+	clause := make([]core.Lit, len(failed))
+	for i, l := range failed {
+		clause[i] = -l
+	}
+	if c.Proof != nil {
+		if _, err := c.Proof.Write(lemma(clause, c.TextProof)); err != nil {
+			return err
+		}
+	}
+	err := c.Solver.AddClause(clause...)
+	if err == nil {
+		c.Refuted++
+	}
+	return err
+}
+
+// lemma returns the DRAT step that adds a clause.
+func lemma(clause []core.Lit, text bool) (step []byte) {
+	if text {
+		for _, l := range clause {
+			step = fmt.Appendf(step, "%d ", l)
+		}
+		return append(step, "0\n"...)
+	}
+	step = append(step, 'a')
+	for _, l := range clause {
+		step = binary.AppendUvarint(step, 2*uint64(l.Var())+uint64(uint32(l)>>31))
+	}
+	return append(step, 0)
+}
