@@ -87,8 +87,7 @@ func (r *Reader) stray(word string, startsLine bool) error {
 	if startsLine {
 		what = r.foreignLine(word)
 	}
-	// A CR inside a comment of a file with LF line ends is no line end.
-	if what == "" && startsLine && line == r.afterCR && !strings.ContainsAny(word[:1], "+-0123456789") && r.scan.SkipLine() == '\n' {
+	if what == "" && startsLine && r.skipsCommentTail() {
 		return nil
 	}
 	switch {

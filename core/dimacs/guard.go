@@ -6,9 +6,8 @@ import (
 	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
-// LooksLikeFormula reports whether r seems to hold a formula, and so should
-// not be overwritten with a proof. It reads only as much as it needs, and at
-// most the first 64 MiB.
+// LooksLikeFormula reports whether r seems to hold a formula. It reads only
+// as much as it needs, and at most the first 64 MiB.
 //
 // A header settles it, even a faulty one or one of a related format. Without
 // one, clauses look the same as the lines of a text proof; they count as a

@@ -17,6 +17,7 @@ type part struct {
 	clauses int64
 	found   int64 // clauses read so far
 	xors    int64 // likewise XOR lines, which some headers count and some do not
+	empty   int   // the line of the first empty clause, or 0
 }
 
 // preamble reads the comments before the header, and the header.
@@ -30,7 +31,9 @@ func (r *Reader) preamble() error {
 		case !ok:
 			return r.fail(r.scan.Line, "there is no formula: no header and no clause; check what wrote the file")
 		case c == '%':
-			r.scan.SkipLine()
+			if err := r.comment(); err != nil {
+				return err
+			}
 		case c == '-' || c == '+' || '0' <= c && c <= '9' || r.opts.XOR && (c == 'x' || c == 'X') && looksLikeXOR(r.scan.Buffered()):
 			return r.warn(noHeader, r.scan.Line, "there is no header, so a file cut short cannot be noticed; put %s first", headerForm)
 		default:
@@ -53,13 +56,20 @@ func (r *Reader) header(first []byte) error {
 	if format == "" {
 		format = strings.ToLower(string(r.scan.Word()))
 	}
+	var rest []byte // the first word after the header
 	switch {
 	case format == "cnf":
 		if err := r.headerCounts(&next); err != nil {
 			return err
 		}
+		if rest = r.scan.Word(); len(rest) > 0 && !isComment(rune(rest[0])) {
+			return r.fail(next.line, "%q follows the header's counts; it must read %s, on a line of its own (a third number is the top weight of MaxSAT, which is not read)", rest, headerForm)
+		}
 	case format == "inccnf":
-		r.scan.SkipLine() // some tools add counts, which mean nothing here
+		// Some tools add counts, which mean nothing here.
+		for rest = r.scan.Word(); len(rest) > 0 && !isComment(rune(rest[0])); {
+			rest = r.scan.Word()
+		}
 	case r.trailer:
 		r.scan.SkipLine()
 		return nil
@@ -68,11 +78,17 @@ func (r *Reader) header(first []byte) error {
 	}
 	if r.part.line == 0 && r.part.found+r.part.xors == 0 {
 		r.incremental = !next.counted
+		if len(rest) == 0 && r.scan.SkipLine() == '\r' && !r.scan.PassedLF() {
+			r.returns = returns{endLines: true}
+		}
 	} else if err := r.join(next); err != nil {
 		return err
 	}
 	r.part, r.trailer = next, false
 	r.vars = max(r.vars, int(next.vars))
+	if len(rest) > 0 {
+		return r.comment()
+	}
 	return nil
 }
 
@@ -93,10 +109,6 @@ func (r *Reader) headerCounts(p *part) error {
 		*field = n
 	}
 	p.counted = true
-	if word := r.scan.Word(); len(word) > 0 && !isComment(rune(word[0])) {
-		return r.fail(p.line, "%q follows the header's counts; it must read %s, on a line of its own (a third number is the top weight of MaxSAT, which is not read)", word, headerForm)
-	}
-	r.comment()
 	return nil
 }
 
@@ -114,24 +126,30 @@ func (r *Reader) join(next part) error {
 	return r.warn(secondHeader, next.line, "a header in mid-file: all clauses before and after it are read as one formula over the same variables; if that is meant, keep one header with the totals")
 }
 
-// countItem counts the item that has just been closed.
+// countItem counts the item that has just been closed. An empty clause decides the answer,
+// so it is read only where the header's count has room for it.
 func (r *Reader) countItem() error {
+	p := &r.part
 	if r.query {
 		return nil
 	}
 	if r.xor {
-		r.part.xors++
+		p.xors++
 		return nil
 	}
-	r.part.found++
-	if r.part.found != r.part.clauses+1 || !r.part.counted {
-		return nil
+	p.found++
+	isEmpty := len(r.lits) == 0
+	if isEmpty && p.empty == 0 {
+		p.empty = r.scan.WordLine
 	}
-	hint := "correct the header"
-	if len(r.lits) == 0 {
-		hint = "this lone 0 is the empty clause, which makes the formula unsatisfiable: remove it, or correct the header"
+	switch {
+	case !p.counted:
+	case p.empty != 0 && p.found > p.clauses, isEmpty && p.found+p.xors > p.clauses:
+		return r.fail(p.empty, "this lone 0 would be the empty clause, which makes the formula unsatisfiable, but the header declares only %s; remove the 0, or have the header count it and any XOR lines", count(p.clauses, "clause"))
+	case p.found == p.clauses+1:
+		return r.warn(extraClauses, r.scan.WordLine, "there are more clauses than the %d that the header declares; all are read, but correct the header", p.clauses)
 	}
-	return r.warn(extraClauses, r.scan.WordLine, "there are more clauses than the %d that the header declares; all are read, but %s", r.part.clauses, hint)
+	return nil
 }
 
 // endPart compares a part's clauses with its header.

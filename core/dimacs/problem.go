@@ -61,7 +61,6 @@ const (
 	lastZeroMissing
 	leadingZero
 	clausesAfterTrailer
-	emptyXOR
 )
 
 // warn reports a warning, or returns it as an error in strict mode.

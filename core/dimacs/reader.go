@@ -2,6 +2,7 @@ package dimacs
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -39,10 +40,10 @@ type Reader struct {
 	room        int64 // literals that Read may still store
 	query       bool  // the open item is a query
 	xor         bool  // or an XOR constraint
-	projection  []Lit
+	projection  projection
 	trailer     bool // after a "%" line, until a header or a clause
 	trailerZero bool // the 0 that belongs to the "%" has yet to come
-	afterCR     int  // the line after the last comment that ended in a lone CR
+	returns     returns
 	warned      warning
 	err         error // what ended the reading
 }
@@ -107,10 +108,7 @@ func (r *Reader) Next() (Item, error) {
 			r.err = r.fail(r.scan.WordLine, "the formula takes more than the limit of %d bytes; allow more memory", r.opts.MaxMemory)
 		}
 		if closed && r.err == nil {
-			r.err = r.countItem()
-			if r.xor && len(r.lits) == 0 && r.err == nil {
-				r.xor, r.err = false, r.warn(emptyXOR, r.scan.WordLine, "an XOR line has no literal; it is passed over, as CryptoMiniSat does, but remove it")
-			} else if r.err == nil {
+			if r.err = cmp.Or(r.checkReturns(), r.countItem()); r.err == nil {
 				return Item{Lits: r.lits, Query: r.query, XOR: r.xor}, nil
 			}
 		}
@@ -132,10 +130,11 @@ func (r *Reader) word() (closed bool, err error) {
 	switch {
 	case isComment(c) && (startsLine || !r.open()):
 		if r.opts.Projection && len(r.scan.Word()) == 1 {
-			err = r.projectionLine()
+			if err := r.projectionLine(); err != nil {
+				return false, err
+			}
 		}
-		r.comment()
-		return false, err
+		return false, r.comment()
 	case r.open() && startsLine && (c == '%' || c == 'p' || c == 'P'):
 		return r.unclosed()
 	case c == '%' && !r.open():
@@ -149,7 +148,7 @@ func (r *Reader) word() (closed bool, err error) {
 	}
 	switch {
 	case len(word) == 1 && isComment(c):
-		r.comment()
+		return false, r.comment()
 	case isHeader(word) && !r.open():
 		return false, r.header(word)
 	case r.incremental && !r.open() && bytes.EqualFold(word, []byte("a")):
@@ -162,14 +161,6 @@ func (r *Reader) word() (closed bool, err error) {
 		return false, r.stray(string(word), startsLine)
 	}
 	return false, nil
-}
-
-func isComment(c rune) bool { return c == 'c' || c == 'C' }
-
-func (r *Reader) comment() {
-	if r.scan.SkipLine(); r.scan.AtLoneCR() {
-		r.afterCR = r.scan.Line + 1
-	}
 }
 
 // number takes a number that the fast path left.
@@ -214,7 +205,7 @@ func (r *Reader) endOfFile() (closed bool, err error) {
 	if r.open() {
 		return r.unclosed()
 	}
-	if err := r.endPart(); err != nil {
+	if err := cmp.Or(r.checkReturns(), r.endPart(), r.checkProjection()); err != nil {
 		return false, err
 	}
 	return false, io.EOF
@@ -225,6 +216,9 @@ func (r *Reader) endOfFile() (closed bool, err error) {
 // part of a clause could turn the answer into UNSAT.
 func (r *Reader) unclosed() (closed bool, err error) {
 	line := r.scan.WordLine
+	if err := r.checkReturns(); err != nil {
+		return false, err
+	}
 	switch {
 	case r.query:
 		return false, r.fail(line, "the query has no closing 0: the file may be cut short; copy it again, or add the 0")

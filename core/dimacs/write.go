@@ -14,6 +14,8 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
+
+	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
 // Write writes a header, the projection if there is one, and then one clause or XOR constraint a line.
@@ -30,7 +32,11 @@ func Write(w io.Writer, f *Formula) error {
 		return err
 	}
 	xors := cmp.Or(f.xors, new(Formula))
-	fmt.Fprintf(out, "p cnf %d %d\n", f.Vars, f.Len()+xors.Len())
+	vars := f.Vars
+	for _, v := range f.Projection {
+		vars = max(vars, v.Var())
+	}
+	fmt.Fprintf(out, "p cnf %d %d\n", vars, f.Len()+xors.Len())
 	if f.Projection != nil {
 		// Each tool knows one form or the other. The writer's first error sticks.
 		_, _ = put("c p show ", f.Projection), put("c ind ", f.Projection)
@@ -41,11 +47,7 @@ func Write(w io.Writer, f *Formula) error {
 		}
 	}
 	for lits := range xors.All() {
-		start := "x"
-		if len(lits) == 0 {
-			start = "" // It is false, and a reader would pass over an empty XOR line.
-		}
-		if err := put(start, lits); err != nil {
+		if err := put("x", lits); err != nil {
 			return err
 		}
 	}
@@ -69,6 +71,23 @@ func Compress(w io.Writer, name string) (io.WriteCloser, error) {
 		return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithZeroFrames(true))
 	}
 	return plain{w}, nil
+}
+
+// Decompress returns the content of r with any compression removed, which it tells by content.
+// maxMemory is as in [Options]. Close releases the decompressors, and does not close r.
+func Decompress(r io.Reader, maxMemory int64) (io.ReadCloser, error) {
+	in, err := stream.Open(r, maxMemory)
+	if err != nil {
+		return nil, err
+	}
+	return unpacked{in}, nil
+}
+
+type unpacked struct{ *stream.Input }
+
+func (u unpacked) Close() error {
+	u.Input.Close()
+	return nil
 }
 
 type plain struct{ io.Writer }

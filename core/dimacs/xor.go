@@ -8,7 +8,7 @@ import (
 )
 
 // An XOR line, as CryptoMiniSat reads it, is "x", literals and 0. It says that an odd number of the
-// literals is true. The first literal may follow the "x" with no space.
+// literals is true. The first literal may follow the "x" with no space. A line with no literal is false.
 
 // startsXOR reports whether a word is an "x", with or without a literal.
 func startsXOR(word []byte) bool {

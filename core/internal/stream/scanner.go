@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"unicode"
@@ -28,6 +29,8 @@ type Scanner struct {
 	buf      []byte
 	pos, end int  // buf[pos:end] is unread
 	afterCR  bool // the byte before buf[0] was a CR
+	passedLF bool // an LF came before buf[searched]
+	searched int  // how far PassedLF has looked
 	err      error
 	word     []byte
 }
@@ -67,9 +70,9 @@ func (s *Scanner) Ahead() (text []byte, full bool) {
 
 // fill reads once more, and reports whether that brought anything.
 func (s *Scanner) fill() bool {
-	s.afterCR = s.followsCR()
+	s.afterCR, s.passedLF = s.followsCR(), s.PassedLF()
 	s.end = copy(s.buf, s.buf[s.pos:s.end])
-	s.pos = 0
+	s.pos, s.searched = 0, 0
 	n := 0
 	if s.err == nil {
 		n, s.err = io.ReadAtLeast(s.src, s.buf[s.end:bufferSize], 1)
@@ -84,6 +87,13 @@ func (s *Scanner) followsCR() bool {
 		return s.afterCR
 	}
 	return s.buf[s.pos-1] == '\r'
+}
+
+// PassedLF reports whether the text that has been read has an LF.
+func (s *Scanner) PassedLF() bool {
+	s.passedLF = s.passedLF || bytes.IndexByte(s.buf[s.searched:s.pos], '\n') >= 0
+	s.searched = s.pos
+	return s.passedLF
 }
 
 // peek returns the next character and its size, which is 0 at the end. White
@@ -156,15 +166,20 @@ func (s *Scanner) Word() []byte {
 	}
 }
 
-// AtLoneCR reports whether a CR comes next, and no LF after it.
-func (s *Scanner) AtLoneCR() bool {
-	if s.buf[s.pos] != '\r' {
-		return false
+// StartBeforeLF is Start, but stops at an LF and returns false there.
+func (s *Scanner) StartBeforeLF() (rune, bool) {
+	for {
+		c, size := s.peek()
+		switch {
+		case size == 0, c == '\n':
+			return 0, false
+		case c == '\r':
+			s.Line++
+		case c != ' ':
+			return c, true
+		}
+		s.pos += size
 	}
-	if s.pos+1 == s.end {
-		s.fill()
-	}
-	return s.buf[s.pos+1] != '\n'
 }
 
 // SkipLine skips to the end of the line, and returns the byte that ends it:
