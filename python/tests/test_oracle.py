@@ -125,6 +125,18 @@ def test_solve_and_itersolve(functions):
     assert answers == {True, False}
 
 
+@pytest.mark.parametrize("prop_limit", [0, 10**15])
+def test_itersolve_raises_at_the_time_limit(prop_limit):
+    # With 901 true there is one model. With 901 false the clauses are far beyond any solver.
+    rng = random.Random(1)
+    hard = [[901, *(v * rng.choice((1, -1)) for v in rng.sample(range(1, 901), 3))] for _ in range(4200)]
+    clauses = hard + [[-901, v] for v in range(1, 901)]
+    with pytest.raises(TimeoutError, match="more models"):
+        list(trigsat.itersolve(clauses, prop_limit=prop_limit, time_limit=0.1, threads=1))
+    assert trigsat.solve([*hard, [-901]], prop_limit=prop_limit, time_limit=0.1, threads=1) == "UNKNOWN"
+    assert len(list(trigsat.itersolve([[1, 2]], prop_limit=prop_limit, time_limit=60))) == 3
+
+
 def test_edges_of_solve_and_itersolve(functions):
     assert functions.solve([]) == []
     assert list(functions.itersolve([])) == [[]]

@@ -31,17 +31,23 @@ def solve(
 def itersolve(
     clauses: Formula, vars: int = -1, verbose: int = 0, prop_limit: int = 0, **options: Unpack[Options]
 ) -> Iterator[list[int]]:
-    """Return an iterator over all models, which ends early at a limit.
+    """Return an iterator over all models.
 
-    The arguments are those of solve. prop_limit is for all models together, and time_limit for each.
+    The arguments are those of solve. prop_limit is for all models together, and ends
+    the iterator early, as in pycosat. time_limit is for each model.
+
+    Raises:
+        TimeoutError: from the iterator at time_limit, since there may be more models.
     """
     prop_limit = integer("prop_limit", prop_limit)
     solver = _load(clauses, vars, options)  # Bad input raises here, and not at the first model.
 
     def models() -> Iterator[list[int]]:
         with solver:
-            while _solve_within(solver, prop_limit, options.get("time_limit")):
+            while answer := _solve_within(solver, prop_limit, options.get("time_limit")):
                 yield take_model(solver)
+            if answer is None and not 0 < prop_limit <= solver.accum_stats()["propagations"]:
+                raise TimeoutError("time_limit is reached, and there may be more models")
 
     return models()
 
