@@ -34,7 +34,7 @@ func reserveProof(path string) (*proofFile, error) {
 		return nil, errors.New("the library does not compress a proof: give a name without that ending")
 	}
 	files := outfile.Set{NoForceFlag: true}
-	target, err := files.Reserve(proofRole, path)
+	target, err := files.Reserve(outfile.Proof, path)
 	if err != nil {
 		return nil, fileError{err}
 	}

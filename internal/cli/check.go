@@ -86,7 +86,7 @@ func (c *checking) check(out *printer) error {
 	files := outfile.Set{Force: c.force}
 	protectInput(&files, "the formula", c.input)
 	protectInput(&files, "the proof", c.proof)
-	target, err := reservePacked(&files, "the LRAT proof", c.lrat)
+	target, err := reservePacked(&files, outfile.LRAT, c.lrat)
 	if err != nil {
 		return err
 	}

@@ -30,6 +30,9 @@ var errQuiet = errors.New("failed")
 // exit, since an interrupted run may leave goroutines behind.
 func Main(args []string) int {
 	exit, err := dispatch(args)
+	if cause, ok := errors.AsType[copyError](err); ok {
+		err = cause
+	}
 	switch {
 	case err == nil, errors.Is(err, pflag.ErrHelp):
 		return exit

@@ -3,7 +3,6 @@ package cli
 // This file answers for an iCNF file whose queries are cubes, as --cubes asks.
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -12,14 +11,9 @@ import (
 	"github.com/trigsat/trigsat/internal/cubes"
 )
 
-// solveCubes gives one answer, which is the formula's.
+// solveCubes gives one answer, which is the formula's. It reads on after a cube that
+// has a model, since a later clause may break that model.
 func (j *job) solveCubes(ctx context.Context) (answer, error) {
-	end, err := j.conquer(ctx)
-	return end, cmp.Or(err, j.proof.close())
-}
-
-// conquer reads on after a cube that has a model, since a later clause may break that model.
-func (j *job) conquer(ctx context.Context) (answer, error) {
 	c := cubes.Conquest{Solver: cubeSolver{j.solver, j}, TextProof: j.textProof}
 	if j.proof.wanted() {
 		c.Proof = j.proof

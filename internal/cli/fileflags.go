@@ -15,7 +15,7 @@ type fileFlags struct{ quiet, force, relaxed, strict bool }
 
 func (g *fileFlags) addFileFlags(f *pflag.FlagSet) {
 	f.BoolVarP(&g.quiet, "quiet", "q", false, "print no comment lines")
-	f.BoolVarP(&g.force, "force", "f", false, "write over a file that looks like a formula")
+	f.BoolVarP(&g.force, "force", "f", false, "write over a file that is no earlier output of the same kind")
 	f.BoolVar(&g.relaxed, "relaxed", false, "read a formula with fewer clauses than it declares")
 	f.BoolVar(&g.strict, "strict", false, "make every warning about the input an error")
 }

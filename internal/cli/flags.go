@@ -15,6 +15,7 @@ import (
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -61,7 +62,7 @@ type settings struct {
 	deterministic        bool
 	knobs                []option.Knob
 
-	proofFormat proofFormat // empty unless it is given
+	proofFormat proofFormat // empty unless the flag or the proof's name gives it
 
 	time      time.Duration
 	conflicts uint64
@@ -93,7 +94,7 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	s.addFileFlags(f)
 	f.CountVarP(&s.verbose, "verbose", "v", "print more comment lines")
 	f.BoolVarP(&s.noModel, "no-model", "n", false, "print no model")
-	f.Var(option.One(&s.proofFormat, parseProofFormat), "proof-format", "write the proof in `FORMAT`: drat, lrat, or sr, which allows symmetry fixing (default drat)")
+	f.Var(option.One(&s.proofFormat, parseProofFormat), "proof-format", "write the proof in `FORMAT`: drat, lrat, or sr, which allows symmetry fixing (default: lrat or sr if PROOF's name ends so, else drat)")
 	f.BoolVar(&s.textProof, "no-binary", false, "write the proof as text")
 	f.BoolVar(&s.verify, "verify", false, "check the proof before answering UNSATISFIABLE; needs no PROOF")
 	f.BoolVar(&s.zeroExit, "zero-exit-status", false, "exit 0 on an answer, for make, set -e and go run")
@@ -110,10 +111,11 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	return s, f
 }
 
+// parseSettings returns, even with an error, the settings as far as they were read.
 func parseSettings(args []string) (*settings, error) {
 	s, f := newSettings()
 	if err := option.Parse(f, args, "trigsat", solveUsage, os.Stdout); err != nil {
-		return nil, err
+		return s, err
 	}
 	return s, s.complete(f.Args())
 }
@@ -134,10 +136,19 @@ func (s *settings) complete(args []string) error {
 	if len(args) > 1 {
 		s.proofPath = args[1]
 	}
-	if err := cmp.Or(s.checkModels(), s.checkCluster()); err != nil {
+	if err := cmp.Or(s.checkModels(), s.checkCluster(), s.completeProof()); err != nil {
 		return err
 	}
 	return s.completeNode()
+}
+
+// completeProof takes the format from the proof's name, unless the flag gives it.
+func (s *settings) completeProof() error {
+	s.proofFormat = cmp.Or(s.proofFormat, map[string]proofFormat{".lrat": formatLRAT, ".sr": formatSR}[outfile.Ending(s.proofPath)])
+	if s.proofPath == "" && s.proofFormat != "" && (s.proofFormat == formatLRAT || !s.verify) {
+		return fmt.Errorf("--proof-format %s needs a file to write: trigsat --proof-format %[1]s INPUT PROOF", s.proofFormat)
+	}
+	return nil
 }
 
 // completeNode is the part that a node which joins a cluster needs too.

@@ -50,9 +50,27 @@ func (in *input) remember() (io.Reader, error) {
 		return in.file, err
 	}
 	if in.again, err = createUnnamed(); err != nil {
-		return nil, outfile.Error("a copy of "+in.name+" (set TMPDIR)", os.TempDir(), err)
+		return nil, in.copyFailed(err)
 	}
-	return io.TeeReader(in.file, in.again), nil
+	return io.TeeReader(in.file, inputCopy{in}), nil
+}
+
+// inputCopy writes the temporary copy of an input.
+type inputCopy struct{ *input }
+
+func (c inputCopy) Write(data []byte) (int, error) {
+	n, err := c.again.Write(data)
+	if err != nil {
+		err = c.copyFailed(err)
+	}
+	return n, err
+}
+
+// copyError comes to the input's reader as a failed read, but the input is not to blame.
+type copyError struct{ error }
+
+func (in *input) copyFailed(err error) error {
+	return copyError{outfile.Error("a temporary copy of "+in.name+" (set TMPDIR)", os.TempDir(), err)}
 }
 
 func (in *input) rewind() (io.Reader, error) {

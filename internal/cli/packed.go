@@ -22,12 +22,12 @@ type packedFile struct {
 
 // reservePacked is Reserve for a file that createPacked will make. It refuses a
 // name that promises a compression which the file would not have.
-func reservePacked(files *outfile.Set, role, path string) (*outfile.File, error) {
+func reservePacked(files *outfile.Set, kind outfile.Kind, path string) (*outfile.File, error) {
 	unwritten := []string{".7z", ".br", ".lz", ".lz4", ".lzo", ".rar", ".sz", ".tar", ".tbz2", ".tgz", ".txz", ".z", ".zip"}
 	if suffix := filepath.Ext(path); slices.Contains(unwritten, strings.ToLower(suffix)) {
-		return nil, outfile.Error(role, path, fmt.Errorf("trigsat writes no %s files; end the name in .gz, .xz, .lzma, .bz2 or .zst, or in none of these", suffix))
+		return nil, outfile.Error(kind.Role, path, fmt.Errorf("trigsat writes no %s files; end the name in .gz, .xz, .lzma, .bz2 or .zst, or in none of these", suffix))
 	}
-	return files.Reserve(role, path)
+	return files.Reserve(kind, path)
 }
 
 func createPacked(target *outfile.File) (*packedFile, error) {
@@ -44,13 +44,14 @@ func createPacked(target *outfile.File) (*packedFile, error) {
 	return &packedFile{packer, buffer, file}, nil
 }
 
-// writePacked makes a whole file.
+// writePacked makes a whole file, or else leaves no part of one.
 func writePacked(role string, target *outfile.File, write func(io.Writer) error) error {
 	file, err := createPacked(target)
-	if err == nil {
-		err = cmp.Or(write(file), file.Close())
-	}
 	if err != nil {
+		return outfile.Error(role, target.Path, err)
+	}
+	if err := cmp.Or(write(file), file.Close()); err != nil {
+		_ = target.Clear() // the first error says it all
 		return outfile.Error(role, target.Path, err)
 	}
 	return nil

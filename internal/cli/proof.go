@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 
 	"github.com/trigsat/trigsat/core"
@@ -27,6 +28,7 @@ type proof struct {
 
 	mu             sync.Mutex
 	opened, closed bool
+	due            bool // the next write opens the proof
 	err            error
 	early          bytes.Buffer // what came before open
 	file           *packedFile
@@ -34,17 +36,15 @@ type proof struct {
 }
 
 // newProof settles the format. The caller reserves the target.
-func (s *settings) newProof(stop func(error)) (*proof, error) {
+func (s *settings) newProof(stop func(error)) *proof {
 	p := &proof{reread: s.verify, stop: stop, format: cmp.Or(s.proofFormat, formatDRAT)}
 	switch {
-	case s.proofPath == "" && s.proofFormat == "":
-		p.format = formatSR // only --verify can read it, so the search may do its best
-	case s.proofPath == "" && (p.format == formatLRAT || !s.verify):
-		return nil, fmt.Errorf("--proof-format %s needs a file to write: trigsat --proof-format %[1]s INPUT PROOF", p.format)
+	case s.proofPath == "" && (s.proofFormat == "" || !s.verify):
+		p.format = formatSR // at most --verify reads it, so the search may do its best
 	case p.format == formatLRAT:
 		p.draft = &proof{reread: true, stop: stop, format: formatDRAT}
 	}
-	return p, nil
+	return p
 }
 
 // connect has the solver write the proof, or its draft.
@@ -84,6 +84,8 @@ func (p *proof) Write(data []byte) (int, error) {
 	switch {
 	case p.closed:
 		return 0, os.ErrClosed
+	case p.due:
+		p.openFiles()
 	case !p.opened:
 		return p.early.Write(data)
 	}
@@ -107,7 +109,7 @@ func (p *proof) write(data []byte) {
 
 func (p *proof) note(err error) {
 	if err != nil && p.err == nil {
-		p.err = outfile.Error("the proof", p.target.Path, err)
+		p.err = outfile.Error(outfile.Proof.Role, p.target.Path, err)
 	}
 }
 
@@ -121,8 +123,25 @@ func (p *proof) noteTemporary(err error) {
 func (p *proof) open() error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.openFiles()
+	return p.err
+}
+
+// openAtFirstStep puts off open until the solver writes.
+func (p *proof) openAtFirstStep() error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.due = true
+	if p.draft != nil {
+		p.err = cmp.Or(p.err, p.draft.open())
+	}
+	return p.err
+}
+
+// openFiles needs p.mu.
+func (p *proof) openFiles() {
 	if p.opened || p.closed {
-		return p.err
+		return
 	}
 	p.opened = true
 	var err error
@@ -139,7 +158,6 @@ func (p *proof) open() error {
 	}
 	p.write(p.early.Bytes())
 	p.early = bytes.Buffer{}
-	return p.err
 }
 
 func (p *proof) flush() error {
@@ -170,11 +188,30 @@ func (p *proof) close() error {
 }
 
 // readBack opens the closed proof for reading, and names it for messages.
-func (p *proof) readBack() (file *os.File, name string, err error) {
+func (p *proof) readBack() (content io.ReadSeekCloser, name string, err error) {
 	if p.temporary == nil {
-		file, err = os.Open(p.target.Path)
-		return file, p.target.Path, err
+		content, err = os.Open(p.target.Path)
+		return content, p.target.Path, err
 	}
-	_, err = p.temporary.Seek(0, io.SeekStart)
-	return p.temporary, "<proof>", err
+	section, err := whole(p.temporary)
+	return leftOpen{section}, "<proof>", err
+}
+
+// leftOpen reads a temporary proof, which keep may still have to save.
+type leftOpen struct{ io.ReadSeeker }
+
+func (leftOpen) Close() error { return nil }
+
+// keep makes the solver's proof outlast the run, and says where it is. Pre: the solver has written all of it.
+func (p *proof) keep() string {
+	p = cmp.Or(p.draft, p)
+	format := strings.ToUpper(string(p.format))
+	if p.temporary == nil {
+		return fmt.Sprintf("its %s proof is in %s", format, p.target.Path)
+	}
+	path := temporaryName() + "." + string(p.format)
+	if err := giveName(p.temporary, path); err != nil {
+		return outfile.Error("its proof (set TMPDIR)", path, err).Error()
+	}
+	return fmt.Sprintf("its %s proof is in %s", format, path)
 }

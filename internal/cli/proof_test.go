@@ -4,6 +4,14 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+// These stand for the proofs of an earlier run.
+const (
+	oldProof = "7 0\n0\n"
+	oldLRAT  = "9 0 7 8 0\n"
 )
 
 func TestProofsCheck(t *testing.T) {
@@ -57,6 +65,22 @@ func TestProofFormats(t *testing.T) {
 	}
 }
 
+func TestAProofsNameGivesItsFormat(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", text(gen.Pigeonhole(6, 5)))
+	for args, format := range map[string]string{
+		"p.lrat": "lrat", "P.LRAT.gz --no-binary": "lrat", "p.sr.zst": "sr", "q.lrat --proof-format drat": "drat", "p.lrat.txt": "drat",
+	} {
+		for range 2 { // an old proof needs no -f
+			d.run("-j 1 --knob counting=0 --stats-json s.json a.cnf "+args, 20)
+		}
+		d.run("check a.cnf --proof "+strings.Fields(args)[0]+" --proof-format "+format, 0)
+		if fixed := d.json("s.json")["counters"].(map[string]any)["symmetry_passes"].(float64) > 0; fixed != (format == "sr") {
+			t.Errorf("%s: symmetry was fixed: %v", args, fixed)
+		}
+	}
+}
+
 func TestLRATWithoutSearchOrRefutation(t *testing.T) {
 	d := newDesk(t)
 	for _, formula := range []string{unsatText, "p cnf 1 2\n1 0\n-1 0\n", "p cnf 1 2\n1 0\n0\n"} {
@@ -78,14 +102,14 @@ func TestLRATWithoutSearchOrRefutation(t *testing.T) {
 
 func TestProofFormatsThatCannotWork(t *testing.T) {
 	d := newDesk(t)
-	d.write("p", "old")
+	d.write("p", oldProof)
 	const queries = "p inccnf\n1 2 0\na -1 0\n"
 	for _, format := range []string{"sr", "lrat"} {
 		d.pipe(queries, "--proof-format "+format+" - p", 1, "iCNF", "--proof-format drat")
 		d.pipe(unsatText, "--proof-format "+format, 1, "needs a file")
 	}
 	d.pipe(unsatText, "--proof-format lrat --verify", 1, "needs a file")
-	if d.read("p") != "old" {
+	if d.read("p") != oldProof {
 		t.Errorf("the old proof is now %q", d.read("p"))
 	}
 	d.pipe(queries, "--proof-format drat - p", 10)
@@ -121,7 +145,7 @@ func TestCheck(t *testing.T) {
 	d := newDesk(t)
 	d.write("sat.cnf", satText)
 	d.write("unsat.cnf", unsatText)
-	d.write("old.lrat", "old")
+	d.write("old.lrat", oldLRAT)
 	for _, c := range []struct {
 		args, input string
 		exit        int
@@ -146,7 +170,7 @@ func TestCheck(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", c.args, got, want)
 		}
 	}
-	if d.read("old.lrat") != "old" || d.read("sat.cnf") != satText || !strings.Contains(d.read("new.lrat"), " 1 0 ") {
+	if d.read("old.lrat") != oldLRAT || d.read("sat.cnf") != satText || !strings.Contains(d.read("new.lrat"), " 1 0 ") {
 		t.Errorf("old LRAT %q, new LRAT %q", d.read("old.lrat"), d.read("new.lrat"))
 	}
 	d.run("check sat.cnf --model - --proof-format sr", 1, "goes with --proof")

@@ -3,7 +3,6 @@ package cli
 // This file answers the queries of an iCNF file one by one.
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -24,10 +23,9 @@ func (j *job) answerQueries(ctx context.Context) (answer, error) {
 		}
 		switch {
 		case errors.Is(err, io.EOF) && !standing.printed: // No query follows the last clause, so the formula itself is the question.
-			standing, err = j.solve(ctx, nil)
-			return standing, cmp.Or(err, j.proof.close())
+			return j.solve(ctx, nil)
 		case errors.Is(err, io.EOF):
-			return standing, j.proof.close()
+			return standing, nil
 		case err != nil:
 			return answer{}, err
 		}

@@ -24,7 +24,7 @@ func interruptible() context.Context {
 		const echo = 50 * time.Millisecond
 		first := time.Now()
 		for sig := range signals {
-			// A timer's signal may repeat by itself.
+			// A timer's signal may repeat by itself, and both the shell and the terminal send SIGHUP.
 			if (sig == os.Interrupt || sig == syscall.SIGTERM) && time.Since(first) > echo {
 				dieOf(sig)
 			}
@@ -33,7 +33,8 @@ func interruptible() context.Context {
 	return ctx
 }
 
-// exitOnLimitSignals ends the process at those stop signals that Go would ignore.
+// exitOnLimitSignals ends the process with a message, at the stop signals other than Ctrl-C and SIGTERM.
+// Go would ignore most of those.
 func exitOnLimitSignals() {
 	signals := make(chan os.Signal, 1)
 	for sig := range stopSignals {

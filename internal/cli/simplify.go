@@ -59,12 +59,12 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	var output *outfile.File // nil for standard output
 	if f.Arg(1) != "-" {
 		var err error
-		if output, err = reservePacked(&files, "the simplified formula", f.Arg(1)); err != nil {
+		if output, err = reservePacked(&files, outfile.Simplified, f.Arg(1)); err != nil {
 			return err
 		}
 		defer output.Abandon()
 	}
-	mapFile, err := reservePacked(&files, "the map", mapPath)
+	mapFile, err := reservePacked(&files, outfile.Map, mapPath)
 	if err != nil {
 		return err
 	}

@@ -53,11 +53,11 @@ func TestXORLines(t *testing.T) {
 	d.pipe("v -1 2 3 0", "check x.cnf --model -", 1, `XOR line 1 of the formula, "1 2 3 0", is not satisfied`)
 	d.pipe("v -1 3 0", "check x.cnf --model -", 1, "gives variable 2 no value")
 	d.pipe("0", "check x.cnf --proof -", 1, "x.cnf:2: XOR lines")
-	d.write("p.drat", "old")
+	d.write("p.drat", oldProof)
 	for _, args := range []string{"x.cnf p.drat", "--verify x.cnf"} {
 		d.run(args, 1, "x.cnf: a proof covers only clauses")
 	}
-	if d.read("p.drat") != "old" {
+	if d.read("p.drat") != oldProof {
 		t.Error("the refusal cost the old proof")
 	}
 }

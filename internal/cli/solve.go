@@ -15,6 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/spf13/pflag"
+
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/cli/outfile"
@@ -40,6 +42,7 @@ type run struct {
 	statsFile  *outfile.File
 	resultFile *outfile.File
 	solving    atomic.Bool // the work is in a call that returns soon when stopped
+	refuted    atomic.Bool // the search has refuted the formula, and its proof is yet to be checked
 	leadership leadership
 
 	mu      sync.Mutex // guards the rest
@@ -80,6 +83,9 @@ func (a answer) allVars(yield func(core.Lit) bool) {
 
 func solveCommand(args []string) (exit int, err error) {
 	s, err := parseSettings(args)
+	if !errors.Is(err, pflag.ErrHelp) && !s.version && !s.listKnobs && s.rank == 0 {
+		clearResults(args)
+	}
 	switch {
 	case err != nil:
 		return 0, err
@@ -107,9 +113,7 @@ func (s *settings) perform(do func(ctx context.Context, stop func(error), r *run
 		time.AfterFunc(s.time-time.Since(started), func() { stop(errTime) })
 	}
 	r := &run{settings: s, out: newPrinter(os.Stdout, s.quiet), table: progress{verbose: s.verbose > 0, cluster: s.ticket != ""}}
-	if r.proof, err = s.newProof(stop); err != nil {
-		return 0, err
-	}
+	r.proof = s.newProof(stop)
 	r.stats = core.Stats{Share: cmp.Or(core.Share(s.share), core.DefaultShare), Workers: s.workers, Nodes: 1, Backend: "cpu"}
 	profile, err := r.reserveFiles()
 	if err != nil {
@@ -128,16 +132,16 @@ func (s *settings) perform(do func(ctx context.Context, stop func(error), r *run
 func (r *run) reserveFiles() (profile *outfile.File, err error) {
 	files := outfile.Set{Force: r.force}
 	protectInput(&files, "the input", r.input)
-	if r.proof.target, err = reservePacked(&files, "the proof", r.proofPath); err != nil {
+	if r.proof.target, err = reservePacked(&files, outfile.Proof, r.proofPath); err != nil {
 		return nil, err
 	}
-	if r.resultFile, err = reservePacked(&files, "the result", r.resultPath); err != nil {
+	if r.resultFile, err = reservePacked(&files, outfile.Result, r.resultPath); err != nil {
 		return nil, err
 	}
-	if r.statsFile, err = files.Reserve("the figures", r.statsJSON); err != nil {
+	if r.statsFile, err = files.Reserve(outfile.Figures, r.statsJSON); err != nil {
 		return nil, err
 	}
-	return files.Reserve("the profile", r.cpuProfile)
+	return files.Reserve(outfile.Profile, r.cpuProfile)
 }
 
 func startProfile(target *outfile.File) (end func(), err error) {
@@ -209,11 +213,17 @@ func (r *run) finish(end answer, err error) (exit int, _ error) {
 	if err = cmp.Or(err, r.closeProof(err == nil)); err != nil {
 		r.resultFile.Abandon()
 	} else if r.resultFile != nil {
-		err = writePacked("the result", r.resultFile, func(w io.Writer) error { return writeMiniSatResult(w, end) })
+		err = writePacked(outfile.Result.Role, r.resultFile, func(w io.Writer) error { return writeMiniSatResult(w, end) })
 	}
 	if err != nil {
 		r.statsFile.Abandon()
 		return 0, err
+	}
+	if end.reason != nil && r.refuted.Load() {
+		end.reason = fmt.Errorf("%w; a refutation was found, but its check has not ended; %s", end.reason, r.proof.keep())
+		if r.quiet {
+			warn(end.reason)
+		}
 	}
 	r.warnIfResultWasMeant(end.status)
 	r.mu.Lock()
@@ -233,11 +243,12 @@ func (r *run) finish(end answer, err error) (exit int, _ error) {
 }
 
 // closeProof waits for a disk, but not long for a pipe. A run with an answer
-// to certify has closed its proof already.
-func (r *run) closeProof(replace bool) error {
+// to certify has closed its proof already. A run that has not begun to search
+// leaves an old proof alone, and makes an empty one if asked and there is none.
+func (r *run) closeProof(create bool) error {
 	if !r.proof.mayBlock() {
-		if replace && r.proof.target != nil {
-			_ = r.proof.open() // no older proof is left to pass for this run's; close has the error
+		if create && r.proof.target != nil && !r.proof.target.HasContent() {
+			_ = r.proof.open() // close has the error
 		}
 		return r.proof.close()
 	}
@@ -261,7 +272,7 @@ func (r *run) writeFigures(f figures) error {
 		err = r.statsFile.Write(data)
 	}
 	if err != nil {
-		return outfile.Error("the figures", r.statsFile.Path, err)
+		return outfile.Error(outfile.Figures.Role, r.statsFile.Path, err)
 	}
 	return nil
 }

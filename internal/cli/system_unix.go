@@ -11,10 +11,17 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-var stopSignals = map[os.Signal]string{
-	os.Interrupt: "SIGINT", syscall.SIGTERM: "SIGTERM",
-	syscall.SIGXCPU: "SIGXCPU", syscall.SIGALRM: "SIGALRM", syscall.SIGVTALRM: "SIGVTALRM",
-}
+// stopSignals leaves out SIGHUP where that is ignored, as under nohup.
+var stopSignals = func() map[os.Signal]string {
+	names := map[os.Signal]string{
+		os.Interrupt: "SIGINT", syscall.SIGTERM: "SIGTERM",
+		syscall.SIGXCPU: "SIGXCPU", syscall.SIGALRM: "SIGALRM", syscall.SIGVTALRM: "SIGVTALRM",
+	}
+	if !signal.Ignored(syscall.SIGHUP) {
+		names[syscall.SIGHUP] = "SIGHUP"
+	}
+	return names
+}()
 
 // survivePipes turns a write to a closed standard output into an error, so
 // that the proof can still be flushed.
@@ -41,6 +48,9 @@ func stdinIsTerminal() bool {
 
 // createUnnamed returns a temporary file that goes with the process, however that ends.
 func createUnnamed() (*os.File, error) {
+	if file, err := createLinkable(); err == nil {
+		return file, nil
+	}
 	file, err := os.CreateTemp("", "trigsat-")
 	if err != nil {
 		return nil, err

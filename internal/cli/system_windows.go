@@ -1,10 +1,8 @@
 package cli
 
 import (
-	"crypto/rand"
 	"errors"
 	"os"
-	"path/filepath"
 	"syscall"
 
 	"golang.org/x/sys/windows"
@@ -28,6 +26,5 @@ func stdinIsTerminal() bool {
 
 // createUnnamed returns a temporary file that goes with the process, however that ends.
 func createUnnamed() (*os.File, error) {
-	path := filepath.Join(os.TempDir(), "trigsat-"+rand.Text())
-	return os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
+	return os.OpenFile(temporaryName(), os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
 }

@@ -5,8 +5,10 @@ package cli
 import (
 	"bufio"
 	"compress/gzip"
+	"errors"
 	"io"
 	"os"
+	"os/signal"
 	"strings"
 	"syscall"
 	"testing"
@@ -45,8 +47,13 @@ func (d desk) fifo(name string) (open func() *os.File) {
 func TestSignalsGiveUnknownAndAWholeProofFile(t *testing.T) {
 	for sig, name := range map[os.Signal]string{
 		os.Interrupt: "SIGINT", syscall.SIGTERM: "SIGTERM", syscall.SIGXCPU: "SIGXCPU", syscall.SIGALRM: "SIGALRM", syscall.SIGVTALRM: "SIGVTALRM",
+		syscall.SIGHUP: "SIGHUP",
 	} {
 		t.Run(name, func(t *testing.T) {
+			// The command inherits an ignored signal, as under nohup, but not one that is caught.
+			if sig == syscall.SIGHUP && signal.Ignored(sig) {
+				signal.Notify(make(chan os.Signal, 1), sig)
+			}
 			d := newDesk(t)
 			d.write("a.cnf", text(endless))
 			p := d.command("-j 1 --stats-json s.json a.cnf p.gz")
@@ -62,6 +69,65 @@ func TestSignalsGiveUnknownAndAWholeProofFile(t *testing.T) {
 			d.must(err)
 			_, err = io.Copy(io.Discard, proof)
 			d.must(err)
+		})
+	}
+}
+
+// after has a shell run a command of its own before it becomes trigsat.
+func (p *process) after(command string) *process {
+	p.Path, p.Args = "/bin/sh", append([]string{"sh", "-c", command + `; exec "$0" "$@"`}, p.Args...)
+	return p
+}
+
+func TestAnIgnoredHangUpStopsNothing(t *testing.T) {
+	d := newDesk(t)
+	p := d.command("").after(`trap "" HUP`)
+	input, err := p.StdinPipe()
+	d.must(err)
+	_, err = io.WriteString(input, "p inccnf\n1 0\na -1 0\n")
+	d.must(err)
+	rest, _ := p.startUntil("s UNSATISFIABLE")
+	d.must(p.Process.Signal(syscall.SIGHUP))
+	time.Sleep(50 * time.Millisecond)
+	_, err = io.WriteString(input, "a 1 0\n")
+	d.must(errors.Join(err, input.Close()))
+	_, err = io.Copy(&p.out, rest)
+	d.must(err)
+	p.ends(10)
+}
+
+func TestAFailedCopyOfTheInputIsNotBlamedOnIt(t *testing.T) {
+	d := newDesk(t)
+	for _, args := range []string{"--verify", "extend --map m"} {
+		p := d.command(args).after("ulimit -f 1")
+		p.Stdin = strings.NewReader(text(endless))
+		p.Env = append(p.Env, "TMPDIR="+d.dir)
+		p.start().ends(1, "trigsat: "+d.dir+": cannot write a temporary copy of <stdin>")
+	}
+}
+
+// The formula is swapped for one without end while the command waits for its
+// proof's reader, so that a signal finds the command after the search and before the check's end.
+func TestAnUnfinishedCheckSaysWhereTheProofIs(t *testing.T) {
+	for flags, format := range map[string]string{"--verify": "DRAT", "--verify --proof-format sr": "SR", "--proof-format lrat": "DRAT"} {
+		t.Run(flags, func(t *testing.T) {
+			d := newDesk(t)
+			d.write("a.cnf", unsatText)
+			d.write("kept.cnf", unsatText)
+			open := d.fifo("pipe")
+			p := d.command(flags + " a.cnf pipe")
+			p.Env = append(p.Env, "TMPDIR="+d.dir)
+			rest, _ := p.startUntil("2 variables")
+			d.write("a.cnf", "c ")
+			d.must(os.Truncate(d.path("a.cnf"), 1<<38)) // a comment that takes no room on the disk
+			open()
+			time.Sleep(time.Second) // The search takes a thousandth of that.
+			d.must(p.Process.Signal(syscall.SIGTERM))
+			_, err := io.Copy(&p.out, rest)
+			d.must(err)
+			p.ends(0, "s UNKNOWN", "SIGTERM; a refutation was found", "its "+format+" proof is in "+d.dir)
+			_, path, _ := strings.Cut(p.out.String(), "proof is in "+d.dir+"/")
+			d.run("check kept.cnf --proof "+strings.Fields(path)[0], 0)
 		})
 	}
 }

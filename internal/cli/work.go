@@ -96,13 +96,18 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 	}); err != nil {
 		return answer{}, err
 	}
+	solve := j.answerQueries
 	switch {
 	case !j.reader.Incremental():
-		return j.solveFormula(ctx)
+		solve = j.solveFormula
 	case j.cubes:
-		return j.solveCubes(ctx)
+		solve = j.solveCubes
 	}
-	return j.answerQueries(ctx)
+	end, err := solve(ctx)
+	if err != nil {
+		return answer{}, err
+	}
+	return end, j.proof.close()
 }
 
 func (r *run) options(stop func(error)) core.Options {
@@ -181,9 +186,10 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 	}
 	end, err := j.solve(ctx, nil)
 	if err == nil && end.status == core.Unsatisfiable && j.proof.needsInput() {
+		j.refuted.Store(true)
 		err = j.verifyProof(ctx)
 	}
-	return end, cmp.Or(err, j.proof.close())
+	return end, err
 }
 
 // solve makes one call and returns its answer.
@@ -193,13 +199,23 @@ func (j *job) solve(ctx context.Context, assumptions []core.Lit) (answer, error)
 
 // search calls the solver, with the proof open before and flushed after.
 func (j *job) search(ctx context.Context, assumptions []core.Lit) (core.Status, error) {
-	if err := cmp.Or(ctx.Err(), j.proof.open()); err != nil {
+	if err := ctx.Err(); err != nil {
+		return core.Unknown, err
+	}
+	open := j.proof.open
+	if j.minNodes > 1 && !j.proof.mayBlock() { // The call first waits for the nodes, and may never search.
+		open = j.proof.openAtFirstStep
+	}
+	if err := open(); err != nil {
 		return core.Unknown, err
 	}
 	j.solving.Store(true)
 	defer j.solving.Store(false)
 	status, err := j.solver.Solve(ctx, assumptions...)
 	stats := j.solver.Stats()
+	if err == nil || stats.Conflicts > 0 {
+		_ = j.proof.open() // flush has the error
+	}
 	if err := cmp.Or(j.publish(func() { j.stats = stats }), j.proof.flush()); err != nil {
 		return core.Unknown, err
 	}

@@ -96,7 +96,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	for _, in := range inputs {
 		files.Protect("the input", in.path)
 	}
-	report, err := files.Reserve("the report", s.report)
+	report, err := files.Reserve(outfile.Report, s.report)
 	if err != nil {
 		return err
 	}

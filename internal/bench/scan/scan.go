@@ -127,7 +127,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		}
 		files.Protect("the input", input)
 	}
-	report, err := files.Reserve("the report", s.report)
+	report, err := files.Reserve(outfile.Report, s.report)
 	if err != nil {
 		return err
 	}

@@ -120,12 +120,12 @@ func (s *settings) reserveFiles(instances []*instance) (report, plot *outfile.Fi
 	for _, in := range instances {
 		files.Protect("one of the formulas", in.path)
 	}
-	if _, err := files.Reserve("the results", s.results); err != nil {
+	if _, err := files.Reserve(outfile.Runs, s.results); err != nil {
 		return nil, nil, err
 	}
-	if report, err = files.Reserve("the report", s.report); err != nil {
+	if report, err = files.Reserve(outfile.Report, s.report); err != nil {
 		return nil, nil, err
 	}
-	plot, err = files.Reserve("the plot", s.plot)
+	plot, err = files.Reserve(outfile.Plot, s.plot)
 	return report, plot, err
 }

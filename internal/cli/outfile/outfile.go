@@ -1,6 +1,7 @@
 // Package outfile opens the commands' output files so that a slip loses
-// nothing: a path is checked before the work starts, and its old content stays
-// until there is something to put in its place.
+// nothing. A path is checked before the work starts. Only an empty file or an
+// earlier output of the same kind may be replaced, and its content stays until
+// there is something to put in its place.
 package outfile
 
 import (
@@ -10,17 +11,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 	"syscall"
-
-	"github.com/trigsat/trigsat/core/dimacs"
 )
 
 // Set is the files of one command, which must all differ.
 type Set struct {
-	// Force allows writing over what looks like a formula, though never over
-	// a file of the set.
+	// Force allows writing over any file that is not one of the set.
 	Force bool
 	// NoForceFlag keeps -f out of the messages, for a command without it.
 	NoForceFlag bool
@@ -60,24 +56,24 @@ type File struct {
 }
 
 // Reserve checks that path may be written. For an empty path it returns nil.
-func (s *Set) Reserve(role, path string) (*File, error) {
+func (s *Set) Reserve(kind Kind, path string) (*File, error) {
 	if path == "" {
 		return nil, nil
 	}
-	f, err := s.reserve(role, path)
+	f, err := s.reserve(kind, path)
 	if err != nil {
-		return nil, Error(role, path, err)
+		return nil, Error(kind.Role, path, err)
 	}
 	return f, nil
 }
 
-func (s *Set) reserve(role, path string) (*File, error) {
+func (s *Set) reserve(kind Kind, path string) (*File, error) {
 	if path == "-" {
 		return nil, errors.New("standard output is taken; name a file or a named pipe")
 	}
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return s.reserveNew(role, path)
+		return s.reserveNew(kind.Role, path)
 	}
 	if err != nil {
 		return nil, err
@@ -93,23 +89,32 @@ func (s *Set) reserve(role, path string) (*File, error) {
 			return &File{Path: path, standard: stream}, nil
 		}
 	}
-	s.taken = append(s.taken, use{role, info})
+	s.taken = append(s.taken, use{kind.Role, info})
 	switch {
 	case f.pipe: // opening it would wait for its reader
 		return f, nil
 	case info.IsDir():
 		return nil, errors.New("this is a directory; name a file")
-	case f.Regular && info.Size() > 0 && !s.Force && IsFormula(path):
-		if s.NoForceFlag {
-			return nil, errors.New("this file looks like a formula; name another")
-		}
-		return nil, errors.New("this file looks like a formula, and trigsat takes one at a time; name another, or give -f to write over it")
+	case f.Regular && info.Size() > 0 && !s.Force && (namesFormula(path) || !kind.mayReplace(path)):
+		return nil, s.refusal(path)
 	}
 	probe, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
 		return nil, err
 	}
 	return f, probe.Close()
+}
+
+// refusal explains why a file with other content is not replaced.
+func (s *Set) refusal(path string) error {
+	what, remedy := "this file holds something else", "name another, or give -f to write over it"
+	if IsFormula(path) {
+		what = "this file looks like a formula"
+	}
+	if s.NoForceFlag {
+		remedy = "name another, or delete it"
+	}
+	return fmt.Errorf("%s; %s", what, remedy)
 }
 
 // reserveNew tries to create the file and takes it away again, so that a run
@@ -192,27 +197,18 @@ func (f *File) Abandon() {
 	}
 }
 
-// IsFormula reports whether a regular file's name or content is a formula's.
-func IsFormula(path string) bool {
-	name := strings.ToLower(path)
-	if slices.Contains([]string{".gz", ".xz", ".lzma", ".bz2", ".zst", ".7z", ".zip", ".lz4"}, filepath.Ext(name)) {
-		name = strings.TrimSuffix(name, filepath.Ext(name))
+// Clear empties a regular file, if it is there. It does nothing on a nil File.
+func (f *File) Clear() error {
+	if f == nil || !f.HasContent() {
+		return nil
 	}
-	suffix := filepath.Ext(name)
-	if slices.Contains([]string{".cnf", ".dimacs", ".icnf", ".wcnf", ".qdimacs"}, suffix) {
-		return true
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	if slices.Contains([]string{".drat", ".drup", ".lrat", ".proof"}, suffix) {
-		// The start of a text proof reads as clauses, so only a header counts.
-		reader, err := dimacs.NewReader(file, path, dimacs.Options{Strict: true})
-		return err == nil && reader.Close() == nil
-	}
-	return dimacs.LooksLikeFormula(file)
+	return os.Truncate(f.Path, 0)
+}
+
+// HasContent reports whether Create would lose anything.
+func (f *File) HasContent() bool {
+	info, err := os.Stat(f.Path)
+	return f.Regular && err == nil && info.Size() > 0
 }
 
 // Readable reports whether what was written to the file can be read back.
