@@ -41,10 +41,13 @@ func (j *job) solveCubes(ctx context.Context) (answer, error) {
 	}); err != nil {
 		return answer{}, err
 	}
-	if status == core.Unknown {
-		return j.solve(ctx, nil)
+	if status != core.Unknown {
+		return j.answerOf(status, nil)
 	}
-	return j.answerOf(status, nil)
+	if err := c.RuleOut(); err != nil {
+		return answer{}, err
+	}
+	return j.solve(ctx, nil)
 }
 
 // cubeSolver is the job's solver, whose calls keep the run's proof and figures up to date.

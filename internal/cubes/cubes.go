@@ -28,16 +28,17 @@ type Solver interface {
 
 // Conquest takes a solver through a series of cubes. The caller adds the formula's
 // clauses to the solver, and may add more between cubes. Unless Status is then
-// known, the caller solves the rest by a call without assumptions.
+// known, the caller calls RuleOut and solves the rest without assumptions.
 type Conquest struct {
 	Solver    Solver
 	Proof     io.Writer // the solver's Options.Proof, which may be nil
 	TextProof bool      // the solver's Options.TextProof
 
 	Cubes     int // taken so far
-	Refuted   int // the cubes that a clause rules out
+	Refuted   int // the cubes that RuleOut will rule out
 	Satisfied int // the number, from 1, of the last cube that had a model
 
+	cover         cover
 	unsatisfiable bool // a refutation needed no literal of its cube
 }
 
@@ -70,7 +71,7 @@ func (c *Conquest) Take(ctx context.Context, cube []core.Lit) error {
 	return err
 }
 
-// try solves a cube, and rules it out if it has no model. When a call ends, unit
+// try solves a cube, and records it if it has no model. When a call ends, unit
 // propagation refutes its failed assumptions, which makes their negation a lemma.
 // Only a simplification may have deleted the clauses for that from the proof. After
 // a call with a simplification, try therefore leaves the cube and reports false.
@@ -93,7 +94,7 @@ func (c *Conquest) try(ctx context.Context, cube []core.Lit) (done bool, err err
 	case c.simplifications() != before:
 		return false, nil
 	}
-	return true, c.ruleOut(failed)
+	return true, c.record(cube, failed)
 }
 
 // simplifications counts those that matter, which are none without a proof.
@@ -104,23 +105,39 @@ func (c *Conquest) simplifications() uint64 {
 	return c.Solver.Stats().Simplifications
 }
 
-// ruleOut gives the negation of some assumptions to the proof and then to the solver.
-// Between calls the solver has written all of its steps, so the lemma falls between two.
-func (c *Conquest) ruleOut(failed []core.Lit) error {
+// record adds a refuted cube to the cover, and writes the lemmas for that. Between
+// calls the solver has written all of its steps, so these fall between two of them.
+func (c *Conquest) record(cube, failed []core.Lit) error {
 	clause := make([]core.Lit, len(failed))
 	for i, l := range failed {
 		clause[i] = -l
 	}
-	if c.Proof != nil {
-		if _, err := c.Proof.Write(lemma(clause, c.TextProof)); err != nil {
+	if c.cover == nil {
+		c.cover = cover{}
+	}
+	c.Refuted++
+	for _, derived := range c.cover.add(cube, clause) {
+		// The empty clause ends a proof, so the solver writes that one when it gets it.
+		if c.Proof != nil && len(derived) > 0 {
+			if _, err := c.Proof.Write(lemma(derived, c.TextProof)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// RuleOut gives the solver the clauses that rule out the refuted cubes. They come only after
+// the last cube, since they would slow the others down and say nothing about them.
+func (c *Conquest) RuleOut() error {
+	for _, clause := range c.cover.clauses() {
+		// A clause that does not fit only leaves more for the rest.
+		if err := c.Solver.AddClause(clause...); err != nil && !errors.Is(err, core.ErrMemory) {
 			return err
 		}
 	}
-	err := c.Solver.AddClause(clause...)
-	if err == nil {
-		c.Refuted++
-	}
-	return err
+	c.cover = nil
+	return nil
 }
 
 // lemma returns the DRAT step that adds a clause.

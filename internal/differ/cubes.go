@@ -83,6 +83,9 @@ func (r *run) conquer(calls []Call) error {
 		}
 		return r.satisfiable(nil, model)
 	}
+	if err := c.RuleOut(); err != nil {
+		return err
+	}
 	err := r.solve(Call{Solve: true})
 	r.tally["cubes_rest_with_model"] += r.tally["answers_sat"]
 	r.tally["cubes_rest_refuted"] += r.tally["answers_unsat"]
