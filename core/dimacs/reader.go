@@ -153,7 +153,7 @@ func (r *Reader) word() (closed bool, err error) {
 		return false, r.header(word)
 	case r.incremental && !r.open() && bytes.EqualFold(word, []byte("a")):
 		r.query, r.trailer = true, false
-	case r.opts.XOR && !r.open() && startsXOR(word) && r.begun && !r.trailer:
+	case r.opts.XOR && !r.open() && startsXOR(word) && r.begun:
 		return r.openXOR(word)
 	case r.trailer:
 		r.scan.SkipLine()
@@ -171,8 +171,7 @@ func (r *Reader) number(word []byte, n int64) (closed bool, err error) {
 			r.trailerZero = false
 			return false, nil
 		}
-		r.trailer = false
-		if err := r.warn(clausesAfterTrailer, line, `clauses follow a "%%" line, where other solvers stop; they are part of the formula here, so remove them or the "%%"`); err != nil {
+		if err := r.leaveTrailer(); err != nil {
 			return false, err
 		}
 	}
@@ -196,6 +195,12 @@ func (r *Reader) number(word []byte, n int64) (closed bool, err error) {
 		}
 	}
 	return false, nil
+}
+
+// leaveTrailer is for a clause or an XOR line after a "%" line.
+func (r *Reader) leaveTrailer() error {
+	r.trailer = false
+	return r.warn(clausesAfterTrailer, r.scan.Line, `clauses follow a "%%" line, where other solvers stop; they are part of the formula here, so remove them or the "%%"`)
 }
 
 func (r *Reader) endOfFile() (closed bool, err error) {

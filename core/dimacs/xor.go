@@ -29,6 +29,11 @@ func (r *Reader) openXOR(word []byte) (closed bool, err error) {
 	if r.incremental {
 		return false, r.fail(r.scan.Line, `XOR lines are not read in iCNF; use "p cnf", or encode them as clauses`)
 	}
+	if r.trailer {
+		if err := r.leaveTrailer(); err != nil {
+			return false, err
+		}
+	}
 	r.xor = true
 	if n, ok := stream.Integer(word[1:]); ok {
 		return r.number(word[1:], n)

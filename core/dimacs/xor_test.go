@@ -29,7 +29,7 @@ func TestXORAndProjectionLines(t *testing.T) {
 		"x1 2 0\n3 0\n":                         "[[3]] x[[1 2]]",
 		"p cnf 1 2\nx0\nx 0\n":                  "[] x[[] []]",
 		"c ind 3 1 0\np cnf 3 1\nC P SHOW 1 2 0 (the inputs)\r\n1 0\nc ind 0":          "[[1]] x[] show[1 2 3]",
-		"p cnf 2 1\n1 0\n%\n0\nx1 2 0\n":                                               "[[1]] x[]",
+		"p cnf 2 1\n1 0\n%\n0\nx1 2 0\n":                                               "[[1]] x[[1 2]]",
 		"p cnf 1 0\nc p show 0\n":                                                      "[] x[] show[]",
 		"c ind is short for independent\nc p weight 1 0.5 0\ncind 1 0\nc\np cnf 1 0\n": "[] x[]",
 

@@ -291,4 +291,8 @@ func TestBenchSolveRunsTheCommand(t *testing.T) {
 	if !strings.Contains(d.read("out.html"), "<svg") {
 		t.Error("the report has no plot")
 	}
+	for range 2 { // an earlier report or plot may be replaced, but not by the other
+		d.run("bench solve . --share trigger,none --report out.html --plot out.svg", 0)
+	}
+	d.run("bench solve . --share trigger,none --report out.svg", 1, "out.svg: cannot write the report")
 }
