@@ -33,6 +33,9 @@ func reserveProof(path string) (*proofFile, error) {
 	if slices.Contains([]string{".gz", ".xz", ".lzma", ".bz2", ".zst"}, strings.ToLower(filepath.Ext(path))) {
 		return nil, errors.New("the library does not compress a proof: give a name without that ending")
 	}
+	if outfile.Ending(path) == ".lrat" {
+		return nil, errors.New("the library writes DRAT, not LRAT: give a name without that ending")
+	}
 	files := outfile.Set{NoForceFlag: true}
 	target, err := files.Reserve(outfile.Proof, path)
 	if err != nil {

@@ -24,7 +24,7 @@ def test_time_limits():
     with trigsat.Solver(bootstrap_with=endless(), time_limit=0.02) as solver:
         assert solver.solve([GUARD]) is None
         assert solver.solve_limited([GUARD], time_limit=0.01) is None
-        assert list(solver.enum_models([GUARD])) == []
+        pytest.raises(TimeoutError, list, solver.enum_models([GUARD]))
         assert solver.get_status() is None
         assert solver.solve([-GUARD], time_limit=float("inf")) is True
         assert 0 < solver.time() < solver.time_accum()
@@ -99,3 +99,8 @@ def test_the_command_accepts_the_proof(tmp_path, text):
     with pytest.raises(OSError, match="looks like a formula"):
         trigsat.Solver(proof=formula)
     assert formula.read_text() == before
+
+
+def test_a_proofs_name_promises_no_other_format(tmp_path):
+    with pytest.raises(ValueError, match="not LRAT"):
+        trigsat.Solver(proof=tmp_path / "out.lrat")

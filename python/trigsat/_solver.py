@@ -165,12 +165,17 @@ class Solver:
     def enum_models(self, assumptions: Literals = ()) -> Iterator[list[int]]:
         """Yield each model in which the assumptions are true, and rule it out for good.
 
-        At the end get_status is False, or None if a time limit or an interrupt cut the list short.
+        At the end get_status is False, or None if an interrupt cut the list short.
+
+        Raises:
+            TimeoutError: at the solver's time limit, since there may be more models.
         """
         if isinstance(assumptions, Iterator):
             assumptions = list(assumptions)
-        while self.solve(assumptions):
+        while answer := self.solve(assumptions):
             yield take_model(self)
+        if answer is None and 0 < self._seconds <= self._time:
+            raise TimeoutError("time_limit is reached, and there may be more models")
 
     def nof_vars(self) -> int:
         """Return the highest variable that a clause, an assumption or a phase has named."""
