@@ -11,7 +11,7 @@ import (
 // The failure that it meets first is the last in the proof, and often only
 // follows from an earlier one. So from there on it checks every lemma.
 func (c *checker) backward(conflict ref) error {
-	c.trace.seen = make([]bool, len(c.vars))
+	c.trace.seen = extend(c.budget, c.trace.seen, len(c.vars))
 	c.clearWatches()
 	c.deriveFixed(noRef, conflict)
 
@@ -59,9 +59,8 @@ func (c *checker) backward(conflict ref) error {
 }
 
 func (c *checker) clearWatches() {
-	for l := range c.coreWatches {
-		c.coreWatches[l], c.otherWatches[l] = nil, nil
-	}
+	releaseLists(c.budget, c.coreWatches)
+	releaseLists(c.budget, c.otherWatches)
 	for v := range c.vars {
 		c.vars[v].parked = noRef
 	}
@@ -79,7 +78,8 @@ func (c *checker) attachAll(end ref) {
 }
 
 // attach watches a clause, or parks it for as long as it is satisfied. The
-// forward pass left no clause unit, so the others have two open literals.
+// forward pass left no clause unit, so the others have two open literals. A clause
+// is parked with the literal that stays fixed longest, and so only once.
 func (c *checker) attach(clause ref) {
 	if c.arena.size(clause) < 2 {
 		return
@@ -129,7 +129,7 @@ func (c *checker) deriveUnits(fixed []lit) {
 
 // suspectAll makes every clause before end part of the core.
 func (c *checker) suspectAll(end ref) {
-	c.lrat, c.occurs = nil, nil
+	c.releaseCore()
 	c.clearWatches()
 	for clause := range c.arena.before(end) {
 		c.arena.set(clause, isCore)
@@ -138,9 +138,11 @@ func (c *checker) suspectAll(end ref) {
 }
 
 // external returns a clause in the file's numbering, with one literal first
-// and the others in the order of their variables.
+// and the others in the order of their variables. The next call overwrites the result.
 func (c *checker) external(clause ref, first lit) []dimacs.Lit {
-	lits := []dimacs.Lit{c.names.out(first)}
+	c.spelled = reserve(c.budget, c.spelled[:0], c.arena.size(clause))
+	lits := c.spelled[:1]
+	lits[0] = c.names.out(first)
 	for _, l := range c.arena.lits(clause) {
 		if l != first {
 			lits = append(lits, c.names.out(l))

@@ -19,17 +19,18 @@ const maxVars = 1 << 29
 
 // numbering keeps the tables small when a file names a huge variable.
 type numbering struct {
+	budget   *budget
 	direct   int         // variables up to this one keep their numbers
 	internal map[int]int // the others, in order of appearance
 	external []int32     // the reverse, from direct+1 on
 }
 
 // newNumbering also returns the number of literals in the formula's clauses.
-func newNumbering(f *dimacs.Formula) (n numbering, literals int) {
+func newNumbering(f *dimacs.Formula, b *budget) (n numbering, literals int) {
 	for clause := range f.All() {
 		literals += len(clause)
 	}
-	return numbering{direct: max(0, min(f.Vars, literals)), internal: map[int]int{}}, literals
+	return numbering{budget: b, direct: max(0, min(f.Vars, literals)), internal: map[int]int{}}, literals
 }
 
 func (n *numbering) vars() int { return n.direct + len(n.external) }
@@ -45,7 +46,9 @@ func (n *numbering) in(l dimacs.Lit) lit {
 func (n *numbering) renumber(v int) int {
 	known, ok := n.internal[v]
 	if !ok {
-		n.external = append(n.external, int32(v))
+		const perEntry = 40 // in a map that may be half empty
+		n.budget.takeEntry(perEntry)
+		n.external = push(n.budget, n.external, int32(v))
 		known = n.vars()
 		n.internal[v] = known
 	}
@@ -67,7 +70,8 @@ type ref uint32
 const noRef ref = 0
 
 // arena holds every clause there ever was: a word with its size and flags, a
-// spare word, and its literals, none twice. Word 0 is unused.
+// spare word, and its literals, none twice. A long clause has one more word, for
+// the position at which the last search for a watch ended. Word 0 is unused.
 //
 // The spare word is the next clause in the index's bucket during the forward
 // pass, the next parked clause during the backward pass, and the LRAT id at the
@@ -78,6 +82,7 @@ const (
 	header   = 2
 	flagBits = 4
 	maxSize  = 1<<(32-flagBits) - 1
+	longSize = 64 // the literals from which a clause is long
 )
 
 type flags = lit
@@ -89,9 +94,19 @@ const (
 	hasRepeat                   // the formula spells it with a literal twice
 )
 
-func (a *arena) add(lits ...lit) ref {
+// words returns the room that a clause of so many literals takes.
+func words(size int) int {
+	if size >= longSize {
+		return header + size + 1
+	}
+	return header + size
+}
+
+func (a *arena) add(b *budget, lits ...lit) ref {
 	c := ref(len(*a))
-	*a = append(append(*a, lit(len(lits))<<flagBits, 0), lits...)
+	*a = extend(b, *a, words(len(lits)))
+	(*a)[c] = lit(len(lits)) << flagBits
+	copy((*a)[c+header:], lits)
 	return c
 }
 
@@ -107,7 +122,7 @@ func (a arena) setSpare(c ref, w uint32) { a[c+1] = lit(w) }
 func (a arena) before(end ref) iter.Seq[ref] {
 	return func(yield func(ref) bool) {
 		for c := ref(1); c < end && yield(c); {
-			c += ref(header + a.size(c))
+			c += ref(words(a.size(c)))
 		}
 	}
 }
@@ -128,10 +143,10 @@ func (x *index) bucket(lits []lit) *ref {
 	return &x.buckets[sum>>32&uint64(len(x.buckets)-1)]
 }
 
-func (x *index) insert(a arena, c ref) {
+func (x *index) insert(b *budget, a arena, c ref) {
 	if x.count++; x.count > len(x.buckets) {
 		old := x.buckets
-		x.buckets = make([]ref, 2*len(old))
+		x.buckets = extend(b, []ref(nil), 2*len(old))
 		for _, d := range old {
 			for d != noRef {
 				next := ref(a.spare(d))
@@ -139,6 +154,7 @@ func (x *index) insert(a arena, c ref) {
 				d = next
 			}
 		}
+		release(b, &old)
 	}
 	x.link(a, c)
 }

@@ -3,6 +3,8 @@ package check
 // This file gives the steps of a DRAT or SR proof, which are spelled alike.
 
 import (
+	"errors"
+	"io"
 	"iter"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -20,10 +22,9 @@ type stepSource = iter.Seq2[writtenStep, error]
 
 // dratSteps yields the steps that have not been read yet.
 func (r *reader) dratSteps(yield func(writtenStep, error) bool) {
-	var s writtenStep
 	for r.ended == nil {
-		r.ended = r.readDRAT(&s)
-		if r.ended == nil && !yield(s, nil) {
+		r.ended = r.readDRAT(&r.last)
+		if r.ended == nil && !yield(r.last, nil) {
 			return
 		}
 	}
@@ -38,8 +39,35 @@ func (r *reader) readDRAT(s *writtenStep) (err error) {
 	if s.deletion, err = r.isDeletion(); err != nil {
 		return err
 	}
-	s.lits, err = readList(r, s.lits[:0], &literalNumbers)
-	return err
+	if s.lits, err = readList(r, s.lits[:0], &literalNumbers); err != nil {
+		return err
+	}
+	if !s.deletion {
+		r.closed = len(s.lits) == 0
+	}
+	r.crowded = r.crowded || r.doubtCrowded && r.text != nil && !r.atLineEnd()
+	return nil
+}
+
+// finish parses the steps that the refutation has not needed, up to the empty
+// clause. Otherwise any file would pass for a proof of a formula that unit
+// propagation refutes.
+//
+// LRAT parses as DRAT with two lemmas a line, and a lemma without hints reads as
+// the empty clause. So a crowded proof has to parse to its end, and must either
+// end in the empty clause or have a lemma of which the refutation makes use.
+func (r *reader) finish(needed bool) error {
+	for r.ended == nil && (!r.closed || r.crowded && !needed) {
+		r.ended = r.readDRAT(&r.last)
+	}
+	switch {
+	case r.ended != nil && !errors.Is(r.ended, io.EOF):
+		return r.ended
+	case r.crowded && !needed && !r.closed:
+		return &Failure{File: r.name, Msg: "the proof has several steps on a line, and no empty clause at its end"}
+	}
+	r.drain()
+	return nil
 }
 
 // replay yields the steps that the forward pass has taken, and then the rest.

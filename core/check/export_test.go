@@ -10,20 +10,42 @@ import (
 	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
+func newReader(proof io.Reader) (*reader, error) {
+	in, err := stream.Open(proof, 0)
+	if err != nil {
+		return nil, err
+	}
+	return newInput(in, "proof", &budget{limit: math.MaxInt64}).rewind(final), nil
+}
+
+// Ticks checks a DRAT or LRAT proof, and returns the work that the checker has counted.
+func Ticks(ctx context.Context, f *dimacs.Formula, proof io.Reader, format Format) (int64, error) {
+	r, err := newReader(proof)
+	if err != nil {
+		return 0, err
+	}
+	if format == LRAT {
+		c := newLRATChecker(ctx, r)
+		err = c.run(f)
+		return c.ticks, err
+	}
+	c := newChecker(ctx, r, Options{Format: format})
+	err = c.run(f, r.dratSteps)
+	return c.ticks, err
+}
+
 // TrimSR gives the steps of a valid SR proof's core. Like its LRAT, they delete
 // each clause after its last use.
 func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(deletion bool, lits []dimacs.Lit)) error {
-	in, err := stream.Open(proof, 0)
+	r, err := newReader(proof)
 	if err != nil {
 		return err
 	}
-	defer in.Close()
-	r := newReader(in, "proof", maxSize)
-	c := newChecker(ctx, r, Options{Format: SR, Memory: math.MaxInt64, LRAT: io.Discard})
+	c := newChecker(ctx, r, Options{Format: SR, LRAT: io.Discard})
 	if err := c.run(f, r.dratSteps); err != nil {
 		return err
 	}
-	remove := func(clause ref) { write(true, c.external(clause, c.arena.lits(clause)[0])) }
+	remove := func(clause ref) { write(true, slices.Clone(c.external(clause, c.arena.lits(clause)[0]))) }
 	for clause := range c.arena.before(c.formulaEnd) {
 		if !c.arena.has(clause, isCore) {
 			remove(clause)
@@ -33,7 +55,7 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	for _, s := range slices.Backward(c.lrat.steps[1:]) {
 		lits, witnessed := c.verbatim[slices.Index(c.steps, s.step)+1]
 		if !witnessed {
-			lits = c.external(s.clause, s.pivot)
+			lits = slices.Clone(c.external(s.clause, s.pivot))
 		}
 		write(false, lits)
 		for _, clause := range refs[len(refs)-s.deletions:] {

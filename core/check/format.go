@@ -1,112 +1,131 @@
 package check
 
-// This file tells LRAT from DRAT by the start of a proof, and names the formats
-// that the checker does not read. It names one only once a proof has failed, so
-// that a wrong guess costs no valid proof.
+// This file tells LRAT from DRAT, and names the formats that the checker does not
+// read.
+//
+// LRAT and DRAT are both lists of numbers, and a file can parse as both. So a
+// proof that can be LRAT is checked as LRAT first, and as DRAT if that fails. Each
+// reading is sound, and a wrong guess costs no valid proof. For the same reason
+// another format is named only once a proof has failed.
 
 import (
-	"bufio"
 	"bytes"
-	"encoding/binary"
+	"context"
 	"errors"
 	"fmt"
+	"io"
+	"path/filepath"
 	"regexp"
+	"strings"
 	"sync"
 
-	"github.com/trigsat/trigsat/core/internal/stream"
+	"github.com/trigsat/trigsat/core/dimacs"
 )
 
-// isLRAT reports whether the proof starts as LRAT does for a formula with so
-// many clauses, and as no solver's DRAT does. It consumes no step.
-func (r *reader) isLRAT(clauses int) bool {
-	if r.text != nil {
-		r.skipLog()
-		head, full := r.text.Ahead()
-		return isTextLRAT(head, full, clauses)
-	}
-	if r.marks != usualMarks {
-		return false
-	}
-	// Deletions look the same in both formats, and LRAT may open by deleting
-	// most of the formula.
-	const mostPerClause = 8
-	for limit := r.binary.Size() + mostPerClause*clauses; ; {
-		head, err := r.binary.Peek(r.binary.Size())
-		if is, decided := isBinaryLRAT(head, clauses); decided || err != nil || len(head) >= limit {
-			return is
-		}
-		r.binary = bufio.NewReaderSize(r.binary, min(4*len(head), limit))
-	}
+// likeness says how far a proof has the form of LRAT.
+type likeness struct {
+	possible bool // the first lemma has an id that no clause of the formula holds
+	laidOut  bool // the proof starts as LRAT is written, and as no solver writes DRAT
+	evident  bool // the proof is LRAT, right or wrong, even if it also parses as DRAT
 }
 
-// isTextLRAT goes by the first line. In DRAT, one with two zeros would hold two
-// lemmas, with literals that happen to fit as a new id and as hints. Only DRAT has
-// a line with a lone 0.
-func isTextLRAT(head []byte, cut bool, clauses int) bool {
-	for line := range bytes.Lines(head) {
-		if string(bytes.TrimSpace(line)) == "0" && (!cut || line[len(line)-1] == '\n') {
-			return false
-		}
-	}
-	line := stream.NewScanner(bytes.NewReader(head))
-	id, isNumber := stream.Integer(line.Word())
-	zeros, others := 0, 0
-	for word := line.Word(); isNumber && len(word) > 0 && word[0] != 'c'; word = line.Word() {
-		if zeros+others == 0 && string(word) == "d" {
-			return true
-		}
-		var n int64
-		switch n, isNumber = stream.Integer(word); {
-		case zeros == 2, zeros == 1 && max(n, -n) > int64(clauses):
-			return false
-		case isNumber && n == 0:
-			zeros++
-		default:
-			others++
-		}
-	}
-	endless := cut && !bytes.ContainsAny(head, "\r\n")
-	return id > int64(clauses) && others > 0 && (zeros == 2 && isNumber || zeros == 1 && endless)
-}
+// surveyedLemmas is how many lemmas in the form of LRAT make that format evident.
+const surveyedLemmas = 1000
 
-// isBinaryLRAT looks for a list of hints where DRAT would start the next step.
-func isBinaryLRAT(head []byte, clauses int) (is, decided bool) {
-	hints := false
-	for list := range bytes.SplitAfterSeq(head, []byte{0}) {
-		startsStep := startsWithOneOf(list, usualMarks)
-		switch {
-		case !bytes.HasSuffix(list, []byte{0}):
-			return false, false
-		case !startsStep:
-			return hints, true
-		case hints:
-			hints = false
-		case list[0] == 'a':
-			if code, _ := binary.Uvarint(list[1:]); code%2 == 1 || code/2 <= uint64(clauses) {
-				return false, true
+// surveyLRAT parses the start of a proof as LRAT, without checking it. The format
+// is evident from a step that DRAT cannot have, or if each step has a line of its
+// own, up to an empty clause at the end or up to surveyedLemmas.
+func surveyLRAT(r *reader, clauses int) (like likeness) {
+	var deleted []bool // by id, up to the first lemma
+	defer release(r.budget, &deleted)
+	for lemmas, refutes := 0, false; ; {
+		id, deletion, err := r.startLRAT()
+		empty, rat := true, false
+		if err == nil && !deletion {
+			err = r.eachNumber(&literalNumbers, func(int64) { empty = false })
+		}
+		if err != nil {
+			like.evident = refutes && errors.Is(err, io.EOF)
+			return like
+		}
+		// Text DRAT has no id before a deletion, and binary DRAT starts a step where the hints do.
+		notDRAT := r.text != nil && deletion || r.binary != nil && !deletion && !r.atMark()
+		err = r.eachNumber(&idNumbers, func(hint int64) {
+			rat = rat || hint < 0
+			if deletion && lemmas == 0 && hint > 0 && hint <= int64(clauses) {
+				deleted = extend(r.budget, deleted, clauses+1-len(deleted))
+				deleted[hint] = true
 			}
-			hints = true
+		})
+		full := errors.Is(err, errTapeFull)
+		if err != nil && !full || deletion && rat || !deletion && id <= 0 {
+			return like
+		}
+		ownLine := r.text == nil || r.text.WordLine == r.line && (full || r.atLineEnd())
+		like.laidOut = like.laidOut || notDRAT || r.text != nil && r.step == 1 && ownLine
+		if deletion {
+			like.possible = like.possible || notDRAT || full
+		} else {
+			isNew := id > clauseID(clauses)
+			like.possible = like.possible || isNew || id < clauseID(len(deleted)) && deleted[id]
+			lemmas, refutes = lemmas+1, isNew && empty && !rat
+		}
+		like.evident = like.possible && (notDRAT || like.laidOut && ownLine && (full || lemmas == surveyedLemmas))
+		if like.evident || full || lemmas == surveyedLemmas || lemmas > 0 && (!ownLine || !like.possible) {
+			return like
 		}
 	}
-	return false, false
 }
+
+// checkEither checks a proof whose format is not given.
+func checkEither(ctx context.Context, f *dimacs.Formula, in *input, like likeness, opts Options) (Stats, error) {
+	var asLRAT error
+	if like.possible {
+		// Hints may also parse as DRAT lemmas, but a wrong hint must not pass as one.
+		mode, held := trial, in.budget.live
+		if like.evident && !namedDRAT(in.name) {
+			mode = final
+		}
+		stats, err := within(func() (Stats, error) { return checkLRAT(ctx, f, in.rewind(mode)) })
+		switch {
+		case err == nil && opts.LRAT != nil:
+			return stats, fmt.Errorf("%s: %w", in.name, errLRATAlready)
+		case err == nil, mode == final, in.tape.overrun:
+			return stats, err
+		}
+		asLRAT = err
+		in.budget.giveUp(in.budget.live - held)
+	}
+	r := in.rewind(final)
+	r.doubtCrowded = !namedDRAT(in.name)
+	stats, asDRAT := within(func() (Stats, error) { return trim(ctx, f, r, opts) })
+	if _, failed := errors.AsType[*Failure](asDRAT); like.possible && like.laidOut && (failed || errors.Is(asDRAT, ErrMemory)) {
+		return Stats{}, asLRAT
+	}
+	return stats, in.nameFormat(asDRAT, like, fmt.Sprintf("its first step does not fit the formula, whose last id is %d", f.Len()))
+}
+
+// namedDRAT reports whether a file's name says that it holds DRAT, compressed or not.
+func namedDRAT(name string) bool {
+	name = strings.ToLower(filepath.Base(name)) + "."
+	return strings.Contains(name, ".drat.") || strings.Contains(name, ".drup.")
+}
+
+const notRead = "only DRAT, SR and LRAT are read: have the solver write one of them"
 
 // nameFormat puts the format's name before a Failure, if a proof that was read
-// as DRAT or SR seems to have another.
-func (r *reader) nameFormat(err error, asked Format, clauses int) error {
+// as DRAT or SR seems to have another. The caller says why it was not read as LRAT.
+func (p *input) nameFormat(err error, like likeness, whyNotLRAT string) error {
 	failure, ok := errors.AsType[*Failure](err)
 	if !ok {
 		return err
 	}
-	format, problem := textFormat(r.head), "only DRAT, SR and LRAT are read: have the solver write one of them"
-	if bytes.HasPrefix(r.head, []byte("o")) && bytes.IndexByte(r.head, 0) > 0 {
+	format, problem := textFormat(p.head), notRead
+	switch {
+	case bytes.HasPrefix(p.head, []byte("o")) && bytes.IndexByte(p.head, 0) > 0:
 		format = "binary FRAT"
-	}
-	if binaryLRAT, _ := isBinaryLRAT(r.head, 0); format == "LRAT" || binaryLRAT {
-		format, problem = "LRAT", "another format was asked for"
-		if asked == AnyFormat {
-			problem = fmt.Sprintf("its first step does not fit the formula, whose last id is %d", clauses)
-		}
+	case like.laidOut && (format == "" || like.possible):
+		format, problem = "LRAT", whyNotLRAT
 	}
 	if format != "" {
 		failure.Msg = fmt.Sprintf("this looks like %s, but %s (as DRAT, %s)", format, problem, failure.Msg)
@@ -114,10 +133,23 @@ func (r *reader) nameFormat(err error, asked Format, clauses int) error {
 	return err
 }
 
+// hintedFormat names the extension of LRAT that has a lemma like this, or returns
+// nothing. LPR and LSR write a witness after the literals, as DPR and DSR do.
+func hintedFormat(lemma []dimacs.Lit) string {
+	_, witness := splitWitness(lemma)
+	if len(witness) == 0 {
+		return ""
+	}
+	if _, pairs := splitPairs(witness); len(pairs) > 0 {
+		return "LSR"
+	}
+	return "LPR or LSR"
+}
+
 // textFormat goes by the first line that is no comment.
 func textFormat(head []byte) string {
 	if match := textFormats().FindSubmatchIndex(head); match != nil {
-		for i, name := range []string{"a VeriPB proof", "IDRUP", "FRAT", "LRAT"} {
+		for i, name := range []string{"a VeriPB proof", "IDRUP", "FRAT", "PicoSAT's RUP format", "PicoSAT's trace format (TraceCheck)"} {
 			if match[2*(i+1)] >= 0 {
 				return name
 			}
@@ -126,7 +158,8 @@ func textFormat(head []byte) string {
 	return ""
 }
 
-// textFormats has a group for each format that textFormat names.
+// textFormats has a group for each format that textFormat names. A trace starts
+// with a clause of the formula, which has an id and no antecedent.
 var textFormats = sync.OnceValue(func() *regexp.Regexp {
 	const gap, id = `[ \t]+`, `[1-9]\d*`
 	const list = `(?:` + gap + `-?` + id + `)*` + gap + `0`
@@ -134,6 +167,7 @@ var textFormats = sync.OnceValue(func() *regexp.Regexp {
 		`(pseudo-Boolean proof.*)|` +
 		`(p l?idrup|i` + list + `)|` +
 		`([oaf]` + gap + id + list + `(?:` + gap + `l` + list + `)?)|` +
-		`(` + id + `(?:` + gap + `d|` + list + `)` + list + `)` +
+		`(%RUP.*)|` +
+		`(` + id + `(?:` + gap + `-?` + id + list + gap + `0|` + gap + `\*` + list + `))` +
 		`)[ \t\r]*(?:\n|$)`)
 })

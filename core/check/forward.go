@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math/bits"
-	"slices"
 	"sort"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -38,11 +37,10 @@ func (c *checker) lineOf(step int) int {
 // propagation refutes it.
 func (c *checker) load(f *dimacs.Formula) (ref, error) {
 	var literals int
-	c.names, literals = newNumbering(f)
-	c.arena = make(arena, 1, 1+header*f.Len()+literals)
-	c.index.buckets = make([]ref, 1<<bits.Len(uint(f.Len())))
+	c.names, literals = newNumbering(f, c.budget)
+	c.arena = reserve(c.budget, c.arena, 1+header*f.Len()+literals+literals/longSize)[:1]
+	c.index.buckets = extend(c.budget, c.index.buckets, 1<<bits.Len(uint(f.Len())))
 	c.grow(c.names.vars())
-	var short []ref
 	for clause := range f.All() {
 		if err := c.healthy(); err != nil {
 			return noRef, err
@@ -54,14 +52,15 @@ func (c *checker) load(f *dimacs.Formula) (ref, error) {
 		if c.arena.size(added) < len(clause) {
 			c.arena.set(added, hasRepeat)
 		}
-		if c.arena.size(added) < 2 {
-			short = append(short, added)
-		} else {
+		if c.arena.size(added) > 1 {
 			c.watch(added)
 		}
 	}
 	c.formulaEnd = ref(len(c.arena))
-	for _, clause := range short {
+	for clause := range c.arena.before(c.formulaEnd) {
+		if c.arena.size(clause) > 1 {
+			continue
+		}
 		if conflict := c.apply(clause); conflict != noRef {
 			return conflict, nil
 		}
@@ -83,7 +82,7 @@ func (c *checker) forward(steps stepSource) (ref, error) {
 			return noRef, err
 		}
 		if s.line != 0 && s.line != lastLine+1 {
-			c.lines = append(c.lines, lineMark{len(c.steps) + 1, s.line})
+			c.lines = push(c.budget, c.lines, lineMark{len(c.steps) + 1, s.line})
 		}
 		lastLine = s.line
 		if s.deletion {
@@ -105,7 +104,7 @@ func unfinished(name string, steps int) error {
 
 func (c *checker) takeDeletion(lits []dimacs.Lit) {
 	deleted := c.delete(lits)
-	c.steps = append(c.steps, step{deleted, deletionStep})
+	c.steps = push(c.budget, c.steps, step{deleted, deletionStep})
 	if deleted == noRef && len(lits) > 1 && c.ambiguous() {
 		c.keepVerbatim(lits) // as DRAT, it may delete something
 	}
@@ -121,7 +120,7 @@ func (c *checker) takeLemma(lits []dimacs.Lit) ref {
 	if len(clause) > 0 {
 		lemma.pivot = c.names.in(clause[0])
 	}
-	c.steps = append(c.steps, lemma)
+	c.steps = push(c.budget, c.steps, lemma)
 	if len(witness) > 0 {
 		c.keepVerbatim(lits)
 		for _, l := range witness {
@@ -133,8 +132,8 @@ func (c *checker) takeLemma(lits []dimacs.Lit) ref {
 
 // keepVerbatim keeps the literals of the step just taken.
 func (c *checker) keepVerbatim(lits []dimacs.Lit) {
-	c.verbatim[len(c.steps)] = slices.Clone(lits)
-	c.verbatimLits += int64(len(lits))
+	c.budget.takeEntry(perMapEntry)
+	c.verbatim[len(c.steps)] = pushAll(c.budget, []dimacs.Lit(nil), lits)
 }
 
 // mark puts a clause in c.lits without its repeats, and marks its literals.
@@ -147,7 +146,7 @@ func (c *checker) mark(clause []dimacs.Lit) {
 		}
 		if !c.marked[l] {
 			c.marked[l] = true
-			c.lits = append(c.lits, l)
+			c.lits = push(c.budget, c.lits, l)
 		}
 	}
 }
@@ -162,9 +161,9 @@ func (c *checker) unmark() {
 func (c *checker) store(clause []dimacs.Lit) ref {
 	c.mark(clause)
 	c.unmark()
-	added := c.arena.add(c.lits...)
+	added := c.arena.add(c.budget, c.lits...)
 	if len(c.lits) > 1 {
-		c.index.insert(c.arena, added)
+		c.index.insert(c.budget, c.arena, added)
 	}
 	return added
 }
@@ -179,6 +178,7 @@ func (c *checker) delete(clause []dimacs.Lit) ref {
 		c.stats.IgnoredDeletions++
 	} else {
 		c.arena.set(found, isDeleted)
+		c.arena.unset(found, isWatched) // Its watches are now stale.
 	}
 	return found
 }
@@ -198,15 +198,12 @@ func (c *checker) apply(clause ref) ref {
 	start, conflict := len(c.trail), noRef
 	c.assign(c.arena.lits(clause)[0], clause)
 	for head := start; head < len(c.trail) && conflict == noRef; head++ {
-		// This pass reads a list only once, so that is when deleted clauses go.
-		l := c.trail[head].not()
-		c.otherWatches[l] = slices.DeleteFunc(c.otherWatches[l], func(w watch) bool { return c.arena.has(w.clause, isDeleted) })
-		conflict, _ = c.visit(c.otherWatches, l, 0, false)
+		conflict, _ = c.visit(c.otherWatches, isWatched, c.trail[head].not(), 0, false)
 	}
 	for _, l := range c.trail[start:] {
 		v := &c.vars[l.variable()]
 		if v.unit = v.reason; c.arena.size(v.reason) > 1 {
-			v.unit = c.arena.add(l)
+			v.unit = c.arena.add(c.budget, l)
 		}
 	}
 	return conflict

@@ -25,17 +25,24 @@ var idNumbers = numberKind{"clause id", "ids", stream.Huge - 1}
 type lratChecker struct {
 	ctx    context.Context
 	reader *reader
-	memory int64
+	budget *budget
 	stats  Stats
 	names  numbering
 
 	// The clauses, without repeated literals. Ids may have any gaps, so the
 	// lemmas' are hashed.
-	formula []lratClause // by id; entry 0 is unused
-	lemmas  map[clauseID][]lit
-	bytes   int64 // that the clauses take
+	formula    []lratClause // by id; entry 0 is unused
+	lemmas     map[clauseID][]lit
+	mostLemmas int // that there ever were at once; a map does not shrink
 
-	occurrences []int  // by literal: the clauses that have it
+	// By literal: the ids of the clauses that have it, among ids that once did. The
+	// table is nil until a RAT step leaves out a candidate.
+	occurs [][]clauseID
+	ticks  int64 // the clauses that were looked at in search of such candidates
+
+	extension string // the name of the format that a lemma with a witness suggests
+
+	occurrences []int  // by literal: the number of clauses that have it
 	isFalse     []bool // by literal
 	falsified   []lit  // in order
 
@@ -50,33 +57,53 @@ type lratChecker struct {
 type lratClause struct {
 	lits        []lit
 	live, cited bool
+	lemma       bool // a lemma has taken the id, and lits is an array of its own
 }
 
-func checkLRAT(ctx context.Context, f *dimacs.Formula, r *reader, memory int64) (Stats, error) {
-	c := &lratChecker{ctx: ctx, reader: r, memory: memory, lemmas: map[clauseID][]lit{}}
-	refuted, err := c.load(f)
-	for err == nil && !refuted {
-		if refuted, err = c.step(); err == nil {
-			err = c.healthy()
-		}
-	}
-	if errors.Is(err, io.EOF) {
-		err = unfinished(r.name, r.step-1)
-	}
-	if err == nil {
-		r.drain()
-		err = ctx.Err()
+func checkLRAT(ctx context.Context, f *dimacs.Formula, r *reader) (Stats, error) {
+	c := newLRATChecker(ctx, r)
+	err := c.run(f)
+	if failure, ok := errors.AsType[*Failure](err); ok && c.extension != "" {
+		failure.Msg = fmt.Sprintf("this looks like %s, but %s (as LRAT, %s)", c.extension, notRead, failure.Msg)
 	}
 	return c.stats, err
 }
 
+func newLRATChecker(ctx context.Context, r *reader) *lratChecker {
+	return &lratChecker{ctx: ctx, reader: r, budget: r.budget, lemmas: map[clauseID][]lit{}}
+}
+
+// run checks every step up to the empty clause, even if the formula has that clause.
+func (c *lratChecker) run(f *dimacs.Formula) error {
+	given, err := c.load(f)
+	for derived := false; err == nil && !derived; {
+		if derived, err = c.step(); err == nil {
+			err = c.healthy()
+		}
+	}
+	switch ended := errors.Is(err, io.EOF); {
+	case ended && !given:
+		return unfinished(c.reader.name, c.reader.step-1)
+	case !ended && err != nil:
+		return err
+	}
+	c.reader.drain()
+	return c.ctx.Err()
+}
+
 // load takes in the formula, and reports whether it has the empty clause.
 func (c *lratChecker) load(f *dimacs.Formula) (refuted bool, err error) {
-	c.names, _ = newNumbering(f)
-	c.formula = make([]lratClause, 1, 1+f.Len())
+	var literals int
+	c.names, literals = newNumbering(f, c.budget)
+	c.formula = reserve(c.budget, c.formula, 1+f.Len())[:1]
+	block := reserve(c.budget, []lit(nil), literals)
+	c.grow(lit(2 * c.names.vars()))
 	for clause := range f.All() {
 		c.falsifyLemma(clause)
-		c.formula = append(c.formula, lratClause{lits: c.keepLemma(), live: true})
+		c.backtrack(0)
+		c.count(c.lemma, 1)
+		block = append(block[len(block):], c.lemma...)
+		c.formula = append(c.formula, lratClause{lits: block, live: true})
 		refuted = refuted || len(clause) == 0
 		if err := c.healthy(); err != nil {
 			return false, err
@@ -106,6 +133,9 @@ func (c *lratChecker) step() (refuted bool, err error) {
 	if _, taken := c.clause(id); taken {
 		return false, r.failure("has the id %d, which another clause has", id)
 	}
+	if c.extension == "" {
+		c.extension = hintedFormat(c.written)
+	}
 	c.stats.Lemmas++
 	c.stats.CoreLemmas++
 	if tautology := c.falsifyLemma(c.written); !tautology {
@@ -113,11 +143,7 @@ func (c *lratChecker) step() (refuted bool, err error) {
 			return false, r.failure("adds %s as clause %d, but %s", stream.Quote(c.written), id, fault)
 		}
 	}
-	if lits := c.keepLemma(); id < clauseID(len(c.formula)) {
-		c.formula[id] = lratClause{lits: lits, live: true, cited: true} // which keeps it out of CoreClauses
-	} else {
-		c.lemmas[id] = lits
-	}
+	c.keepLemma(id)
 	return len(c.written) == 0, nil
 }
 
@@ -147,7 +173,7 @@ func (c *lratChecker) clause(id clauseID) (lits []lit, live bool) {
 
 // cite is clause for a hint.
 func (c *lratChecker) cite(id clauseID) (lits []lit, live bool) {
-	if id < clauseID(len(c.formula)) && !c.formula[id].cited {
+	if id < clauseID(len(c.formula)) && !c.formula[id].cited && !c.formula[id].lemma {
 		c.formula[id].cited = true
 		c.stats.CoreClauses++
 	}
@@ -159,21 +185,29 @@ func (c *lratChecker) cite(id clauseID) (lits []lit, live bool) {
 func (c *lratChecker) falsifyLemma(clause []dimacs.Lit) (tautology bool) {
 	for _, external := range clause {
 		l := c.names.in(external)
-		if more := int(l|1) + 1 - len(c.isFalse); more > 0 {
-			c.isFalse = append(c.isFalse, make([]bool, more)...)
-			c.occurrences = append(c.occurrences, make([]int, more)...)
-		}
+		c.grow(l)
 		c.falsify(l)
 		tautology = tautology || c.isFalse[l.not()]
 	}
-	c.lemma = append(c.lemma[:0], c.falsified...)
+	c.lemma = pushAll(c.budget, c.lemma[:0], c.falsified)
 	return tautology
+}
+
+// grow makes room for the variables up to that of l.
+func (c *lratChecker) grow(l lit) {
+	if more := int(l|1) + 1 - len(c.isFalse); more > 0 {
+		c.isFalse = extend(c.budget, c.isFalse, more)
+		c.occurrences = extend(c.budget, c.occurrences, more)
+		if c.occurs != nil {
+			c.occurs = extend(c.budget, c.occurs, more)
+		}
+	}
 }
 
 func (c *lratChecker) falsify(l lit) {
 	if !c.isFalse[l] {
 		c.isFalse[l] = true
-		c.falsified = append(c.falsified, l)
+		c.falsified = push(c.budget, c.falsified, l)
 	}
 }
 
@@ -184,17 +218,31 @@ func (c *lratChecker) backtrack(n int) {
 	c.falsified = c.falsified[:n]
 }
 
-// keepLemma ends a step, and returns a copy of c.lemma to store.
-func (c *lratChecker) keepLemma() []lit {
+// keepLemma ends a step, and stores a copy of c.lemma.
+func (c *lratChecker) keepLemma(id clauseID) {
 	c.backtrack(0)
 	c.count(c.lemma, 1)
-	return slices.Clone(c.lemma)
+	c.budget.take(lemmaBytes(c.lemma))
+	lits := slices.Clone(c.lemma)
+	if id < clauseID(len(c.formula)) {
+		c.formula[id] = lratClause{lits: lits, live: true, lemma: true}
+	} else {
+		if len(c.lemmas) == c.mostLemmas {
+			c.budget.takeEntry(perMapEntry)
+			c.mostLemmas++
+		}
+		c.lemmas[id] = lits
+	}
+	if c.occurs != nil {
+		c.enter(id, lits)
+	}
 }
+
+// lemmaBytes allows for the allocator's rounding.
+func lemmaBytes(lits []lit) int64 { return int64(len(lits)) * sizeOf[lit]() * 9 / 8 }
 
 // count notes that a clause has come (1) or gone (-1).
 func (c *lratChecker) count(lits []lit, change int) {
-	const perClause = 64 // its entry, in a table that may be half empty
-	c.bytes += int64(change) * (perClause + 4*int64(len(lits)))
 	for _, l := range lits {
 		c.occurrences[l] += change
 	}
@@ -212,6 +260,9 @@ func (c *lratChecker) delete(ids []clauseID) error {
 			continue
 		}
 		c.count(lits, -1)
+		if id >= clauseID(len(c.formula)) || c.formula[id].lemma {
+			c.budget.giveUp(lemmaBytes(lits))
+		}
 		if id < clauseID(len(c.formula)) {
 			c.formula[id].lits, c.formula[id].live = nil, false
 		} else {
@@ -241,7 +292,7 @@ func (c *lratChecker) justify() string {
 			return fault
 		}
 		c.backtrack(level)
-		c.candidates = append(c.candidates, id)
+		c.candidates = push(c.budget, c.candidates, id)
 	}
 	if missed := c.missedCandidate(negated); missed != 0 && c.ctx.Err() == nil {
 		return fmt.Sprintf("its hints end without a conflict, and have none for its resolvent with clause %d", missed)
@@ -316,32 +367,58 @@ func (c *lratChecker) resolve(id clauseID, negated lit, hints []clauseID) string
 // missedCandidate returns the first clause with the negated pivot that needs
 // hints and has none, or 0. One with another true literal needs none. Proofs
 // usually list those too, and then the count spares the search.
-func (c *lratChecker) missedCandidate(negated lit) (first clauseID) {
+func (c *lratChecker) missedCandidate(negated lit) clauseID {
 	slices.Sort(c.candidates)
 	if c.candidates = slices.Compact(c.candidates); len(c.candidates) == c.occurrences[negated] {
 		return 0
 	}
-	consider := func(id clauseID, lits []lit) {
+	if c.occurs == nil {
+		c.occurs = extend(c.budget, c.occurs, len(c.isFalse))
+		for id, clause := range c.formula {
+			c.enter(clauseID(id), clause.lits)
+		}
+		for id, lits := range c.lemmas {
+			c.enter(id, lits)
+		}
+	}
+	for _, id := range c.prune(negated) {
+		lits, _ := c.clause(id)
 		if !slices.Contains(lits, negated) || slices.ContainsFunc(lits, func(l lit) bool { return l != negated && c.isFalse[l.not()] }) {
-			return
+			continue
 		}
-		if _, listed := slices.BinarySearch(c.candidates, id); !listed && (first == 0 || id < first) {
-			first = id
+		if _, listed := slices.BinarySearch(c.candidates, id); !listed {
+			return id
 		}
 	}
-	for id, clause := range c.formula {
-		consider(clauseID(id), clause.lits)
+	return 0
+}
+
+// enter adds a clause to the lists of its literals. A full list first loses its
+// deleted clauses, and grows unless that has freed half of it.
+func (c *lratChecker) enter(id clauseID, lits []lit) {
+	for _, l := range lits {
+		if len(c.occurs[l]) == cap(c.occurs[l]) {
+			live := c.prune(l)
+			c.occurs[l] = reserve(c.budget, live, len(live)+1)
+		}
+		c.occurs[l] = append(c.occurs[l], id)
 	}
-	for id, lits := range c.lemmas {
-		consider(id, lits)
-	}
-	return first
+}
+
+// prune sorts the list of a literal, and drops its repeats and deleted clauses.
+func (c *lratChecker) prune(l lit) []clauseID {
+	c.ticks += int64(len(c.occurs[l]))
+	slices.Sort(c.occurs[l])
+	c.occurs[l] = slices.DeleteFunc(slices.Compact(c.occurs[l]), func(id clauseID) bool {
+		_, live := c.clause(id)
+		return !live
+	})
+	return c.occurs[l]
 }
 
 // healthy returns the reason to stop, if there is one.
 func (c *lratChecker) healthy() error {
-	const perLiteral = 32 // the tables, and half a variable's entry in the numbering
-	if c.bytes+perLiteral*int64(len(c.isFalse)) > c.memory || c.names.vars() > maxVars {
+	if c.names.vars() > maxVars {
 		return ErrMemory
 	}
 	return c.ctx.Err()

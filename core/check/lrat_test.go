@@ -250,7 +250,7 @@ func TestLRATVerdicts(t *testing.T) {
 		{"RAT in any order", "5 1 0 -4 2 -3 1 0\n" + end, ""},
 		{"definition", "6 -7 1 0 0\n7 7 -1 0 0\n" + unit + end, ""},
 		{"candidate listed twice", "5 1 0 -3 1 -3 1 0\n" + end, `proof:1: step 1 adds "1 0" as clause 5, but its hints end without a conflict, and have none for its resolvent with clause 4`},
-		{"candidate without the pivot", "5 1 0 -1 0\n", `proof:1: step 1 adds "1 0" as clause 5, but its hint -1 is a clause without the literal -1`},
+		{"candidate without the pivot", "5 1 0 -1 0\n" + end, `proof:1: step 1 adds "1 0" as clause 5, but its hint -1 is a clause without the literal -1`},
 		{"hint that is not unit", unit + "6 0 1 0\n", `proof:2: step 2 adds "0" as clause 6, but its hint 1 is not unit: neither 1 nor 2 is false`},
 		{"deleted hint", unit + "5 d 3 0\n" + end, `proof:3: step 3 adds "0" as clause 9, but its hint 3 is no clause`},
 		{"own hint", unit + "6 0 6 0\n", `proof:2: step 2 adds "0" as clause 6, but its hint 6 is no clause`},

@@ -21,9 +21,9 @@ type lratStep struct {
 
 // add takes the hints as trace.reasons has them, and the clauses to delete
 // after the step.
-func (l *lratLog) add(s step, hints, deletions []ref) {
-	l.steps = append(l.steps, lratStep{s, len(hints), len(deletions)})
-	l.refs = append(append(l.refs, hints...), deletions...)
+func (l *lratLog) add(b *budget, s step, hints, deletions []ref) {
+	l.steps = push(b, l.steps, lratStep{s, len(hints), len(deletions)})
+	l.refs = pushAll(b, pushAll(b, l.refs, hints), deletions)
 }
 
 // lratRank orders the kinds of clause as writeLRAT numbers them.
@@ -72,9 +72,9 @@ func (w *lratWriter) trimFormula() {
 		w.last++
 		w.arena.setSpare(clause, w.last)
 		if !w.arena.has(clause, isCore) {
-			unused = append(unused, clause)
+			unused = push(w.budget, unused, clause)
 		} else if w.arena.has(clause, hasRepeat) {
-			repeating = append(repeating, clause)
+			repeating = push(w.budget, repeating, clause)
 		}
 	}
 	w.deletion(unused)

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"math"
 
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
 // Format is a kind of proof. Each comes as text or binary.
@@ -34,8 +34,9 @@ type Options struct {
 	LRAT io.Writer
 	// BinaryLRAT makes that binary instead of text.
 	BinaryLRAT bool
-	// Memory limits what the checker keeps of the formula and the proof, in
-	// bytes; 0 is no limit. Past it, Proof gives up with ErrMemory.
+	// Memory limits the checker's tables, in bytes; 0 is no limit. Proof gives up
+	// with ErrMemory before it would pass the limit. The caller's formula is not
+	// counted, and buffers and garbage may take about a tenth more.
 	Memory int64
 	// Format is how to read the proof.
 	Format Format
@@ -61,32 +62,46 @@ type Stats struct {
 // the error is a *[Failure] that names the first step that fails.
 //
 // The proof is binary or text, compressed or not, and is read once, to its
-// end, so it may be a pipe. The name is for messages. In DRAT and SR, lemmas
-// that the refutation does not use cannot make it fail, and a literal that unit
-// propagation has fixed stays fixed, whichever clauses are deleted.
+// end, so it may be a pipe. It must parse up to its empty clause. The name is for
+// messages, and a name with ".drat" lets a file count as DRAT that is laid out as
+// LRAT. In DRAT and SR, wrong lemmas that the refutation does not use cannot make it
+// fail, and a literal that unit propagation has fixed stays fixed, whichever
+// clauses are deleted.
 func Proof(ctx context.Context, f *dimacs.Formula, proof io.Reader, name string, opts Options) (Stats, error) {
-	in, err := stream.OpenInterruptible(proof, opts.Memory, ctx.Err)
-	if err != nil {
-		return Stats{}, fmt.Errorf("%s: %w", name, err)
-	}
-	defer in.Close()
-	if opts.Memory <= 0 {
-		opts.Memory = math.MaxInt64
-	}
-	r := newReader(in, name, int(min(opts.Memory/16, maxSize)))
-	if opts.Format == AnyFormat && r.isLRAT(f.Len()) {
-		opts.Format = LRAT
-	}
 	switch {
 	case opts.Format < AnyFormat || opts.Format > LRAT:
 		return Stats{}, fmt.Errorf("check: there is no proof format %d", opts.Format)
-	case opts.Format != LRAT:
-		stats, err := trim(ctx, f, r, opts)
-		return stats, r.nameFormat(err, opts.Format, f.Len())
-	case opts.LRAT != nil:
-		return Stats{}, fmt.Errorf("%s: the proof is LRAT already, and only DRAT can be trimmed to LRAT", name)
+	case opts.Format == LRAT && opts.LRAT != nil:
+		return Stats{}, fmt.Errorf("%s: %w", name, errLRATAlready)
+	case opts.Memory <= 0:
+		opts.Memory = math.MaxInt64
 	}
-	return checkLRAT(ctx, f, r, opts.Memory)
+	return within(func() (Stats, error) {
+		b := &budget{limit: opts.Memory}
+		unpacked, err := unpack(ctx, proof, b)
+		if err != nil {
+			return Stats{}, fmt.Errorf("%s: %w", name, err)
+		}
+		defer unpacked.Close()
+		return checkInput(ctx, f, newInput(unpacked, name, b), opts)
+	})
+}
+
+var errLRATAlready = errors.New("the proof is LRAT already, and only DRAT can be trimmed to LRAT")
+
+func checkInput(ctx context.Context, f *dimacs.Formula, in *input, opts Options) (Stats, error) {
+	if in.prose && errors.Is(in.rewind(preview).startStep(), io.EOF) {
+		return Stats{}, in.nameFormat(&Failure{File: in.name, Msg: "the file has text, but no step: this is not a proof"}, likeness{}, "")
+	}
+	if opts.Format == LRAT {
+		return checkLRAT(ctx, f, in.rewind(final))
+	}
+	like := surveyLRAT(in.rewind(preview), f.Len())
+	if opts.Format == AnyFormat {
+		return checkEither(ctx, f, in, like, opts)
+	}
+	stats, err := trim(ctx, f, in.rewind(final), opts)
+	return stats, in.nameFormat(err, like, "another format was asked for")
 }
 
 // trim checks a DRAT or SR proof, and writes its LRAT.
@@ -98,8 +113,8 @@ func trim(ctx context.Context, f *dimacs.Formula, r *reader, opts Options) (Stat
 	}
 	if _, failed := errors.AsType[*Failure](err); c.ambiguous() && (failed || errors.Is(err, errWitnessInLRAT)) {
 		c, err = c.rereadAsDRAT(f, opts, err)
-	} else if err == nil {
-		r.drain()
+	} else if err == nil && c.ambiguous() {
+		err = r.finish(true)
 	}
 	if err == nil && opts.LRAT != nil {
 		if err = c.writeLRAT(opts.LRAT, opts.BinaryLRAT); err != nil {
@@ -118,9 +133,10 @@ func (c *checker) ambiguous() bool { return c.format == AnyFormat && len(c.verba
 // rereadAsDRAT gives a second reading to a proof that has failed as SR. Either
 // is sound. If both fail, the likelier one says why.
 func (c *checker) rereadAsDRAT(f *dimacs.Formula, opts Options, asSR error) (*checker, error) {
-	c.propagator, c.index, c.occurs, c.lrat = propagator{arena: c.arena}, index{}, nil, nil
+	release(c.budget, &c.index.buckets)
+	c.releaseCore()
+	c.releaseTables()
 	opts.Format = DRAT
-	opts.Memory -= c.used()
 	again := newChecker(c.ctx, c.reader, opts)
 	again.verdictOnly = c.looksLikeSR()
 	if err := again.run(f, c.replay(c.reader.dratSteps)); err == nil || !again.verdictOnly || c.ctx.Err() != nil {
@@ -154,7 +170,6 @@ type checker struct {
 	reader      *reader
 	name        string
 	format      Format
-	memory      int64
 	verdictOnly bool // any failing step will do, not only the first
 	stats       Stats
 
@@ -167,19 +182,20 @@ type checker struct {
 
 	// By number, the steps that the arena does not hold as they were written:
 	// lemmas with a witness, and deletions that only the SR reading ignores.
-	verbatim     map[int][]dimacs.Lit
-	verbatimLits int64
+	verbatim map[int][]dimacs.Lit
 
 	substitution substitution
 
-	occurs [][]ref  // by literal: its core clauses; nil until the first RAT or SR check
-	lrat   *lratLog // nil unless wanted
-	trace  trace
-	lits   []lit // the clause being read
+	occurs  [][]ref  // by literal: its core clauses; nil until the first RAT or SR check
+	lrat    *lratLog // nil unless wanted
+	trace   trace
+	lits    []lit        // the clause being read
+	spelled []dimacs.Lit // the last result of external
 }
 
 func newChecker(ctx context.Context, r *reader, opts Options) *checker {
-	c := &checker{ctx: ctx, reader: r, name: r.name, format: opts.Format, memory: opts.Memory, verbatim: map[int][]dimacs.Lit{}}
+	c := &checker{ctx: ctx, reader: r, name: r.name, format: opts.Format, verbatim: map[int][]dimacs.Lit{}}
+	c.budget = r.budget
 	if opts.LRAT != nil {
 		c.lrat = &lratLog{}
 	}
@@ -195,34 +211,31 @@ func (c *checker) run(f *dimacs.Formula, steps stepSource) error {
 		return err
 	}
 	if !c.ambiguous() { // or else a second reading may need more steps
-		c.reader.drain()
+		err = c.reader.finish(len(c.steps) > 0)
 	}
-	if err := c.ctx.Err(); err != nil {
+	if err := cmp.Or(c.ctx.Err(), err); err != nil {
 		return err
 	}
-	c.index = index{}
+	release(c.budget, &c.index.buckets)
 	return c.backward(conflict)
 }
 
-// used estimates the bytes that the checker holds.
-func (c *checker) used() int64 {
-	// Beside the arena: two watches and a bucket for a clause, and the tables
-	// and list headers for a variable.
-	const perClause, perStep, perVar, perVerbatim = 24, 8, 128, 64
-	used := 4*int64(cap(c.arena)) + perClause*int64(c.index.count) + perStep*int64(cap(c.steps)) +
-		perVar*int64(len(c.vars)) + 16*int64(cap(c.lines)) +
-		4*c.verbatimLits + perVerbatim*int64(len(c.verbatim))
+// releaseCore gives up what is kept about the core clauses beside their flags.
+func (c *checker) releaseCore() {
+	releaseLists(c.budget, c.occurs)
+	release(c.budget, &c.occurs)
 	if c.lrat != nil {
-		used += 4*int64(cap(c.lrat.refs)) + 24*int64(cap(c.lrat.steps))
+		release(c.budget, &c.lrat.steps)
+		release(c.budget, &c.lrat.refs)
+		c.lrat = nil
 	}
-	return used
 }
 
 // healthy returns the reason to stop, if there is one.
 func (c *checker) healthy() error {
 	// A step may yet fix every variable, each with a unit clause.
-	words := int64(len(c.arena)) + (header+1)*int64(len(c.vars))
-	if c.used() > c.memory || words > math.MaxUint32-2*maxSize || len(c.vars) > maxVars {
+	most := int64(len(c.arena)) + (header+1)*int64(len(c.vars))
+	if most > math.MaxUint32-2*maxSize || len(c.vars) > maxVars {
 		return ErrMemory
 	}
 	return c.ctx.Err()

@@ -3,6 +3,10 @@ package check
 import "slices"
 
 // watch is an entry in a literal's list of the clauses that watch it.
+//
+// A watch is stale if its clause is no longer watched, or has joined the core
+// while the watch is in a list of the other clauses. A clause never returns to
+// either state. Propagation drops a stale watch when it would read the clause.
 type watch struct {
 	// blocker is another literal of the clause, shifted left. The low bit says
 	// that the clause has no third, so that it need not be read.
@@ -20,6 +24,8 @@ type variable struct {
 // propagator does unit propagation with two watched literals. The trail starts
 // with the fixed literals, on which propagation is complete between steps.
 type propagator struct {
+	budget *budget
+	ticks  int64 // the watches and the literals of long clauses that were looked at
 	arena  arena
 	values []int8 // by literal: 1, -1, or 0 if unassigned
 	marked []bool // by literal: scratch, all false between uses
@@ -36,11 +42,24 @@ func (p *propagator) grow(n int) {
 	if more <= 0 {
 		return
 	}
-	p.vars = append(p.vars, make([]variable, more)...)
-	p.values = append(p.values, make([]int8, 2*more)...)
-	p.marked = append(p.marked, make([]bool, 2*more)...)
-	p.coreWatches = append(p.coreWatches, make([][]watch, 2*more)...)
-	p.otherWatches = append(p.otherWatches, make([][]watch, 2*more)...)
+	p.vars = extend(p.budget, p.vars, more)
+	p.trail = reserve(p.budget, p.trail, len(p.vars)-len(p.trail))
+	p.values = extend(p.budget, p.values, 2*more)
+	p.marked = extend(p.budget, p.marked, 2*more)
+	p.coreWatches = extend(p.budget, p.coreWatches, 2*more)
+	p.otherWatches = extend(p.budget, p.otherWatches, 2*more)
+}
+
+// releaseTables gives up all but the arena.
+func (p *propagator) releaseTables() {
+	releaseLists(p.budget, p.coreWatches)
+	releaseLists(p.budget, p.otherWatches)
+	release(p.budget, &p.coreWatches)
+	release(p.budget, &p.otherWatches)
+	release(p.budget, &p.vars)
+	release(p.budget, &p.trail)
+	release(p.budget, &p.values)
+	release(p.budget, &p.marked)
 }
 
 func (p *propagator) assign(l lit, reason ref) {
@@ -57,14 +76,21 @@ func (p *propagator) backtrack(n int) {
 	p.trail = p.trail[:n]
 }
 
-// sortOpen returns a true literal of c if there is one. Otherwise it moves the
-// unassigned literals to the front and counts them.
+// sortOpen returns the true literal of c that was fixed first, if there is one.
+// Otherwise it moves the unassigned literals to the front and counts them. Every
+// assigned literal must be fixed, and have its unit clause.
 func (p *propagator) sortOpen(c ref) (satisfier lit, open int) {
 	lits := p.arena.lits(c)
-	for i, l := range lits {
-		if p.values[l] > 0 {
-			return l, 0
+	p.ticks += int64(len(lits))
+	for _, l := range lits {
+		if p.values[l] > 0 && (satisfier == 0 || p.vars[l.variable()].unit < p.vars[satisfier.variable()].unit) {
+			satisfier = l
 		}
+	}
+	if satisfier != 0 {
+		return satisfier, 0
+	}
+	for i, l := range lits {
 		if p.values[l] == 0 {
 			lits[i], lits[open] = lits[open], l
 			open++
@@ -87,20 +113,26 @@ func (p *propagator) watch(c ref) {
 	if len(lits) == 2 {
 		binary = 1
 	}
-	lists[lits[0]] = append(lists[lits[0]], watch{lits[1]<<1 | binary, c})
-	lists[lits[1]] = append(lists[lits[1]], watch{lits[0]<<1 | binary, c})
+	lists[lits[0]] = push(p.budget, lists[lits[0]], watch{lits[1]<<1 | binary, c})
+	lists[lits[1]] = push(p.budget, lists[lits[1]], watch{lits[0]<<1 | binary, c})
 	p.arena.set(c, isWatched)
 }
 
+// unwatch removes the watches of c that are near the end of their lists, where
+// those of young clauses are. It leaves the others stale, since a search of the
+// whole list for each of its clauses would take quadratic time.
 func (p *propagator) unwatch(c ref) {
+	const reach = 64
 	lists := p.watchesOf(c)
 	for _, l := range p.arena.lits(c)[:2] {
-		// The clauses that go first are the young ones, near the end.
-		i := len(lists[l]) - 1
-		for lists[l][i].clause != c {
-			i--
+		list := lists[l]
+		for i := len(list) - 1; i >= max(len(list)-reach, 0); i-- {
+			p.ticks++
+			if list[i].clause == c {
+				lists[l] = slices.Delete(list, i, i+1)
+				break
+			}
 		}
-		lists[l] = slices.Delete(lists[l], i, i+1)
 	}
 	p.arena.unset(c, isWatched)
 }
@@ -112,7 +144,7 @@ func (p *propagator) propagate(head int) ref {
 	otherHead, resume := head, 0
 	for {
 		for ; head < len(p.trail); head++ {
-			if conflict, _ := p.visit(p.coreWatches, p.trail[head].not(), 0, false); conflict != noRef {
+			if conflict, _ := p.visit(p.coreWatches, isWatched|isCore, p.trail[head].not(), 0, false); conflict != noRef {
 				return conflict
 			}
 		}
@@ -121,7 +153,7 @@ func (p *propagator) propagate(head int) ref {
 				return noRef
 			}
 			var conflict ref
-			if conflict, resume = p.visit(p.otherWatches, p.trail[otherHead].not(), resume, true); conflict != noRef {
+			if conflict, resume = p.visit(p.otherWatches, isWatched, p.trail[otherHead].not(), resume, true); conflict != noRef {
 				return conflict
 			}
 			if resume == 0 {
@@ -131,11 +163,13 @@ func (p *propagator) propagate(head int) ref {
 	}
 }
 
-// visit goes through the watches of a false literal from position i on. With
+// visit goes through the watches of a false literal from position i on. Of the
+// flags isWatched and isCore, the clauses of these lists have those in fresh. With
 // once, it stops at the first literal that it implies and returns the position
 // at which to resume, which is 0 when the list is done.
-func (p *propagator) visit(lists [][]watch, falsified lit, i int, once bool) (conflict ref, resume int) {
+func (p *propagator) visit(lists [][]watch, fresh flags, falsified lit, i int, once bool) (conflict ref, resume int) {
 	list, values, a := lists[falsified], p.values, p.arena
+	unvisited := len(list) - i
 	for i < len(list) {
 		w := &list[i]
 		i++
@@ -144,6 +178,12 @@ func (p *propagator) visit(lists [][]watch, falsified lit, i int, once bool) (co
 			continue
 		}
 		c := w.clause
+		if a[c]&(isWatched|isCore) != fresh {
+			i--
+			*w = list[len(list)-1]
+			list = list[:len(list)-1]
+			continue
+		}
 		if w.blocker&1 == 0 {
 			clause := a[c:]
 			clause = clause[:header+clause[0]>>flagBits]
@@ -152,14 +192,20 @@ func (p *propagator) visit(lists [][]watch, falsified lit, i int, once bool) (co
 				w.blocker = other << 1
 				continue
 			}
-			if k := findOpen(clause, values); k != 0 {
+			var k int
+			if len(clause) < header+longSize {
+				k = findOpen(clause, values, header+2)
+			} else {
+				k = p.findOpenInLong(c)
+			}
+			if k != 0 {
 				l := clause[k]
 				if values[l] > 0 {
 					w.blocker = l << 1
 					continue
 				}
 				clause[header], clause[header+1], clause[k] = other, l, falsified
-				lists[l] = append(lists[l], watch{other << 1, c})
+				lists[l] = push(p.budget, lists[l], watch{other << 1, c})
 				i--
 				*w = list[len(list)-1]
 				list = list[:len(list)-1]
@@ -176,17 +222,39 @@ func (p *propagator) visit(lists [][]watch, falsified lit, i int, once bool) (co
 			break
 		}
 	}
+	p.ticks += int64(unvisited - (len(list) - i))
 	lists[falsified] = lists[falsified][:len(list)]
 	return conflict, resume
 }
 
-// findOpen returns the position of an unwatched literal that is not false, or
-// 0. The clause comes with its header.
-func findOpen(clause []lit, values []int8) int {
-	for k := header + 2; k < len(clause); k++ {
+// findOpen returns the first position from start on of a literal that is not
+// false, or 0. The clause comes with its header.
+func findOpen(clause []lit, values []int8, start int) int {
+	for k := start; k < len(clause); k++ {
 		if values[clause[k]] >= 0 {
 			return k
 		}
 	}
 	return 0
+}
+
+// findOpenInLong is findOpen for all the unwatched literals of a long clause. It
+// goes round from where its last search ended, so that a clause whose literals
+// turn false one by one is passed over once, and not once for each. See Gent,
+// "Optimal implementation of watched literals and more general techniques" (2013).
+func (p *propagator) findOpenInLong(c ref) int {
+	end := header + p.arena.size(c)
+	clause, saved := p.arena[c:][:end], &p.arena[int(c)+end]
+	start := max(int(*saved), header+2)
+	k := findOpen(clause, p.values, start)
+	if k == 0 {
+		k = findOpen(clause[:start], p.values, header+2)
+	}
+	if k == 0 {
+		p.ticks += int64(end)
+		return 0
+	}
+	p.ticks += int64((k - start + end) % end)
+	*saved = lit(k)
+	return k
 }

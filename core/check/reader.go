@@ -5,7 +5,6 @@ package check
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -19,35 +18,27 @@ import (
 // for variables of its own.
 const maxProofVar = math.MaxInt32
 
+// bufferSize is that of a binary reader, and of stream.Scanner.
+const bufferSize = 1 << 16
+
 // reader reads a proof. Exactly one of binary and text is set.
 type reader struct {
-	name    string
-	in      *stream.Input
-	binary  *bufio.Reader
-	marks   string
-	text    *stream.Scanner
-	head    []byte // the proof's start, for telling its format
-	maxList int    // the most numbers in one list
+	name   string
+	budget *budget
+	source io.Reader
+	binary *bufio.Reader
+	marks  string
+	text   *stream.Scanner
 
-	step  int   // the one being read, from 1
-	line  int   // where it starts; 0 in a binary proof
-	ended error // why there are no more DRAT steps
-}
+	step int // the one being read, from 1
+	line int // where it starts; 0 in a binary proof
 
-func newReader(in *stream.Input, name string, maxList int) *reader {
-	r := &reader{name: name, in: in, marks: usualMarks, maxList: maxList}
-	// An error here comes back when the steps are read.
-	head, _ := in.Peek(in.Size())
-	r.head = bytes.Clone(head)
-	if startsWithOneOf(head, dsrMarks) {
-		r.marks = dsrMarks
-	}
-	if isBinary(head) {
-		r.binary = in.Reader
-	} else {
-		r.text = stream.NewScanner(in.Text())
-	}
-	return r
+	// The rest is for DRAT and SR.
+	ended        error       // why there are no more steps
+	last         writtenStep // the step that was read last
+	closed       bool        // the last lemma is the empty clause
+	crowded      bool        // a line has had more than one step, as a line of LRAT would
+	doubtCrowded bool        // nothing says that the proof is not LRAT
 }
 
 // The bytes that start a binary step: one adds, the other deletes. dsr-trim
@@ -61,20 +52,16 @@ func startsWithOneOf(b []byte, marks string) bool {
 	return len(b) > 0 && (b[0] == marks[0] || b[0] == marks[1])
 }
 
-// isBinary tells binary from text by the start of a proof. Only one that opens
-// with a 'd' is in doubt, and printable bytes settle nothing: "d 0\n" is also
-// the binary deletion of 16, 24 and 5. What text never has is a zero byte that
-// ends a step.
-func isBinary(head []byte) bool {
-	if len(head) == 0 || head[0] != 'd' {
-		return startsWithOneOf(head, usualMarks) || startsWithOneOf(head, dsrMarks)
-	}
-	if _, rest, found := bytes.Cut(head, []byte{0}); found {
-		return len(rest) == 0 || startsWithOneOf(rest, usualMarks)
-	}
-	// The first step is longer than head, or this is text.
-	line, _, _ := bytes.Cut(bytes.TrimLeft(head[1:], "\n"), []byte{'\n'})
-	return bytes.ContainsFunc(line, func(c rune) bool { return c < '\t' || c == '\ufffd' })
+// atMark reports whether the next byte of a binary proof could start a step.
+func (r *reader) atMark() bool {
+	next, err := r.binary.Peek(1)
+	return err != nil || startsWithOneOf(next, r.marks)
+}
+
+// atLineEnd reports whether the line of a text proof has no more numbers.
+func (r *reader) atLineEnd() bool {
+	first, more := r.text.Start()
+	return !more || isLog(first) || r.text.Line > r.text.WordLine
 }
 
 // startStep moves to the next step, or returns io.EOF after the last.
@@ -87,7 +74,8 @@ func (r *reader) startStep() error {
 		}
 		return r.cut(err)
 	}
-	first, more := r.skipLog()
+	skipLog(r.text)
+	first, more := r.text.Start()
 	r.line = r.text.Line
 	switch {
 	case !more && r.text.Err() == nil:
@@ -101,14 +89,17 @@ func (r *reader) startStep() error {
 }
 
 // skipLog skips the lines that solvers mix in when they write the proof to
-// standard output, and returns the next character.
-func (r *reader) skipLog() (rune, bool) {
-	first, more := r.text.Start()
-	for ; more && (first == 'c' || first == 's' || first == 'o'); first, more = r.text.Start() {
-		r.text.SkipLine()
+// standard output. It reports whether one of them starts with a longer word
+// than "c", "s" or "o".
+func skipLog(text *stream.Scanner) (prose bool) {
+	for first, more := text.Start(); more && isLog(first); first, more = text.Start() {
+		prose = len(text.Word()) > 1 || prose
+		text.SkipLine()
 	}
-	return first, more
+	return prose
 }
+
+func isLog(first rune) bool { return first == 'c' || first == 's' || first == 'o' }
 
 // isDeletion reads the mark that says whether a step deletes or adds.
 func (r *reader) isDeletion() (bool, error) {
@@ -141,10 +132,18 @@ var literalNumbers = numberKind{"literal", "variables", maxProofVar}
 
 // readList appends numbers to list, up to a 0.
 func readList[N ~int32 | ~int64](r *reader, list []N, kind *numberKind) ([]N, error) {
-	for len(list) <= r.maxList {
+	for len(list) <= maxSize {
 		if r.text != nil {
-			var closed bool
-			if list, closed = stream.Numbers(r.text, list, dimacs.MaxVar); closed {
+			// stream.Numbers appends what one buffer holds. A long list gets that room
+			// first, and a short one is counted once it has grown.
+			if len(list) > bufferSize {
+				list = reserve(r.budget, list, bufferSize/2)
+			}
+			counted, closed := bytesOf(list), false
+			if list, closed = stream.Numbers(r.text, list, dimacs.MaxVar); bytesOf(list) > counted {
+				r.budget.take(bytesOf(list) - counted)
+			}
+			if closed {
 				return list, nil
 			}
 		}
@@ -152,9 +151,20 @@ func readList[N ~int32 | ~int64](r *reader, list []N, kind *numberKind) ([]N, er
 		if n == 0 {
 			return list, err
 		}
-		list = append(list, N(n))
+		list = push(r.budget, list, N(n))
 	}
 	return list, ErrMemory
+}
+
+// eachNumber is readList for a caller that keeps no list.
+func (r *reader) eachNumber(kind *numberKind, take func(int64)) error {
+	for {
+		n, err := r.number(kind)
+		if n == 0 {
+			return err
+		}
+		take(n)
+	}
 }
 
 // number returns the next number, which is 0 beside an error.
@@ -199,9 +209,9 @@ func (r *reader) textNumber(kind *numberKind) (int64, error) {
 	return n, nil
 }
 
-// drain reads what follows the refutation, only so that a solver at the other
-// end of a pipe can finish. Even if it is damaged it cannot undo the verdict.
-func (r *reader) drain() { _, _ = io.Copy(io.Discard, r.in) }
+// drain reads what follows the empty clause, only so that a solver at the other
+// end of a pipe can finish. That is no part of the proof: solvers print their figures there.
+func (r *reader) drain() { _, _ = io.Copy(io.Discard, r.source) }
 
 // cut explains why the input ended inside a step.
 func (r *reader) cut(err error) error {

@@ -20,7 +20,8 @@ type trace struct {
 	// noRef, so that the whole is an LRAT step's hints in reverse.
 	reasons []ref
 
-	promoted []ref // those that were not in the core: no later step uses them
+	candidates []ref // those of the RAT lemma being checked
+	promoted   []ref // those that were not in the core: no later step uses them
 }
 
 // redundant checks a lemma against the clauses before it, and adds those that
@@ -91,7 +92,7 @@ func (c *checker) resolveAll(s step) string {
 		if !c.implied(c.arena.lits(candidate), s.pivot.not(), false) {
 			return fmt.Sprintf("its resolvent with %s is not implied", stream.Quote(c.external(candidate, s.pivot.not())))
 		}
-		c.trace.reasons = append(c.trace.reasons, candidate, noRef)
+		c.trace.reasons = pushAll(c.budget, c.trace.reasons, []ref{candidate, noRef})
 	}
 	return ""
 }
@@ -134,7 +135,8 @@ func (c *checker) implied(lits []lit, except lit, likelySubsumed bool) bool {
 // pivot, in the order of their LRAT ids. No later step uses the others, so the
 // trimmed proof has deleted them by now.
 func (c *checker) candidates(s step) []ref {
-	live := slices.DeleteFunc(slices.Clone(c.coreWith(s.pivot.not(), s.clause)), func(clause ref) bool { return c.arena.has(clause, isDeleted) })
+	c.trace.candidates = pushAll(c.budget, c.trace.candidates[:0], c.coreWith(s.pivot.not(), s.clause))
+	live := slices.DeleteFunc(c.trace.candidates, func(clause ref) bool { return c.arena.has(clause, isDeleted) })
 	slices.SortFunc(live, func(a, b ref) int { return cmp.Or(cmp.Compare(c.lratRank(a), c.lratRank(b)), cmp.Compare(a, b)) })
 	return live
 }
@@ -143,7 +145,7 @@ func (c *checker) candidates(s step) []ref {
 // deleted ones are among them. From call to call, end must not rise.
 func (c *checker) coreWith(l lit, end ref) []ref {
 	if c.occurs == nil {
-		c.occurs = make([][]ref, len(c.values))
+		c.occurs = extend(c.budget, c.occurs, len(c.values))
 		for clause := range c.arena.before(end) {
 			if c.arena.has(clause, isCore) {
 				c.enter(clause)
@@ -156,7 +158,7 @@ func (c *checker) coreWith(l lit, end ref) []ref {
 
 func (c *checker) enter(clause ref) {
 	for _, l := range c.arena.lits(clause) {
-		c.occurs[l] = append(c.occurs[l], clause)
+		c.occurs[l] = push(c.budget, c.occurs[l], clause)
 	}
 }
 
@@ -176,7 +178,7 @@ func (c *checker) deriveFixed(unit, reason ref) {
 
 func (c *checker) see(l lit) {
 	c.trace.seen[l.variable()] = true
-	c.trace.touched = append(c.trace.touched, l)
+	c.trace.touched = push(c.budget, c.trace.touched, l)
 }
 
 func (c *checker) forget() {
@@ -193,12 +195,12 @@ func (c *checker) need(l lit) {
 	}
 	c.see(l)
 	if unit := c.vars[l.variable()].unit; unit != noRef {
-		c.trace.units = append(c.trace.units, unit)
+		c.trace.units = push(c.budget, c.trace.units, unit)
 	}
 }
 
 func (c *checker) needClause(clause ref) {
-	c.trace.reasons = append(c.trace.reasons, clause)
+	c.trace.reasons = push(c.budget, c.trace.reasons, clause)
 	for _, l := range c.arena.lits(clause) {
 		c.need(l)
 	}
@@ -216,15 +218,15 @@ func (c *checker) needReasons(start int) {
 // conclude moves what a check has used into the core, and logs it.
 func (c *checker) conclude(s step) {
 	t := &c.trace
-	t.reasons, t.promoted = append(t.reasons, t.units...), t.promoted[:0]
+	t.reasons, t.promoted = pushAll(c.budget, t.reasons, t.units), t.promoted[:0]
 	for _, clause := range t.reasons {
 		if clause != noRef && !c.arena.has(clause, isCore) {
 			c.promote(clause)
-			t.promoted = append(t.promoted, clause)
+			t.promoted = push(c.budget, t.promoted, clause)
 		}
 	}
 	if c.lrat != nil {
-		c.lrat.add(s, t.reasons, t.promoted)
+		c.lrat.add(c.budget, s, t.reasons, t.promoted)
 	}
 }
 

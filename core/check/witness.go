@@ -74,7 +74,8 @@ func (s *substitution) reset() {
 func (c *checker) assume(witness []dimacs.Lit) string {
 	s := &c.substitution
 	if s.images == nil {
-		s.images = make([]lit, len(c.values))
+		s.images = extend(c.budget, s.images, len(c.values))
+		s.moved = reserve(c.budget, s.moved, len(c.values))
 		for l := range s.images {
 			s.images[l] = lit(l)
 		}
@@ -139,7 +140,7 @@ func (c *checker) substituteAll(lemma ref, witness []dimacs.Lit) string {
 // imageImplied reports whether a clause's image follows by unit propagation.
 func (c *checker) imageImplied(clause ref) bool {
 	s := &c.substitution
-	s.clause = s.clause[:0]
+	s.clause = reserve(c.budget, s.clause[:0], c.arena.size(clause))
 	for _, l := range c.arena.lits(clause) {
 		switch image := s.images[l]; image {
 		case alwaysTrue:
@@ -161,6 +162,8 @@ func (c *checker) imageDerived(unit ref) bool {
 	}
 	first := c.arena.lits(unit)[0]
 	met := map[lit]bool{first: true}
+	const perLiteral = 24 // in met and in pending
+	defer func() { c.budget.giveUp(perLiteral * int64(len(met)-1)) }()
 	for pending := []lit{first}; len(pending) > 0; pending = pending[1:] {
 		v := c.vars[pending[0].variable()]
 		if c.imageImplied(v.unit) {
@@ -171,6 +174,7 @@ func (c *checker) imageDerived(unit ref) bool {
 		}
 		for _, l := range c.arena.lits(v.reason) {
 			if l != pending[0] && !met[l.not()] {
+				c.budget.takeEntry(perLiteral)
 				met[l.not()] = true
 				pending = append(pending, l.not())
 			}
@@ -200,7 +204,7 @@ func (p *propagator) subsumer(assumed []lit) ref {
 				continue
 			}
 			for _, w := range lists[l.not()] {
-				if !isOpen(w.blocker>>1) && !slices.ContainsFunc(p.arena.lits(w.clause), isOpen) {
+				if !isOpen(w.blocker>>1) && p.arena.has(w.clause, isWatched) && !slices.ContainsFunc(p.arena.lits(w.clause), isOpen) {
 					return w.clause
 				}
 			}
