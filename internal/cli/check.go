@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
+	"regexp"
 	"runtime/debug"
 	"time"
 
@@ -44,6 +46,7 @@ func parseChecking(args []string, stdout io.Writer) (*checking, error) {
 	f.Var(option.One(&c.lrat, option.Path), "lrat", "write the trimmed proof as LRAT to `FILE`")
 	f.Var(option.One(&c.memory, option.Size), "memory", "give up on a proof that needs more than `SIZE` (default: most of what the machine, cgroup and ulimit allow)")
 	c.addFileFlags(f)
+	f.Lookup("relaxed").Usage = "read a formula that has fewer or more clauses or variables than it declares"
 	if err := option.Parse(f, args, "trigsat check", checkUsage, stdout); err != nil {
 		return nil, err
 	}
@@ -99,9 +102,7 @@ func (c *checking) check(out *printer) error {
 	if err != nil {
 		return err
 	}
-	reading := c.readerOptions(context.Background(), c.memory)
-	reading.XOR = c.model != "" // A proof covers only clauses.
-	formula, err := dimacs.Read(source.file, source.name, reading)
+	formula, err := c.readFormula(source)
 	if err != nil {
 		return err
 	}
@@ -110,9 +111,9 @@ func (c *checking) check(out *printer) error {
 		return err
 	}
 	if c.model != "" {
-		return check.Model(context.Background(), formula, answer.file, answer.name)
+		return c.checkModel(formula, answer)
 	}
-	opts := check.Options{Memory: solverMemory(c.memory), Format: checkerFormats[c.format]}
+	opts := check.Options{Memory: checkerMemory(c.memory, formula), Format: checkerFormats[c.format]}
 	lrat := &lateFile{target: target}
 	if target != nil {
 		opts.LRAT = lrat
@@ -131,6 +132,68 @@ func (c *checking) check(out *printer) error {
 		describeProof(out, stats, time.Since(started))
 	}
 	return err
+}
+
+// beyondHeader matches the reader's warnings of a clause or a variable that the
+// header does not declare, and of a second header.
+var beyondHeader = regexp.MustCompile(`that the header declares|a header in mid-file`)
+
+// readFormula reads the input. Other checkers stop where the header says, so a
+// proof that rests on what follows would refute a formula that they do not see.
+// A model of more clauses is also one of fewer, and there a warning is enough.
+func (c *checking) readFormula(source *input) (*dimacs.Formula, error) {
+	ctx, refuse := context.WithCancelCause(context.Background())
+	defer refuse(nil)
+	reading := c.readerOptions(ctx, c.memory)
+	reading.XOR = c.model != "" // A proof covers only clauses.
+	if c.proof != "" && !c.relaxed {
+		reading.Warn = func(p *dimacs.Problem) {
+			if beyondHeader.MatchString(p.Msg) {
+				refuse(&dimacs.Problem{File: p.File, Line: p.Line, Msg: "the formula goes beyond its header here, " +
+					"so a proof may not hold for the formula that is declared; correct the header, or use --relaxed"})
+			} else {
+				warn(p)
+			}
+		}
+	}
+	formula, err := dimacs.Read(source.file, source.name, reading)
+	return formula, cmp.Or(context.Cause(ctx), err)
+}
+
+// checkerMemory is what a limit leaves for the checker beside the formula, which
+// stays in memory. It first frees what the reading of the formula has left behind.
+func checkerMemory(limit int64, formula *dimacs.Formula) int64 {
+	if limit == 0 {
+		return 0
+	}
+	debug.FreeOSMemory()
+	const bytesPerWord = 4
+	words := int64(formula.Len())
+	for clause := range formula.All() {
+		words += int64(len(clause))
+	}
+	return max(solverMemory(limit)-bytesPerWord*words, 1)
+}
+
+// checkModel refuses a formula whose variable numbers are too high for the memory
+// limit. A model takes a byte for each number up to its highest variable, and up to
+// three while its array grows.
+func (c *checking) checkModel(formula *dimacs.Formula, answer *input) error {
+	if most := checkerMemory(c.memory, formula) / 3; c.memory != 0 && int64(formula.Vars) > most {
+		// The values of variables that only the header declares need not be kept.
+		formula.Vars = 0
+		for _, constraints := range []iter.Seq[[]dimacs.Lit]{formula.All(), formula.XORs()} {
+			for lits := range constraints {
+				for _, l := range lits {
+					formula.Vars = max(formula.Vars, l.Var())
+				}
+			}
+		}
+		if int64(formula.Vars) > most {
+			return c.memoryReason(fmt.Errorf("a model of %s does not fit in the checker's memory", count(formula.Vars, "variable")))
+		}
+	}
+	return check.Model(context.Background(), formula, answer.file, answer.name)
 }
 
 func describeProof(out *printer, s check.Stats, took time.Duration) {
@@ -215,7 +278,7 @@ func (j *job) checkOwn(ctx context.Context, formula *dimacs.Formula, p *proof, o
 		return check.Stats{}, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	opts.Memory, opts.Format = solverMemory(j.memory), checkerFormats[p.format]
+	opts.Memory, opts.Format = checkerMemory(j.memory, formula), checkerFormats[p.format]
 	stats, err := check.Proof(ctx, formula, file, name, opts)
 	if failure := (*check.Failure)(nil); errors.As(err, &failure) {
 		err = fmt.Errorf("the solver found no model, but its proof does not hold: %w; unless a file was changed meanwhile this is a bug in trigsat, so please report it", err)
