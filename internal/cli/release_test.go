@@ -1,7 +1,9 @@
 package cli
 
-// These tests hold the command to release 705cfa2. That release wrote the files
-// in testdata/705cfa2, but for the formulas. They must never be made anew.
+// These tests hold the command to what the user docs of release eeed972 show. That
+// release wrote the files in testdata/eeed972, but for the formulas, and the flags
+// and keys that its docs do not show were then taken out. Release 705cfa2 wrote the
+// benchmark results of version 1. None of these files must ever be made anew.
 
 import (
 	"encoding/json"
@@ -14,7 +16,7 @@ import (
 
 func newReleaseDesk(t *testing.T) desk {
 	d := newDesk(t)
-	d.must(os.CopyFS(d.dir, os.DirFS("testdata/705cfa2")))
+	d.must(os.CopyFS(d.dir, os.DirFS("testdata/eeed972")))
 	return d
 }
 
@@ -23,7 +25,9 @@ func TestReleasedFlags(t *testing.T) {
 	// Values that the release takes, by flag or else by the word in its help.
 	values := map[string][]string{
 		"--backend": {"auto", "cuda", "opencl", "cpu"}, "--simd": {"auto", "avx512", "avx2", "generic"},
-		"--share": {"trigger", "hybrid", "glue", "none"}, "--clauses": {"10k,1M"}, "--third-level": {"0", "64"},
+		"--share": {"trigger", "hybrid", "glue", "none"}, "--clauses": {"10k,1M"},
+		"--device": {"1", "0,2", "all"}, "--models": {"2", "all"}, "--proof-format": {"drat", "sr", "lrat"},
+		"SEED": {"1"}, "TICKET": {"f"}, "HOST:PORT": {"127.0.0.1:0"}, "URL": {"nats://127.0.0.1:4222"},
 		"N": {"1"}, "LIST": {"1,2"}, "T": {"1.5", "2h"}, "TIME": {"1.5", "2h"}, "SIZE": {"512M", "8GiB"}, "FILE": {"f"},
 		"NAME=VALUE": {"a=1"}, "NAME=FLAGS": {"a=-n"}, "NAME=COMMAND": {"a=b"},
 	}
@@ -39,6 +43,9 @@ func TestReleasedFlags(t *testing.T) {
 		case samples == nil:
 			samples = values[word]
 		}
+		if len(samples) == 0 {
+			t.Fatalf("there is no value to give %s", long)
+		}
 		for _, name := range strings.Fields(short + " " + long) {
 			for _, value := range samples {
 				args[command] += fmt.Sprintf(" %s %s", name, value)
@@ -46,7 +53,7 @@ func TestReleasedFlags(t *testing.T) {
 		}
 		flags[command] = append(flags[command], regexp.MustCompile(`(?m)^ +`+regexp.QuoteMeta(strings.TrimPrefix(short+", ", ", ")+long)+listed))
 	}
-	if len(args) != 6 {
+	if len(args) != 9 {
 		t.Fatalf("flags.txt has %d commands", len(args))
 	}
 	for command, all := range args {
@@ -63,7 +70,8 @@ func TestReleasedExitStatusesAndLines(t *testing.T) {
 	d := newReleaseDesk(t)
 	d.write("sat.cnf", satText)
 	d.write("hard.cnf", text(endless))
-	d.write("queries.icnf", "p inccnf\n1 2 0\na -1 0\na -1 -2 0\n")
+	d.write("queries.icnf", "p inccnf\n1 2 0\na -1 -2 0\na -1 0\n")
+	d.write("no-variables", "s SATISFIABLE\nv 0\n")
 	d.write("model", "1 -2 3 0\n")
 	for _, c := range []struct {
 		args   string
@@ -74,18 +82,27 @@ func TestReleasedExitStatusesAndLines(t *testing.T) {
 		{"-q unsat.cnf", 20, "s UNSATISFIABLE\n"},
 		{"-q -j 1 -c 1 hard.cnf", 0, "s UNKNOWN\n"},
 		{"-q -n --zero-exit-status sat.cnf", 0, "s SATISFIABLE\n"},
-		{"-q queries.icnf", 10, "s SATISFIABLE\nv -1 2 0\ns UNSATISFIABLE\n"},
+		{"-q queries.icnf", 10, "s UNSATISFIABLE\ns SATISFIABLE\nv -1 2 0\n"},
+		{"-q --models all sat.cnf", 10, "s SATISFIABLE\nv 1 -2 3 0\n"},
+		{"-q --sat --no-witness --binary=false --default --color --no-color sat.cnf", 10, "s SATISFIABLE\n"},
+		{"-q --unsat=true --witness --colors --no-colors sat.cnf", 10, "s SATISFIABLE\nv 1 -2 3 0\n"},
+		{"extend -q --map sat.map no-variables", 10, "s SATISFIABLE\nv 1 -2 3 0\n"},
 		{"-q missing.cnf", 1, ""},
 		{"--no-such-flag", 1, ""},
 		{"check -q sat.cnf --model model", 0, "s VERIFIED\n"},
 		{"check -q unsat.cnf --model model", 1, "s NOT VERIFIED\n"},
 		{"check -q unsat.cnf --proof proof.drat.zst", 0, "s VERIFIED\n"},
+		{"check -q unsat.cnf --proof proof.lrat.zst", 0, "s VERIFIED\n"},
 	} {
 		if got := d.run(c.args, c.exit).out.String(); got != c.stdout {
 			t.Errorf("%s: got %q, want %q", c.args, got, c.stdout)
 		}
 	}
 	d.run("queries.icnf", 10, "\nc failed assumptions: -1 -2 0\n")
+	d.run("--statistics sat.cnf --minisat-result result", 10)
+	if got := d.read("result"); got != "SAT\n1 -2 3 0\n" {
+		t.Errorf("MiniSat's result file holds %q", got)
+	}
 }
 
 func TestReleasedJSONKeys(t *testing.T) {
@@ -96,9 +113,6 @@ func TestReleasedJSONKeys(t *testing.T) {
 		"scan.json":    "bench scan scan.cnf --clauses 1k --record 1h --backend cpu --third-level 40 --json",
 	} {
 		t.Run(file, func(t *testing.T) {
-			if file == "scan.json" && testing.Short() {
-				t.Skip("it measures for a while")
-			}
 			d := newReleaseDesk(t)
 			p := d.command(args)
 			p.Env = append(p.Env, "OCL_ICD_VENDORS=none", "CUDA_VISIBLE_DEVICES=") // so that a backend has a reason
@@ -114,6 +128,7 @@ func TestReleasedJSONKeys(t *testing.T) {
 
 func TestReleasedResultsOpen(t *testing.T) {
 	d := newReleaseDesk(t)
+	d.must(os.CopyFS(d.dir, os.DirFS("testdata/705cfa2")))
 	old := d.read("results.jsonl")
 	d.run("bench solve unsat.cnf -j 1 --deterministic --results results.jsonl --report out.html", 0, "PAR-2")
 	added, kept := strings.CutPrefix(d.read("results.jsonl"), old)
