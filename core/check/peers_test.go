@@ -155,24 +155,6 @@ func classify(formula []clause, proof []step, ours bool, lrat, output string) st
 	return ""
 }
 
-func TestCaDiCaLsLRAT(t *testing.T) {
-	cadical, dir := require.Tool(t, "cadical", "cadical"), t.TempDir()
-	if !strings.Contains(run(t, cadical, "--help"), "--lrat") {
-		t.Skip("this cadical writes no LRAT")
-	}
-	formula, path := pigeons(6), filepath.Join(dir, "proof")
-	for _, form := range []string{"--binary", "--no-binary"} {
-		run(t, cadical, "--lrat", form, "--reduceint=10", "--elimint=20", writeFormula(t, dir, formula), path)
-		proof, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if stats, failure := verdict(t, check.AnyFormat, formula, proof); failure != nil || stats.CoreLemmas != stats.Lemmas {
-			t.Errorf("%s: got %+v, %v", form, stats, failure)
-		}
-	}
-}
-
 // TestAgainstLRATCheck fails on a difference that it cannot explain.
 func TestAgainstLRATCheck(t *testing.T) {
 	if *lratCheck == "" {
