@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -135,13 +136,12 @@ func TestHeapStaysWithinTheLimit(t *testing.T) {
 
 func TestDecompressorsWindowCounts(t *testing.T) {
 	const window = 8 << 20
-	lemmas := bytes.Repeat([]byte("1 2 0\n"), 100_000)
+	proof := append(bytes.Repeat([]byte("1 2 0\n"), 100_000), "1 0\n"...)
 	var packed bytes.Buffer
 	w, err := zstd.NewWriter(&packed, zstd.WithWindowSize(window), zstd.WithEncoderConcurrency(1))
 	if err != nil {
 		t.Fatal(err)
 	}
-	proof := append(lemmas, "1 0\n"...)
 	if _, err := w.Write(proof); errors.Join(err, w.Close()) != nil {
 		t.Fatal("cannot compress")
 	}
@@ -154,5 +154,68 @@ func TestDecompressorsWindowCounts(t *testing.T) {
 	}
 	if err := within(12<<20, &packed); !errors.Is(err, check.ErrMemory) {
 		t.Errorf("with a window that leaves no room: got %v", err)
+	}
+}
+
+// Only long lists have stale watches, and only long clauses a saved position. The
+// plain LRAT checker in verifyAs confirms each step of a proof that is accepted.
+func TestLongListsAndClausesKeepTheCheckSound(t *testing.T) {
+	const copies = 80
+	accepted := 0
+	for seed := range *cases / 4 {
+		rng := rand.New(rand.NewPCG(uint64(seed), 12))
+		vars := 6 + rng.IntN(5)
+		formula := randomFormula(rng, vars)
+		proof := prove(rng, formula, vars)
+		if seed%2 == 1 {
+			proof = damage(rng, formula, proof, vars)
+		}
+		// Each literal is implied by many new variables, which lengthen some clauses.
+		implying := func(l dimacs.Lit) clause {
+			first := 1000 + copies*(l+dimacs.Lit(vars))
+			return span(first, first+copies-1)
+		}
+		var padded []clause
+		var deletions []step
+		for _, c := range formula {
+			if len(c) > 0 && rng.IntN(3) == 0 {
+				padded = append(padded, slices.Concat(c, implying(c[0])))
+			}
+		}
+		padded = append(padded, formula...)
+		for _, l := range slices.Concat(span(-dimacs.Lit(vars), -1), span(1, dimacs.Lit(vars))) {
+			for _, v := range implying(l) {
+				padded, deletions = append(padded, clause{l, -v}), append(deletions, step{true, clause{l, -v}})
+			}
+		}
+		// Undoing the deletions buries the watches of the earlier lemmas.
+		proof = slices.Insert(proof, len(proof)/2, deletions...)
+		if _, failure := verifyAs(t, check.DRAT, padded, asBinary(proof)); failure == nil {
+			accepted++
+		}
+	}
+	if accepted < *cases/40 {
+		t.Errorf("only %d proofs were accepted", accepted)
+	}
+}
+
+func TestLongClauseImpliesNothingWhileTwoLiteralsAreOpen(t *testing.T) {
+	const size = 100
+	long := span(1, size)
+	formula := []clause{long}
+	for _, l := range long {
+		formula = append(formula, clause{-l, size + l})
+	}
+	for seed := range uint64(30) {
+		rng := rand.New(rand.NewPCG(seed, 13))
+		// The first lemma is wrong. The others hold, and move the long clause's watches.
+		proof := []step{{lits: without(without(long, long[rng.IntN(size/2)]), long[size/2+rng.IntN(size/2)])}}
+		for range 5 {
+			l := long[rng.IntN(size)]
+			proof = append(proof, step{lits: append(without(long, l), size+l)})
+		}
+		if _, failure := verdict(t, check.DRAT, formula, asText(append(proof, step{}))); failure == nil || failure.Step != 1 {
+			t.Errorf("seed %d: got %v, want a failure at step 1", seed, failure)
+		}
 	}
 }

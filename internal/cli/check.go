@@ -1,5 +1,7 @@
 package cli
 
+// This file runs the checker: for "trigsat check", and on a run's own proof.
+
 import (
 	"cmp"
 	"context"
