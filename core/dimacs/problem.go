@@ -1,6 +1,12 @@
 package dimacs
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+)
+
+// ErrBeyondHeader is the cause of the errors that [Options.WithinHeader] asks for.
+var ErrBeyondHeader = errors.New("the formula goes beyond its header")
 
 // Problem is something wrong with a file: an error or, when it is passed to
 // [Options.Warn], a warning.
@@ -20,8 +26,8 @@ func (p *Problem) Error() string {
 	return fmt.Sprintf("%s:%d: %s", p.File, p.Line, p.Msg)
 }
 
-// Unwrap returns the error of the underlying reader or of [Options.Interrupt],
-// if that was the cause.
+// Unwrap returns the error of the underlying reader or of [Options.Interrupt], or
+// [ErrBeyondHeader], if that was the cause.
 func (p *Problem) Unwrap() error { return p.cause }
 
 // Options say how forgiving a reader is, and how much memory a file may claim.
@@ -31,6 +37,9 @@ type Options struct {
 	Relaxed bool
 	// Strict makes an error of every warning.
 	Strict bool
+	// WithinHeader makes an error of a clause or a variable that the header does not
+	// declare, and of a second header.
+	WithinHeader bool
 	// XOR allows XOR lines. Without it they are an error, so that no program takes one for a clause.
 	XOR bool
 	// Projection reads the variables on "c p show" and "c ind" lines.
@@ -69,6 +78,9 @@ func (r *Reader) warn(kind warning, line int, format string, args ...any) error 
 		return nil
 	}
 	r.warned |= kind
+	if r.opts.WithinHeader && kind&(secondHeader|variableAboveHeader|extraClauses) != 0 {
+		return &Problem{File: r.name, Line: line, Msg: "the formula goes beyond its header here; correct the header", cause: ErrBeyondHeader}
+	}
 	if r.opts.Strict {
 		return r.fail(line, format, args...)
 	}

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"regexp"
 	"runtime/debug"
 	"time"
 
@@ -136,30 +135,18 @@ func (c *checking) check(out *printer) error {
 	return err
 }
 
-// beyondHeader matches the reader's warnings of a clause or a variable that the
-// header does not declare, and of a second header.
-var beyondHeader = regexp.MustCompile(`that the header declares|a header in mid-file`)
-
 // readFormula reads the input. Other checkers stop where the header says, so a
 // proof that rests on what follows would refute a formula that they do not see.
 // A model of more clauses is also one of fewer, and there a warning is enough.
 func (c *checking) readFormula(source *input) (*dimacs.Formula, error) {
-	ctx, refuse := context.WithCancelCause(context.Background())
-	defer refuse(nil)
-	reading := c.readerOptions(ctx, c.memory)
+	reading := c.readerOptions(context.Background(), c.memory)
 	reading.XOR = c.model != "" // A proof covers only clauses.
-	if c.proof != "" && !c.relaxed {
-		reading.Warn = func(p *dimacs.Problem) {
-			if beyondHeader.MatchString(p.Msg) {
-				refuse(&dimacs.Problem{File: p.File, Line: p.Line, Msg: "the formula goes beyond its header here, " +
-					"so a proof may not hold for the formula that is declared; correct the header, or use --relaxed"})
-			} else {
-				warn(p)
-			}
-		}
-	}
+	reading.WithinHeader = c.proof != "" && !c.relaxed
 	formula, err := dimacs.Read(source.file, source.name, reading)
-	return formula, cmp.Or(context.Cause(ctx), err)
+	if errors.Is(err, dimacs.ErrBeyondHeader) {
+		err = fmt.Errorf("%w, or use --relaxed to check the proof against all that the file has", err)
+	}
+	return formula, err
 }
 
 // checkerMemory is what a limit leaves for the checker beside the formula, which
