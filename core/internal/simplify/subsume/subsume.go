@@ -8,13 +8,15 @@
 package subsume
 
 import (
+	"slices"
+
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
 )
 
 const (
-	subsumeSize        = 1000 // longer clauses are left alone
+	subsumeSize        = 1000 // longer clauses go only if they are repeated
 	subsumeOccurrences = 2000 // of a subsuming clause's rarest variable
 	backwardLimit      = 200  // the same, for a resolvent
 	subsumeWorth       = 100  // ticks that a subsumed or strengthened clause earns
@@ -123,16 +125,28 @@ func (s *Subsumer) fileSubsumers(due []bool) {
 	s.starts = store.Temporary[uint32](s.Formula, len(s.Flags)+1)
 	chosen := flat.Make[choice](0, s.Live)
 	defer flat.Release(chosen)
+	var hashed []flat.Keyed
+	store.Own(s.Formula, &hashed)
 	for c := range s.Clauses {
 		lits := s.Lits(c)
-		if len(lits) > subsumeSize || countDue(lits, due) < len(lits) {
+		if countDue(lits, due) < len(lits) {
 			continue
 		}
 		s.Tick(len(lits))
-		if rarest, second := s.RarestTwo(lits); s.Occurrences(rarest) <= subsumeOccurrences {
-			s.starts[rarest]++
+		rarest, second := s.RarestTwo(lits)
+		if !s.Learned(c) && (len(lits) > subsumeSize || s.Occurrences(rarest) > crowded) {
+			hashed = append(store.Grown(s.Formula, hashed, 1), flat.Key(hash(lits), c))
+		}
+		if len(lits) <= subsumeSize {
 			chosen = append(chosen, choice{c, rarest, second})
 		}
+	}
+	removed := s.removeRepeated(hashed)
+	chosen = slices.DeleteFunc(chosen, func(c choice) bool {
+		return s.Occurrences(c.rarest) > subsumeOccurrences || removed && s.Dead(c.clause)
+	})
+	for _, c := range chosen {
+		s.starts[c.rarest]++
 	}
 	s.entries = store.Temporary[entry](s.Formula, s.Accumulate(s.starts))
 	for _, c := range chosen {
