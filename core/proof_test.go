@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/trigsat/trigsat/core"
@@ -111,5 +113,78 @@ func TestFailingProofWriterIsNeverAQuietAnswer(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+// heapMeter takes a proof, and measures the live heap after each mebibyte of it.
+type heapMeter struct {
+	written int
+	peak    uint64
+}
+
+func liveHeap() uint64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return stats.HeapAlloc
+}
+
+func (m *heapMeter) Write(p []byte) (int, error) {
+	if m.written>>20 != (m.written+len(p))>>20 {
+		m.peak = max(m.peak, liveHeap())
+	}
+	m.written += len(p)
+	return len(p), nil
+}
+
+func TestLongProofsOfTechniquesTakeLittleMemory(t *testing.T) {
+	for name, c := range map[string]struct {
+		recipe gen.Recipe
+		sr     bool
+	}{
+		"contradiction":  {recipe: gen.ParityChains(1, 3000, false)},
+		"equivalences":   {recipe: gen.ParityMiter(1, 1000, 2, gen.XORGate, false)},
+		"counting":       {recipe: gen.Assigning(1, gen.RandomBigraph(1, 101, 100, 100), 1, gen.Sequential, false)},
+		"after symmetry": {recipe: gen.Assigning(1, gen.Board(40, true), 1, gen.Sequential, false), sr: true},
+	} {
+		var proof heapMeter
+		s := open(t, core.Options{Workers: 1, OneShot: true, Proof: &proof, SRProof: c.sr, Conflicts: 100_000}, c.recipe.Formula())
+		before := liveHeap()
+		status, err := s.Solve(patient(t))
+		shut(t, s)
+		// The writer's queue may take 16 MiB, in arrays that are half empty.
+		if grown := int64(proof.peak - before); status != core.Unsatisfiable || proof.written < 16<<20 || grown > 80<<20 {
+			t.Errorf("%s: %v, %v, with a proof of %d MiB and %d MiB more on the heap", name, status, err, proof.written>>20, grown>>20)
+		}
+	}
+}
+
+// Gaussian elimination refutes the chains at once, but only with a long proof.
+func TestLongRefutationWaitsForTheSearch(t *testing.T) {
+	chains := gen.ParityChains(1, 1200, false)
+	for _, easy := range []bool{true, false} {
+		f := chains.Formula()
+		if easy {
+			shift := core.Lit(f.Vars)
+			for lits := range gen.KSAT(1, 20, 200, 3).Formula().All() {
+				lits = slices.Clone(lits)
+				for i, l := range lits {
+					lits[i] += shift * max(-1, min(l, 1))
+				}
+				f.Add(lits...)
+			}
+		}
+		var proofs [2]bytes.Buffer
+		for i := range proofs {
+			s := load(t, core.Options{Workers: 2, Deterministic: true, OneShot: true, Proof: &proofs[i], Conflicts: 100_000}, f)
+			wantFailed(t, s, nil)
+			if stats := s.Stats(); stats.Conflicts == 0 || (stats.Counters["simplify_linear"] == 0) != easy {
+				t.Errorf("easy %v: %d conflicts, and %d sums", easy, stats.Conflicts, stats.Counters["simplify_linear"])
+			}
+		}
+		if !bytes.Equal(proofs[0].Bytes(), proofs[1].Bytes()) || easy && proofs[0].Len() > 1<<20 {
+			t.Errorf("easy %v: the proofs have %d and %d bytes", easy, proofs[0].Len(), proofs[1].Len())
+		}
+		checkProof(t, f, proofs[0].Bytes())
 	}
 }

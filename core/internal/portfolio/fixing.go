@@ -66,6 +66,7 @@ func (p *Portfolio) beginFixing() {
 	p.start(&x.job, func() {
 		x.result = symmetry.Fix(in, &x.stats)
 		if !x.late && !x.stopped && !x.result.Refuted && x.result.Clauses.Len() > 0 {
+			x.preface.End() // Otherwise all of counting's proof would wait in memory.
 			x.result.Refuted = simplifier.RefutesByCounting(unfixed)
 		}
 	})

@@ -40,10 +40,17 @@ func (w *worker) resumeJob(j *job, s *steps) {
 func (s *steps) Add(lits []cnf.Lit)    { s.adds.Add(lits) }
 func (s *steps) Delete(lits []cnf.Lit) { s.deletions.Delete(lits) }
 
+func (s *steps) AddLocal(lits []cnf.Lit)    { s.adds.AddLocal(lits) }
+func (s *steps) DeleteLocal(lits []cnf.Lit) { s.adds.DeleteLocal(lits) }
+func (s *steps) LocalVar() cnf.Var          { return proof.LocalVar(s.formula.FreshName()) }
+
 func (s *steps) AddVar(cnf.Var) {
 	s.adds.Names = append(s.adds.Names, s.formula.FreshName())
 	s.deletions.Names = s.adds.Names
 }
+
+// spareShare is the part of the memory limit that a technique may take beyond what follows the formula's size.
+const spareShare = 4
 
 // simplifyInput returns the formula, and the terms on which a job may simplify it.
 func (p *Portfolio) simplifyInput(j *job, s *steps) simplify.Input {
@@ -55,6 +62,7 @@ func (p *Portfolio) simplifyInput(j *job, s *steps) simplify.Input {
 		Vars: f.Vars(), Clauses: f.Clauses().Prefix(), Frozen: f.Frozen(),
 		AddVars:     !proving || p.cfg.OneShot && f.NamesLeft(),
 		KeepRemoved: !p.cfg.OneShot,
+		Memory:      p.cfg.Memory / spareShare,
 		Pace:        j.pace,
 	}
 	if proving {
@@ -75,15 +83,21 @@ func (p *Portfolio) beginSimplification(w *worker) {
 	s := &simplification{steps: p.newSteps(p.cfg.Proof.NewLog()), end: p.formula.Clauses().End()}
 	in := p.simplifyInput(&s.job, &s.steps)
 	in.Units, in.Learned, in.SearchTicks = slices.Clone(w.search.Units()), w.search.Best(hintSize), w.searchTicks()
-	if in.Proof != nil {
-		hints := proof.Prover{Log: w.Log(), Names: s.adds.Names}
+	in.MayPostpone = p.cfg.Settings.SimplifyRepeat
+	hints := proof.Prover{Log: w.Log(), Names: s.adds.Names}
+	for lits := range in.Learned.All() {
+		hints.Copy(lits)
+	}
+	simplifier, writer := p.simplifier, p.cfg.Proof
+	p.start(&s.job, func() {
+		s.result = simplifier.Run(in)
+		if s.result != nil && s.result.Postponed {
+			s.deletions.Log = writer.NewLog() // The formula stays as it was.
+		}
 		for lits := range in.Learned.All() {
-			hints.Copy(lits)
 			s.Delete(lits)
 		}
-	}
-	simplifier := p.simplifier
-	p.start(&s.job, func() { s.result = simplifier.Run(in) })
+	})
 	p.simplification = s
 }
 

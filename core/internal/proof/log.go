@@ -57,8 +57,9 @@ type step struct {
 type Log struct {
 	text  bool
 	steps [shards][]step
-	count int // of steps
-	last  int // 1 + the shard of the last step, or 0 if that is unknown
+	local []line // the steps that are not counted
+	count int    // of steps
+	last  int    // 1 + the shard of the last step, or 0 if that is unknown
 	lines []byte
 	// refutation is the end of the line of the first empty clause, or 0.
 	refutation int
@@ -70,7 +71,7 @@ func (g *Log) clear() {
 	for i := range g.steps {
 		g.steps[i] = g.steps[i][:0]
 	}
-	g.count, g.last, g.lines, g.refutation = 0, 0, g.lines[:0], 0
+	g.count, g.last, g.local, g.lines, g.refutation = 0, 0, g.local[:0], g.lines[:0], 0
 }
 
 // Take moves another log's steps, of which none is the empty clause, to the end of g.
@@ -83,6 +84,9 @@ func (g *Log) Take(other *Log) {
 		for _, s := range steps {
 			g.push(s.tally, line{len(g.lines) + s.start, len(g.lines) + s.end})
 		}
+	}
+	for _, at := range other.local {
+		g.pushLocal(line{len(g.lines) + at.start, len(g.lines) + at.end})
 	}
 	g.lines, g.last = append(g.lines, other.lines...), 0
 	other.clear()
@@ -117,8 +121,7 @@ func (g *Log) record(names Names, lits []cnf.Lit, copies int32) {
 	if g.merge(t) {
 		return
 	}
-	// A literal takes at most a sign, ten digits and a space.
-	g.lines = flat.Reserve(g.lines, 12*len(lits)+4)
+	g.lines = flat.Reserve(g.lines, stepBytes(lits))
 	g.lines = appendStep(g.lines, g.text, names, lits, copies < 0)
 	g.push(t, line{start, len(g.lines)})
 	if len(lits) == 0 && g.refutation == 0 {
@@ -126,32 +129,39 @@ func (g *Log) record(names Names, lits []cnf.Lit, copies int32) {
 	}
 }
 
+// stepBytes bounds the length of a step. A literal takes at most a sign, ten digits and a space.
+func stepBytes(lits []cnf.Lit) int { return 12*len(lits) + 4 }
+
 func appendStep(b []byte, text bool, names Names, lits []cnf.Lit, deletion bool) []byte {
+	b = beginStep(b, text, deletion)
+	for _, l := range lits {
+		b = appendLit(b, text, names.Lit(l))
+	}
+	return endStep(b, text)
+}
+
+func beginStep(b []byte, text, deletion bool) []byte {
+	switch {
+	case text && deletion:
+		return append(b, "d "...)
+	case text:
+		return b
+	case deletion:
+		return append(b, 'd')
+	}
+	return append(b, 'a')
+}
+
+func appendLit(b []byte, text bool, name dimacs.Lit) []byte {
 	if text {
-		return appendText(b, names, lits, deletion)
+		return append(strconv.AppendInt(b, int64(name), 10), ' ')
 	}
-	return appendBinary(b, names, lits, deletion)
+	return binary.AppendUvarint(b, uint64(2*name.Var())|uint64(uint32(name)>>31))
 }
 
-func appendText(b []byte, names Names, lits []cnf.Lit, deletion bool) []byte {
-	if deletion {
-		b = append(b, "d "...)
-	}
-	for _, l := range lits {
-		b = append(strconv.AppendInt(b, int64(names.Lit(l)), 10), ' ')
-	}
-	return append(b, "0\n"...)
-}
-
-func appendBinary(b []byte, names Names, lits []cnf.Lit, deletion bool) []byte {
-	kind := byte('a')
-	if deletion {
-		kind = 'd'
-	}
-	b = append(b, kind)
-	for _, l := range lits {
-		name := names.Lit(l)
-		b = binary.AppendUvarint(b, uint64(2*name.Var())|uint64(uint32(name)>>31))
+func endStep(b []byte, text bool) []byte {
+	if text {
+		return append(b, "0\n"...)
 	}
 	return append(b, 0)
 }

@@ -11,6 +11,7 @@ type Preface struct {
 	writer *Writer
 	names  Names
 	lits   []cnf.Lit
+	ended  bool
 }
 
 // NewPreface returns nil if there is no proof. Pre: no step has been submitted.
@@ -48,11 +49,12 @@ func (p *Preface) write(lits []cnf.Lit, deletion bool) {
 	}
 }
 
-// End lets the other steps follow. It must come before the Writer's Flush.
+// End lets the other steps follow. It must come before the Writer's Flush, and only its first call counts.
 func (p *Preface) End() {
-	if p == nil {
+	if p == nil || p.ended {
 		return
 	}
+	p.ended = true
 	go p.writer.drain(false)
 	p.writer.mu.Lock()
 	defer p.writer.mu.Unlock()

@@ -179,7 +179,7 @@ func (w *Writer) nextBatch(all bool) bool {
 // write passes on the kept steps of one of the batch's logs, in their order.
 func (w *Writer) write(index int) {
 	g := &w.batch[index]
-	w.kept = w.kept[:0]
+	w.kept = append(w.kept[:0], g.local...)
 	for shard := range w.counters {
 		c := &w.counters[shard]
 		w.kept = append(w.kept, c.kept[c.ends[index]:c.ends[index+1]]...)

@@ -207,3 +207,32 @@ func TestTakenStepsFollowTheLogsOwnInOrder(t *testing.T) {
 		t.Errorf("%q, want %q", got, want)
 	}
 }
+
+func TestLocalStepsPassUncounted(t *testing.T) {
+	x := LocalVar(77).Pos()
+	steps := func(p *Prover) {
+		p.Add(clause(a, b))
+		p.AddLocal(clause(a, b))
+		p.AddLocal(clause(x.Not(), a))
+		p.DeleteLocal(clause(a, b))
+		p.DeleteLocal(clause(x))
+		p.Delete(clause(a, b))
+		later := Prover{Log: &Log{text: true}, Names: names}
+		later.DeleteLocal(clause(x.Not(), a))
+		p.Log.Take(later.Log)
+		p.Add(nil)
+		p.AddLocal(clause(x))
+	}
+	if got, want := written(t, true, steps), "10 63 0\n10 63 0\n-77 10 0\nd 10 63 0\nd 10 63 0\nd -77 10 0\n0\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+
+	w := NewWriter(io.Discard, false)
+	p := Prover{Log: w.NewLog(), Names: names}
+	for name := range dimacs.Lit(100_000) {
+		p.AddLocal(clause(LocalVar(100+name).Pos(), a))
+	}
+	if w.Submit(p.Log); w.Flush() != nil || w.Bytes() > 1<<10 {
+		t.Errorf("the writer holds %d bytes, and has the error %v", w.Bytes(), w.Err())
+	}
+}

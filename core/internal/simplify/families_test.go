@@ -64,9 +64,19 @@ type textProof struct {
 	last  dimacs.Lit
 }
 
-func (p *textProof) name(l cnf.Lit) dimacs.Lit { return p.names[l.Var()] * (1 - 2*dimacs.Lit(l&1)) }
-func (p *textProof) AddVar(cnf.Var)            { p.last++; p.names = append(p.names, p.last) }
-func (p *textProof) Delete(lits []cnf.Lit)     { p.WriteString("d "); p.Add(lits) }
+func (p *textProof) name(l cnf.Lit) dimacs.Lit {
+	sign := 1 - 2*dimacs.Lit(l&1)
+	if l.Var() >= firstLocal {
+		return dimacs.Lit(l.Var()-firstLocal) * sign
+	}
+	return p.names[l.Var()] * sign
+}
+
+func (p *textProof) LocalVar() cnf.Var          { p.last++; return firstLocal + cnf.Var(p.last) }
+func (p *textProof) AddLocal(lits []cnf.Lit)    { p.Add(lits) }
+func (p *textProof) DeleteLocal(lits []cnf.Lit) { p.Delete(lits) }
+func (p *textProof) AddVar(cnf.Var)             { p.last++; p.names = append(p.names, p.last) }
+func (p *textProof) Delete(lits []cnf.Lit)      { p.WriteString("d "); p.Add(lits) }
 
 func (p *textProof) Add(lits []cnf.Lit) {
 	for _, l := range lits {

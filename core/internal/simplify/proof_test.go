@@ -12,25 +12,69 @@ type step struct {
 	deletion bool
 	lits     clause
 	newVar   cnf.Var
+	local    bool
 }
 
 // recorder is a Prover that keeps the steps.
 type recorder []step
 
-func (r *recorder) Add(lits []cnf.Lit)    { *r = append(*r, step{lits: slices.Clone(lits)}) }
-func (r *recorder) Delete(lits []cnf.Lit) { *r = append(*r, step{true, slices.Clone(lits), 0}) }
-func (r *recorder) AddVar(v cnf.Var)      { *r = append(*r, step{newVar: v}) }
+func (r *recorder) Add(lits []cnf.Lit) { *r = append(*r, step{lits: slices.Clone(lits)}) }
+func (r *recorder) Delete(lits []cnf.Lit) {
+	*r = append(*r, step{deletion: true, lits: slices.Clone(lits)})
+}
+func (r *recorder) AddVar(v cnf.Var) { *r = append(*r, step{newVar: v}) }
+
+// firstLocal is above the variables of any run in these tests.
+const firstLocal cnf.Var = 1 << 20
+
+func (r *recorder) AddLocal(lits []cnf.Lit) {
+	*r = append(*r, step{lits: slices.Clone(lits), local: true})
+}
+func (r *recorder) DeleteLocal(lits []cnf.Lit) {
+	*r = append(*r, step{deletion: true, lits: slices.Clone(lits), local: true})
+}
+
+func (r *recorder) LocalVar() cnf.Var {
+	v := firstLocal + cnf.Var(len(*r))
+	r.AddVar(v)
+	return v
+}
+
+// withLocalsLast numbers the local variables on from the run's last, and returns how many there are.
+func withLocalsLast(vars int, steps recorder) (renamed recorder, locals int) {
+	for _, s := range steps {
+		if s.newVar != 0 && s.newVar < firstLocal {
+			vars++
+		}
+	}
+	names := map[cnf.Var]cnf.Var{}
+	for _, s := range steps {
+		if s.newVar >= firstLocal {
+			names[s.newVar] = cnf.Var(vars + len(names) + 1)
+			continue
+		}
+		s.lits = slices.Clone(s.lits)
+		for i, l := range s.lits {
+			if s.local && l.Var() >= firstLocal {
+				s.lits[i] = names[l.Var()].Pos() | l&1
+			}
+		}
+		renamed = append(renamed, s)
+	}
+	return renamed, len(names)
+}
 
 // checker replays DRAT naively.
 type checker struct {
 	vars     int
+	room     int      // the highest variable of any step
 	borrowed []clause // not the simplifier's to delete
 	owned    []clause
 }
 
 // rup reports whether unit propagation refutes the clause's negation.
 func (k *checker) rup(c clause) bool {
-	isFalse := make([]bool, 2*k.vars+2)
+	isFalse := make([]bool, 2*k.room+2)
 	for _, l := range c {
 		if isFalse[l.Not()] {
 			return true
@@ -80,7 +124,14 @@ func (k *checker) take(c clause) bool {
 }
 
 func replay(in Input, steps recorder, deleting bool) (*checker, error) {
+	steps, locals := withLocalsLast(in.Vars, steps)
 	k := &checker{vars: in.Vars, borrowed: unflatten(in.Learned), owned: unflatten(in.Clauses)}
+	k.room = in.Vars + locals
+	for _, s := range steps {
+		if s.newVar != 0 {
+			k.room++
+		}
+	}
 	for _, l := range in.Units {
 		k.owned = append(k.owned, clause{l})
 	}
@@ -92,7 +143,7 @@ func replay(in Input, steps recorder, deleting bool) (*checker, error) {
 				return nil, fmt.Errorf("step %d announces variable %d out of turn", i, s.newVar)
 			}
 		case s.deletion:
-			if len(s.lits) < 2 || deleting && !k.take(s.lits) {
+			if len(s.lits) < 2 || (deleting || s.local) && !k.take(s.lits) {
 				return nil, fmt.Errorf("step %d may not delete %v", i, s.lits)
 			}
 		default:

@@ -115,7 +115,7 @@ func (n *network) countCliques(graph *store.Graph) bool {
 // guessed come with a check, which reports whether one holds over some edges.
 func (n *network) refuteIfShort(counter *uint64, holds func(s supply) bool) {
 	v := n.findViolator()
-	if v == nil || n.Proof.Wanted() && v.counterVars() > mostCounterVars {
+	if v == nil {
 		return
 	}
 	if holds != nil {
@@ -125,6 +125,9 @@ func (n *network) refuteIfShort(counter *uint64, holds func(s supply) bool) {
 				return
 			}
 		}
+	}
+	if n.Proof.Wanted() && !n.MayRefute(v.steps()) {
+		return
 	}
 	*counter++
 	if n.Proof.Wanted() {

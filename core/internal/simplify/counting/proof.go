@@ -18,8 +18,8 @@ import (
 // So the steps number about the demands times the open supplies times the bound:
 // cubic for the pigeonhole principle, and far less for a sparse graph.
 
-// mostCounterVars bounds a proof, which has about a dozen steps for each.
-const mostCounterVars = 20_000_000
+// stepsPerVar is about the steps that a variable of the counter takes, with its definition.
+const stepsPerVar = 8
 
 // column is a supply during the proof.
 type column struct {
@@ -31,7 +31,33 @@ type column struct {
 	rank     int     // in the counter
 }
 
-// counterVars estimates the variables that the proof defines.
+// steps estimates the size of the proof. Besides the counter, it has a lemma for each small
+// subset of a supply or a demand.
+func (v *violator) steps() uint64 {
+	total := stepsPerVar * float64(v.counterVars())
+	for _, s := range v.supplies {
+		total += smallSubsets(len(s.edges), s.capacity) + stepsPerVar*float64(len(s.edges)*s.capacity)
+		if slices.ContainsFunc(s.edges, func(id edgeID) bool { return v.edges[id].guard != 0 }) {
+			total += smallSubsets(len(s.edges), 2)
+		}
+	}
+	for _, id := range v.order {
+		total += smallSubsets(len(v.edgesOf(v.demands[id])), v.demands[id].need-1)
+	}
+	return uint64(min(total, 1<<62))
+}
+
+// smallSubsets counts the subsets of a set of n that have at most k members.
+func smallSubsets(n, k int) float64 {
+	total, ofSize := 1.0, 1.0
+	for size := 1; size <= min(k, n); size++ {
+		ofSize = ofSize * float64(n-size+1) / float64(size)
+		total += ofSize
+	}
+	return total
+}
+
+// counterVars estimates the variables that the counter needs.
 func (v *violator) counterVars() (total int64) {
 	left := make([]int, len(v.supplies))
 	open, bound := 0, 0

@@ -36,6 +36,7 @@ func plus(large, small *number, most int) *number {
 }
 
 // writer writes the steps of a refutation, in which constants may stand for literals.
+// All its steps and variables are local, so the proof's length costs no memory.
 type writer struct {
 	*store.Formula
 	clause []cnf.Lit
@@ -56,7 +57,7 @@ func (w *writer) add(lits ...cnf.Lit) {
 	if len(w.clause) == 0 {
 		w.Refute()
 	}
-	w.Proof.Add(w.clause)
+	w.Proof.AddLocal(w.clause)
 }
 
 // byCases adds a clause that is RUP once some numbers have values.
@@ -102,7 +103,7 @@ func (w *writer) defineDigit(n *number) {
 	value := len(n.digits) + 1
 	w.atLeast(n.large, min(value, n.large.most))
 	w.atLeast(n.small, min(value, n.small.most))
-	digit := w.AddVar().Pos()
+	digit := w.Proof.LocalVar().Pos()
 	for part := range min(value, n.small.most) + 1 {
 		w.add(digit, w.atLeast(n.small, part).Not(), w.atLeast(n.large, value-part).Not())
 	}

@@ -17,7 +17,14 @@ import (
 // all matrices may exceed it by the formula's size.
 const mostLinks = 1 << 21
 
-type component struct{ closed bool }
+// linkBytes is about what such a variable and its clauses take, in the run and in the result.
+const linkBytes = 400
+
+type component struct {
+	closed bool
+	// spare is how many more summands its long sums may have before the search has to pay for their proofs.
+	spare int
+}
 
 // findComponents numbers the components from 1.
 func (s *system) findComponents() {
@@ -49,7 +56,7 @@ func (s *system) findComponents() {
 				}
 			}
 		}
-		s.components = append(s.components, component{closed})
+		s.components = append(s.components, component{closed, freeRepeats*len(queue) + freeSummands})
 	}
 }
 
@@ -81,14 +88,16 @@ func (s *system) hasClause(lits []cnf.Lit) bool {
 	return slices.ContainsFunc(constraints, func(c uint32) bool { return s.parity(c).has(lits) })
 }
 
-func (s *system) isClosed(c uint32) bool { return s.components[s.constraints[c].component].closed }
+func (s *system) componentWith(c uint32) *component { return &s.components[s.constraints[c].component] }
+
+func (s *system) isClosed(c uint32) bool { return s.componentWith(c).closed }
 
 func (s *system) componentOf(m *matrix) *component {
-	return &s.components[s.constraints[s.joins[m.joins[0]].members[0]].component]
+	return s.componentWith(s.joins[m.joins[0]].members[0])
 }
 
 func (s *system) removeClosed() {
-	room := mostLinks + s.Words()
+	room := s.Fitting(mostLinks+s.Words(), linkBytes)
 	for _, m := range s.matrices {
 		if k := s.componentOf(m); k.closed {
 			links := m.links()

@@ -8,7 +8,8 @@
 // pivot, which the free ones determine.
 //
 // A component that shares no variable with other clauses is removed (closed.go). In
-// the others, the units and equivalences are found (implied.go) and proved (sum.go).
+// the others, the units and equivalences are found (implied.go) and proved (sum.go),
+// as far as their proofs are worth writing (derive.go).
 package gauss
 
 import "github.com/trigsat/trigsat/core/internal/simplify/store"

@@ -2,6 +2,7 @@ package gauss
 
 import (
 	"container/heap"
+	"iter"
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -56,6 +57,22 @@ func (s *system) signatures() []uint64 {
 // concludeImplied fixes the units, and then equates what they leave.
 func (s *system) concludeImplied() {
 	signatures := s.signatures()
+	candidates := s.candidates(signatures)
+	if s.Proof.Wanted() {
+		s.ForProof(func() { s.weigh(candidates) })
+	}
+	// This literal of a variable is false in the solution of the lowest bit.
+	lit := func(v cnf.Var) cnf.Lit { return v.Pos() ^ cnf.Lit(signatures[v]&1) }
+	for vars := range candidates {
+		if len(vars) == 1 || !s.equateIfTied(lit(vars[0]), lit(vars[1])) {
+			s.conclude(vars)
+		}
+	}
+}
+
+// candidates yields the active variables that seem to be fixed, and then the pairs that seem
+// to be equivalent, each in the same buffer.
+func (s *system) candidates(signatures []uint64) iter.Seq[[]cnf.Var] {
 	var open []cnf.Var
 	for v := range cnf.Var(len(signatures)) {
 		if len(s.holding(v)) > 0 && !s.isClosed(s.holding(v)[0]) {
@@ -63,21 +80,25 @@ func (s *system) concludeImplied() {
 		}
 	}
 	s.Tick(len(signatures) / 8)
-	for _, v := range open {
-		if signatures[v] <= 1 && s.Active(v) {
-			s.conclude(v)
+	return func(yield func([]cnf.Var) bool) {
+		buffer := make([]cnf.Var, 0, 2)
+		for _, v := range open {
+			if signatures[v] <= 1 && s.Active(v) && !yield(append(buffer, v)) {
+				return
+			}
 		}
-	}
-	first := make(map[uint64]cnf.Var, len(open))
-	for _, v := range open {
-		s.Tick(2)
-		if !s.Active(v) || signatures[v] <= 1 {
-			continue
-		}
-		if twin, ok := first[signatures[v]>>1]; !ok {
-			first[signatures[v]>>1] = v
-		} else if s.Flags[v]&s.Flags[twin]&store.Frozen == 0 || s.unrelated(v, twin) {
-			s.conclude(twin, v)
+		first := make(map[uint64]cnf.Var, len(open))
+		for _, v := range open {
+			s.Tick(2)
+			if !s.Active(v) || signatures[v] <= 1 {
+				continue
+			}
+			twin, ok := first[signatures[v]>>1]
+			if !ok {
+				first[signatures[v]>>1] = v
+			} else if (s.Flags[v]&s.Flags[twin]&store.Frozen == 0 || s.unrelated(v, twin)) && !yield(append(buffer, twin, v)) {
+				return
+			}
 		}
 	}
 }
@@ -90,19 +111,25 @@ func (s *system) unrelated(a, b cnf.Var) bool {
 
 // conclude derives the sum of one or two variables, if the system has it and the
 // budget allows. A proof pays for itself, as far as a budget can be earned.
-func (s *system) conclude(vars ...cnf.Var) {
+func (s *system) conclude(vars []cnf.Var) {
 	s.earn(summandTicks)
 	if !s.WithinBudget() {
 		return
 	}
 	summands := s.summandsOf(vars)
+	if s.unpaid > 0 && len(summands) > s.unpaid/2 && !s.isFree(summands) {
+		return // It would hardly be paid for either.
+	}
 	cost := summandTicks * uint64(len(summands))
 	s.earn(2 * cost)
 	if len(summands) == 0 || s.Ticks+cost > s.Limit {
 		return
 	}
+	total, ok := s.derive(summands, vars)
+	if !ok {
+		return
+	}
 	s.Stats.Linear++
-	total := s.prove(summands)
 	l := total.vars[0].Neg()
 	if total.odd {
 		l = l.Not()
@@ -115,21 +142,22 @@ func (s *system) conclude(vars ...cnf.Var) {
 	s.Propagate()
 }
 
-// earn stops at a sum that does not follow the formula's size, since the variables
-// of the proofs take memory until the run ends.
+// equateIfTied takes an equivalence that two binary clauses state, and so needs no proof.
+// A miter's fixed output leaves one.
+func (s *system) equateIfTied(a, b cnf.Lit) bool {
+	if !s.HasBinary(a.Not(), b) || !s.HasBinary(a, b.Not()) {
+		return false
+	}
+	s.Stats.Linear++
+	s.Equate(a, b)
+	return true
+}
+
+// earn stops at a sum that does not follow the formula's size, which bounds a run's proofs.
 func (s *system) earn(ticks uint64) {
 	ticks = min(ticks, 2*linearTicks-s.earned)
 	s.earned += ticks
 	s.Reward(ticks)
-}
-
-// refute ends the run, given constraints whose sum is 0 = 1.
-func (s *system) refute(summands []uint32) {
-	s.Stats.Linear++
-	if s.Proof.Wanted() {
-		s.prove(summands)
-	}
-	s.Refute()
 }
 
 // earliest is a heap of places in pivots.
@@ -200,35 +228,4 @@ func (s *system) cancelPairs(list []uint32) []uint32 {
 		delete(odd, c)
 		return !keep
 	})
-}
-
-// prove derives a sum of constraints that has two variables at most.
-func (s *system) prove(summands []uint32) parity {
-	var leaves []cnf.Var
-	leafOf := map[cnf.Var]int{}
-	for _, c := range summands {
-		for _, v := range s.parity(c).vars {
-			s.Tick(2)
-			if _, ok := leafOf[v]; !ok {
-				leafOf[v] = len(leaves)
-				leaves = append(leaves, v)
-			}
-		}
-	}
-	sum := newSumProof(s.Formula, leaves)
-	var places []int
-	for _, c := range summands {
-		p := s.parity(c)
-		if s.constraints[c].unwritten {
-			sum.write(p, nil)
-			s.constraints[c].unwritten = false
-		}
-		places = places[:0]
-		for _, v := range p.vars {
-			places = append(places, leafOf[v])
-		}
-		slices.Sort(places)
-		sum.add(p, places)
-	}
-	return sum.total()
 }

@@ -15,6 +15,9 @@ import (
 // size, which bounds the work too. The other parts wait for a later run.
 const mostWords = 1 << 22
 
+// wordBytes is what a word of a matrix counts for, so that the matrices take half of the spare memory.
+const wordBytes = 16
+
 // matrix is a part. In a row, bit 0 is the right-hand side, the columns follow, and
 // the joins begin at a new word.
 type matrix struct {
@@ -105,6 +108,7 @@ func (s *system) reduce(m *matrix) bool {
 		if pivot < 0 {
 			if row[0] == 1 {
 				s.refute(s.appendMembers(nil, m, row))
+				return false
 			}
 			continue
 		}

@@ -28,6 +28,7 @@ type system struct {
 	places   []place // by variable
 
 	earned uint64 // ticks
+	unpaid int    // the length of the last sum that was left out for the size of its proof, or 0
 }
 
 // constraint is a parity whose variables are a piece of vars.
@@ -61,7 +62,7 @@ type join struct {
 }
 
 func extract(f *store.Formula) *system {
-	s := &system{Formula: f, room: mostWords + f.Words()}
+	s := &system{Formula: f, room: f.Fitting(mostWords+f.Words(), wordBytes)}
 	store.Own(f, &s.vars)
 	store.Own(f, &s.constraints)
 	for lits := range gates.Parities(f, 3, gates.LongestParity) {

@@ -75,8 +75,9 @@ func linearize(f *store.Formula) (definitions int) {
 		}
 		for lits := range p.clauses(&f.Scratch) {
 			f.Tick(1 << len(cases))
-			f.Proof.Split(cases, lits...)
+			f.Proof.SplitLocally(cases, lits)
 			f.Add(lits...)
+			f.Proof.Unsplit(cases, lits)
 		}
 		for _, c := range r.clauses {
 			f.Remove(c)

@@ -51,6 +51,7 @@ type Formula struct {
 
 	Classes       Classes
 	substitutions []substitution
+	postponement  *postponement // set if that is how the run ends
 
 	Scratch []cnf.Lit // one clause under construction
 }
@@ -233,20 +234,31 @@ func (f *Formula) TakeDue(flag VarFlags) []bool {
 
 // LacksBinary reports whether a short search shows the clause to be absent.
 func (f *Formula) LacksBinary(a, b cnf.Lit) bool {
+	found, sure := f.findBinary(a, b)
+	return sure && !found
+}
+
+// HasBinary reports whether a short search finds the clause.
+func (f *Formula) HasBinary(a, b cnf.Lit) bool {
+	found, _ := f.findBinary(a, b)
+	return found
+}
+
+func (f *Formula) findBinary(a, b cnf.Lit) (found, sure bool) {
 	const longest = 200
 	if f.Counts[a] > f.Counts[b] {
 		a, b = b, a
 	}
 	if f.Counts[a] > longest {
-		return false
+		return false, false
 	}
 	for _, c := range f.ClausesOf(a) {
 		f.Tick(1)
 		if f.Size(c) == 2 && f.Other(c, a) == b {
-			return false
+			return true, true
 		}
 	}
-	return true
+	return false, true
 }
 
 // AddVar announces a variable that has no clauses yet.

@@ -23,6 +23,12 @@ type Input struct {
 	AddVars bool
 	// KeepRemoved leaves the clauses of Result.Removed in the proof.
 	KeepRemoved bool
+	// MayPostpone says that the search goes on and further runs follow, so that a
+	// refutation with a long proof may wait for one of them.
+	MayPostpone bool
+	// Memory is the bytes that a technique may take beyond what follows the formula's size.
+	// 0 is no limit.
+	Memory int64
 	// Proof takes the steps. May be nil.
 	Proof Prover
 	// Pace is told the ticks since its last call, and returns false to stop
@@ -38,4 +44,11 @@ type Prover interface {
 	Delete(lits []cnf.Lit)
 	// AddVar announces Vars+1, Vars+2 and so on, each before its first use.
 	AddVar(v cnf.Var)
+
+	// A local clause serves one derivation, and is not empty. Its deletion must take
+	// effect at once, so that the prover keeps nothing of it.
+	AddLocal(lits []cnf.Lit)
+	DeleteLocal(lits []cnf.Lit)
+	// LocalVar returns a new variable for local clauses, outside the run's numbering.
+	LocalVar() cnf.Var
 }

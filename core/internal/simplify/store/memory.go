@@ -29,6 +29,15 @@ func (m *meter) fit(n int) {
 	}
 }
 
+// Fitting returns how many items of some bytes a technique may hold beyond what
+// follows the formula's size, up to most.
+func (f *Formula) Fitting(most, bytes int) int {
+	if f.In.Memory == 0 {
+		return most
+	}
+	return int(min(int64(most), f.In.Memory/int64(bytes)))
+}
+
 // Grown returns s with room for n more elements.
 func Grown[T any](f *Formula, s []T, n int) []T {
 	if len(s)+n <= cap(s) {

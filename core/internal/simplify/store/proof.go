@@ -11,7 +11,7 @@ type Proof struct {
 }
 
 // Wanted reports whether steps are written. Ticks and results must not depend on it,
-// unless a refutation is given up because its proof would be too large.
+// unless a conclusion is postponed or given up for the size of its proof.
 func (p *Proof) Wanted() bool { return p.out != nil }
 
 // Add adds a clause that is RUP, or RAT on its first literal.
@@ -38,27 +38,56 @@ func (p *Proof) Lemma(lits ...cnf.Lit) {
 	}
 }
 
-// Split makes a clause RUP, given that it is under each assignment to some
-// other variables.
-func (p *Proof) Split(cases []cnf.Lit, lits ...cnf.Lit) {
-	if !p.Wanted() {
-		return
+// AddLocal adds a clause that only the derivation in hand needs. It is not empty, and may
+// have local variables. Unlike a lemma it takes no memory.
+func (p *Proof) AddLocal(lits []cnf.Lit) {
+	if p.Wanted() {
+		p.copied = append(p.copied[:0], lits...)
+		p.out.AddLocal(p.copied)
 	}
-	// With a variable's positive literal added the clause is a lemma, which
-	// leaves the other case to unit propagation.
-	p.longer = append(p.longer[:0], lits...)
-	p.splitLonger(cases)
 }
 
-func (p *Proof) splitLonger(cases []cnf.Lit) {
+// DeleteLocal deletes a local clause at once, unless it is a unit.
+func (p *Proof) DeleteLocal(lits []cnf.Lit) {
+	if p.Wanted() && len(lits) > 1 {
+		p.copied = append(p.copied[:0], lits...)
+		p.out.DeleteLocal(p.copied)
+	}
+}
+
+// LocalVar returns a new variable that only local clauses may have. Pre: steps are wanted.
+func (p *Proof) LocalVar() cnf.Var { return p.out.LocalVar() }
+
+// Split makes a clause RUP with lemmas, given that it is under each assignment to some
+// other variables.
+func (p *Proof) Split(cases []cnf.Lit, lits ...cnf.Lit) {
+	p.split(cases, lits, func(lemma []cnf.Lit) { p.Lemma(lemma...) })
+}
+
+// SplitLocally is Split with local clauses.
+func (p *Proof) SplitLocally(cases, lits []cnf.Lit) { p.split(cases, lits, p.AddLocal) }
+
+// Unsplit deletes what SplitLocally has added.
+func (p *Proof) Unsplit(cases, lits []cnf.Lit) { p.split(cases, lits, p.DeleteLocal) }
+
+func (p *Proof) split(cases, lits []cnf.Lit, step func([]cnf.Lit)) {
+	if p.Wanted() {
+		p.longer = append(p.longer[:0], lits...)
+		p.splitLonger(cases, step)
+	}
+}
+
+// splitLonger takes a step for the clause with a variable's positive literal added, which
+// leaves the other case to unit propagation.
+func (p *Proof) splitLonger(cases []cnf.Lit, step func([]cnf.Lit)) {
 	if len(cases) == 0 {
 		return
 	}
 	last := len(p.longer)
 	p.longer = append(p.longer, cases[0])
-	p.splitLonger(cases[1:])
-	p.Lemma(p.longer...)
+	p.splitLonger(cases[1:], step)
+	step(p.longer)
 	p.longer[last] = cases[0].Not()
-	p.splitLonger(cases[1:])
+	p.splitLonger(cases[1:], step)
 	p.longer = p.longer[:last]
 }

@@ -14,6 +14,9 @@ type Result struct {
 	// TooLarge says that the formula outgrew 32-bit references. Nothing else is set,
 	// and the deletions so far must not take effect.
 	TooLarge bool
+	// Postponed says that a refutation waits for the search. Unchanged is set, Clauses is
+	// empty, and the deletions so far must not take effect.
+	Postponed bool
 	// Vars is the highest new variable. The variables keep their order.
 	Vars int
 	// Clauses are in the new numbering, and none is a unit.

@@ -14,35 +14,46 @@ type State struct {
 	History History
 	// Longest is the most elements that an array may have; 0 is all that 32 bits allow.
 	Longest int64
+
+	postponement *postponement
 }
 
 // History is what one run leaves for the next, in the result's numbering.
 type History struct {
-	Runs     int
-	Bound    int                 // clauses that an elimination may add
-	Subsumed int                 // clauses that an unfinished pass of subsumption has covered
-	clauses  int                 // in the last result
-	due      []VarFlags          // by variable; never changed in place
-	progress map[string]progress // by technique
+	Runs      int
+	Bound     int                 // clauses that an elimination may add
+	Subsumed  int                 // clauses that an unfinished pass of subsumption has covered
+	searched  uint64              // ticks, before all runs so far
+	paidSteps uint64              // of the proof, that those ticks have paid for
+	clauses   int                 // in the last result
+	due       []VarFlags          // by variable; never changed in place
+	progress  map[string]progress // by technique
 }
 
 // Run loads a formula, lets schedule simplify it, and builds the result. Once
 // Pace has returned false, it returns nil and only the statistics have changed.
 func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
+	if s.postponement != nil && !s.postponement.resume(&in) {
+		return postponedResult()
+	}
+	s.postponement = nil
 	f := &Formula{In: in, Opts: &s.Options, Stats: &s.Stats, History: s.History}
 	f.pace, f.Proof.out, f.longest = in.Pace, in.Proof, s.Longest
+	f.History.searched += in.SearchTicks
 	f.History.progress = map[string]progress{}
 	maps.Copy(f.History.progress, s.History.progress)
 	defer f.release()
 	defer func() {
 		s.Stats.Runs++
-		s.Stats.Ticks += f.Ticks
+		s.Stats.Ticks += f.Ticks + f.proofTicks
 		switch cause := recover(); cause {
 		case nil, stopped:
 		case refuted:
 			result = &Result{Unsat: true}
 		case overflowed:
 			result = &Result{TooLarge: true}
+		case postponed:
+			result, s.postponement = postponedResult(), f.postponement
 		default:
 			panic(cause)
 		}
