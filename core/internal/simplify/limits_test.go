@@ -3,6 +3,7 @@ package simplify
 // Tests of what the techniques leave undone for the size of a proof or for memory.
 
 import (
+	"runtime"
 	"slices"
 	"testing"
 
@@ -118,6 +119,24 @@ func TestGaussStaysWithinItsMemory(t *testing.T) {
 		if res.Unsat || (res.Vars == 0) != solved {
 			t.Errorf("within %d bytes: %d variables are left", memory, res.Vars)
 		}
+	}
+}
+
+// Vivification moves its watches from list to list, and the array of the lists grows with that.
+func TestTechniqueEndsWhenItsArraysOutgrowTheMemory(t *testing.T) {
+	p := fromRecipe(gen.CutXORSystem(1, 200, 100, 50, 4, true))
+	allocated := func(memory int64) uint64 {
+		s := New(only(t, "vivify-irredundant"))
+		s.state.History.Runs = 1
+		in := Input{Vars: p.vars, Clauses: p.flat(), SearchTicks: 1e8, Memory: memory}
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		s.Run(in)
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	if free, tight := allocated(0), allocated(1); 3*tight > 2*free {
+		t.Errorf("%d bytes with no limit, and %d with no spare memory", free, tight)
 	}
 }
 

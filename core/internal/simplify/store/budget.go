@@ -49,8 +49,8 @@ type budget struct {
 	progress progress
 }
 
-// WithinBudget reports whether the technique in hand may go on.
-func (f *Formula) WithinBudget() bool { return f.Ticks < f.Limit }
+// WithinBudget reports whether the technique in hand has ticks and memory to go on.
+func (f *Formula) WithinBudget() bool { return f.Ticks < f.Limit && f.room >= 0 }
 
 // Allow sets the limit to some ticks from now.
 func (f *Formula) Allow(ticks uint64) { f.Limit = f.Ticks + ticks }
@@ -90,7 +90,7 @@ func (f *Formula) grant(t Technique) uint64 {
 func (f *Formula) spend(t Technique, b budget) progress {
 	start := f.Ticks
 	defer func() { *t.Ticks += f.Ticks - start }() // also if the run ends here
-	f.budget = b
+	f.budget, f.room = b, f.roomToGrow()
 	useful := t.Apply(f)
 	f.releaseOwned()
 	f.Propagate()

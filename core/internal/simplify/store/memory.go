@@ -38,6 +38,15 @@ func (f *Formula) Fitting(most, bytes int) int {
 	return int(min(int64(most), f.In.Memory/int64(bytes)))
 }
 
+// roomToGrow returns the bytes of larger arrays after which a technique's budget ends.
+// The estimate of a run allows for about the arena's size.
+func (f *Formula) roomToGrow() int64 {
+	if f.In.Memory == 0 {
+		return math.MaxInt64
+	}
+	return f.In.Memory + flat.Bytes(f.words)
+}
+
 // Grown returns s with room for n more elements.
 func Grown[T any](f *Formula, s []T, n int) []T {
 	if len(s)+n <= cap(s) {
@@ -54,7 +63,7 @@ func moved[T any](m *meter, s []T, more int) []T {
 	for at := 0; at < len(s); at += piece {
 		m.Tick(copy(larger[at:], s[at:min(at+piece, len(s))]) / 8)
 	}
-	m.outgrown = append(m.outgrown, flat.Memory(s))
+	m.outgrown, m.room = append(m.outgrown, flat.Memory(s)), m.room-flat.Bytes(larger)
 	return larger
 }
 

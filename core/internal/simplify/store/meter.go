@@ -22,6 +22,7 @@ type meter struct {
 	pace       func(ticks uint64) bool
 	longest    int64 // the most elements that an array may have; 0 is all that 32 bits allow
 
+	room     int64    // the bytes of larger arrays that the technique in hand may still move to
 	outgrown [][]byte // arrays that have moved, whose stale copies may be read until garbage is collected
 	owned    []func() // each releases an array of the technique in hand
 }

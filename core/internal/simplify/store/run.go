@@ -59,6 +59,7 @@ func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 		}
 	}()
 	f.load()
+	f.room = f.roomToGrow()
 	schedule(f)
 	finished := f.result()
 	f.remember(finished)
