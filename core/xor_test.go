@@ -134,3 +134,20 @@ func TestProofRefusesXORs(t *testing.T) {
 	}
 	wantModel(t, s, formulaOf([]core.Lit{1}))
 }
+
+// The first call is stopped when it has added some pieces of the constraint.
+func TestXORThatIsCutInTwoCallsKeepsItsMeaning(t *testing.T) {
+	const vars = 10_001
+	f, lits := formulaOf(), make([]core.Lit, vars)
+	for i := range lits {
+		lits[i] = core.Lit(i + 1)
+	}
+	f.AddXOR(lits...)
+	for polls := range 8 {
+		s := loadXORs(t, core.Options{Workers: 1}, f)
+		_, _ = s.Solve(gen.CancelledAfter(patient(t), polls)) // Whether it gets to an answer does not matter.
+		if solve(t, s, lits...) != core.Satisfiable || solve(t, s, append([]core.Lit{-1}, lits[1:]...)...) != core.Unsatisfiable {
+			t.Errorf("after %d polls the constraint is another", polls)
+		}
+	}
+}

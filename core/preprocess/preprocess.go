@@ -3,8 +3,11 @@
 package preprocess
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"iter"
+	"math"
 	"slices"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -21,27 +24,35 @@ const (
 	leastGain = 0.01
 	// creditTicks, for each literal, stands in for the search of which the techniques' efforts are shares.
 	creditTicks = 100
+	// literalBytes is about what a literal takes as it is added, if its variable is new.
+	literalBytes = 40
 )
+
+// ErrMemory says that a formula cannot be simplified within the memory limit.
+var ErrMemory = errors.New("simplifying the formula needs more than the memory limit")
 
 // Simplify returns a formula of clauses that has a model exactly if f has. The map refers to both.
 //
 // If f has a projection, the result has the same one, with the same models on those variables, and
 // all variables keep their numbers. Otherwise they are numbered afresh.
 func Simplify(ctx context.Context, f *dimacs.Formula) (*dimacs.Formula, *Map, error) {
-	work := formula.New(nil)
-	for lits := range f.All() {
-		work.Add(lits)
+	return SimplifyWithin(ctx, f, 0)
+}
+
+// SimplifyWithin is [Simplify] in about so many bytes, f included, or with no limit for 0. It
+// estimates each stage before it begins, and returns [ErrMemory] if one does not fit.
+func SimplifyWithin(ctx context.Context, f *dimacs.Formula, memory int64) (*dimacs.Formula, *Map, error) {
+	room := roomBeside(f, memory)
+	work, err := load(ctx, f, room)
+	if err == nil {
+		err = simplifyAll(ctx, work, room)
 	}
-	for lits := range f.XORs() {
-		work.AddXOR(lits)
-	}
-	for _, l := range f.Projection {
-		work.Assume(l)
-	}
-	work.ReserveNames(f.Vars)
-	work.EncodeXORs(false, 0, func() bool { return ctx.Err() != nil })
-	if err := simplifyAll(ctx, work); err != nil {
+	if err != nil {
 		return nil, nil, err
+	}
+	// The simplified formula and the map are another copy of what work holds.
+	if 2*work.Bytes() > room {
+		return nil, nil, ErrMemory
 	}
 	m := &Map{original: f, repairs: work.Repairs()}
 	m.export(work)
@@ -51,13 +62,64 @@ func Simplify(ctx context.Context, f *dimacs.Formula) (*dimacs.Formula, *Map, er
 	return m.simplified, m, nil
 }
 
-func simplifyAll(ctx context.Context, f *formula.Formula) error {
+// roomBeside returns the bytes that a formula leaves of a limit, or that a limit of 0 allows.
+func roomBeside(f *dimacs.Formula, memory int64) int64 {
+	if memory == 0 {
+		return math.MaxInt64
+	}
+	for _, lists := range []iter.Seq[[]dimacs.Lit]{f.All(), f.XORs()} {
+		for lits := range lists {
+			memory -= 4 * int64(len(lits)+1)
+		}
+	}
+	return memory
+}
+
+// load returns the formula as clauses. They may take a third of the room, since their
+// arrays move as they grow, and a simplification needs more than the rest in any case.
+func load(ctx context.Context, f *dimacs.Formula, room int64) (*formula.Formula, error) {
+	work, most := formula.New(nil), room/3
+	fits := func(lits []dimacs.Lit) bool { return work.Bytes()+literalBytes*int64(len(lits)) < most }
+	for lits := range f.All() {
+		if !fits(lits) {
+			return nil, ErrMemory
+		}
+		work.Add(lits)
+	}
+	for lits := range f.XORs() {
+		if !fits(lits) {
+			return nil, ErrMemory
+		}
+		work.AddXOR(lits)
+	}
+	if !fits(f.Projection) {
+		return nil, ErrMemory
+	}
+	for _, l := range f.Projection {
+		work.Assume(l)
+	}
+	work.ReserveNames(f.Vars)
+	work.EncodeXORs(false, most, func() bool { return ctx.Err() != nil })
+	if work.LacksXORs() {
+		return nil, cmp.Or(ctx.Err(), ErrMemory)
+	}
+	return work, nil
+}
+
+// simplifyAll leaves out the later runs if they do not fit.
+func simplifyAll(ctx context.Context, f *formula.Formula, room int64) error {
 	simplifier := simplify.New(knob.Defaults[simplify.Options]())
 	for run := 0; run < mostRuns && !f.Refuted(); run++ {
 		vars, literals := f.Vars(), f.Clauses().Literals()
+		spare := room - f.Bytes() - simplify.Estimate(vars, f.Clauses())
+		if spare <= 0 && run == 0 {
+			return ErrMemory
+		} else if spare <= 0 {
+			break
+		}
 		result := simplifier.Run(simplify.Input{
 			Vars: vars, Clauses: f.Clauses(), Frozen: f.Frozen(), AddVars: f.NamesLeft(), SearchTicks: uint64(min(run, 1) * creditTicks * literals),
-			Pace: func(uint64) bool { return ctx.Err() == nil },
+			Memory: spare/2 + 1, Pace: func(uint64) bool { return ctx.Err() == nil },
 		})
 		switch {
 		case result == nil:

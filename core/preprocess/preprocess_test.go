@@ -8,6 +8,8 @@ import (
 	"hash/crc32"
 	"maps"
 	"os"
+	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -155,4 +157,26 @@ func FuzzMap(f *testing.F) {
 			t.Fatal("a wrong model was returned")
 		}
 	})
+}
+
+func TestMemoryLimitRefusesBeforeItIsPassed(t *testing.T) {
+	long, lits := new(dimacs.Formula), upTo(100_000)
+	long.AddXOR(lits...)
+	for name, f := range map[string]*dimacs.Formula{"one XOR line": long, "clauses": gen.KSAT(1, 20_000, 80_000, 3).Formula()} {
+		for _, memory := range []int64{1, 2 << 20, 6 << 20} {
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			_, _, err := SimplifyWithin(t.Context(), f, memory)
+			runtime.ReadMemStats(&after)
+			if allocated := int64(after.TotalAlloc - before.TotalAlloc); !errors.Is(err, ErrMemory) || allocated > memory+64<<10 {
+				t.Errorf("%s within %d bytes: %v, after allocating %d", name, memory, err, allocated)
+			}
+		}
+	}
+	f := gen.KSAT(1, 300, 900, 3).Formula()
+	want, _ := mapFile(t, f)
+	got, _, err := SimplifyWithin(t.Context(), f, 2<<20)
+	if must(t, err); !reflect.DeepEqual(got, want) {
+		t.Error("a limit that is not reached has changed the result")
+	}
 }

@@ -82,13 +82,17 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	}
 	ctx, stop := context.WithCancelCause(context.Background())
 	defer stop(nil)
+	// The simplifier keeps to its estimates, and this is for what they miss.
 	go func() {
 		for ctx.Err() == nil && !overLimit(limit.memory) {
 			time.Sleep(20 * time.Millisecond)
 		}
 		stop(limit.memoryReason(core.ErrMemory))
 	}()
-	simplified, way, err := preprocess.Simplify(ctx, original)
+	simplified, way, err := preprocess.SimplifyWithin(ctx, original, solverMemory(limit.memory))
+	if errors.Is(err, preprocess.ErrMemory) {
+		err = limit.memoryReason(err)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", source.name, cmp.Or(context.Cause(ctx), err))
 	}

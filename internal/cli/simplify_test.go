@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -40,6 +41,16 @@ func TestSimplifyKeepsAnswersAndFiles(t *testing.T) {
 		t.Error("a refusal cost a file")
 	}
 	d.pipe("c ind 2 9 0\n"+strings.Replace(satText, "cnf 3", "cnf 9", 1), "simplify - - --map m", 0, "p cnf 9 1\nc p show 2 9 0\nc ind 2 9 0\n-2 0\n")
+}
+
+func TestSimplifyRefusesWhatDoesNotFit(t *testing.T) {
+	d := newDesk(t)
+	var line strings.Builder
+	for v := range 300_000 {
+		fmt.Fprint(&line, v+1, " ")
+	}
+	d.write("x.cnf", "p cnf 300000 1\nx"+line.String()+"0\n")
+	d.run("simplify --memory 64M x.cnf out.cnf --map m", 1, "x.cnf: simplifying the formula needs more than the memory limit (--memory 64.0 MiB)")
 }
 
 func TestXORLines(t *testing.T) {

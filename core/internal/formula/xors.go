@@ -24,6 +24,8 @@ type xors struct {
 const (
 	// pieceVars is the variables of a piece. It has half as many clauses as they have assignments.
 	pieceVars = 4
+	// piecesUnchecked is how many pieces of a row are added between two looks at the limits.
+	piecesUnchecked = 1024
 	// mostMatrix is in bytes. Its rows, once written out, can take sixteen times as much.
 	mostMatrix = 1 << 26
 )
@@ -61,12 +63,17 @@ func (f *Formula) EncodeXORs(last bool, memory int64, stopped func() bool) {
 		f.xors.size += int64(len(row.Vars))
 	}
 	for i, row := range reduced.Kept {
-		if stopped() || memory > 0 && f.Bytes() > memory {
-			f.xors.pending = reduced.Kept[i:]
-			return
-		}
 		vars := row.Vars
-		for len(vars) > pieceVars {
+		// One row can be most of the formula, so a stop may leave a part of it.
+		for piece := 0; ; piece++ {
+			if piece%piecesUnchecked == 0 && (stopped() || memory > 0 && f.Bytes() > memory) {
+				f.xors.pending = reduced.Kept[i:]
+				f.xors.pending[0] = xor.NewRow(vars, row.Odd)
+				return
+			}
+			if len(vars) <= pieceVars {
+				break
+			}
 			sum := xor.Var(len(f.records))
 			f.records = append(flat.Reserve(f.records, 1), record{name: f.FreshName(), image: cnf.Gone, added: true})
 			f.addPiece(append(slices.Clone(vars[:pieceVars-1]), sum), false)

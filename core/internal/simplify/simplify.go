@@ -9,7 +9,10 @@
 // own, and works on the clauses, proof and budget of package store.
 package simplify
 
-import "github.com/trigsat/trigsat/core/internal/simplify/store"
+import (
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/simplify/store"
+)
 
 // The terms of a run, which package store defines for the techniques too.
 type (
@@ -26,6 +29,11 @@ type (
 	// Stats has the counters.
 	Stats = store.Stats
 )
+
+// Estimate returns about how many bytes a run needs, its result included, and [Input.Memory] not.
+func Estimate(vars int, clauses *cnf.Clauses) int64 {
+	return 16*int64(clauses.Literals()) + 24*int64(clauses.Len()) + 96*int64(vars)
+}
 
 // Simplifier remembers, from one run to the next, what is worth trying.
 type Simplifier struct{ state store.State }

@@ -55,8 +55,9 @@ type Limits struct {
 // Reduce takes over the rows.
 func Reduce(rows []Row, limits Limits) Reduced {
 	var r Reduced
+	columns := make([]uint32, len(limits.Private))
 	for _, part := range components(r.peel(rows, limits.Private), len(limits.Private)) {
-		r.eliminate(part, limits)
+		r.eliminate(part, columns, limits)
 	}
 	return r
 }
@@ -65,7 +66,11 @@ func Reduce(rows []Row, limits Limits) Reduced {
 func (r *Reduced) peel(rows []Row, private []bool) []Row {
 	// The sum of a variable's rows is its row, once it has only one.
 	counts, sums := make([]int, len(private)), make([]int, len(private))
-	var queue []Var
+	length := 0
+	for _, row := range rows {
+		length += len(row.Vars)
+	}
+	queue := make([]Var, 0, length)
 	for i, row := range rows {
 		for _, v := range row.Vars {
 			counts[v]++
@@ -145,9 +150,9 @@ const (
 	mostDense = 1 << 20
 )
 
-// eliminate reduces connected rows.
-func (r *Reduced) eliminate(rows []Row, limits Limits) {
-	m, ok := newMatrix(rows, limits)
+// eliminate reduces connected rows. Columns is by variable, and 0 for those of the rows.
+func (r *Reduced) eliminate(rows []Row, columns []uint32, limits Limits) {
+	m, ok := newMatrix(rows, columns, limits)
 	if !ok || !m.reduce(limits.Stopped) {
 		r.Kept = append(r.Kept, rows...)
 		return
@@ -208,14 +213,14 @@ type matrix struct {
 	rows []bitRow
 }
 
-// newMatrix reports false if that would be too large.
-func newMatrix(rows []Row, limits Limits) (m matrix, ok bool) {
-	columns := map[Var]int{}
+// newMatrix reports false if that would be too large. It enters each variable's column, counted from 1.
+func newMatrix(rows []Row, columns []uint32, limits Limits) (m matrix, ok bool) {
 	for _, private := range []bool{true, false} {
 		for _, row := range rows {
 			for _, v := range row.Vars {
-				if _, known := columns[v]; !known && limits.Private[v] == private {
-					columns[v], m.vars = len(m.vars), append(m.vars, v)
+				if columns[v] == 0 && limits.Private[v] == private {
+					m.vars = append(m.vars, v)
+					columns[v] = uint32(len(m.vars))
 				}
 			}
 		}
@@ -228,7 +233,7 @@ func newMatrix(rows []Row, limits Limits) (m matrix, ok bool) {
 	m.rows = slices.Collect(slices.Chunk(make(bitRow, words), width))
 	for i, row := range rows {
 		for _, v := range row.Vars {
-			m.rows[i].set(columns[v])
+			m.rows[i].set(int(columns[v]) - 1)
 		}
 		if row.Odd {
 			m.rows[i].set(len(m.vars))
