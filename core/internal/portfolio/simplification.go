@@ -83,7 +83,9 @@ func (p *Portfolio) beginSimplification(w *worker) {
 	s := &simplification{steps: p.newSteps(p.cfg.Proof.NewLog()), end: p.formula.Clauses().End()}
 	in := p.simplifyInput(&s.job, &s.steps)
 	in.Units, in.Learned, in.SearchTicks = slices.Clone(w.search.Units()), w.search.Best(hintSize), w.searchTicks()
-	in.MayPostpone = p.cfg.Settings.SimplifyRepeat
+	if p.cfg.Settings.SimplifyRepeat {
+		in.Searchers = max(w.task.workers, 1)
+	}
 	hints := proof.Prover{Log: w.Log(), Names: s.adds.Names}
 	for lits := range in.Learned.All() {
 		hints.Copy(lits)

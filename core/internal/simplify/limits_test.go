@@ -77,7 +77,7 @@ func TestRepetitiveSumsWaitForTheSearch(t *testing.T) {
 func TestSumsThatShareNoConstraintAreProvedAtOnce(t *testing.T) {
 	p := fromRecipe(gen.ParityMiter(1, 400, 3, gen.XORGate, false))
 	var proof stepCounter
-	in := Input{Vars: p.vars, Clauses: p.flat(), AddVars: true, MayPostpone: true, Proof: &proof}
+	in := Input{Vars: p.vars, Clauses: p.flat(), AddVars: true, Searchers: 1, Proof: &proof}
 	if !New(knob.Defaults[Options]()).Run(in).Unsat || proof.local < 500_000 {
 		t.Errorf("not refuted, or too small a case: %+v", proof)
 	}
@@ -95,7 +95,7 @@ func TestLongRefutationsArePostponedOnce(t *testing.T) {
 	} {
 		var proof stepCounter
 		p, s := fromRecipe(c.recipe), New(knob.Defaults[Options]())
-		in, searched := Input{Vars: p.vars, Clauses: p.flat(), AddVars: true, MayPostpone: true, Proof: &proof}, 0
+		in, searched := Input{Vars: p.vars, Clauses: p.flat(), AddVars: true, Searchers: 1, Proof: &proof}, 0
 		for res := s.Run(in); !res.Unsat; res = s.Run(in) {
 			if !res.Postponed || !res.Unchanged || proof.local > 0 {
 				t.Fatalf("%s: the run goes on after %d ticks, with %d steps", name, searched, proof.local)

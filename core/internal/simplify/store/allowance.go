@@ -17,7 +17,7 @@ const (
 	// so the proof's variable numbers stay in range.
 	mostSteps = 1 << 29
 	// refutationTicks is the search that comes before each step of a refutation. The search
-	// then has about half as long as the proof takes to write.
+	// then has about half of the processor time that the proof takes to write.
 	refutationTicks = 2
 	// lemmaTicks is the search that pays for each step of a proof that may turn out to be of no use.
 	// Such steps then take about as many bytes as the search's own.
@@ -26,7 +26,7 @@ const (
 
 // postponement is a first run that has found a refutation, and waits for the search to have its time.
 type postponement struct {
-	wait uint64 // ticks of search
+	wait uint64 // ticks of all workers together
 	// The repeated run has the first one's terms. With further units, counting might miss its argument.
 	units       []cnf.Lit
 	searchTicks uint64
@@ -39,7 +39,7 @@ func (f *Formula) MayRefute(steps uint64) bool {
 	if steps > mostSteps {
 		return false
 	}
-	if f.In.MayPostpone && f.History.Runs == 0 && steps > freeSteps {
+	if f.In.Searchers > 0 && f.History.Runs == 0 && steps > freeSteps {
 		f.postponement = &postponement{refutationTicks * steps, slices.Clone(f.In.Units), f.In.SearchTicks}
 		panic(postponed)
 	}
@@ -49,10 +49,10 @@ func (f *Formula) MayRefute(steps uint64) bool {
 // resume counts the search since the last run. Once that is enough, it reports true and
 // changes the input to that of the postponed run.
 func (p *postponement) resume(in *Input) bool {
-	if p.wait -= min(p.wait, in.SearchTicks); p.wait > 0 {
+	if p.wait -= min(p.wait, in.SearchTicks*uint64(in.Searchers)); p.wait > 0 {
 		return false
 	}
-	in.Units, in.Learned, in.SearchTicks, in.MayPostpone = p.units, nil, p.searchTicks, false
+	in.Units, in.Learned, in.SearchTicks, in.Searchers = p.units, nil, p.searchTicks, 0
 	return true
 }
 

@@ -23,9 +23,9 @@ type Input struct {
 	AddVars bool
 	// KeepRemoved leaves the clauses of Result.Removed in the proof.
 	KeepRemoved bool
-	// MayPostpone says that the search goes on and further runs follow, so that a
-	// refutation with a long proof may wait for one of them.
-	MayPostpone bool
+	// Searchers is how many workers search between this run and the next, for which a
+	// refutation with a long proof may wait. It is 0 if there may be no next run.
+	Searchers int
 	// Memory is the bytes that a technique may take beyond what follows the formula's size.
 	// 0 is no limit.
 	Memory int64
