@@ -8,6 +8,7 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/simplify"
 )
 
 // memory is how the limit is shared out.
@@ -123,7 +124,7 @@ func (p *Portfolio) planMemory() error {
 	if each > room {
 		return fmt.Errorf("%w: not one worker's copy of the formula fits", ErrMemory)
 	}
-	simplifying := 16*int64(clauses.Literals()) + 24*int64(clauses.Len()) + 96*int64(vars)
+	simplifying := simplify.Estimate(vars, clauses)
 	z.canSimplify = p.member == nil && simplifying+each <= room
 	if z.canSimplify || p.simplification != nil {
 		room -= simplifying
