@@ -213,7 +213,7 @@ func TestACoreIsLeftToFeedTheGPU(t *testing.T) {
 		want int
 	}{
 		{core.Options{Workers: 3, LeaveCore: true}, 2},
-		{core.Options{Workers: 1, LeaveCore: true}, 1},
+		{core.Options{Workers: 2, LeaveCore: true}, 2},
 		{core.Options{Workers: 3}, 3},
 		{core.Options{Workers: 3, LeaveCore: true, Deterministic: true}, 3},
 		{core.Options{Workers: 3, LeaveCore: true, Share: core.ShareGlue}, 3},

@@ -14,8 +14,8 @@ type Options struct {
 	// Workers is the number of CDCL workers; 0 is runtime.GOMAXPROCS, with LeaveCore.
 	Workers int
 	// LeaveCore runs one worker fewer while a GPU serves, and leaves its core to the
-	// thread that feeds the GPU. It never takes the last worker, nor one of a
-	// deterministic run.
+	// thread that feeds the GPU. It never takes one of the last two workers, nor one
+	// of a deterministic run.
 	LeaveCore bool
 	// Share says how workers get each other's clauses; empty is DefaultShare.
 	Share Share

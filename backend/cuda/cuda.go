@@ -4,6 +4,7 @@ package cuda
 
 import (
 	"cmp"
+	"os"
 	"runtime"
 
 	"github.com/trigsat/trigsat/backend"
@@ -38,8 +39,12 @@ func Devices() ([]gpu.Description, error) {
 	return devices, nil
 }
 
-// Installed reports whether the machine has NVIDIA's driver, and does not start that.
+// Installed reports whether the machine has NVIDIA's driver and has not hidden all GPUs from
+// the process. It does not start the driver.
 func Installed() bool {
+	if visible, set := os.LookupEnv("CUDA_VISIBLE_DEVICES"); set && (visible == "" || visible[0] == '-') {
+		return false
+	}
 	_, err := bound()
 	return err == nil
 }

@@ -172,7 +172,7 @@ func TestStandInIsStrict(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			defer func() { _ = d.Close() }()
+			defer func() { _, _ = d.Close(), c.misuse() }() // Closing may repeat the misuse.
 			err = d.Within(func() error {
 				words, err = d.Pin(9)
 				b, allocErr := d.Alloc(8)

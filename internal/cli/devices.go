@@ -43,6 +43,13 @@ func devicesCommand(args []string, stdout io.Writer) error {
 		return errors.New("--test and --suite each print a report to read, not JSON; give one of --json, --test and --suite")
 	}
 	entries := selectDevices(device.List(), only, which)
+	for _, index := range which.Indices {
+		if !slices.ContainsFunc(entries, func(e device.Entry) bool {
+			return slices.ContainsFunc(e.Devices, func(d device.Device) bool { return d.Index == index })
+		}) {
+			return fmt.Errorf("there is no device %d: see trigsat devices", index)
+		}
+	}
 	if *asJSON {
 		encoder := json.NewEncoder(stdout)
 		encoder.SetIndent("", "  ")

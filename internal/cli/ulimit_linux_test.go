@@ -55,6 +55,10 @@ func TestUlimitCountsTheDriversAddressSpace(t *testing.T) {
 		return p.start()
 	}
 	start("0", "-c 30000").ends(0, "going on with the CPU backend: ulimit -v is set")
+	hidden := start("", "-c 30000")
+	if hidden.ends(0); hidden.log.Len() > 0 {
+		t.Errorf("with no GPU in sight, the run warns: %s", &hidden.log)
+	}
 	start("3", "--backend cuda").ends(1, "ulimit -v counts the address space that the driver reserves")
 	start("0", "-c 1 --memory 900M --backend cpu").ends(0, "memory limit 900.0 MiB")
 	start("0", "-c 1 --memory 900M --backend cuda").ends(0, "which is what ulimit -v or -d leaves")

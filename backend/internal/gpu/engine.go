@@ -56,7 +56,7 @@ func newEngine(driver Driver) (*engine, error) {
 }
 
 // forget returns to the state before the first reset, but keeps the buffers. After a
-// failure for want of memory it frees them, since another program may need the room.
+// failure for want of memory it frees them, so that the next plan starts from nothing.
 func (e *engine) forget() {
 	release := e.q.tight || errors.Is(e.q.err, backend.ErrMemory)
 	e.q.drain()
@@ -79,7 +79,13 @@ func (e *engine) trim() {
 	q.trim(&e.statuses, p.statuses()+p.slack)
 	q.trim(&e.output, p.output()+p.slack)
 	for i := range e.slots {
-		q.trim(&e.slots[i].input, p.input()+p.slack)
+		s := &e.slots[i]
+		if q.trim(&s.input, p.input()+p.slack); len(s.staging) > s.input.words {
+			q.unpin(&s.staging)
+		}
+		if len(s.results) > e.output.words {
+			q.unpin(&s.results)
+		}
 	}
 	e.pool.shrink(q, p.poolBytes, p.slack)
 }

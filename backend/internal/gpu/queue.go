@@ -121,10 +121,10 @@ func (q *queue) roomFor(words, most int) int {
 }
 
 // reserve makes a buffer hold at least the given words, and keeps its first
-// keep. It reports whether the buffer is a new one, which takes a wait.
-func (q *queue) reserve(b *buffer, words, most, keep int) bool {
+// keep. A growth waits for the device.
+func (q *queue) reserve(b *buffer, words, most, keep int) {
 	if b.handle != 0 && words <= b.words {
-		return false
+		return
 	}
 	if keep == 0 {
 		q.do(q.driver.Finish)
@@ -140,7 +140,6 @@ func (q *queue) reserve(b *buffer, words, most, keep int) bool {
 		q.orphans = append(q.orphans, *b)
 	}
 	*b = grown
-	return true
 }
 
 // pin makes pinned memory that no queued work uses hold at least the given words.

@@ -101,10 +101,11 @@ func (p *Portfolio) weigh(now time.Time) bool {
 
 // wantedWorkers returns how many workers the cores are for. A GPU's thread needs a core:
 // a round is over in a millisecond, and it would wait for ten behind a worker.
+// The first two workers always stay, since they have divided the two modes of search between them.
 func (p *Portfolio) wantedWorkers() int {
 	if c := &p.cfg; c.LeaveCore && !c.Deterministic && c.Host != nil {
 		if info, serves := c.Device.Info(); serves && !info.OnHost {
-			return max(c.Workers-1, 1)
+			return max(c.Workers-1, min(c.Workers, 2))
 		}
 	}
 	return p.cfg.Workers

@@ -265,4 +265,5 @@ func (p *pool) move(s *source, clauses int) {
 			p.stats.PoolDeleted++
 		}
 	}
+	r.images, r.from = nil, proof.Prover{} // They go with the source.
 }

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 )
 
-// turn lets the workers do a common job one at a time, with none waiting for it.
+// turn lets threads do a common job one at a time. During a phase none of them waits for it.
 type turn struct {
 	sync.Mutex
 	packets atomic.Int64 // published since the last turn

@@ -58,6 +58,11 @@ func (b *bench) openDevices(entry device.Entry) (failures error) {
 	if len(entry.Devices) == 0 {
 		return errors.New(entry.Reason)
 	}
+	for _, index := range b.devices.Indices {
+		if !slices.ContainsFunc(entry.Devices, func(d device.Device) bool { return d.Index == index }) {
+			return fmt.Errorf("there is no device %d: see trigsat devices", index)
+		}
+	}
 	for _, d := range entry.Devices {
 		if len(b.devices.Indices) == 0 || slices.Contains(b.devices.Indices, d.Index) {
 			failures = errors.Join(failures, b.openDevice(entry.Backend, d))

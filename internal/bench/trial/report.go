@@ -20,10 +20,8 @@ import (
 func (t *trial) report() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "# %s\n\n", t.headline())
-	facts := []string{t.Version, t.Machine, t.Absence, t.Driver}
-	if t.Device.Name != "" {
-		facts[2] = fmt.Sprintf("CUDA device %d: %s, %s. %s", t.Device.Index, t.Device.Name, machine.FormatBytes(t.Device.Memory), t.Device.Note)
-	}
+	device := fmt.Sprintf("CUDA device %d: %s, %s. %s", t.Device.Index, t.Device.Name, machine.FormatBytes(t.Device.Memory), t.Device.Note)
+	facts := []string{t.Version, t.Machine, device, t.Driver}
 	out.WriteString(indented(strings.Join(facts, "\n")) + "The formulas:\n\n" + indented(strings.Join(t.formulas, "\n")))
 	for _, st := range stages {
 		fmt.Fprintf(&out, "## %s\n\n", st.title)
@@ -42,10 +40,7 @@ func (t *trial) report() string {
 
 // headline says what ran.
 func (t *trial) headline() string {
-	switch {
-	case t.Device.Name == "":
-		return "This trial found no GPU: no figure here is a GPU's"
-	case strings.Contains(strings.ToLower(t.Device.Name), "stand-in"):
+	if strings.Contains(strings.ToLower(t.Device.Name), "stand-in") {
 		return "This trial ran on the stand-in for NVIDIA's driver: no figure here is a GPU's"
 	}
 	return "This trial ran on a real GPU"
@@ -155,14 +150,14 @@ func (t *trial) scalesTable() string {
 		}
 		return ratio("%.1f", 1, one, many)
 	}
-	rows := []string{"formula\tworkers\tseconds\tspeed-up\tspeed-up in span"}
+	rows := []string{"formula\tworkers\tbackend\tseconds\tspeed-up\tspeed-up in span"}
 	for _, formula := range t.Scaled {
 		for _, n := range workerCounts() {
 			timed, seconds := find(formula, withGPU, n), "-"
 			if timed.solved() {
 				seconds = fmt.Sprintf("%.2f", timed.Seconds)
 			}
-			rows = append(rows, fmt.Sprintf("%s\t%d\t%s\t%s\t%s", formula, n, seconds, speedUp(find(formula, withGPU, 1).Seconds, timed.Seconds),
+			rows = append(rows, fmt.Sprintf("%s\t%d\t%s\t%s\t%s\t%s", formula, n, timed.Stats.Backend, seconds, speedUp(find(formula, withGPU, 1).Seconds, timed.Seconds),
 				speedUp(float64(find(formula, "span", 1).Stats.SpanTicks), float64(find(formula, "span", n).Stats.SpanTicks))))
 		}
 	}

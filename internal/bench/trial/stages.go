@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -90,13 +91,18 @@ func scan(ctx context.Context, t *trial) {
 			"--clauses", clauses, "--groups", groups, "--third-level", "0", "--record", "3s", t.formula(formula),
 		}
 	}
-	formulas, chosen := t.bySize(), map[string]string{}
+	formulas, chosen := t.bySize(), t.Scanned
 	for i, size := range []string{"small", "large"} {
-		for _, formula := range formulas[:min(len(formulas), scanTries)] {
-			s := t.do(ctx, "scan-"+size, 1/float64(4-i), nil, bench(formula, "100k,1M", "15,30", "cuda,cpu")...)
-			if chosen[size] = formula; s.Outcome != failed || !strings.Contains(t.read(s.errors()), "give a harder formula") {
+		tries := formulas[:min(len(formulas), scanTries)]
+		if earlier := chosen[size]; earlier != "" {
+			tries = []string{earlier}
+		}
+		for _, chosen[size] = range tries {
+			s := t.do(ctx, "scan-"+size, 1/float64(4-i), nil, bench(chosen[size], "100k,1M", "15,30", "cuda,cpu")...)
+			if s.Outcome != failed || !strings.Contains(t.read(s.errors()), "give a harder formula") {
 				break
 			}
+			fmt.Fprintf(t.log, "%s is too easy to record\n", chosen[size])
 		}
 		slices.Reverse(formulas)
 	}
@@ -136,9 +142,33 @@ func fitting(total time.Duration, runs int) time.Duration {
 	return max(total/time.Duration(runs)-overhead, time.Second).Truncate(100 * time.Millisecond)
 }
 
+// renewed keeps an earlier call's limit, under which its runs are stored, unless this
+// call has time for a much longer one.
+func renewed(earlier, fits time.Duration) time.Duration {
+	if fits > 2*earlier {
+		return fits
+	}
+	return earlier
+}
+
+// checkGPUServed makes sure that the default, which goes on without a GPU that fails, has had one.
+func (t *trial) checkGPUServed() error {
+	served := false
+	for _, r := range t.runs(paysResults, t.Limit) {
+		if r.Stats.Fallback != "" {
+			return fmt.Errorf("the run on %s left the GPU: %s", r.Instance, r.Stats.Fallback)
+		}
+		served = served || r.Stats.Backend == "cuda"
+	}
+	if !served {
+		return errors.New("no run has used the GPU: give formulas that take longer than it takes to open")
+	}
+	return nil
+}
+
 func pays(ctx context.Context, t *trial) {
-	t.Limit = cmp.Or(t.limit, t.Limit, fitting(time.Until(t.stageEnd), 3*len(t.formulas)))
-	t.do(ctx, "pays", 1, nil, t.solve(paysResults, t.Limit,
+	t.Limit = cmp.Or(t.limit, renewed(t.Limit, fitting(time.Until(t.stageEnd), 3*len(t.formulas))))
+	t.do(ctx, "pays", 1, t.checkGPUServed, t.solve(paysResults, t.Limit,
 		"--variant", withGlue+"=--share glue --backend cpu", "--variant", t.gpuVariant(), "--variant", withCPU+"=--backend cpu", t.formula(""))...)
 }
 
@@ -150,10 +180,8 @@ func scales(ctx context.Context, t *trial) {
 	if len(t.peers) > 0 {
 		share = 1.0 / 3
 	}
-	if len(t.Scaled) == 0 {
-		t.ScalesLimit = fitting(scaled(time.Until(t.stageEnd), share), 3*scaledFormulas)
-		t.Scaled = t.scalable()
-	}
+	t.ScalesLimit = renewed(t.ScalesLimit, fitting(scaled(time.Until(t.stageEnd), share), 3*scaledFormulas))
+	t.Scaled = t.scalable()
 	var paths []string
 	for _, name := range t.Scaled {
 		paths = append(paths, t.formula(name))
@@ -162,8 +190,8 @@ func scales(ctx context.Context, t *trial) {
 	t.do(ctx, "seconds", share/2, nil, t.solve(scalesResults, t.ScalesLimit, append([]string{"-j", workers, "--variant", t.gpuVariant()}, paths...)...)...)
 	t.do(ctx, "spans", share, nil, t.solve(scalesResults, t.ScalesLimit, append([]string{"-j", workers, "--deterministic", "--variant", "span=--backend cpu"}, paths...)...)...)
 	if len(t.peers) > 0 {
-		t.Limit = cmp.Or(t.limit, t.Limit, fitting(time.Until(t.stageEnd), (1+len(t.peers))*len(t.formulas)))
-		command := t.solve(paysResults, t.Limit, "--variant", t.gpuVariant(), t.formula(""))
+		limit := cmp.Or(t.limit, t.Limit, t.ScalesLimit)
+		command := t.solve(paysResults, limit, "--variant", t.gpuVariant(), t.formula(""))
 		for _, peer := range t.peers {
 			command = append(command, "--peer", peer)
 		}

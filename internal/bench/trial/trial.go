@@ -42,8 +42,9 @@ type record struct {
 	Version string `json:"version"`
 	Machine string `json:"machine"`
 	Driver  string `json:"driver"` // as nvidia-smi tells it
-	Device  gpu    `json:"device"` // it has no name if there is none
-	Absence string `json:"absence,omitempty"`
+	Device  gpu    `json:"device"`
+	// Scanned has the formulas of the stage scan that have been hard enough to record, by "small" and "large".
+	Scanned map[string]string `json:"scanned"`
 	// Limit is that of one run in the stage pays. Stored runs count only under the same limit.
 	Limit time.Duration `json:"limit_nanoseconds"`
 	// ScalesLimit is the same for the stage scales, and Scaled names its formulas.
@@ -66,7 +67,7 @@ type trial struct {
 }
 
 func openTrial(s *settings, bundle string, log io.Writer) (*trial, error) {
-	t := &trial{settings: s, bundle: bundle, log: log}
+	t := &trial{settings: s, bundle: bundle, log: log, record: record{Scanned: map[string]string{}}}
 	entries, err := os.ReadDir(t.formula(""))
 	if err != nil {
 		return nil, err
@@ -116,11 +117,16 @@ func (t *trial) trigsat() string            { return filepath.Join(t.bundle, "tr
 // save replaces the record and the report, each at once, so that a kill leaves both whole.
 func (t *trial) save() {
 	replace := func(name string, data []byte) error {
-		return cmp.Or(os.WriteFile(t.path(name+".new"), data, 0o666), os.Rename(t.path(name+".new"), t.path(name)))
+		if err := os.WriteFile(t.path(name+".new"), data, 0o666); err != nil {
+			return errors.Join(err, os.Remove(t.path(name+".new")))
+		}
+		return os.Rename(t.path(name+".new"), t.path(name))
 	}
 	data, err := json.MarshalIndent(&t.record, "", "  ")
 	t.err = cmp.Or(t.err, err, replace(recordFile, data), replace(reportFile, []byte(t.report())))
 }
+
+var errSlowDriver = errors.New("trigsat devices gave no answer in its share of the time: give more minutes, and see whether nvidia-smi works")
 
 // findFacts chooses the CUDA device with most memory. Results of two machines must not mix.
 func (t *trial) findFacts(ctx context.Context, limit time.Duration) error {
@@ -138,19 +144,19 @@ func (t *trial) findFacts(ctx context.Context, limit time.Duration) error {
 		Devices []gpu
 		Reason  string
 	}
-	var best gpu
 	list, err := ask(t.trigsat(), "devices", "--json", "--backend", "cuda")
 	if err == nil {
 		err = json.Unmarshal([]byte(list), &entries)
 	}
 	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return errSlowDriver
 	case err != nil || len(entries) == 0:
-		t.Absence = fmt.Sprintf("trigsat devices failed: %v", err)
+		return fmt.Errorf("trigsat devices has failed: %w", err)
 	case len(entries[0].Devices) == 0:
-		t.Absence = entries[0].Reason
-	default:
-		t.Absence, best = "", slices.MaxFunc(entries[0].Devices, func(a, b gpu) int { return cmp.Compare(a.Memory, b.Memory) })
+		return fmt.Errorf("there is no GPU to try: %s", entries[0].Reason)
 	}
+	best := slices.MaxFunc(entries[0].Devices, func(a, b gpu) int { return cmp.Compare(a.Memory, b.Memory) })
 	here := machine.Describe()
 	host := fmt.Sprintf("%s, %d usable CPUs", here.CPU, here.CPUs)
 	if len(t.Steps) > 0 && (best.Name != t.Device.Name || host != t.Machine) {

@@ -3,12 +3,14 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 // fakeTrigsat answers as trigsat would. In the stage that $STAGE names it does $FAULT
@@ -84,10 +86,11 @@ func TestAStageThatGoesWrongLeavesTheOthers(t *testing.T) {
 				r := rehearse(t)
 				t.Setenv("STAGE", broken.name)
 				t.Setenv("FAULT", fault)
-				// The other stages get all the time that a busy machine may need.
-				report, err := r.run("--minutes", "0.01", "--stage", broken.name)
-				if want == failed {
-					report, err = r.run()
+				// Only a stage that hangs gets a limit, which is short. The others get all the time that a busy machine may need.
+				args := map[outcome][]string{outOfTime: {"--minutes", "0.01", "--stage", broken.name}}[want]
+				report, err := r.run(args...)
+				for report == "" && errors.Is(err, errSlowDriver) {
+					report, err = r.run(args...)
 				}
 				if r.want(report, fmt.Sprint(": ", want, ",")); (err != nil) != (want == failed) {
 					t.Errorf("got error %v", err)
@@ -122,7 +125,7 @@ func TestALaterCallRepeatsOnlyWhatHasNotPassed(t *testing.T) {
 }
 
 func TestTheFirstLineSaysWhatRan(t *testing.T) {
-	for device, want := range map[string]string{"Large stand-in": "the stand-in", "NVIDIA H100": "a real GPU", `"`: "no GPU"} {
+	for device, want := range map[string]string{"Large stand-in": "the stand-in", "NVIDIA H100": "a real GPU"} {
 		r := rehearse(t)
 		t.Setenv("DEVICE", device)
 		report, _ := r.run("--stage", "scan")
@@ -131,6 +134,36 @@ func TestTheFirstLineSaysWhatRan(t *testing.T) {
 		t.Setenv("DEVICE", "another")
 		if again, err := r.run(); err == nil || again != report {
 			t.Errorf("another device went on with the results of %s", device)
+		}
+	}
+}
+
+func TestNoRecordIsKeptWithoutAGPU(t *testing.T) {
+	r := rehearse(t)
+	t.Setenv("DEVICE", `"`)
+	if report, err := r.run(); err == nil || report != "" || r.calls() != "" {
+		t.Errorf("got error %v and the report:\n%s", err, report)
+	}
+}
+
+func TestALaterCallKeepsTheScanOfASecondChoice(t *testing.T) {
+	r := rehearse(t)
+	if err := os.WriteFile(filepath.Join(r.bundle, "formulas", "hard.cnf"), []byte("longer"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("STAGE", "scan")
+	t.Setenv("FAULT", `case "$*" in *"<b>.cnf") echo give a harder formula >&2; exit 1 ;; esac`)
+	for _, want := range []string{"scan scan scan scan scan", ""} {
+		if _, err := r.run("--stage", "scan"); err != nil || r.calls() != want {
+			t.Errorf("got error %v, and want the calls %q", err, want)
+		}
+	}
+}
+
+func TestOnlyMuchMoreTimeChangesAnEarlierLimit(t *testing.T) {
+	for _, c := range [][3]time.Duration{{0, 5, 5}, {5, 9, 5}, {5, 1, 5}, {5, 50, 50}} {
+		if got := renewed(c[0], c[1]); got != c[2] {
+			t.Errorf("%v gives %v", c, got)
 		}
 	}
 }
