@@ -19,6 +19,7 @@ import (
 func schedule(f *store.Formula) {
 	f.Attempt(substitute.Technique)
 	binaries := f.Binaries
+	f.Attempt(gauss.Early)
 	closure := f.Attempt(congruence.Technique)
 	substituted := f.Stats.Substituted
 	elimination := f.Attempt(gauss.Technique)

@@ -77,6 +77,21 @@ func TestFirstRunRefutesFamiliesWithProofs(t *testing.T) {
 	}
 }
 
+// With few inputs, many of the circuits' gates are equal, and congruence closure would merge them.
+func TestCongruenceHidesNoXORsOfAParityMiter(t *testing.T) {
+	for style := range gen.MixedGates + 1 {
+		p := fromRecipe(gen.ParityMiter(1, 16, 200, style, false))
+		found := func(techniques ...string) uint64 {
+			s := New(only(t, techniques...))
+			s.Run(Input{Vars: p.vars, Clauses: p.flat(), AddVars: true})
+			return s.Stats().Linear
+		}
+		if both, alone := found("substitute", "congruence", "gauss"), found("substitute", "gauss"); both < alone || alone < 200 {
+			t.Errorf("style %d: %d equivalences with congruence closure, and %d without", style, both, alone)
+		}
+	}
+}
+
 // damage drops, widens, alters or adds a clause or two.
 func damage(rng *rand.Rand, p problem) problem {
 	for range 1 + rng.IntN(2) {

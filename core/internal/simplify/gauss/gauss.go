@@ -26,10 +26,28 @@ func Technique(f *store.Formula) store.Technique {
 	}
 }
 
+// Early is Gaussian elimination ahead of congruence closure, in the first run on a circuit
+// that is mostly XORs. Closure would merge some of their gates. That hides XORs which
+// are made of AND gates, and ties together constraints which could have been peeled off.
+func Early(f *store.Formula) store.Technique {
+	t := Technique(f)
+	t.Name, t.On, t.Apply = "early gauss", t.On && f.History.Runs == 0 && f.Opts.Congruence, func(f *store.Formula) bool {
+		s := extract(f)
+		// An XOR of four NAND gates counts with only three quarters of its clauses.
+		return 3*s.clausesLeft() >= 2*f.Live && s.solve(0)
+	}
+	return t
+}
+
 func apply(f *store.Formula) bool {
-	before := f.Stats.Linear + f.Stats.Solved
 	definitions := linearize(f)
-	s := extract(f)
+	return extract(f).solve(definitions)
+}
+
+// solve reports whether it found anything. So many further clauses define terms of the constraints.
+func (s *system) solve(definitions int) bool {
+	f := s.Formula
+	before := f.Stats.Linear + f.Stats.Solved
 	if len(s.constraints) < 2 {
 		return false
 	}
