@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -136,11 +137,22 @@ func (d desk) checkAnswer(leader *node, exit int, args string) {
 	}
 }
 
+// portsTried counts the ports that freeAddress has looked at.
+var portsTried atomic.Int64
+
+// freeAddress returns a port below those that the system hands out by itself, so that
+// no connection takes it before its server starts.
 func (d desk) freeAddress() string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	d.must(err)
-	d.must(listener.Close())
-	return listener.Addr().String()
+	const first, count = 20_000, 10_000
+	for range count {
+		address := fmt.Sprint("127.0.0.1:", first+(100*int64(os.Getpid())+portsTried.Add(1))%count)
+		if listener, err := net.Listen("tcp", address); err == nil {
+			d.must(listener.Close())
+			return address
+		}
+	}
+	d.Fatal("no port is free")
+	return ""
 }
 
 func TestRunOutlivesOneOfThreeServers(t *testing.T) {
@@ -152,26 +164,29 @@ func TestRunOutlivesOneOfThreeServers(t *testing.T) {
 		t.Fatalf("%v: %s", err, out)
 	}
 	var (
-		addresses []string
+		addresses = []string{d.freeAddress(), d.freeAddress(), d.freeAddress()}
 		routes    = []string{"nats://" + d.freeAddress(), "nats://" + d.freeAddress(), "nats://" + d.freeAddress()}
 		servers   []*node
 	)
-	for _, route := range routes {
-		addresses = append(addresses, d.freeAddress())
-		port := strings.TrimPrefix(addresses[len(addresses)-1], "127.0.0.1:")
-		args := fmt.Sprintf("-a 127.0.0.1 -p %s --user ali --pass sesame --cluster_name three --cluster %s --routes %s", port, route, strings.Join(routes, ","))
+	startServer := func(i int) {
+		port := strings.TrimPrefix(addresses[i], "127.0.0.1:")
+		args := fmt.Sprintf("-a 127.0.0.1 -p %s --user ali --pass sesame --cluster_name three --cluster %s --routes %s", port, routes[i], strings.Join(routes, ","))
 		servers = append(servers, d.node(args, func(p *process) { p.Path = d.path("nats-server") }).says(1, "Server is ready"))
 	}
+
+	// The leader and one node start before the other servers do, and so are on the one that dies.
+	startServer(0)
+	d.write("a.cnf", text(gen.Miter(7, 8, false)))
+	user := env("NATS_USER=ali", "NATS_PASSWORD=sesame")
+	leader := d.node(lead+"-v --min-nodes 3 --stats-json stats a.cnf proof --nats "+strings.Join(addresses, ","), user).says(1, "leading")
+	d.node(join+"--node-timeout 1ms --nats "+addresses[0]).exits(1, "refuses this node's credentials")
+	nodes := []*node{d.node(join, user).says(1, "joined as")}
+	startServer(1)
+	startServer(2)
 	for _, server := range servers {
 		server.says(2, "Route connection created")
 	}
-
-	// The leader and one node are on the server that dies, and know the others only from it.
-	d.write("a.cnf", text(gen.Miter(7, 8, false)))
-	user := env("NATS_USER=ali", "NATS_PASSWORD=sesame")
-	leader := d.node(lead+"-v --min-nodes 3 --stats-json stats a.cnf proof --nats "+addresses[0], user).says(1, "leading")
-	d.node(join+"--node-timeout 1ms").exits(1, "refuses this node's credentials")
-	nodes := []*node{d.node(join, user), d.node(join+"--nats "+addresses[1], user)}
+	nodes = append(nodes, d.node(join+"--nats "+addresses[1], user))
 	leader.says(1, "nodes    remote")
 	servers[0].send(syscall.SIGKILL)
 	nodes = append(nodes, d.node(join+"--stats-json late --nats "+strings.Join(addresses, ","), user))
