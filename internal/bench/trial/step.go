@@ -114,11 +114,15 @@ func execute(ctx context.Context, cmd *exec.Cmd, grace time.Duration) error {
 	if err := cmd.Start(); err != nil {
 		return err
 	}
-	done := make(chan error, 1)
-	go func() { done <- cmd.Wait() }()
+	var exit error
+	done := make(chan struct{})
+	go func() {
+		exit = cmd.Wait()
+		close(done)
+	}()
 	select {
-	case err := <-done:
-		return err
+	case <-done:
+		return exit
 	case <-ctx.Done():
 	}
 	for _, stop := range []struct {
