@@ -8,8 +8,9 @@ import (
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
 )
 
-// Each connected part of the joined constraints is a bit matrix, which Gauss-Jordan
-// elimination reduces. Its rows also say of which joins they are the sum.
+// Each connected part of the joined constraints is a bit matrix. Its rows also say of which
+// joins they are the sum. Most rows of a sparse one form a triangle (triangle.go), where a row
+// takes one addition for each of its variables. Gauss-Jordan elimination reduces the others.
 
 // mostWords is the size of the largest matrix. All together may exceed it by the formula's
 // size, which bounds the work too. The other parts wait for a later run.
@@ -98,8 +99,22 @@ func (s *system) reduce(m *matrix) bool {
 		return false
 	}
 	s.room -= m.width * rows
-	s.fill(m)
+	m.words, m.rowOf = store.Temporary[uint64](s.Formula, m.width*rows), make([]int32, 1+len(m.columns))
+	for bit := range m.rowOf {
+		m.rowOf[bit] = -1
+	}
+	triangle := s.triangulate(m)
 	for i := range rows {
+		if !urgent && !s.WithinBudget() {
+			return false
+		}
+		s.fill(m, i)
+		if i < triangle {
+			m.rowOf[1+i] = int32(i)
+		}
+	}
+	grown := false
+	for i := triangle; i < rows; i++ {
 		if !urgent && !s.WithinBudget() {
 			return false
 		}
@@ -112,33 +127,42 @@ func (s *system) reduce(m *matrix) bool {
 			}
 			continue
 		}
-		m.rowOf[pivot] = int32(i)
-		s.Tick(rows / 4)
-		for j := range rows {
+		m.rowOf[pivot], grown = int32(i), true
+		s.Tick((rows - triangle) / 4)
+		for j := triangle; j < rows; j++ {
 			if m.words[j*m.width+pivot/64]>>(pivot%64)&1 == 1 && j != i {
 				s.Tick(1 + m.width/8)
 				addRow(m.row(j), row)
 			}
 		}
 	}
+	// The triangle's rows may have many of the new pivots by now, and their joins have few.
+	for i := 0; grown && i < triangle; i++ {
+		if !urgent && !s.WithinBudget() {
+			return false
+		}
+		s.fill(m, i)
+	}
 	return true
 }
 
-func (s *system) fill(m *matrix) {
-	m.words, m.rowOf = store.Temporary[uint64](s.Formula, m.width*len(m.joins)), make([]int32, 1+len(m.columns))
-	for bit := range m.rowOf {
-		m.rowOf[bit] = -1
+// fill sets a row to its join, with the pivots of other rows eliminated. Those rows
+// must have no pivot but their own.
+func (s *system) fill(m *matrix, i int) {
+	sum, row := s.joins[m.joins[i]].sum, m.row(i)
+	s.Tick(1 + m.width/8 + len(sum.vars)/2)
+	clear(row)
+	if sum.odd {
+		row[0] = 1
 	}
-	for i, j := range m.joins {
-		sum, row := s.joins[j].sum, m.row(i)
-		s.Tick(1 + m.width/8 + len(sum.vars)/2)
-		for _, v := range sum.vars {
-			row[s.places[v].bit/64] |= 1 << (s.places[v].bit % 64)
+	row[m.left+i/64] = 1 << (i % 64)
+	for _, v := range sum.vars {
+		bit := s.places[v].bit
+		row[bit/64] ^= 1 << (bit % 64)
+		if j := int(m.rowOf[bit]); j >= 0 && j != i {
+			s.Tick(1 + m.width/8)
+			addRow(row, m.row(j))
 		}
-		if sum.odd {
-			row[0] |= 1
-		}
-		row[m.left+i/64] = 1 << (i % 64)
 	}
 }
 

@@ -1,6 +1,8 @@
 package gauss
 
 import (
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -32,5 +34,62 @@ func TestPartsWithoutRoomKeepTheirClauses(t *testing.T) {
 		if left := rings - fitting; res.Vars != left*size || res.Clauses.Len() != 4*left*size {
 			t.Errorf("with room for %d rings, %d variables and %d clauses are left", fitting, res.Vars, res.Clauses.Len())
 		}
+	}
+}
+
+// The systems have a solution, and fewer or more constraints than variables.
+func TestReducedRowsAreSumsWithOnePivot(t *testing.T) {
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		vars := 6 + rng.IntN(150)
+		clauses := new(cnf.Clauses)
+		var buffer []cnf.Lit
+		for range vars/2 + rng.IntN(vars) {
+			var p parity
+			for _, v := range rng.Perm(vars)[:3+rng.IntN(3)] {
+				p.vars, p.odd = append(p.vars, cnf.Var(1+v)), p.odd != (v%3 == 0)
+			}
+			for lits := range p.clauses(&buffer) {
+				clauses.Add(lits...)
+			}
+		}
+		new(store.State).Run(store.Input{Vars: vars, Clauses: clauses, AddVars: true}, func(f *store.Formula) {
+			f.Allow(1 << 30)
+			s := extract(f)
+			s.index()
+			s.findComponents()
+			s.peel()
+			s.join()
+			s.reduceParts()
+			rows := 0
+			for _, m := range s.matrices {
+				rows += len(m.joins)
+				for i := range m.joins {
+					row, sum := m.row(i), make([]uint64, m.left)
+					for j := nextBit(row[m.left:], 0); j >= 0; j = nextBit(row[m.left:], j+1) {
+						p := s.joins[m.joins[j]].sum
+						if p.odd {
+							sum[0] ^= 1
+						}
+						for _, v := range p.vars {
+							sum[s.places[v].bit/64] ^= 1 << (s.places[v].bit % 64)
+						}
+					}
+					if !slices.Equal(sum, row[:m.left]) {
+						t.Errorf("seed %d: row %d is not the sum of its joins", seed, i)
+					}
+					want := int32(i)
+					for v := range m.varsOf(row) {
+						if got := m.rowOf[s.places[v].bit]; got != want {
+							t.Errorf("seed %d: variable %d of row %d is the pivot of row %d, want %d", seed, v, i, got, want)
+						}
+						want = -1
+					}
+				}
+			}
+			if rows != len(s.joins) {
+				t.Errorf("seed %d: %d of %d joins were reduced", seed, rows, len(s.joins))
+			}
+		})
 	}
 }
