@@ -77,7 +77,7 @@ func (s *system) triangulate(m *matrix) int {
 			joins = append(joins, j)
 		}
 	}
-	m.joins, m.columns = joins, append(pivots, putOff...)
+	m.joins, m.columns = joins, slices.Concat(pivots, putOff)
 	s.Tick(len(m.joins)/8 + len(m.columns))
 	for i, v := range m.columns {
 		s.places[v].bit = uint32(1 + i)
