@@ -168,13 +168,21 @@ static void learned_clauses(void *s) {
   ipasir_set_terminate(s, &w, stop_in_time);
   ipasir_set_learn(s, &w, 30, learn);
   CHECK(SOLVE(s, 1) == 0 && w.learned > 0 && w.longest <= 30 && w.not_implied == 0);
-  /* The workers outrun this callback, and terminate is still asked. */
-  w = (watcher){.stop_at = 60, .caller = pthread_self(), .delay = 2000};
-  ipasir_set_learn(s, &w, 1000, learn);
-  CHECK(SOLVE(s, 1) == 0 && w.polls == 60 && w.learned > 0 && w.not_implied == 0);
   w = (watcher){.stop_at = 5};
   ipasir_set_learn(s, NULL, 0, NULL);
   CHECK(SOLVE(s, 1) == 0 && w.learned == 0);
+}
+
+/* The workers outrun this callback, and terminate is still asked. The solver has to be
+ * new: once simplification has added variables, few learned clauses are without them. */
+static void slow_learn_callback(void *s) {
+  watcher w = {.stop_at = 60, .caller = pthread_self(), .delay = 2000};
+  pigeons(s, 1, HOLES);
+  ipasir_set_terminate(s, &w, stop_in_time);
+  ipasir_set_learn(s, &w, 1000, learn);
+  CHECK(SOLVE(s, 1) == 0);
+  CHECK(w.polls == 60);
+  CHECK(w.learned > 0 && w.not_implied == 0);
 }
 
 static void count_clause(void *count, int32_t *clause) { *(int *)count += clause[0] != 0; }
@@ -238,8 +246,8 @@ int main(void) {
   static void (*const tests[])(void *) = {
       assumption_against_unit, opposite_assumptions, variables_in_no_clause, empty_clause_after_sat,
       assumptions_last_one_call, eliminated_variables, unfinished_clause_waits, blocking_while_reading,
-      models_in_any_order, invalid_literals, interrupts, learned_clauses, learned_in_an_easy_call,
-      host_keeps_ctrl_c,
+      models_in_any_order, invalid_literals, interrupts, learned_clauses, slow_learn_callback,
+      learned_in_an_easy_call, host_keeps_ctrl_c,
   };
   CHECK(strncmp(ipasir_signature(), "trigsat ", 8) == 0);
   for (size_t i = 0; i < sizeof tests / sizeof *tests; i++) {
