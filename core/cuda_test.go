@@ -14,9 +14,9 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/backend/support/instrument"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/gen"
-	"github.com/trigsat/trigsat/internal/instrument"
 	"github.com/trigsat/trigsat/internal/require"
 )
 

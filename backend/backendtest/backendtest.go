@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/internal/conformance"
+	"github.com/trigsat/trigsat/backend/support/conformance"
 )
 
 // Size says how much work the suite does. Both sizes run every scenario.

@@ -5,7 +5,7 @@ import (
 	"runtime"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/internal/panics"
+	"github.com/trigsat/trigsat/backend/support/panics"
 )
 
 // Backend is a backend.TriggerBackend on a Driver. It calls the driver on its

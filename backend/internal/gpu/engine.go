@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/internal/cputime"
+	"github.com/trigsat/trigsat/backend/support/cputime"
 )
 
 // slot holds a round in flight.
@@ -29,8 +29,8 @@ type slot struct {
 // round's only one, unless a buffer grows or there are more reports than expected.
 type engine struct {
 	q       queue
-	host    cputime.Meter // runs only between the driver's calls
-	charged time.Duration // how much of that the outcomes have had
+	host    cputime.Stopwatch // runs only between the driver's calls
+	charged time.Duration     // how much of that the outcomes have had
 
 	isReset                bool
 	plan                   plan

@@ -5,7 +5,7 @@ package gpu
 import (
 	"time"
 
-	"github.com/trigsat/trigsat/internal/instrument"
+	"github.com/trigsat/trigsat/backend/support/instrument"
 )
 
 var _ instrument.Device = (*Backend)(nil)

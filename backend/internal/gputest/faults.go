@@ -9,7 +9,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
-	"github.com/trigsat/trigsat/internal/instrument"
+	"github.com/trigsat/trigsat/backend/support/instrument"
 )
 
 // Faulty is an API whose calls can be made to fail.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/internal/cputime"
+	"github.com/trigsat/trigsat/backend/support/cputime"
 )
 
 // Device is a device that is open, or else lost.
@@ -42,7 +42,7 @@ type several struct {
 	clauses    int // at the last upload
 	flights    []flight
 
-	host    cputime.Meter
+	host    cputime.Stopwatch
 	charged time.Duration // how much of host the outcomes have had
 }
 

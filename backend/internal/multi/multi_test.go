@@ -9,7 +9,7 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/backendtest"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
-	"github.com/trigsat/trigsat/internal/conformance"
+	"github.com/trigsat/trigsat/backend/support/conformance"
 )
 
 var errBroken = errors.New("broken")

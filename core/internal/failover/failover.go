@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/internal/panics"
+	"github.com/trigsat/trigsat/backend/support/panics"
 )
 
 const (

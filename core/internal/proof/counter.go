@@ -5,8 +5,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/trigsat/trigsat/backend/support/cputime"
 	"github.com/trigsat/trigsat/core/internal/flat"
-	"github.com/trigsat/trigsat/internal/cputime"
 )
 
 // warmSteps is how many steps have their slots fetched together.
@@ -17,7 +17,7 @@ type counter struct {
 	copies
 	kept []line // the steps of a batch that are to be written
 	ends []int  // in kept, after each log
-	time cputime.Meter
+	time cputime.Stopwatch
 }
 
 func (c *counter) run(batch []Log, shard int) {

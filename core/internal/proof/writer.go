@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/trigsat/trigsat/internal/cputime"
+	"github.com/trigsat/trigsat/backend/support/cputime"
 )
 
 const (
@@ -31,7 +31,7 @@ type Writer struct {
 	text  bool
 	err   atomic.Pointer[error]
 	bytes atomic.Int64 // of the table of copies
-	busy  cputime.Meter
+	busy  cputime.Stopwatch
 
 	mu       sync.Mutex // guards the fields below
 	changed  sync.Cond

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/support/cputime"
 	"github.com/trigsat/trigsat/core/internal/failover"
-	"github.com/trigsat/trigsat/internal/cputime"
 )
 
 // link is the way to a device, for one of its terms and one layout. The backend is
@@ -41,7 +41,7 @@ type driver struct {
 	wanted, running atomic.Bool
 	progress        chan struct{} // signalled after each round, and at the end
 	uploaded        atomic.Uint64 // the generation that the device may be reading
-	busy            cputime.Meter
+	busy            cputime.Stopwatch
 
 	mu        sync.Mutex // guards the fields below
 	stats     Stats

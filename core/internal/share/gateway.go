@@ -8,10 +8,10 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/trigsat/trigsat/backend/support/cputime"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/internal/cputime"
 )
 
 // Network carries clauses to and from the other nodes. No method waits for them.
@@ -40,7 +40,7 @@ type gateway struct {
 	hub     *Hub
 	index   int // of its log, which follows the workers'
 	figures atomic.Pointer[Stats]
-	busy    cputime.Meter
+	busy    cputime.Stopwatch
 
 	turn     turn
 	reader   reader

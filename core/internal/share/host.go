@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/support/cputime"
 	"github.com/trigsat/trigsat/core/internal/cnf"
-	"github.com/trigsat/trigsat/internal/cputime"
 )
 
 // nanosecondsPerTick turns times into ticks. It is about what a worker takes on a
@@ -27,7 +27,7 @@ type host struct {
 	round   backend.Round
 	reports []backend.Report
 	lits    []cnf.Lit
-	time    cputime.Meter
+	time    cputime.Stopwatch
 }
 
 func (h *host) close() {

@@ -4,9 +4,9 @@ import (
 	"sync/atomic"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/support/cputime"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/internal/cputime"
 )
 
 // layout is the shape of the rounds for as long as the numbering and the workers
@@ -44,7 +44,7 @@ type usage struct {
 type pool struct {
 	hub  *Hub
 	view atomic.Pointer[view]
-	busy cputime.Meter
+	busy cputime.Stopwatch
 
 	turn      turn
 	reader    reader

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/support/litorder"
 	"github.com/trigsat/trigsat/core/internal/cnf"
-	"github.com/trigsat/trigsat/internal/litorder"
 )
 
 // scans is a port's side of the trigger test. A group is open, then sealed, then

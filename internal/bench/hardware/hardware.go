@@ -14,8 +14,8 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/backend/support/conformance"
 	"github.com/trigsat/trigsat/internal/bench/rounds"
-	"github.com/trigsat/trigsat/internal/conformance"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
+	"github.com/trigsat/trigsat/backend/support/instrument"
 	"github.com/trigsat/trigsat/internal/bench/rounds"
-	"github.com/trigsat/trigsat/internal/instrument"
 )
 
 // depths is the groups of each worker in the rounds that are timed: a device

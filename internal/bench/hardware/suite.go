@@ -11,8 +11,8 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
-	"github.com/trigsat/trigsat/internal/conformance"
-	"github.com/trigsat/trigsat/internal/instrument"
+	"github.com/trigsat/trigsat/backend/support/conformance"
+	"github.com/trigsat/trigsat/backend/support/instrument"
 )
 
 // suiteLimit is far more than a device needs for the suite, even under a sanitizer.

@@ -8,7 +8,7 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/backend/device"
-	"github.com/trigsat/trigsat/internal/instrument"
+	"github.com/trigsat/trigsat/backend/support/instrument"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 

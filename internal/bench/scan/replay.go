@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/internal/instrument"
+	"github.com/trigsat/trigsat/backend/support/instrument"
 )
 
 // enough reports whether a script has been played often enough for each

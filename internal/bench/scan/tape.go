@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/internal/litorder"
+	"github.com/trigsat/trigsat/backend/support/litorder"
 )
 
 // marksPerTrack is the number of places at which a replay can enter a track.

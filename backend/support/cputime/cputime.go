@@ -11,26 +11,26 @@ import (
 	"time"
 )
 
-// Meter adds up stretches that do not overlap. The zero value is ready.
-type Meter struct {
+// Stopwatch adds up stretches that do not overlap. The zero value is ready.
+type Stopwatch struct {
 	started time.Duration
 	total   atomic.Int64
 }
 
 // Start begins a stretch, which the same goroutine ends with Stop.
-func (m *Meter) Start() {
+func (s *Stopwatch) Start() {
 	runtime.LockOSThread()
-	m.started = threadTime()
+	s.started = threadTime()
 }
 
 // Stop ends a stretch.
-func (m *Meter) Stop() {
-	m.Add(threadTime() - m.started)
+func (s *Stopwatch) Stop() {
+	s.Add(threadTime() - s.started)
 	runtime.UnlockOSThread()
 }
 
 // Add counts time that was measured elsewhere.
-func (m *Meter) Add(d time.Duration) { m.total.Add(int64(d)) }
+func (s *Stopwatch) Add(d time.Duration) { s.total.Add(int64(d)) }
 
 // Total returns the sum so far. It is safe at any time.
-func (m *Meter) Total() time.Duration { return time.Duration(m.total.Load()) }
+func (s *Stopwatch) Total() time.Duration { return time.Duration(s.total.Load()) }

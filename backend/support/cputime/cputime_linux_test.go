@@ -6,7 +6,7 @@ import (
 )
 
 func TestWorkCountsAndSleepDoesNot(t *testing.T) {
-	var m Meter
+	var m Stopwatch
 	m.Start()
 	time.Sleep(200 * time.Millisecond)
 	m.Stop()
