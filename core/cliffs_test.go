@@ -44,7 +44,7 @@ func luckyInOrder(vars int) *dimacs.Formula {
 }
 
 func TestLuckyPhasesFollowTheUsersNumbersAndComeBeforeSimplification(t *testing.T) {
-	for _, vars := range []int{500, 12_000} { // The second is large enough to be scouted.
+	for _, vars := range []int{500, 12_000} { // The second is large enough for a search before its first simplification.
 		f := luckyInOrder(vars)
 		for _, opts := range []core.Options{{Workers: 1}, {Workers: 1, OneShot: true}, {Workers: 4, OneShot: true}} {
 			opts.Conflicts = 1

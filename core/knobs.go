@@ -7,6 +7,7 @@ import (
 
 	"github.com/trigsat/trigsat/core/internal/knob"
 	"github.com/trigsat/trigsat/core/internal/portfolio"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // Knob describes a tuning setting for Options.Knobs. A switch is 0 or 1.
@@ -15,9 +16,15 @@ type Knob struct {
 	Default, Min, Max float64
 }
 
+// settings has all tuning knobs.
+type settings struct {
+	portfolio.Settings
+	Remote remote.Options
+}
+
 var (
-	knobTable       = sync.OnceValue(knob.Of[portfolio.Settings])
-	defaultSettings = sync.OnceValue(knob.Defaults[portfolio.Settings])
+	knobTable       = sync.OnceValue(knob.Of[settings])
+	defaultSettings = sync.OnceValue(knob.Defaults[settings])
 )
 
 // Knobs lists the tuning settings. They are free to change between releases.
@@ -29,7 +36,7 @@ func Knobs() []Knob {
 	return knobs
 }
 
-func settingsWith(knobs map[string]float64) (portfolio.Settings, error) {
+func settingsWith(knobs map[string]float64) (settings, error) {
 	settings := defaultSettings()
 	for _, name := range slices.Sorted(maps.Keys(knobs)) {
 		if err := knobTable().Set(&settings, name, knobs[name]); err != nil {

@@ -6,7 +6,7 @@ import (
 	"runtime"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/core/internal/portfolio"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // Options configures a Solver. The zero value gives the defaults.
@@ -78,7 +78,10 @@ type Options struct {
 }
 
 // Cluster ties a solver to those of other nodes. Only package cluster implements it.
-type Cluster interface{ portfolio.Cluster }
+type Cluster interface {
+	// FirstWorker returns the index of this node's first worker among those of all nodes.
+	FirstWorker() int
+}
 
 // Share says how workers get each other's clauses.
 type Share string
@@ -111,7 +114,7 @@ func (o *Options) complete() error {
 	case o.Memory < 0:
 		return fmt.Errorf("the memory limit %d is negative", o.Memory)
 	case o.Cluster != nil && o.Deterministic:
-		return portfolio.ErrDeterministic
+		return remote.ErrDeterministic
 	}
 	if o.Workers == 0 {
 		o.Workers, o.LeaveCore = runtime.GOMAXPROCS(0), true

@@ -14,6 +14,9 @@ import (
 	"github.com/trigsat/trigsat/core/internal/failover"
 	"github.com/trigsat/trigsat/core/internal/portfolio"
 	"github.com/trigsat/trigsat/core/internal/proof"
+	"github.com/trigsat/trigsat/core/internal/role"
+	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // Solver is an incremental SAT solver. It takes one call at a time: a second
@@ -22,6 +25,7 @@ type Solver struct {
 	opts    Options
 	host    backend.Info // the CPU backend's
 	device  *failover.Device
+	cluster remote.Cluster                      // nil on one machine
 	workers atomic.Pointer[portfolio.Portfolio] // nil once closed
 
 	state  atomic.Int32
@@ -56,9 +60,16 @@ func New(opts Options) (*Solver, error) {
 		return nil, err
 	}
 	s := &Solver{opts: opts, host: host.Info()}
+	part := portfolio.Alone()
+	if opts.Cluster != nil {
+		s.cluster, _ = opts.Cluster.(remote.Cluster)
+		if part, err = role.In(s.cluster, &settings.Remote); err != nil {
+			return nil, err
+		}
+	}
 	warn := serially(s, opts.Warn)
 	device := failover.Config{Device: opts.Backend, Open: opts.OpenBackend, Warn: warn}
-	switch model := &settings.Share.ModelDevice; {
+	switch model := &settings.Share.Trigger.ModelDevice; {
 	case *model > 0 && !opts.Deterministic:
 		*model = 0
 		warn(errors.New("going on without the knob model-device, which needs a deterministic run"))
@@ -67,14 +78,12 @@ func New(opts Options) (*Solver, error) {
 	}
 	s.device = failover.New(device)
 	cfg := portfolio.Config{
-		Settings: settings, Workers: opts.Workers, LeaveCore: opts.LeaveCore, Seed: opts.Seed, Deterministic: opts.Deterministic,
-		OneShot: opts.OneShot, Conflicts: opts.Conflicts, Memory: opts.Memory,
-		Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue,
-		Proof:  proof.NewWriter(opts.Proof, opts.TextProof), SRProof: opts.SRProof, Device: s.device, Warn: warn,
-		Cluster: opts.Cluster,
-	}
-	if opts.Share == ShareHybrid || opts.Share == ShareTrigger {
-		cfg.Host = newHost
+		Settings: settings.Settings, Role: part, Workers: opts.Workers, LeaveCore: opts.LeaveCore, Seed: opts.Seed,
+		OneShot: opts.OneShot, SRProof: opts.SRProof, Conflicts: opts.Conflicts, Memory: opts.Memory, Warn: warn,
+		Config: share.Config{
+			Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue, Pool: opts.Share == ShareHybrid || opts.Share == ShareTrigger,
+			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewWriter(opts.Proof, opts.TextProof),
+		},
 	}
 	if opts.Progress != nil {
 		progress := serially(s, opts.Progress)

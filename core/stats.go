@@ -2,12 +2,12 @@ package core
 
 import (
 	"maps"
-	"reflect"
 	"strings"
 	"time"
 	"unicode"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/core/internal/counter"
 	"github.com/trigsat/trigsat/core/internal/portfolio"
 )
 
@@ -111,8 +111,7 @@ func (s *Solver) Stats() Stats {
 	}
 	stats := Stats{
 		Backend: info.Backend, Device: info.Device, SIMD: info.SIMD, Fallback: s.device.Fallback(), Devices: devices,
-		Share: s.opts.Share, Workers: f.Workers,
-		Nodes: max(f.Cluster.Nodes, 1), NodesLost: f.Cluster.Lost, RemoteClauses: f.Cluster.RemoteClauses,
+		Share: s.opts.Share, Workers: f.Workers, Nodes: 1,
 		Variables: f.Vars, Clauses: f.Clauses, Simplifications: uint64(f.Simplifications),
 
 		Conflicts: f.Search.Conflicts, Decisions: f.Search.Decisions, Restarts: f.Search.Restarts,
@@ -126,12 +125,14 @@ func (s *Solver) Stats() Stats {
 		PoolClauses: int(f.Share.PoolClauses), ScanSeconds: time.Duration(f.Share.ScanNanoseconds).Seconds(),
 		Counters: map[string]uint64{},
 	}
-	listCounters(stats.Counters, "search", reflect.ValueOf(f.Search))
-	listCounters(stats.Counters, "share", reflect.ValueOf(f.Share))
-	listCounters(stats.Counters, "simplify", reflect.ValueOf(f.Simplify))
-	listCounters(stats.Counters, "symmetry", reflect.ValueOf(f.Symmetry))
+	listCounters(stats.Counters, "search", &f.Search)
+	listCounters(stats.Counters, "share", &f.Share)
+	listCounters(stats.Counters, "simplify", &f.Simplify)
+	listCounters(stats.Counters, "symmetry", &f.Symmetry)
 	f.Gaps.List(stats.Counters)
-	if c := f.Cluster; s.opts.Cluster != nil {
+	if s.cluster != nil {
+		c := s.cluster.Figures()
+		stats.Nodes, stats.NodesLost, stats.RemoteClauses = max(c.Nodes, 1), c.Lost, c.RemoteClauses
 		maps.Copy(stats.Counters, map[string]uint64{
 			"cluster_bytes_in": c.BytesIn, "cluster_bytes_out": c.BytesOut, "cluster_messages": c.Messages,
 			"cluster_clauses_dropped": c.Dropped, "cluster_formula_bytes": c.FormulaBytes,
@@ -145,18 +146,18 @@ func (s *Solver) Stats() Stats {
 }
 
 // listCounters enters a struct's fields under names such as search_vivify_ticks.
-func listCounters(counters map[string]uint64, prefix string, part reflect.Value) {
-	for field, value := range part.Fields() {
+func listCounters[T any](counters map[string]uint64, prefix string, part *T) {
+	for field, value := range counter.All(part) {
 		var name strings.Builder
 		name.WriteString(prefix)
 		last := 'a'
-		for _, r := range field.Name {
+		for _, r := range field {
 			if unicode.IsUpper(r) && !unicode.IsUpper(last) {
 				name.WriteByte('_')
 			}
 			name.WriteRune(unicode.ToLower(r))
 			last = r
 		}
-		counters[name.String()] = value.Uint()
+		counters[name.String()] = *value
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/memplan"
 	"github.com/trigsat/trigsat/core/internal/portfolio"
 )
 
@@ -36,7 +37,7 @@ func (s Status) String() string {
 // solver stays usable after each.
 var (
 	ErrConflicts = portfolio.ErrConflicts
-	ErrMemory    = portfolio.ErrMemory
+	ErrMemory    = memplan.ErrMemory
 )
 
 // Errors for misuse. The call that returns one has changed nothing.

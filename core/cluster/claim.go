@@ -10,7 +10,7 @@ import (
 
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // A node that is further behind than this is given up, which bounds the leader's memory.
@@ -23,8 +23,8 @@ const (
 type claim struct {
 	wire.Marks // Oldest is 0 until the node asks for a formula
 
-	from, to share.Epoch // of its latest transfer
-	pieces   [][]byte    // nil once the node has switched
+	from, to remote.Revision // of its latest transfer
+	pieces   [][]byte        // nil once the node has switched
 	// best has the deletions of the best clauses in its first transfer, until it has them.
 	best *proof.Log
 }
@@ -91,7 +91,7 @@ func (m *merger) mark(c *claim, marks wire.Marks) error {
 }
 
 // epochOf returns an epoch that a node may speak of.
-func (m *merger) epochOf(c *claim, number share.Epoch) (*epoch, error) {
+func (m *merger) epochOf(c *claim, number remote.Revision) (*epoch, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if number == 0 || number < c.Oldest || number > c.to {
@@ -118,7 +118,7 @@ func (m *merger) behind(c *claim) bool {
 
 // transfer returns the pieces that lead on from a node's epoch, or none. It gives the
 // same ones until the node asks from where those lead.
-func (m *merger) transfer(c *claim, from share.Epoch) [][]byte {
+func (m *merger) transfer(c *claim, from remote.Revision) [][]byte {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if !m.claims.has(c) || m.stopped {
@@ -135,7 +135,7 @@ func (m *merger) transfer(c *claim, from share.Epoch) [][]byte {
 
 func (m *merger) beginTransfer(c *claim) {
 	c.from, c.to = c.to, m.current().number
-	best := &share.Parcel{Epoch: c.to}
+	best := &remote.Parcel{Revision: c.to}
 	var steps [][]byte
 	if c.from == 0 {
 		best = m.best

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // mostWaiting is the literals in a queue of parcels beyond which some are dropped.
@@ -50,13 +50,13 @@ func (in *inbox) pop() *wire.Broadcast {
 	return b
 }
 
-// Receive implements share.Network. Parcels of later epochs wait for the node to switch.
-func (in *inbox) Receive(epoch share.Epoch) (parcels []*share.Parcel) {
+// Receive implements remote.Network. Parcels of later epochs wait for the node to switch.
+func (in *inbox) Receive(epoch remote.Revision) (parcels []*remote.Parcel) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for len(in.queue) > 0 && in.queue[0].Parcel.Epoch <= epoch {
+	for len(in.queue) > 0 && in.queue[0].Parcel.Revision <= epoch {
 		b := in.pop()
-		if b.Parcel.Epoch < epoch {
+		if b.Parcel.Revision < epoch {
 			in.dropped += uint64(b.Parcel.Len())
 			continue
 		}
@@ -68,7 +68,7 @@ func (in *inbox) Receive(epoch share.Epoch) (parcels []*share.Parcel) {
 	return parcels
 }
 
-// Absorbed implements share.Network.
+// Absorbed implements remote.Network.
 func (in *inbox) Absorbed() {
 	in.mu.Lock()
 	defer in.mu.Unlock()

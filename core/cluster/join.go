@@ -18,7 +18,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
-	"github.com/trigsat/trigsat/core/internal/portfolio"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 const (
@@ -104,7 +104,7 @@ func (j *joiner) prepare() error {
 	}
 	s := &j.solver
 	if s.Deterministic {
-		return portfolio.ErrDeterministic
+		return remote.ErrDeterministic
 	}
 	s.OneShot, s.Conflicts, s.Learn, s.Proof, s.TextProof, s.SRProof = true, 0, nil, nil, false, false
 	trial := *s
@@ -194,7 +194,7 @@ func (j *joiner) try(ctx context.Context, t *ticket) (*wire.Welcome, error) {
 }
 
 func (j *joiner) hello(ctx context.Context, c *conn) (*wire.Welcome, error) {
-	hello := &wire.Hello{Session: j.session, Host: hostName(), Workers: j.solver.Workers, Counters: portfolio.CounterNames()}
+	hello := &wire.Hello{Session: j.session, Host: hostName(), Workers: j.solver.Workers, Counters: remote.CounterNames()}
 	welcome := new(wire.Welcome)
 	if err := c.ask(ctx, topicHello, hello, welcome); err != nil {
 		return nil, err

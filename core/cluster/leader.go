@@ -11,17 +11,16 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
-	"github.com/trigsat/trigsat/core/internal/portfolio"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
-// leader implements portfolio.Leader.
+// leader implements remote.Leader.
 type leader struct {
 	inbox
 	opts   Options
 	seed   uint64
-	node   portfolio.Node
+	node   remote.Node
 	conn   *conn
 	merger *merger
 	log    *proof.Log // for the copies of its own parcels
@@ -30,7 +29,7 @@ type leader struct {
 	cancel   func()
 	running  sync.WaitGroup // those that touch the proof
 	due      signal         // a merge is
-	findings chan *portfolio.Finding
+	findings chan *remote.Finding
 
 	nodes, workers atomic.Int64 // in the run now
 	oldest         atomic.Uint64
@@ -55,15 +54,15 @@ type leader struct {
 
 func newLeader(opts Options, seed uint64) *leader {
 	l := &leader{
-		opts: opts, seed: seed, due: newSignal(), findings: make(chan *portfolio.Finding, 1), changed: make(chan struct{}),
+		opts: opts, seed: seed, due: newSignal(), findings: make(chan *remote.Finding, 1), changed: make(chan struct{}),
 		sessions: map[wire.Session]*session{}, seen: map[wire.Session]*session{}, joined: 1,
-		counters: make([]uint64, len(portfolio.CounterNames())),
+		counters: make([]uint64, len(remote.CounterNames())),
 	}
 	l.ctx, l.cancel = context.WithCancel(context.Background())
 	return l
 }
 
-func (l *leader) Attach(node portfolio.Node) {
+func (l *leader) Attach(node remote.Node) {
 	l.node, l.merger, l.log, l.indices = node, newMerger(l, node.Proof), node.Proof.NewLog(), node.Workers
 	l.nodes.Store(1)
 	l.workers.Store(int64(node.Workers))
@@ -105,7 +104,7 @@ func (l *leader) mergeAlways() {
 
 func (l *leader) status() wire.Status {
 	s := wire.Status{
-		Serial: wire.Serial(l.merger.serial.Load()), Epoch: share.Epoch(l.merger.epoch.Load()),
+		Serial: wire.Serial(l.merger.serial.Load()), Revision: remote.Revision(l.merger.epoch.Load()),
 		Nodes: int(l.nodes.Load()), Workers: int(l.workers.Load()), Ended: l.ended.Load(),
 	}
 	setTerms(&s, l.node.Options)
@@ -125,34 +124,34 @@ func (l *leader) broadcast(b *wire.Broadcast) {
 }
 
 func (l *leader) marks() wire.Marks {
-	return wire.Marks{Absorbed: l.absorbed(), Oldest: share.Epoch(l.oldest.Load())}
+	return wire.Marks{Absorbed: l.absorbed(), Oldest: remote.Revision(l.oldest.Load())}
 }
 
 func (l *leader) FirstWorker() int { return 0 }
 
-func (l *leader) Terms() share.Terms {
+func (l *leader) Terms() remote.Terms {
 	s := l.status()
 	return termsFor(&s, l.node.Workers)
 }
 
-func (l *leader) Send(parcel *share.Parcel, names proof.Names, ticks uint64) {
+func (l *leader) Send(parcel *remote.Parcel, names proof.Names, ticks uint64) {
 	l.merger.offer(parcel, proof.Prover{Log: l.log, Names: names})
 	l.merger.ticks.Add(ticks)
 	l.due.raise()
 }
 
-func (l *leader) Released(oldest share.Epoch) { l.oldest.Store(uint64(oldest)) }
+func (l *leader) Released(oldest remote.Revision) { l.oldest.Store(uint64(oldest)) }
 
-func (l *leader) Publish(e portfolio.Epoch) {
+func (l *leader) Publish(e remote.Formula) {
 	l.merger.publish(&epoch{
-		number: e.Number, names: e.Names, images: e.Map, stage: e.Stage, deletions: e.Deletions,
+		number: e.Revision, names: e.Names, images: e.Map, stage: e.Saved, deletions: e.Deletions,
 		step: wire.Append(nil, &wire.Step{Map: e.Map, Old: e.Old}),
-	}, wire.Append(nil, &wire.Formula{Epoch: e.Number, Names: e.Names, Clauses: e.Clauses}))
+	}, wire.Append(nil, &wire.Formula{Revision: e.Revision, Names: e.Names, Clauses: e.Clauses}))
 }
 
 func (l *leader) Pending() bool { return len(l.findings) > 0 }
 
-func (l *leader) Finding() *portfolio.Finding {
+func (l *leader) Finding() *remote.Finding {
 	select {
 	case f := <-l.findings:
 		return f
@@ -211,7 +210,7 @@ func (l *leader) end(ctx context.Context) {
 		l.ended.Store(true)
 		l.change()
 		l.mu.Unlock()
-		go l.conn.broadcast(&wire.Broadcast{Status: l.status(), Parcel: new(share.Parcel)})
+		go l.conn.broadcast(&wire.Broadcast{Status: l.status(), Parcel: new(remote.Parcel)})
 		left := func() bool { return len(l.sessions) == 0 }
 		if !l.await(context.WithoutCancel(ctx), shortFarewell, left) {
 			l.await(ctx, farewell, left)
@@ -226,7 +225,7 @@ func (l *leader) Finish(ctx context.Context) {
 	l.tell()
 }
 
-func (l *leader) Figures() portfolio.ClusterFigures {
+func (l *leader) Figures() remote.Figures {
 	f := figuresOf(l.conn, &l.inbox)
 	f.Workers, f.RemoteClauses = int(l.workers.Load())-l.node.Workers, l.remoteClauses.Load()
 	f.Dropped, f.Bytes = f.Dropped+l.merger.dropped.Load(), l.merger.bytes.Load()
@@ -237,7 +236,7 @@ func (l *leader) Figures() portfolio.ClusterFigures {
 }
 
 // figuresOf returns the figures that all nodes have.
-func figuresOf(c *conn, in *inbox) (f portfolio.ClusterFigures) {
+func figuresOf(c *conn, in *inbox) (f remote.Figures) {
 	if c != nil { // A leader may have failed to connect.
 		f.BytesIn, f.BytesOut, f.Messages = c.bytesIn.Load(), c.bytesOut.Load(), c.messages.Load()
 	}

@@ -18,17 +18,16 @@ import (
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
-	"github.com/trigsat/trigsat/core/internal/portfolio"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
-// member implements portfolio.Member.
+// member implements remote.Member.
 type member struct {
 	inbox
 	*joiner
 	welcome *wire.Welcome
-	node    portfolio.Node
+	node    remote.Node
 	stream  *stream
 	ctx     context.Context //nolint:containedctx // it is the session's life
 	stop    context.CancelCauseFunc
@@ -42,8 +41,8 @@ type member struct {
 	fetching  atomic.Int64  // the time that the first transfer took
 
 	// These belong to the portfolio's phases.
-	first share.Epoch   // the session's, until it has begun
-	best  *share.Parcel // that came with it
+	first remote.Revision // the session's, until it has begun
+	best  *remote.Parcel  // that came with it
 
 	marking sync.Mutex
 	marked  wire.Marks // the last in the stream
@@ -90,7 +89,7 @@ func (m *member) hear(s wire.Status) {
 		m.stop(errEnded)
 	}
 	old := m.status.Load()
-	if s.Serial >= old.Serial && s.Epoch >= old.Epoch && m.status.CompareAndSwap(old, &s) && s.Epoch > old.Epoch {
+	if s.Serial >= old.Serial && s.Revision >= old.Revision && m.status.CompareAndSwap(old, &s) && s.Revision > old.Revision {
 		m.newest.raise()
 	}
 }
@@ -139,9 +138,9 @@ func (m *member) reportAlways() error {
 }
 
 func (m *member) fetchAlways() error {
-	from, vars := share.Epoch(0), 0
+	from, vars := remote.Revision(0), 0
 	for {
-		for m.status.Load().Epoch <= from {
+		for m.status.Load().Revision <= from {
 			select {
 			case <-m.ctx.Done():
 				return nil
@@ -162,7 +161,7 @@ func (m *member) fetchAlways() error {
 		if from == 0 {
 			m.fetching.Store(int64(time.Since(started)))
 		}
-		from, vars = t.Epoch, len(t.Names)-1
+		from, vars = t.Revision, len(t.Names)-1
 		select {
 		case <-m.ctx.Done():
 			return nil
@@ -172,7 +171,7 @@ func (m *member) fetchAlways() error {
 }
 
 // fetch asks again and again for what fails. It is the reports that notice a lost leader.
-func (m *member) fetch(from share.Epoch) (data []byte, err error) {
+func (m *member) fetch(from remote.Revision) (data []byte, err error) {
 	var pace pacing
 	for {
 		request := &wire.Fetch{Session: m.session, From: from, Offset: uint64(len(data)), Size: pace.size(m.conn)}
@@ -195,30 +194,30 @@ func (m *member) fetch(from share.Epoch) (data []byte, err error) {
 	}
 }
 
-func (m *member) Attach(node portfolio.Node) { m.node = node }
+func (m *member) Attach(node remote.Node) { m.node = node }
 
 func (m *member) FirstWorker() int { return m.welcome.FirstWorker }
 
-func (m *member) Terms() share.Terms { return termsFor(m.status.Load(), m.node.Workers) }
+func (m *member) Terms() remote.Terms { return termsFor(m.status.Load(), m.node.Workers) }
 
 func (m *member) Pending() bool { return len(m.transfers) > 0 }
 
-func (m *member) Next(ctx context.Context) (portfolio.Epoch, error) {
+func (m *member) Next(ctx context.Context) (remote.Formula, error) {
 	select {
 	case <-ctx.Done():
-		return portfolio.Epoch{}, ctx.Err()
+		return remote.Formula{}, ctx.Err()
 	case t := <-m.transfers:
 		if t.Map == nil {
-			m.first, m.best = t.Epoch, t.Best
+			m.first, m.best = t.Revision, t.Best
 		}
-		return portfolio.Epoch{Number: t.Epoch, Names: t.Names, Renumbered: cnf.Renumbered{Clauses: t.Clauses, Map: t.Map, Old: t.Old}}, nil
+		return remote.Formula{Revision: t.Revision, Names: t.Names, Renumbered: cnf.Renumbered{Clauses: t.Clauses, Map: t.Map, Old: t.Old}}, nil
 	}
 }
 
-func (m *member) Receive(epoch share.Epoch) []*share.Parcel {
+func (m *member) Receive(epoch remote.Revision) []*remote.Parcel {
 	parcels := m.inbox.Receive(epoch)
-	if m.best != nil && m.best.Epoch == epoch {
-		parcels = append([]*share.Parcel{m.best}, parcels...)
+	if m.best != nil && m.best.Revision == epoch {
+		parcels = append([]*remote.Parcel{m.best}, parcels...)
 	}
 	m.best = nil
 	return parcels
@@ -232,10 +231,10 @@ func (m *member) Absorbed() {
 	}
 }
 
-func (m *member) Released(oldest share.Epoch) { m.oldest.Store(uint64(oldest)) }
+func (m *member) Released(oldest remote.Revision) { m.oldest.Store(uint64(oldest)) }
 
 // Send puts a parcel behind its clauses' derivations, and ahead of their deletions.
-func (m *member) Send(parcel *share.Parcel, _ proof.Names, _ uint64) {
+func (m *member) Send(parcel *remote.Parcel, _ proof.Names, _ uint64) {
 	if parcel.Len() > 0 {
 		m.node.Proof.Then(func() {
 			if m.stream.full() {
@@ -250,7 +249,7 @@ func (m *member) Send(parcel *share.Parcel, _ proof.Names, _ uint64) {
 
 // mark tells the leader what the steps that are submitted from now on do not need.
 func (m *member) mark() {
-	marks := wire.Marks{Oldest: share.Epoch(m.oldest.Load())}
+	marks := wire.Marks{Oldest: remote.Revision(m.oldest.Load())}
 	if m.welcome.Proof {
 		marks.Absorbed = m.absorbed()
 	}
@@ -264,15 +263,15 @@ func (m *member) mark() {
 	})
 }
 
-func (m *member) Found(epoch share.Epoch, finding portfolio.Finding) {
-	answer := &wire.Answer{Epoch: epoch, Refuted: finding.Refuted}
+func (m *member) Found(epoch remote.Revision, finding remote.Finding) {
+	answer := &wire.Answer{Revision: epoch, Refuted: finding.Refuted}
 	if !finding.Refuted {
 		answer.SetModel(finding.Values)
 	}
 	m.node.Proof.Then(func() { m.stream.put(answer) })
 }
 
-func (m *member) Figures() portfolio.ClusterFigures {
+func (m *member) Figures() remote.Figures {
 	f := figuresOf(m.conn, &m.inbox)
 	f.Nodes, f.Dropped = m.status.Load().Nodes, f.Dropped+m.unsent.Load()
 	f.FormulaBytes, f.Fetching = m.fetched.Load(), time.Duration(m.fetching.Load())

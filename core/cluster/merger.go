@@ -19,7 +19,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/formula"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // bestLiterals is the size of the best clauses that a new node gets, at least.
@@ -27,7 +27,7 @@ const bestLiterals = 1 << 17
 
 // epoch is what the leader keeps of a formula while some node may be on it.
 type epoch struct {
-	number    share.Epoch
+	number    remote.Revision
 	names     proof.Names
 	images    cnf.Renumbering // of the last epoch's variables
 	step      []byte          // that renumbering, encoded
@@ -62,7 +62,7 @@ type merger struct {
 	ticks         atomic.Uint64 // of the leader, since the last merge
 	waiting       struct {
 		sync.Mutex
-		parcels  []*share.Parcel
+		parcels  []*remote.Parcel
 		literals int
 	}
 	claims claims
@@ -75,28 +75,28 @@ type merger struct {
 	highest   int      // of the names so far
 	leases    []lease  // oldest first
 	sent      int64    // literals
-	selector  share.Selector
-	best      *share.Parcel
+	selector  remote.Selector
+	best      *remote.Parcel
 	bestClass int // the highest that stands a chance of staying there
 	bestLimit int // the literals at which it is next reduced
 	image     []cnf.Lit
 }
 
 func newMerger(out outlet, writer *proof.Writer) *merger {
-	return &merger{out: out, proof: writer, log: writer.NewLog(), claims: claims{open: map[*claim]struct{}{}}, best: new(share.Parcel)}
+	return &merger{out: out, proof: writer, log: writer.NewLog(), claims: claims{open: map[*claim]struct{}{}}, best: new(remote.Parcel)}
 }
 
 func (m *merger) current() *epoch { return m.epochs[len(m.epochs)-1] }
 
-func (m *merger) at(number share.Epoch) *epoch { return m.epochs[number-m.epochs[0].number] }
+func (m *merger) at(number remote.Revision) *epoch { return m.epochs[number-m.epochs[0].number] }
 
-func (m *merger) prover(log *proof.Log, number share.Epoch) *proof.Prover {
+func (m *merger) prover(log *proof.Log, number remote.Revision) *proof.Prover {
 	return &proof.Prover{Log: log, Names: m.at(number).names}
 }
 
 // offer queues a parcel for the next merge. Its clauses must be in the proof, and its
 // sender must not have let go of its epoch. The prover is the caller's own.
-func (m *merger) offer(parcel *share.Parcel, prover proof.Prover) {
+func (m *merger) offer(parcel *remote.Parcel, prover proof.Prover) {
 	w := &m.waiting
 	w.Lock()
 	full := w.literals > mostWaiting
@@ -124,33 +124,33 @@ func (m *merger) publish(e *epoch, formula []byte) {
 	}
 	m.epochs, m.formula, m.highest = append(m.epochs, e), formula, max(m.highest, highest)
 	m.bytes.Store(int64(cap(formula)))
-	best := &share.Parcel{Epoch: e.number}
+	best := &remote.Parcel{Revision: e.number}
 	m.carry(m.best, best)
 	m.best, m.bestClass, m.bestLimit = best, math.MaxInt, 2*max(best.Literals(), bestLiterals)
 	m.selector.Forget()
 	m.epoch.Store(uint64(e.number))
-	m.send(&share.Parcel{Epoch: e.number})
+	m.send(&remote.Parcel{Revision: e.number})
 }
 
 // carry moves clauses to a parcel of the same epoch or a later one, and with them
 // their copies in the proof.
-func (m *merger) carry(from, to *share.Parcel) {
+func (m *merger) carry(from, to *remote.Parcel) {
 	for lits, glue := range from.All() {
-		if from.Epoch == to.Epoch {
+		if from.Revision == to.Revision {
 			to.Add(lits, glue)
 			continue
 		}
 		image, keep := lits, true
-		for number := from.Epoch + 1; number <= to.Epoch && keep; number++ {
+		for number := from.Revision + 1; number <= to.Revision && keep; number++ {
 			m.image, keep = m.at(number).images.Clause(m.image, image)
 			image = m.image
 		}
 		// An empty image is left for the workers to find.
 		if keep && len(image) > 0 {
-			m.prover(m.log, to.Epoch).Add(image)
+			m.prover(m.log, to.Revision).Add(image)
 			to.Add(image, min(glue, len(image)))
 		}
-		m.prover(m.log, from.Epoch).Delete(lits)
+		m.prover(m.log, from.Revision).Delete(lits)
 	}
 }
 
@@ -169,7 +169,7 @@ func (m *merger) merge() {
 	w.parcels, w.literals = nil, 0
 	w.Unlock()
 
-	all := &share.Parcel{Epoch: m.current().number}
+	all := &remote.Parcel{Revision: m.current().number}
 	for _, parcel := range parcels {
 		m.carry(parcel, all)
 	}
@@ -183,9 +183,9 @@ func (m *merger) merge() {
 }
 
 // choose sends what the budget allows, in as many broadcasts as that takes.
-func (m *merger) choose(all *share.Parcel) {
-	prover, room := m.prover(m.log, all.Epoch), m.out.room()/wire.LiteralBytes
-	out := &share.Parcel{Epoch: all.Epoch}
+func (m *merger) choose(all *remote.Parcel) {
+	prover, room := m.prover(m.log, all.Revision), m.out.room()/wire.LiteralBytes
+	out := &remote.Parcel{Revision: all.Revision}
 	for lits, glue := range all.BestFirst() {
 		affordable := m.selector.Affords(lits)
 		if !affordable {
@@ -197,10 +197,10 @@ func (m *merger) choose(all *share.Parcel) {
 		}
 		if out.Literals()+len(lits) > room {
 			m.send(out)
-			out = &share.Parcel{Epoch: all.Epoch}
+			out = &remote.Parcel{Revision: all.Revision}
 		}
 		out.Add(lits, glue)
-		if share.Class(len(lits), glue) <= m.bestClass {
+		if remote.Class(len(lits), glue) <= m.bestClass {
 			prover.Copy(lits)
 			m.best.Add(lits, glue)
 		}
@@ -211,7 +211,7 @@ func (m *merger) choose(all *share.Parcel) {
 }
 
 // send broadcasts a parcel, whose clauses' copies go to a lease.
-func (m *merger) send(parcel *share.Parcel) {
+func (m *merger) send(parcel *remote.Parcel) {
 	m.proof.Submit(m.log)
 	b := &wire.Broadcast{Status: m.out.status(), Parcel: parcel}
 	b.Serial = wire.Serial(m.serial.Add(1))
@@ -222,8 +222,8 @@ func (m *merger) send(parcel *share.Parcel) {
 	m.out.broadcast(b)
 }
 
-func (m *merger) deletionsOf(parcel *share.Parcel) *proof.Log {
-	prover := m.prover(m.proof.NewLog(), parcel.Epoch)
+func (m *merger) deletionsOf(parcel *remote.Parcel) *proof.Log {
+	prover := m.prover(m.proof.NewLog(), parcel.Revision)
 	for lits := range parcel.All() {
 		prover.Delete(lits)
 	}
@@ -231,14 +231,14 @@ func (m *merger) deletionsOf(parcel *share.Parcel) *proof.Log {
 }
 
 func (m *merger) reduceBest() {
-	kept, prover := &share.Parcel{Epoch: m.best.Epoch}, m.prover(m.log, m.best.Epoch)
+	kept, prover := &remote.Parcel{Revision: m.best.Revision}, m.prover(m.log, m.best.Revision)
 	for lits, glue := range m.best.BestFirst() {
 		if len(lits) > 1 && kept.Literals() >= bestLiterals {
 			prover.Delete(lits)
 			continue
 		}
 		kept.Add(lits, glue)
-		m.bestClass = share.Class(len(lits), glue)
+		m.bestClass = remote.Class(len(lits), glue)
 	}
 	m.best, m.bestLimit = kept, 2*kept.Literals()
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/knob"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
@@ -50,7 +50,7 @@ func (b *bench) marks() wire.Marks           { return wire.Marks{Absorbed: math.
 func (b *bench) next(e *epoch) {
 	old := make([]cnf.Var, len(e.names))
 	e.step = wire.Append(nil, &wire.Step{Map: e.images, Old: old})
-	b.publish(e, wire.Append(nil, &wire.Formula{Epoch: e.number, Names: e.names, Clauses: new(cnf.Clauses)}))
+	b.publish(e, wire.Append(nil, &wire.Formula{Revision: e.number, Names: e.names, Clauses: new(cnf.Clauses)}))
 }
 
 // substitute makes epoch 2, in which 1 stands for 2 and only 3 and 4 are left beside it.
@@ -63,8 +63,8 @@ func (b *bench) substitute() {
 }
 
 // period merges one parcel in 1,000 ticks, and returns what is broadcast.
-func (b *bench) period(epoch share.Epoch, glue int, clauses ...clause) (sent []clause) {
-	p := &share.Parcel{Epoch: epoch}
+func (b *bench) period(epoch remote.Revision, glue int, clauses ...clause) (sent []clause) {
+	p := &remote.Parcel{Revision: epoch}
 	for _, lits := range clauses {
 		p.Add(lits, glue)
 	}
@@ -83,7 +83,7 @@ func (b *bench) period(epoch share.Epoch, glue int, clauses ...clause) (sent []c
 	return sent
 }
 
-func (b *bench) fetch(c *claim, from share.Epoch, vars int) *wire.Transfer {
+func (b *bench) fetch(c *claim, from remote.Revision, vars int) *wire.Transfer {
 	b.t.Helper()
 	var data []byte
 	for last := false; !last; {
@@ -107,7 +107,7 @@ func (b *bench) wantDeleted(want bool, lits string) {
 	}
 }
 
-func (b *bench) acknowledge(c *claim, oldest share.Epoch) {
+func (b *bench) acknowledge(c *claim, oldest remote.Revision) {
 	must(b.t, b.mark(c, wire.Marks{Absorbed: wire.Serial(b.serial.Load()), Oldest: oldest}))
 }
 
@@ -159,7 +159,7 @@ func TestSimplificationsDeletionsWaitForTheSlowestNode(t *testing.T) {
 	b.wantDeleted(false, "1 -2")
 
 	// Its last clause of the old formula is rewritten ahead of the deletions.
-	p := &share.Parcel{Epoch: 1}
+	p := &remote.Parcel{Revision: 1}
 	p.Add(clause{4, 6, 8}, 2)
 	p.Add(clause{4, 6, 10}, 2)
 	b.offer(p, *b.prover(b.proof.NewLog(), 1))
@@ -223,7 +223,7 @@ func TestNodeFarBehindIsNoticed(t *testing.T) {
 	b := newBench(t)
 	c := b.newClaim()
 	b.fetch(c, 0, 0)
-	for number := range share.Epoch(mostEpochsBehind + 1) {
+	for number := range remote.Revision(mostEpochsBehind + 1) {
 		if b.behind(c) {
 			t.Fatalf("%d epochs are too many", number)
 		}
@@ -236,8 +236,8 @@ func TestNodeFarBehindIsNoticed(t *testing.T) {
 
 func TestInboxAcknowledgesOnlyWhatItNoLongerHolds(t *testing.T) {
 	var in inbox
-	put := func(serial wire.Serial, epoch share.Epoch) {
-		p := &share.Parcel{Epoch: epoch}
+	put := func(serial wire.Serial, epoch remote.Revision) {
+		p := &remote.Parcel{Revision: epoch}
 		p.Add(clause{2}, 1)
 		in.put(&wire.Broadcast{Status: wire.Status{Serial: serial}, Parcel: p})
 	}
@@ -255,7 +255,7 @@ func TestInboxAcknowledgesOnlyWhatItNoLongerHolds(t *testing.T) {
 }
 
 func TestTrafficStaysBoundedAsNodesAreAdded(t *testing.T) {
-	opts := knob.Defaults[share.Options]()
+	opts := knob.Defaults[remote.Options]()
 	// Literals and messages for each tick, of one node and of all.
 	traffic := func(nodes, workers int) (literals, allLiterals, allMessages float64) {
 		s := wire.Status{Nodes: nodes, Workers: nodes * workers}

@@ -10,7 +10,7 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/core/internal/cnf"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
@@ -105,7 +105,7 @@ func (p *puppet) answerTo(t *wire.Transfer) *wire.Answer {
 			values[v] = values[v].Not()
 		}
 	}
-	answer := &wire.Answer{Epoch: t.Epoch}
+	answer := &wire.Answer{Revision: t.Revision}
 	answer.SetModel(values)
 	return answer
 }
@@ -123,7 +123,7 @@ func TestModelOfAnOlderEpochIsTheAnswer(t *testing.T) {
 		transfer := p.fetch()
 		close(fetched)
 		answer := p.answerTo(transfer)
-		eventually(t, "the leader has moved on", func() bool { return r.leader.status().Epoch > transfer.Epoch })
+		eventually(t, "the leader has moved on", func() bool { return r.leader.status().Revision > transfer.Revision })
 		stream := wire.AppendFrame(nil, answer)
 		for piece := range slices.Chunk(stream, len(stream)/3+1) {
 			p.send(piece)
@@ -167,12 +167,12 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 			t.Errorf("the run ends with %v, %v", status, err)
 		}
 	})
-	parcel := func(epoch share.Epoch, l cnf.Lit) wire.Message {
-		p := &share.Parcel{Epoch: epoch}
+	parcel := func(epoch remote.Revision, l cnf.Lit) wire.Message {
+		p := &remote.Parcel{Revision: epoch}
 		p.Add(clause{l}, 1)
 		return &wire.Clauses{Parcel: p}
 	}
-	wrong := &wire.Answer{Epoch: 1}
+	wrong := &wire.Answer{Revision: 1}
 	wrong.SetModel(make([]cnf.Lit, 900))
 	cases := map[string]wire.Message{
 		"no known kind":      new(wire.Hello),
@@ -180,8 +180,8 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 		"does not have":      parcel(2, 2),
 		"was not sent":       &wire.Marks{Oldest: 2},
 		"cut short":          &wire.Proof{Steps: []byte("a\x02")},
-		"its proof lacks":    &wire.Answer{Epoch: 1, Refuted: true},
-		"not of the formula": &wire.Answer{Epoch: 1},
+		"its proof lacks":    &wire.Answer{Revision: 1, Refuted: true},
+		"not of the formula": &wire.Answer{Revision: 1},
 		"does not satisfy":   wrong,
 	}
 	for reason, frame := range cases {

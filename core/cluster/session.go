@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
-	"github.com/trigsat/trigsat/core/internal/portfolio"
 	"github.com/trigsat/trigsat/core/internal/proof"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // mostPieces is how many reports' data may wait for a session's goroutine.
@@ -68,7 +68,7 @@ func (l *leader) admit(m *wire.Hello) *session {
 	s.name, s.standing, s.claim = fmt.Sprintf("node %d (%s)", l.joined, m.Host), wire.Active, l.merger.newClaim()
 	s.welcome = wire.Welcome{Node: l.joined, FirstWorker: l.indices, Seed: l.seed, Proof: l.node.Proof != nil, Heartbeat: l.heartbeat()}
 	for _, name := range m.Counters {
-		s.places = append(s.places, slices.Index(portfolio.CounterNames(), name))
+		s.places = append(s.places, slices.Index(remote.CounterNames(), name))
 	}
 	pieces := make(chan []byte, mostPieces)
 	s.pieces, s.counters, l.sessions[s.id] = pieces, make([]uint64, len(s.places)), s
@@ -294,13 +294,13 @@ func (f *follower) take(frame wire.Message) error {
 		}
 		refuted, err := f.feed.Write(m.Steps, f.merger.highestName())
 		if refuted {
-			f.found(&portfolio.Finding{Refuted: true})
+			f.found(&remote.Finding{Refuted: true})
 		}
 		return err
 	case *wire.Marks:
 		return f.merger.mark(claim, *m)
 	case *wire.Clauses:
-		e, err := f.merger.epochOf(claim, m.Parcel.Epoch)
+		e, err := f.merger.epochOf(claim, m.Parcel.Revision)
 		if err != nil {
 			return err
 		}
@@ -317,26 +317,26 @@ func (f *follower) take(frame wire.Message) error {
 
 // takeAnswer accepts one from any epoch that the node has not let go of.
 func (f *follower) takeAnswer(m *wire.Answer) error {
-	e, err := f.merger.epochOf(f.session.claim, m.Epoch)
+	e, err := f.merger.epochOf(f.session.claim, m.Revision)
 	switch {
 	case err != nil:
 		return err
 	case m.Refuted && f.feed != nil && !f.feed.Refuted():
 		return errors.New("it claims a refutation that its proof lacks")
 	case m.Refuted:
-		f.found(&portfolio.Finding{Refuted: true})
+		f.found(&remote.Finding{Refuted: true})
 		return nil
 	}
 	values, err := m.Model(len(e.names) - 1)
 	if err == nil {
-		f.found(&portfolio.Finding{Stage: e.stage, Values: values, Reject: func() {
+		f.found(&remote.Finding{Saved: e.stage, Values: values, Reject: func() {
 			f.giveUp(f.session, wire.Expelled, "its model does not satisfy the formula")
 		}})
 	}
 	return err
 }
 
-func (f *follower) found(finding *portfolio.Finding) {
+func (f *follower) found(finding *remote.Finding) {
 	select {
 	case f.findings <- finding:
 	case <-f.ctx.Done():

@@ -5,7 +5,7 @@ package cluster
 
 import (
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 const (
@@ -22,7 +22,7 @@ const (
 )
 
 // setTerms fills in the period and the budget for a status's nodes and workers.
-func setTerms(s *wire.Status, opts *share.Options) {
+func setTerms(s *wire.Status, opts *remote.Options) {
 	nodes, workers := float64(s.Nodes), float64(s.Workers)
 	s.Period = uint64(float64(opts.RemotePeriod) * max(nodes/fewNodes, 1))
 	budget := min(opts.RemoteBudget*workers/(workers+fewWorkers), opts.RemoteTotal/nodes)
@@ -30,7 +30,7 @@ func setTerms(s *wire.Status, opts *share.Options) {
 }
 
 // termsFor returns the terms of a node with so many workers.
-func termsFor(s *wire.Status, workers int) share.Terms {
+func termsFor(s *wire.Status, workers int) remote.Terms {
 	part := min(oversupply*float64(workers)/float64(max(s.Workers, 1)), 1)
-	return share.Terms{Nodes: s.Nodes, Workers: s.Workers, Period: s.Period, Budget: part * float64(s.Budget) / budgetTicks}
+	return remote.Terms{Nodes: s.Nodes, Workers: s.Workers, Period: s.Period, Budget: part * float64(s.Budget) / budgetTicks}
 }

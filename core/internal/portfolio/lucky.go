@@ -1,8 +1,8 @@
 package portfolio
 
 // This file says when a worker tries the lucky phases of package cdcl, and in which order.
-// They come before the first simplification, since that can spoil a formula's luck, and
-// once more after it, since it can also bring some.
+// They come before the first simplification, since simplification can turn a formula that
+// they solve into one that they do not. They come once more after it, since the reverse happens too.
 
 import (
 	"github.com/trigsat/trigsat/core/internal/cdcl"
@@ -12,19 +12,20 @@ import (
 
 // mayBeLucky reports whether the call leaves the decisions to the solver.
 func (p *Portfolio) mayBeLucky() bool {
-	return p.cfg.Settings.Lucky && len(p.call.assumptions)+len(p.preferences.images) == 0
+	return p.Settings.Lucky && len(p.call.assumptions)+len(p.preferences.images) == 0
 }
 
-// luckyDue leaves the try to the two workers that may be first at a formula. It is the same for all.
+// luckyDue leaves the try to the first two workers, one of which is the first to load a formula.
+// The try would give every worker the same result.
 func (w *worker) luckyDue() bool {
-	return !w.triedLucky && w.portfolio.firstWorker()+w.index < 2 && w.portfolio.mayBeLucky()
+	return !w.triedLucky && w.portfolio.Role.FirstWorker()+w.index < 2 && w.portfolio.mayBeLucky()
 }
 
 // tryLucky takes the variables in the order of the user's numbers. An encoder numbers inputs before
 // what follows from them, while the workers number variables as the clauses first name them.
 func (w *worker) tryLucky() (answer cdcl.Answer, ended bool) {
 	w.triedLucky = true
-	names := w.portfolio.formula.Names()
+	names := w.portfolio.Formula.Names()
 	keys := make([]flat.Keyed, len(names)-1)
 	for i, name := range names[1:] {
 		keys[i] = flat.Key(uint32(name), cnf.Var(i+1))

@@ -57,7 +57,7 @@ func TestAllJoinAHardCallAndTheSpanIsOneWorkersTime(t *testing.T) {
 		if r.solve(t.Context(), nil).Satisfiable || len(r.searches) != workers {
 			t.Fatalf("%d of %d workers were made", len(r.searches), workers)
 		}
-		solo, f := uint64(r.cfg.Settings.SoloConflicts), r.Figures()
+		solo, f := uint64(r.Settings.SoloConflicts), r.Figures()
 		if least := (solo + conflicts) * ticksPerConflict; f.Span < least || f.Span > least+least/20 {
 			t.Errorf("%d workers: the span is %d, want just over %d", workers, f.Span, least)
 		}
@@ -95,13 +95,13 @@ func TestClauseLearnedAloneReachesEveryOtherWorkerOnce(t *testing.T) {
 	}
 }
 
-func TestLargeFormulaIsScoutedAndThenSearchedBesideItsSimplification(t *testing.T) {
+func TestLargeFormulaIsSearchedBeforeAndBesideItsSimplification(t *testing.T) {
 	for _, workers := range workerCounts[:4] {
-		large := func(c *Config) { c.OneShot, c.Settings.ScoutClauses, c.Settings.SoloTicks = true, 100, 0 }
-		scout := min(workers-1, 1)
-		r := newRig(t, workers, padded(2000, 100), after(scout, 1, cdcl.Refuted), large)
+		large := func(c *Config) { c.OneShot, c.Settings.PresearchClauses, c.Settings.SoloTicks = true, 100, 0 }
+		first := min(workers-1, 1)
+		r := newRig(t, workers, padded(2000, 100), after(first, 1, cdcl.Refuted), large)
 		if r.solve(t.Context(), nil); r.Figures().Simplify.Runs > 0 {
-			t.Errorf("%d workers: a formula that the scout solves was simplified", workers)
+			t.Errorf("%d workers: a formula that the first conflict refutes was simplified", workers)
 		}
 
 		before := make([]uint64, workers) // conflicts on the formula as given
@@ -127,8 +127,8 @@ func TestLargeFormulaIsScoutedAndThenSearchedBesideItsSimplification(t *testing.
 func TestSimplificationThatChangesNothingStopsNobody(t *testing.T) {
 	const workers = 4
 	r := newRig(t, workers, padded(200, 10), after(3, 20_000, cdcl.Refuted), func(c *Config) {
-		s := &c.Settings
-		s.SoloConflicts, s.SimplifyRepeat, s.SimplifyInterval, s.SimplifyGap = 0, true, 100, 0
+		s := &c.Settings.Inprocess
+		c.Settings.SoloConflicts, s.SimplifyRepeat, s.SimplifyInterval, s.SimplifyGap = 0, true, 100, 0
 		s.Simplify.EliminateBound, s.Simplify.Sweep, s.Simplify.Vivify = 0, false, false
 	})
 	r.solve(t.Context(), nil)
@@ -159,11 +159,13 @@ func TestCancelledSimplificationGoesOnInTheNextCall(t *testing.T) {
 func TestSuspendedSimplificationEndsWithItsPortfolio(t *testing.T) {
 	others := goleak.IgnoreCurrent()
 	suspended := func() *Portfolio {
-		p := New(newRig(t, 1, new(dimacs.Formula), never, simplifiedFirst).cfg)
+		cfg := newRig(t, 1, new(dimacs.Formula), never, simplifiedFirst).Config
+		cfg.Role = Alone()
+		p := New(cfg)
 		for clause := range random(2000).All() {
-			p.formula.Add(clause)
+			p.Formula.Add(clause)
 		}
-		if _, err := p.Solve(gen.CancelledAfter(t.Context(), 1), nil); err == nil || p.simplification == nil {
+		if _, err := p.Solve(gen.CancelledAfter(t.Context(), 1), nil); err == nil || !p.jobs.Simplifying() {
 			t.Fatalf("no simplification is left (%v)", err)
 		}
 		return p
@@ -209,7 +211,7 @@ func TestWorkersThatOutgrowTheLimitAreDroppedWithTheirFiguresKept(t *testing.T) 
 	}, func(c *Config) { c.Memory, c.Settings.SoloConflicts = 100<<20, 0 })
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
-	r.cfg.Warn = func(err error) {
+	r.Warn = func(err error) {
 		r.warnings = append(r.warnings, err.Error())
 		cancel()
 	}
@@ -227,9 +229,9 @@ func TestShortCallsAreHeldToTheLimitToo(t *testing.T) {
 		}, func(c *Config) { c.Memory, c.Conflicts = 10<<20, 1 })
 		for range 100 {
 			r.solve(t.Context(), ErrConflicts)
-			time.Sleep(choresEvery)
+			time.Sleep(monitorEvery)
 		}
-		if held := r.heldBytes(); held > 2*r.cfg.Memory {
+		if held := r.HeldMemory(); held > 2*r.Memory {
 			t.Errorf("it holds %d bytes", held)
 		}
 	})

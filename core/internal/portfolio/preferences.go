@@ -1,5 +1,7 @@
 package portfolio
 
+// This file passes the phases that the user has asked for on to the workers.
+
 import (
 	"slices"
 
@@ -7,13 +9,13 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 )
 
-// preferences are the phases that the user has asked for, as a log in which the
-// last word on a variable holds. Each worker reads on from where it left off.
+// preferences is a log of literals, in which the last literal of a variable holds.
+// Each worker reads on from where it left off.
 type preferences struct {
-	lits     []dimacs.Lit
-	distinct int       // the log's length when it last had no variable twice
-	images   []cnf.Lit // in the workers' numbering
-	imaged   int       // literals whose images those are
+	lits       []dimacs.Lit
+	distinct   int       // the log's length when it last had no variable twice
+	images     []cnf.Lit // in the workers' numbering
+	translated int       // how many of lits have their images
 }
 
 // Prefer has decisions make these valid literals true.
@@ -32,26 +34,26 @@ func (p *Portfolio) Prefer(lits []dimacs.Lit) {
 	})
 	slices.Reverse(log.lits)
 	log.distinct = len(log.lits)
-	p.forgetPreferredImages()
+	p.forgetTranslations()
 }
 
-func (p *Portfolio) forgetPreferredImages() {
-	p.preferences.images, p.preferences.imaged = p.preferences.images[:0], 0
+func (p *Portfolio) forgetTranslations() {
+	p.preferences.images, p.preferences.translated = p.preferences.images[:0], 0
 	for _, w := range p.workers {
 		w.preferred = 0
 	}
 }
 
-// imagePreferences takes the new ones to the workers' numbering. That keeps their
-// variables from being eliminated, which would leave no decision to make.
-func (p *Portfolio) imagePreferences() {
+// translatePreferences takes the new preferences to the workers' numbering. That also keeps
+// their variables from being eliminated, which would leave no decision to make.
+func (p *Portfolio) translatePreferences() {
 	log := &p.preferences
-	for _, l := range log.lits[log.imaged:] {
-		if image := p.formula.Assume(l); image.Var() != 0 {
+	for _, l := range log.lits[log.translated:] {
+		if image := p.Formula.Assume(l); image.Var() != 0 {
 			log.images = append(log.images, image)
 		}
 	}
-	log.imaged = len(log.lits)
+	log.translated = len(log.lits)
 }
 
 // prefer gives the search the preferences that it lacks.

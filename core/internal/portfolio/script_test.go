@@ -12,6 +12,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/failover"
 	"github.com/trigsat/trigsat/core/internal/knob"
+	"github.com/trigsat/trigsat/core/internal/share"
 )
 
 const ticksPerConflict = 1000
@@ -107,10 +108,11 @@ type rig struct {
 func newRig(t *testing.T, workers int, f *dimacs.Formula, script func(*scripted) cdcl.Answer, change func(*Config)) *rig {
 	r := &rig{t: t, script: script, searches: map[int]*scripted{}}
 	cfg := Config{
-		Settings: knob.Defaults[Settings](), Workers: workers, Deterministic: true, Direct: true,
-		Device: failover.New(failover.Config{}), Warn: func(err error) { r.warnings = append(r.warnings, err.Error()) },
+		Settings: knob.Defaults[Settings](), Workers: workers, Role: Alone(),
+		Config: share.Config{Deterministic: true, Direct: true, Device: failover.New(failover.Config{})},
+		Warn:   func(err error) { r.warnings = append(r.warnings, err.Error()) },
 	}
-	cfg.Settings.SimplifyRepeat, cfg.Settings.Share.PeriodTicks = false, 10*ticksPerConflict
+	cfg.Settings.Inprocess.SimplifyRepeat, cfg.Settings.Share.Exchange.PeriodTicks = false, 10*ticksPerConflict
 	if change != nil {
 		change(&cfg)
 	}

@@ -1,19 +1,24 @@
 package portfolio
 
+// This file has one worker: a CDCL search with its port for sharing, and what it does in a stage.
+
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/inprocess"
+	"github.com/trigsat/trigsat/core/internal/memplan"
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share"
 	"github.com/trigsat/trigsat/core/internal/usage"
 )
 
-// choresEvery is how often progress is told, and memory and the device are checked.
-const choresEvery = 100 * time.Millisecond
+// monitorEvery is how often the user is told of progress, and memory and the device are checked.
+const monitorEvery = 100 * time.Millisecond
 
 // search is what the portfolio needs of a *cdcl.Worker, which explains the methods.
 type search interface {
@@ -37,20 +42,20 @@ type search interface {
 	LearnedWords() int
 }
 
-// task is what a worker is to do in a phase.
+// task is what a worker is to do in a stage.
 type task struct {
-	workers       int    // in the phase
-	conflicts     uint64 // after which it stops
-	simplifyTicks uint64 // likewise; 0 is no bound
-	simplifies    bool   // it runs the simplification when one is due
-	onlyLucky     bool   // it stops after the lucky phases
-	chores        bool
+	workers    int    // in the stage
+	conflicts  uint64 // after which it stops
+	jobTicks   uint64 // of inprocessing, after which it stops; 0 is no bound
+	simplifies bool   // it runs the simplification when one is due
+	onlyLucky  bool   // it stops after the lucky phases
+	monitors   bool   // it calls monitor for all workers
 }
 
 // work is an amount of search.
 type work struct{ conflicts, ticks uint64 }
 
-// worker is a search and its ties to the portfolio. It is the search's cdcl.Link.
+// worker is its search's cdcl.Link, and an inprocess.Worker.
 type worker struct {
 	*share.Port
 	portfolio *Portfolio
@@ -58,28 +63,28 @@ type worker struct {
 	search    search
 	prover    *proof.Prover
 	meter     *usage.Meter // nil unless uses are counted
-	notice    *notice
-	loaded    cnf.Cursor // in the formula's clauses
-	preferred int        // of the preferences' images, that the search has
+	posted    *workerFigures
+	loaded    cnf.Cursor // how far the search has the formula's clauses
+	preferred int        // how many of the translated preferences the search has
 	lits      []dimacs.Lit
 
 	simplified work // when the last simplification ended
 	triedLucky bool
 
-	// The phase in hand.
-	task          task
-	started       work
-	loadTicks     uint64
-	simplifyTicks uint64
-	due           bool // the search has stopped for a simplification
-	answer        cdcl.Answer
-	failure       error
+	// The present stage.
+	task      task
+	started   work
+	loadTicks uint64
+	jobTicks  uint64
+	due       bool // the search has stopped for a simplification
+	answer    cdcl.Answer
+	failure   error
 }
 
 func newWorker(p *Portfolio, index int) *worker {
-	w := &worker{Port: p.hub.AddPort(), portfolio: p, index: index, notice: p.board.add()}
-	w.prover = &proof.Prover{Log: w.Log()}
-	if p.cfg.Settings.MeterUses {
+	w := &worker{Port: p.Hub.AddPort(), portfolio: p, index: index, posted: p.posted.addWorker()}
+	w.prover = &proof.Prover{Log: w.Steps()}
+	if p.Settings.MeterUses {
 		w.meter = usage.NewMeter()
 	}
 	w.startAfresh()
@@ -89,7 +94,7 @@ func newWorker(p *Portfolio, index int) *worker {
 // startAfresh gives the worker a search that knows nothing.
 func (w *worker) startAfresh() {
 	if w.search != nil {
-		w.portfolio.board.keep(w)
+		w.portfolio.posted.dropSearch(w)
 	}
 	w.search = w.portfolio.newSearch(w.index, w, w.searchProver())
 	w.loaded, w.preferred, w.simplified, w.started, w.triedLucky = 0, 0, work{}, work{}, false
@@ -109,32 +114,32 @@ func (w *worker) searchProver() cdcl.Prover {
 
 func (w *worker) done() work { return work{w.search.Stats().Conflicts, w.search.Stats().Ticks} }
 
-// spent returns the conflicts of the present or last phase.
+// spent returns the conflicts of the present or last stage.
 func (w *worker) spent() uint64 { return w.done().conflicts - w.started.conflicts }
 
-// clock returns that phase's ticks.
+// clock returns that stage's ticks.
 func (w *worker) clock() uint64 {
-	return w.done().ticks - w.started.ticks + w.loadTicks + w.simplifyTicks
+	return w.done().ticks - w.started.ticks + w.loadTicks + w.jobTicks
 }
 
 // exhausted reports whether the worker has reached a bound of its task.
 func (w *worker) exhausted() bool {
-	return w.spent() >= w.task.conflicts || w.task.simplifyTicks > 0 && w.simplifyTicks >= w.task.simplifyTicks
+	return w.spent() >= w.task.conflicts || w.task.jobTicks > 0 && w.jobTicks >= w.task.jobTicks
 }
 
 func (w *worker) assign(t task) {
-	w.task, w.started, w.loadTicks, w.simplifyTicks = t, w.done(), 0, 0
+	w.task, w.started, w.loadTicks, w.jobTicks = t, w.done(), 0, 0
 	w.answer, w.failure = cdcl.Stopped, nil
-	w.prover.Names = w.portfolio.formula.Names()
-	w.search.SetAllowance(w.portfolio.memory.allowance)
+	w.prover.Names = w.portfolio.Formula.Names()
+	w.search.SetAllowance(w.portfolio.memory.Learned)
 }
 
-// work is the worker's phase. It returns the ticks that the phase took it.
+// work is the worker's stage. It returns the ticks that the stage took it.
 func (w *worker) work() (ticks uint64) {
 	p := w.portfolio
 	w.Join()
 	defer func() { ticks = w.Leave(w.clock()) }()
-	defer w.survive()
+	defer w.recoverFromFull()
 	for {
 		if w.task.simplifies && !w.runJobs() {
 			return
@@ -147,7 +152,7 @@ func (w *worker) work() (ticks uint64) {
 		if w.answer = w.runSearch(); w.answer != cdcl.Stopped || !w.due {
 			return
 		}
-		p.simplifyNow = true
+		p.jobs.Due = true
 	}
 }
 
@@ -164,22 +169,45 @@ func (w *worker) runSearch() cdcl.Answer {
 	return w.search.Search(w.portfolio.call.assumptions)
 }
 
-// runJobs does what is due for all workers, and reports whether the phase goes on.
+// runJobs lends the worker's time to inprocessing, and reports whether the stage goes on.
 func (w *worker) runJobs() bool {
-	p := w.portfolio
-	if p.simplifyNow {
-		if p.fixing != nil && !w.fix() {
-			return false
-		}
-		p.simplifyNow = false
-		p.beginSimplification(w)
+	switch w.portfolio.jobs.Run(w) {
+	case inprocess.Unchanged:
+		w.simplified = w.done()
+	case inprocess.Refuted:
+		w.answer = cdcl.Refuted
+		return false
+	case inprocess.Stop:
+		return false
 	}
-	return p.simplification == nil || w.simplify()
+	return true
+}
+
+// Spend implements inprocess.Worker. The worker keeps up its exchanges while a job runs.
+func (w *worker) Spend(ticks uint64) bool {
+	w.jobTicks += ticks
+	_, ok := w.exchange()
+	return ok
+}
+
+// Units implements inprocess.Worker.
+func (w *worker) Units() []cnf.Lit { return w.search.Units() }
+
+// Best implements inprocess.Worker.
+func (w *worker) Best(maxSize int) *cnf.Clauses { return w.search.Best(maxSize) }
+
+// Progress implements inprocess.Worker.
+func (w *worker) Progress() inprocess.Progress {
+	done := w.done()
+	return inprocess.Progress{
+		Conflicts: done.conflicts - w.simplified.conflicts, Ticks: done.ticks - w.simplified.ticks, AllTicks: done.ticks,
+		LearnedWords: w.search.LearnedWords(), Workers: w.task.workers, RemoteWorkers: w.portfolio.Role.RemoteWorkers(),
+	}
 }
 
 // load gives the search the clauses that it lacks, and reports whether it has all.
 func (w *worker) load() bool {
-	f := w.portfolio.formula
+	f := w.portfolio.Formula
 	w.search.Grow(f.Vars())
 	from := w.loaded
 	w.loaded = w.search.Load(f.Clauses(), from, w.portfolio.cancelled)
@@ -187,11 +215,11 @@ func (w *worker) load() bool {
 	return w.loaded == f.Clauses().End()
 }
 
-// survive, deferred, replaces a search that has outgrown its offsets.
-func (w *worker) survive() {
+// recoverFromFull, when deferred, replaces a search whose clauses have outgrown its 32-bit offsets.
+func (w *worker) recoverFromFull() {
 	cause := recover()
 	if err, ok := cause.(error); ok && errors.Is(err, cdcl.ErrFull) {
-		w.failure = err
+		w.failure = fmt.Errorf("%w: %w", memplan.ErrMemory, err)
 		w.startAfresh()
 	} else if cause != nil {
 		panic(cause)
@@ -203,7 +231,7 @@ func (w *worker) Export(lits []cnf.Lit, glue int) {
 	w.Port.Export(lits, glue)
 	if p := w.portfolio; p.learn != nil && len(lits) <= p.learnLength {
 		var ok bool
-		if w.lits, ok = p.formula.UserClause(w.lits, lits); ok {
+		if w.lits, ok = p.Formula.UserClause(w.lits, lits); ok {
 			p.learn(w.lits)
 		}
 	}
@@ -216,7 +244,8 @@ func (w *worker) Pace() (ticks, conflicts uint64, ok bool) {
 	}
 	conflicts = w.task.conflicts - w.spent()
 	if w.task.simplifies {
-		wait := w.untilSimplification()
+		_, leastGap := w.portfolio.Role.Simplifies()
+		wait := w.portfolio.jobs.ConflictsUntilDue(w.Progress(), leastGap)
 		if w.due = wait == 0; w.due {
 			return 0, 0, false
 		}
@@ -225,39 +254,39 @@ func (w *worker) Pace() (ticks, conflicts uint64, ok bool) {
 	return ticks, conflicts, true
 }
 
-// exchange visits the hub, and returns the ticks until the next visit, or false
-// when the worker's phase is over.
+// exchange shares clauses, and returns the ticks until the next exchange, or false
+// when the worker's stage is over.
 func (w *worker) exchange() (uint64, bool) {
 	p := w.portfolio
-	if p.cancelled() || p.pending() {
-		p.hub.Abort()
+	if p.cancelled() || p.Role.Interrupted() {
+		p.Hub.Abort()
 		return 0, false
 	}
 	if w.clock() > w.loadTicks {
-		w.post()
-		if w.task.chores {
-			p.doChores()
+		w.postFigures()
+		if w.task.monitors {
+			p.monitor()
 		}
 	}
 	ticks, ok := w.Exchange(w.clock())
 	return ticks, ok && !w.exhausted()
 }
 
-// doChores does what one worker does for all, when it is time.
-func (p *Portfolio) doChores() {
+// monitor checks the device and the limits, and tells the user of progress, if it is time to.
+func (p *Portfolio) monitor() {
 	now := time.Now()
-	if p.call.lastChores.IsZero() {
-		p.call.lastChores = now
+	if p.call.lastCheck.IsZero() {
+		p.call.lastCheck = now
 	}
-	if now.Sub(p.call.lastChores) < choresEvery {
+	if now.Sub(p.call.lastCheck) < monitorEvery {
 		return
 	}
-	p.call.lastChores = now
-	p.cfg.Device.Check()
-	if p.weigh(now) || p.clusterSpent() || p.wantedWorkers() != p.memory.wanted {
-		p.hub.Abort()
+	p.call.lastCheck = now
+	p.Device.Check()
+	if p.overLimit(now) || p.Role.ConflictsSpent() || p.wantedWorkers() != p.memory.wanted {
+		p.Hub.Abort()
 	}
-	if p.cfg.Progress != nil {
-		p.cfg.Progress()
+	if p.Progress != nil {
+		p.Progress()
 	}
 }

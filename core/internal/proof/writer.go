@@ -40,7 +40,7 @@ type Writer struct {
 	calls    []call
 	spare    []Log
 	draining bool
-	held     bool // by a Preface, which has set draining
+	held     bool // by a SRSteps, which has set draining
 
 	// Whoever set draining owns the rest.
 	out      io.Writer

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // maxVars bounds the workers' variables, of which some are not the user's.
@@ -70,12 +70,12 @@ func (c *clauseCoder) repeats(lits []cnf.Lit) bool {
 }
 
 // parcel leaves it to the reader to ask whether the parcel fits its epoch's formula.
-func (c *coder) parcel(at **share.Parcel) {
+func (c *coder) parcel(at **remote.Parcel) {
 	if c.decoding {
-		*at = new(share.Parcel)
+		*at = new(remote.Parcel)
 	}
 	p, clauses := *at, clauseCoder{coder: c}
-	number(c, &p.Epoch, math.MaxInt64)
+	number(c, &p.Revision, math.MaxInt64)
 	n := c.length(p.Len(), math.MaxInt32)
 	if !c.decoding {
 		for lits, glue := range p.All() {
@@ -86,7 +86,7 @@ func (c *coder) parcel(at **share.Parcel) {
 	}
 	for range n {
 		glue := c.get(math.MaxUint8)
-		lits := clauses.getClause(share.MaxParcelClause, maxVars)
+		lits := clauses.getClause(remote.MaxParcelClause, maxVars)
 		if lits == nil {
 			return
 		}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 const (
@@ -65,7 +65,7 @@ func (*Proof) kind() kind { return kindProof }
 func (m *Proof) code(c *coder) { c.bytes(&m.Steps, maxFrame) }
 
 // Clauses has learned clauses, whose derivations are in earlier frames.
-type Clauses struct{ Parcel *share.Parcel }
+type Clauses struct{ Parcel *remote.Parcel }
 
 func (*Clauses) kind() kind { return kindClauses }
 
@@ -73,8 +73,8 @@ func (m *Clauses) code(c *coder) { c.parcel(&m.Parcel) }
 
 // Marks say what the later frames no longer need.
 type Marks struct {
-	Absorbed Serial      // the clauses of the broadcasts up to this one
-	Oldest   share.Epoch // the formulas before this one; 0 until the node has begun its first
+	Absorbed Serial          // the clauses of the broadcasts up to this one
+	Oldest   remote.Revision // the formulas before this one; 0 until the node has begun its first
 }
 
 func (*Marks) kind() kind { return kindMarks }
@@ -86,15 +86,15 @@ func (m *Marks) code(c *coder) {
 
 // Answer says that an epoch's formula has no model, or gives one.
 type Answer struct {
-	Epoch   share.Epoch
-	Refuted bool
-	bits    []byte // by variable
+	Revision remote.Revision
+	Refuted  bool
+	bits     []byte // by variable
 }
 
 func (*Answer) kind() kind { return kindAnswer }
 
 func (m *Answer) code(c *coder) {
-	number(c, &m.Epoch, math.MaxInt64)
+	number(c, &m.Revision, math.MaxInt64)
 	c.flag(&m.Refuted)
 	c.bytes(&m.bits, maxFrame)
 }

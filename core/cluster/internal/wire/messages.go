@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 const (
@@ -45,18 +45,18 @@ type Serial uint64
 // Status is the state of a run. Most of the leader's messages repeat it, so that
 // none of them has to arrive.
 type Status struct {
-	Serial  Serial      // of the last broadcast
-	Epoch   share.Epoch // 0 while there is no formula for the nodes
-	Nodes   int         // that are in the run now, with the leader
-	Workers int         // of those nodes
-	Period  uint64      // in ticks
-	Budget  uint64      // the literals that the leader broadcasts in a million ticks
-	Ended   bool
+	Serial   Serial          // of the last broadcast
+	Revision remote.Revision // 0 while there is no formula for the nodes
+	Nodes    int             // that are in the run now, with the leader
+	Workers  int             // of those nodes
+	Period   uint64          // in ticks
+	Budget   uint64          // the literals that the leader broadcasts in a million ticks
+	Ended    bool
 }
 
 func (s *Status) code(c *coder) {
 	number(c, &s.Serial, math.MaxInt64)
-	number(c, &s.Epoch, math.MaxInt64)
+	number(c, &s.Revision, math.MaxInt64)
 	number(c, &s.Nodes, maxCount)
 	number(c, &s.Workers, maxCount)
 	number(c, &s.Period, math.MaxInt64)
@@ -151,7 +151,7 @@ func (m *Receipt) code(c *coder) {
 // Fetch asks for a piece of the transfer that leads on from the node's epoch.
 type Fetch struct {
 	Session Session
-	From    share.Epoch // 0 for a node that has no formula
+	From    remote.Revision // 0 for a node that has no formula
 	Offset  uint64
 	Size    int
 }
@@ -181,7 +181,7 @@ func (m *Chunk) code(c *coder) {
 // Broadcast has the best clauses of a period, for all nodes.
 type Broadcast struct {
 	Status
-	Parcel *share.Parcel
+	Parcel *remote.Parcel
 }
 
 func (*Broadcast) kind() kind { return kindBroadcast }

@@ -12,7 +12,7 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
 // Step is the renumbering from one epoch to the next, as in cnf.Renumbered.
@@ -52,15 +52,15 @@ func (m *Step) then(next *Step) {
 
 // Formula is an epoch's irredundant clauses.
 type Formula struct {
-	Epoch   share.Epoch
-	Names   proof.Names
-	Clauses *cnf.Clauses
+	Revision remote.Revision
+	Names    proof.Names
+	Clauses  *cnf.Clauses
 }
 
 func (*Formula) kind() kind { return kindFormula }
 
 func (m *Formula) code(c *coder) {
-	number(c, &m.Epoch, math.MaxInt64)
+	number(c, &m.Revision, math.MaxInt64)
 	list(c, &m.Names, maxVars+1, func(name *dimacs.Lit) {
 		n := int(*name)
 		number(c, &n, math.MaxInt32)
@@ -78,7 +78,7 @@ func (m *Formula) code(c *coder) {
 // head opens a transfer.
 type head struct {
 	steps int
-	best  *share.Parcel
+	best  *remote.Parcel
 }
 
 func (*head) kind() kind { return kindHead }
@@ -89,7 +89,7 @@ func (m *head) code(c *coder) {
 }
 
 // Pieces returns a transfer, given the encodings of its steps and its formula.
-func Pieces(best *share.Parcel, steps [][]byte, formula []byte) [][]byte {
+func Pieces(best *remote.Parcel, steps [][]byte, formula []byte) [][]byte {
 	return append(append([][]byte{Append(nil, &head{len(steps), best})}, steps...), formula)
 }
 
@@ -97,12 +97,12 @@ func Pieces(best *share.Parcel, steps [][]byte, formula []byte) [][]byte {
 type Transfer struct {
 	Step
 	Formula
-	Best *share.Parcel
+	Best *remote.Parcel
 }
 
 // DecodeTransfer decodes the transfer for a node that has an epoch of so many variables,
 // or epoch 0.
-func DecodeTransfer(data []byte, from share.Epoch, vars int) (*Transfer, error) {
+func DecodeTransfer(data []byte, from remote.Revision, vars int) (*Transfer, error) {
 	var h head
 	data, err := decodeFirst(data, &h)
 	t, misfit := &Transfer{Best: h.best}, errors.New("a transfer does not lead on from the node's formula")
@@ -124,8 +124,8 @@ func DecodeTransfer(data []byte, from share.Epoch, vars int) (*Transfer, error) 
 	if err := Decode(data, &t.Formula); err != nil {
 		return nil, err
 	}
-	follows := from != 0 && t.Epoch == from+share.Epoch(h.steps) && vars == len(t.Names)-1
-	if t.Epoch <= from || !follows && (from != 0 || h.steps > 0) || t.Best.Epoch != t.Epoch || !t.Best.Fits(len(t.Names)-1) {
+	follows := from != 0 && t.Revision == from+remote.Revision(h.steps) && vars == len(t.Names)-1
+	if t.Revision <= from || !follows && (from != 0 || h.steps > 0) || t.Best.Revision != t.Revision || !t.Best.Fits(len(t.Names)-1) {
 		return nil, misfit
 	}
 	t.Best.Chosen = true

@@ -13,22 +13,22 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/proof"
-	"github.com/trigsat/trigsat/core/internal/share"
+	"github.com/trigsat/trigsat/core/internal/share/remote"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
 type clause = []cnf.Lit
 
-func parcelOf(epoch share.Epoch, clauses ...clause) *share.Parcel {
-	p := &share.Parcel{Epoch: epoch}
+func parcelOf(epoch remote.Revision, clauses ...clause) *remote.Parcel {
+	p := &remote.Parcel{Revision: epoch}
 	for i, lits := range clauses {
 		p.Add(lits, i+1)
 	}
 	return p
 }
 
-func formulaOf(epoch share.Epoch, vars int, clauses ...clause) *Formula {
-	f := &Formula{Epoch: epoch, Names: make(proof.Names, vars+1), Clauses: new(cnf.Clauses)}
+func formulaOf(epoch remote.Revision, vars int, clauses ...clause) *Formula {
+	f := &Formula{Revision: epoch, Names: make(proof.Names, vars+1), Clauses: new(cnf.Clauses)}
 	for v := range f.Names {
 		f.Names[v] = dimacs.Lit(7 * v)
 	}
@@ -40,7 +40,7 @@ func formulaOf(epoch share.Epoch, vars int, clauses ...clause) *Formula {
 
 // samples has a message of each kind, with no field zero.
 func samples() []Message {
-	status := Status{Serial: 9, Epoch: 3, Nodes: 1000, Workers: 64000, Period: 1e7, Budget: 1234, Ended: true}
+	status := Status{Serial: 9, Revision: 3, Nodes: 1000, Workers: 64000, Period: 1e7, Budget: 1234, Ended: true}
 	parcel := parcelOf(3, clause{5}, clause{900, 2, 77}, clause{1 << 29, 3})
 	return []Message{
 		&Hello{math.MaxUint64, "hôte", MaxWorkers, []string{"a", "b"}},
@@ -83,7 +83,7 @@ func TestMessagesComeBackAsTheyWere(t *testing.T) {
 
 func TestClausesThatWouldBreakAWorkerAreRefused(t *testing.T) {
 	var long clause
-	for v := range cnf.Var(share.MaxParcelClause + 1) {
+	for v := range cnf.Var(remote.MaxParcelClause + 1) {
 		long = append(long, (v + 1).Pos())
 	}
 	for name, lits := range map[string]clause{
@@ -184,7 +184,7 @@ func TestTransferJoinsItsSteps(t *testing.T) {
 		t.Fatalf("got %+v, %v; want %+v", got, err, want)
 	}
 	for _, node := range [][2]int{{0, 0}, {0, 5}, {2, 5}, {3, 5}, {1, 4}, {1, 6}} {
-		if _, err := DecodeTransfer(skipping(), share.Epoch(node[0]), node[1]); err == nil {
+		if _, err := DecodeTransfer(skipping(), remote.Revision(node[0]), node[1]); err == nil {
 			t.Errorf("it passes for a node on epoch %d with %d variables", node[0], node[1])
 		}
 	}

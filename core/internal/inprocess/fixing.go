@@ -1,0 +1,132 @@
+package inprocess
+
+// This file runs symmetry fixing. The fixing reads the clauses as they were given, since
+// simplification hides their symmetry. It has a turn before each simplification, until it ends.
+// Most formulas have no symmetry, so its credit is a small share of one worker's ticks, with a
+// little in advance. Its clauses join the formula between stages, as the later clauses of an
+// incremental solver would. What the workers have learned by then stays implied.
+//
+// An SR proof must have the fixing before any step of a simplification. So with a proof the
+// fixing has only one turn, with enough credit to find the first generator.
+//
+// A few fixed literals can spoil a counting argument, and yet leave the formula hard. So clauses
+// that are found before the first simplification wait until counting has seen the formula
+// without them.
+
+import (
+	"github.com/trigsat/trigsat/core/internal/formula"
+	"github.com/trigsat/trigsat/core/internal/proof"
+	"github.com/trigsat/trigsat/core/internal/symmetry"
+)
+
+// Credit in advance, in ticks for each literal of the formula.
+const (
+	// advance is about the fixing's share of the first simplification.
+	advance = 0.5
+	// provingAdvance is added to that with an SR proof.
+	provingAdvance = 30
+)
+
+// fixing is the run of symmetry fixing. The job's steps are those of counting.
+type fixing struct {
+	job
+	loan  formula.Loan
+	proof *proof.SRSteps // nil without a proof
+
+	credit  uint64 // in ticks, so far
+	taken   uint64 // of the credit
+	waiting bool   // for more credit
+	late    bool   // a simplification has begun before the fixing's end
+
+	stats  symmetry.Stats
+	result *symmetry.Result
+}
+
+// BeginFixing sets symmetry fixing up, unless it is switched off or the proof's format cannot
+// justify it. Pre: the call may lose models, and no worker has begun.
+func (in *Inprocessor) BeginFixing() {
+	if !in.Symmetry || in.Proof != nil && !in.SRProof {
+		return
+	}
+	x := &fixing{job: in.newJob(nil), loan: in.Formula.Lend()}
+	input := symmetry.Input{Vars: in.Formula.Vars(), Clauses: x.loan.Clauses, Credit: x.takeCredit, Pace: x.pace}
+	x.credit = max(uint64(in.SymmetryTicks), uint64(advance*float64(input.Clauses.Literals())))
+	if x.proof = in.Proof.BeginSR(x.adds.Names); x.proof != nil {
+		input.Proof = x.proof
+		x.credit += provingAdvance * uint64(input.Clauses.Literals())
+	}
+	unfixed := in.simplifyInput(&x.job)
+	simplifier := in.simplifier
+	x.start(func() {
+		x.result = symmetry.Fix(input, &x.stats)
+		if !x.late && !x.stopped && !x.result.Refuted && x.result.Clauses.Len() > 0 {
+			x.proof.End() // Otherwise all of counting's proof would wait in memory.
+			x.result.Refuted = simplifier.RefutesByCounting(unfixed)
+		}
+	})
+	in.fixing = x
+}
+
+// takeCredit is called by the fixing when its ticks run out. It returns more, or 0 to end the fixing.
+func (x *fixing) takeCredit() uint64 {
+	for x.taken == x.credit {
+		x.waiting = true
+		if x.proof != nil || !x.suspend() {
+			return 0
+		}
+	}
+	credit := x.credit - x.taken
+	x.taken = x.credit
+	return credit
+}
+
+// fix gives the fixing its turn, if there is one. It returns Idle if the turn is over and has
+// left the formula as it is.
+func (in *Inprocessor) fix(w Worker) Outcome {
+	x := in.fixing
+	if x == nil {
+		return Idle
+	}
+	ticks := w.Progress().AllTicks + in.simplifier.Stats().Ticks
+	x.credit, x.waiting = max(x.credit, uint64(in.SymmetryEffort*float64(ticks))), false
+	x.resume(w)
+	in.postSymmetry(x.stats)
+	in.postFigures(0)
+	switch {
+	case !x.ended && x.waiting:
+		x.late = true
+		return Idle
+	case !x.ended:
+	case x.result.Refuted:
+		(&proof.Prover{Log: w.Steps()}).Add(nil)
+		return Refuted
+	case x.result.Clauses.Len() == 0:
+		in.DropFixing()
+		return Idle
+	}
+	return Stop
+}
+
+// Fixing reports whether symmetry fixing is under way, or has clauses that are not yet adopted.
+func (in *Inprocessor) Fixing() bool { return in.fixing != nil }
+
+// AdoptFixing adds the clauses of a fixing that has ended to the formula, and returns the ticks that this took.
+func (in *Inprocessor) AdoptFixing() (ticks uint64) {
+	x := in.fixing
+	if x == nil || !x.ended {
+		return 0
+	}
+	in.Formula.Constrain(x.loan, &x.result.Clauses, x.result.Wide)
+	in.DropFixing()
+	return uint64(x.result.Clauses.Literals())
+}
+
+// DropFixing ends symmetry fixing for good. The proof steps that waited for its end are then written.
+func (in *Inprocessor) DropFixing() {
+	if x := in.fixing; x != nil {
+		x.stop()
+		x.proof.End()
+		in.fixing = nil
+		in.postSymmetry(x.stats)
+	}
+}

@@ -1,0 +1,60 @@
+package inprocess
+
+// This file decides when a simplification is due, and how much work it may do.
+
+import "math"
+
+// Progress is how far a worker's search has come.
+type Progress struct {
+	Conflicts, Ticks uint64 // since the last simplification ended
+	AllTicks         uint64 // since the search began
+	LearnedWords     int    // the size of its learned clauses
+	Workers          int    // that search on this node
+	RemoteWorkers    int    // that search on others
+}
+
+// Never is the wait for a simplification that no number of conflicts makes due.
+const Never = math.MaxInt64
+
+// ConflictsUntilDue returns how many conflicts the worker may search before it has to ask again.
+// It returns 0 if a simplification is due.
+//
+// The interval grows with the number of simplifications. A switch to a new formula costs every
+// worker a pass over its clauses, so there is also a least gap in ticks, which the caller may raise.
+func (in *Inprocessor) ConflictsUntilDue(p Progress, leastGap float64) uint64 {
+	interval := uint64(float64(in.SimplifyInterval*max(in.simplifications, 1)) / in.countedWorkers(p))
+	gap := in.SimplifyGap * float64(max(in.Formula.Clauses().Literals(), p.LearnedWords/2))
+	switch {
+	case !in.SimplifyRepeat || !in.canSimplify():
+		return Never
+	case p.Conflicts < interval:
+		return interval - p.Conflicts
+	case float64(p.Ticks) < max(gap, leastGap):
+		return Never // The worker asks again at its next exchange.
+	}
+	return 0
+}
+
+func (in *Inprocessor) canSimplify() bool { return in.MayBegin && !in.tooLarge }
+
+// goodGain is the share of the formula that a simplification removes when it does well.
+const goodGain = 0.03
+
+// countedWorkers returns how many workers' search counts toward the next simplification. While
+// simplifications do well, all workers count, since one worker's time then speeds all of them
+// up. The number falls to 1 with the gain.
+func (in *Inprocessor) countedWorkers(p Progress) float64 {
+	return 1 + float64(float64(p.Workers+p.RemoteWorkers-1)*min(in.gain/goodGain, 1))
+}
+
+// briefTicks is an amount of work that delays no simplification by much, whatever the formula.
+const briefTicks = 4_000_000
+
+// searchTicks returns the amount of search of which each technique's effort is a share. It is
+// one worker's ticks, so that results come soon. If those are under briefTicks, the other
+// workers' ticks count too, up to that limit. Otherwise the techniques would stop before
+// their first success.
+func (in *Inprocessor) searchTicks(p Progress) uint64 {
+	own := float64(p.Ticks)
+	return uint64(in.SimplifyScale * max(own, min(own*in.countedWorkers(p), briefTicks)))
+}

@@ -1,0 +1,130 @@
+package inprocess
+
+// This file takes one simplification from its start to the formula's adoption of its result.
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/proof"
+	"github.com/trigsat/trigsat/core/internal/simplify"
+)
+
+// simplification is one run of the simplifier.
+type simplification struct {
+	job
+	end    cnf.Cursor       // of the clauses that the run was given; later ones are added to its result
+	result *simplify.Result // nil if the run was stopped
+}
+
+// spareShare is the part of the memory limit that a technique may take beyond what follows the formula's size.
+const spareShare = 4
+
+// simplifyInput returns the formula, and what a job may do to it.
+func (in *Inprocessor) simplifyInput(j *job) simplify.Input {
+	if in.simplifier == nil {
+		in.simplifier = simplify.New(in.Simplify)
+	}
+	f, proving := in.Formula, in.Proof != nil
+	input := simplify.Input{
+		Vars: f.Vars(), Clauses: f.Clauses().Prefix(), Frozen: f.Frozen(),
+		AddVars:     !proving || in.OneShot && f.NamesLeft(),
+		KeepRemoved: !in.OneShot,
+		Memory:      in.MaxMemory / spareShare,
+		Pace:        j.pace,
+	}
+	if proving {
+		input.Proof = &j.steps
+	}
+	return input
+}
+
+// hintSize is the most literals in a learned clause that simplification is shown.
+const hintSize = 8
+
+// beginSimplification sets a run up with what a worker has learned, unless a run is under way
+// or there is no memory for one.
+func (in *Inprocessor) beginSimplification(w Worker) {
+	if in.Simplifying() || !in.canSimplify() {
+		return
+	}
+	s := &simplification{job: in.newJob(in.Proof.NewLog()), end: in.Formula.Clauses().End()}
+	input := in.simplifyInput(&s.job)
+	input.Units, input.Learned = slices.Clone(w.Units()), w.Best(hintSize)
+	progress := w.Progress()
+	input.SearchTicks = in.searchTicks(progress)
+	if in.SimplifyRepeat {
+		input.Searchers = progress.Workers
+	}
+	hints := proof.Prover{Log: w.Steps(), Names: s.adds.Names}
+	for lits := range input.Learned.All() {
+		hints.Copy(lits)
+	}
+	simplifier, writer := in.simplifier, in.Proof
+	s.start(func() {
+		s.result = simplifier.Run(input)
+		if s.result != nil && s.result.Postponed {
+			s.deletions.Log = writer.NewLog() // The formula stays as it was.
+		}
+		for lits := range input.Learned.All() {
+			s.Delete(lits)
+		}
+	})
+	in.simplification = s
+}
+
+// simplify goes on with the run that is under way, if there is one.
+func (in *Inprocessor) simplify(w Worker) Outcome {
+	s := in.simplification
+	if s == nil {
+		return Idle
+	}
+	if s.resume(w); !s.ended {
+		in.postFigures(s.ticks)
+		return Stop
+	}
+	in.simplifications++
+	in.postFigures(0)
+	switch {
+	case s.result.Unsat:
+		return Refuted
+	case s.result.TooLarge:
+		in.Warn(errors.New("going on without simplification: the formula is too large for its 32-bit references"))
+		in.simplification, in.tooLarge = nil, true
+		return Idle
+	case s.result.Unchanged:
+		w.Steps().Take(s.deletions.Log)
+		s.result.Clauses.Release()
+		in.simplification, in.gain = nil, 0
+		return Unchanged
+	}
+	return Stop
+}
+
+// Simplifying reports whether a simplification is under way, or has a result that is not yet adopted.
+func (in *Inprocessor) Simplifying() bool { return in.simplification != nil }
+
+// HasResult reports whether a simplification has ended, and has changed the formula.
+func (in *Inprocessor) HasResult() bool { return in.Simplifying() && in.simplification.ended }
+
+// AdoptResult makes that result the formula, and returns the ticks that this took. The caller
+// takes the workers to the new numbering, and submits the deletions once none needs the old formula.
+func (in *Inprocessor) AdoptResult() (to cnf.Renumbered, deletions *proof.Log, ticks uint64) {
+	s, f := in.simplification, in.Formula
+	vars, literals := f.Vars(), f.Clauses().Literals()
+	to, ticks = f.Adopt(s.result, s.adds.Names, s.end)
+	in.gain = max(1-float64(f.Vars()+1)/float64(vars+1), 1-float64(to.Clauses.Literals()+1)/float64(literals+1), 0)
+	in.simplification = nil
+	s.result.Removed.Release()
+	return to, s.deletions.Log, ticks
+}
+
+// DropSimplification ends the run that is under way, if there is one, and discards its work.
+func (in *Inprocessor) DropSimplification() {
+	if in.Simplifying() {
+		in.simplification.stop()
+		in.simplification = nil
+		in.postFigures(0)
+	}
+}

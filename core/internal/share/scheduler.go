@@ -1,0 +1,57 @@
+package share
+
+// This file has what happens at a worker's exchange, unless the run is deterministic.
+
+import (
+	"context"
+
+	"github.com/trigsat/trigsat/core/internal/share/exchange"
+)
+
+// scheduler decides what an exchange does, and when the next one is due. It is solo,
+// freeRunning, or a *lockstep.Scheduler, which explains the methods.
+type scheduler interface {
+	Begin(ctx context.Context)
+	Join(m *exchange.Mailbox)
+	Exchange(m *exchange.Mailbox) (ticks uint64, ok bool)
+	Leave(m *exchange.Mailbox)
+	Wake()
+	End()
+}
+
+// solo serves a worker that runs alone, and only passes its proof steps on.
+type solo struct{ logs *exchange.Logs }
+
+func (solo) Begin(context.Context)     {}
+func (solo) Join(*exchange.Mailbox)    {}
+func (solo) Leave(m *exchange.Mailbox) { m.Submit() }
+func (solo) Wake()                     {}
+func (solo) End()                      {}
+
+func (s solo) Exchange(m *exchange.Mailbox) (uint64, bool) {
+	m.Submit()
+	return s.next()
+}
+
+func (s solo) next() (uint64, bool) { return uint64(s.logs.PeriodTicks), !s.logs.Stopped() }
+
+// freeRunning lets each worker take what the others have published so far, and never wait.
+type freeRunning struct {
+	solo
+	hub *Hub
+}
+
+func (f freeRunning) Exchange(m *exchange.Mailbox) (uint64, bool) {
+	m.Read(nil)
+	f.hub.ports[m.Index].scanner.Exchange()
+	m.Publish()
+	for _, s := range f.hub.active {
+		s.Published(m)
+	}
+	return f.next()
+}
+
+func (f freeRunning) Leave(m *exchange.Mailbox) {
+	f.logs.Stop()
+	m.Publish()
+}
