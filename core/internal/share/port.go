@@ -78,19 +78,16 @@ func (p *Port) Stats() *exchange.Stats { return &p.mailbox.Stats }
 func (p *Port) Bytes() int64 { return p.mailbox.Bytes() + p.scanner.Bytes() }
 
 // noPool is the scanner, and the lockstep.Rounds, of a run with no trigger test.
-type noPool struct{}
+type noPool struct{ exchange.NoPool }
 
-func (noPool) Offer(int, int) (exchange.Serial, bool)       { return 0, false }
-func (noPool) Order([]cnf.Lit)                              {}
-func (noPool) Feedback(exchange.Feedback) exchange.Feedback { return nil }
-func (noPool) Snapshot([]cnf.Lit, int)                      {}
-func (noPool) Earn(uint64)                                  {}
-func (noPool) Exchange()                                    {}
-func (noPool) Leave()                                       {}
-func (noPool) Close()                                       {}
-func (noPool) Bytes() int64                                 { return 0 }
-func (noPool) Begin(context.Context)                        {}
-func (noPool) End()                                         {}
-func (noPool) Post(int)                                     {}
-func (noPool) Step(int, []uint64, uint64, uint64)           {}
-func (noPool) Deliver(int, int)                             {}
+func (noPool) Snapshot([]cnf.Lit, int)            {}
+func (noPool) Earn(uint64)                        {}
+func (noPool) Exchange()                          {}
+func (noPool) Leave()                             {}
+func (noPool) Close()                             {}
+func (noPool) Bytes() int64                       { return 0 }
+func (noPool) Begin(context.Context)              {}
+func (noPool) End()                               {}
+func (noPool) Post(int)                           {}
+func (noPool) Step(int, []uint64, uint64, uint64) {}
+func (noPool) Deliver(int, int)                   {}

@@ -22,10 +22,22 @@ type PoolClient interface {
 	Feedback(spare Feedback) Feedback
 }
 
+// NoPool is the PoolClient that a mailbox starts with. It offers nothing.
+type NoPool struct{}
+
+// Offer implements PoolClient.
+func (NoPool) Offer(int, int) (Serial, bool) { return 0, false }
+
+// Order implements PoolClient.
+func (NoPool) Order([]cnf.Lit) {}
+
+// Feedback implements PoolClient.
+func (NoPool) Feedback(Feedback) Feedback { return nil }
+
 // Mailbox belongs to one worker, and during a stage only that worker uses it.
 type Mailbox struct {
 	Author
-	Pool  PoolClient // must be set before the first Export
+	Pool  PoolClient
 	Stats Stats
 
 	prover proof.Prover
@@ -42,7 +54,7 @@ type Mailbox struct {
 // AddMailbox makes the mailbox of the next worker. Call it between stages.
 func (l *Logs) AddMailbox() *Mailbox {
 	index := len(l.Mailboxes)
-	m := &Mailbox{Author: l.NewAuthor(index), reader: l.NewReader(index), prover: proof.Prover{Log: l.Proof.NewLog()}}
+	m := &Mailbox{Author: l.NewAuthor(index), Pool: NoPool{}, reader: l.NewReader(index), prover: proof.Prover{Log: l.Proof.NewLog()}}
 	l.Mailboxes = append(l.Mailboxes, m)
 	return m
 }
