@@ -31,7 +31,7 @@ type epoch struct {
 	names     proof.Names
 	images    cnf.Renumbering // of the last epoch's variables
 	step      []byte          // that renumbering, encoded
-	stage     *formula.Stage
+	stage     *formula.Saved
 	deletions *proof.Log // that end the last epoch
 }
 

@@ -1,24 +1,27 @@
 package preprocess
 
+// This file turns another solver's answer for the simplified formula into a model of the original formula.
+
 import (
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/formula"
 	"github.com/trigsat/trigsat/core/internal/solution"
 )
 
 // Map is the way back from a simplified formula. It holds both formulas, so that a model is checked
 // against each.
 type Map struct {
-	original, simplified *dimacs.Formula
-	// names has a pair for each variable that is left: its number in the simplified formula, and in the repairs.
+	vars       int            // of the original formula
+	saved      *formula.Saved // has the original formula, and the way back to it
+	simplified *dimacs.Formula
+	// names has a pair for each variable of the saved formula, in order: its number in simplified, and its name.
 	names *dimacs.Formula
-	// repairs give the removed variables their values: see formula.Repairs.
-	repairs *dimacs.Formula
 }
 
 // Errors for a solver's answer that has no model to extend.
@@ -28,10 +31,10 @@ var (
 )
 
 // Vars returns the number of the original formula's variables.
-func (m *Map) Vars() int { return m.original.Vars }
+func (m *Map) Vars() int { return m.vars }
 
 // Extend reads any solver's output for the simplified formula, in the forms that package check reads. It
-// returns which literals are true in a model of the original, against which that has been checked.
+// returns which literals are true in a model of the original formula, and has checked that model.
 // The name is for messages.
 func (m *Map) Extend(ctx context.Context, output io.Reader, name string) (isTrue func(dimacs.Lit) bool, err error) {
 	model, err := solution.Read(ctx, output, m.simplified.Vars)
@@ -54,40 +57,17 @@ func (m *Map) Extend(ctx context.Context, output io.Reader, name string) (isTrue
 	if err := model.Check(ctx, m.simplified); err != nil {
 		return nil, fmt.Errorf(foreign, name, err)
 	}
-	var values truth
+	var values []cnf.Lit
 	for pair := range m.names.All() {
-		if model.IsTrue(pair[0]) {
-			values.set(pair[1])
+		l := cnf.Var(len(values) + 1).Pos()
+		if !model.IsTrue(pair[0]) {
+			l = l.Not()
 		}
+		values = append(values, l)
 	}
-	for lits := range m.repairs.All() {
-		if !slices.ContainsFunc(lits, values.has) {
-			values.set(lits[0])
-		}
-	}
-	holds := m.original.BrokenXOR(values.has) == 0
-	for lits := range m.original.All() {
-		holds = holds && slices.ContainsFunc(lits, values.has)
-	}
-	if !holds {
+	extended, err := m.saved.Extend(values)
+	if err != nil {
 		return nil, errors.New("the extended model does not satisfy the original formula; unless the map was edited this is a bug in trigsat, so please report it")
 	}
-	return values.has, nil
-}
-
-// truth has a bit for each variable, which is false beyond its end.
-type truth []uint64
-
-func (t *truth) has(l dimacs.Lit) bool {
-	v := l.Var()
-	return (v/64 < len(*t) && (*t)[v/64]>>(v%64)&1 != 0) == (l > 0)
-}
-
-// set makes a variable true.
-func (t *truth) set(l dimacs.Lit) {
-	v := l.Var()
-	if missing := v/64 + 1 - len(*t); missing > 0 {
-		*t = append(*t, make([]uint64, missing)...)
-	}
-	(*t)[v/64] |= 1 << (v % 64)
+	return extended.Value, nil
 }

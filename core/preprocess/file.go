@@ -1,5 +1,11 @@
 package preprocess
 
+// This file writes and reads map files. Version 1 is the line "trigsat map 1", then signed varints, and then the
+// CRC-32 (IEEE, little-endian) of all earlier bytes. The first two varints count the variables of the original and
+// of the simplified formula. Five sections follow: the original's clauses, its XOR constraints, the simplified
+// clauses, the pairs of Map.names, and the clauses of formula.Saved.Witnesses. In a section each list is a 1, its
+// literals and a 0, and a 0 ends the section.
+
 import (
 	"bufio"
 	"bytes"
@@ -12,13 +18,9 @@ import (
 	"strconv"
 
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/formula"
 	"github.com/trigsat/trigsat/core/internal/stream"
 )
-
-// A map file, version 1, is the line "trigsat map 1", then signed varints, and then the CRC-32 (IEEE,
-// little-endian) of all before it. The numbers are the variables of the original and of the simplified
-// formula, and five sections: the original's clauses, its XOR constraints, the simplified clauses, the names
-// and the repairs. In a section each list is a 1, its literals and a 0, and a 0 ends the section.
 
 const (
 	magic   = "trigsat map "
@@ -28,12 +30,12 @@ const (
 // Write writes a map file.
 func (m *Map) Write(w io.Writer) error {
 	sum := crc32.NewIEEE()
-	out := bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16) // Its first error sticks.
+	out := bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16) // Flush returns the first error of any write.
 	put := func(n int) { _, _ = out.Write(binary.AppendVarint(out.AvailableBuffer(), int64(n))) }
 	fmt.Fprintf(out, "%s%d\n", magic, version)
-	put(m.original.Vars)
+	put(m.vars)
 	put(m.simplified.Vars)
-	for _, section := range []iter.Seq[[]dimacs.Lit]{m.original.All(), m.original.XORs(), m.simplified.All(), m.names.All(), m.repairs.All()} {
+	for _, section := range []iter.Seq[[]dimacs.Lit]{m.saved.GivenClauses(), m.saved.GivenXORs(), m.simplified.All(), m.names.All(), m.saved.Witnesses} {
 		for lits := range section {
 			put(1)
 			for _, l := range lits {
@@ -51,7 +53,7 @@ func (m *Map) Write(w io.Writer) error {
 
 var errDamaged = errors.New("the map is damaged or cut short; copy it again as a binary file, or make it anew with trigsat simplify")
 
-// ReadMap reads a map file, compressed or not, that unpacks to at most so many bytes.
+// ReadMap reads a map file, compressed or not, that unpacks to at most mostBytes.
 func ReadMap(r io.Reader, mostBytes int64) (*Map, error) {
 	in, err := stream.OpenInterruptible(r, 0, nil)
 	if err != nil {
@@ -110,21 +112,23 @@ func (d *decoder) section(add func(...dimacs.Lit)) {
 
 func decode(data []byte) (*Map, error) {
 	d := &decoder{data: data}
-	m := &Map{
-		original: &dimacs.Formula{Vars: d.next().Var()}, simplified: &dimacs.Formula{Vars: d.next().Var()},
-		names: new(dimacs.Formula), repairs: new(dimacs.Formula),
-	}
-	for _, add := range []func(...dimacs.Lit){m.original.Add, m.original.AddXOR, m.simplified.Add, m.names.Add, m.repairs.Add} {
+	original, witnesses := &dimacs.Formula{Vars: d.next().Var()}, new(dimacs.Formula)
+	m := &Map{simplified: &dimacs.Formula{Vars: d.next().Var()}, names: new(dimacs.Formula)}
+	for _, add := range []func(...dimacs.Lit){original.Add, original.AddXOR, m.simplified.Add, m.names.Add, witnesses.Add} {
 		d.section(add)
 	}
+	var names []dimacs.Lit
 	for pair := range m.names.All() {
-		d.require(len(pair) == 2)
+		if d.require(len(pair) == 2); !d.faulty {
+			names = append(names, pair[1])
+		}
 	}
-	for lits := range m.repairs.All() {
+	for lits := range witnesses.All() {
 		d.require(len(lits) > 0)
 	}
 	if d.faulty || len(d.data) > 0 {
 		return nil, errDamaged
 	}
+	m.vars, m.saved = original.Vars, formula.Rebuild(original, names, witnesses)
 	return m, nil
 }

@@ -18,11 +18,11 @@ import (
 )
 
 const (
-	// mostRuns bounds the simplifications. Some techniques start only with the second.
+	// mostRuns bounds the number of simplifications. Some techniques start only with the second run.
 	mostRuns = 8
-	// leastGain is the share of the variables or literals that one must remove for another to follow.
+	// leastGain is the share of the variables or literals that a run must remove for another run to follow.
 	leastGain = 0.01
-	// creditTicks, for each literal, stands in for the search of which the techniques' efforts are shares.
+	// creditTicks is the ticks of search to pretend for each literal, since a technique's effort is a share of the search.
 	creditTicks = 100
 	// literalBytes is about what a literal takes as it is added, if its variable is new.
 	literalBytes = 40
@@ -31,7 +31,7 @@ const (
 // ErrMemory says that a formula cannot be simplified within the memory limit.
 var ErrMemory = errors.New("simplifying the formula needs more than the memory limit")
 
-// Simplify returns a formula of clauses that has a model exactly if f has. The map refers to both.
+// Simplify returns a formula of clauses that has a model exactly if f has. The map refers to the result.
 //
 // If f has a projection, the result has the same one, with the same models on those variables, and
 // all variables keep their numbers. Otherwise they are numbered afresh.
@@ -39,8 +39,8 @@ func Simplify(ctx context.Context, f *dimacs.Formula) (*dimacs.Formula, *Map, er
 	return SimplifyWithin(ctx, f, 0)
 }
 
-// SimplifyWithin is [Simplify] in about so many bytes, f included, or with no limit for 0. It
-// estimates each stage before it begins, and returns [ErrMemory] if one does not fit.
+// SimplifyWithin is [Simplify] within a limit of about memory bytes, f included, or with no limit for 0.
+// It estimates the memory of each step beforehand, and returns [ErrMemory] if a step does not fit.
 func SimplifyWithin(ctx context.Context, f *dimacs.Formula, memory int64) (*dimacs.Formula, *Map, error) {
 	room := roomBeside(f, memory)
 	work, err := load(ctx, f, room)
@@ -50,19 +50,19 @@ func SimplifyWithin(ctx context.Context, f *dimacs.Formula, memory int64) (*dima
 	if err != nil {
 		return nil, nil, err
 	}
-	// The simplified formula and the map are another copy of what work holds.
+	// The simplified formula and the map take up to as much again as work holds.
 	if 2*work.Bytes() > room {
 		return nil, nil, ErrMemory
 	}
-	m := &Map{original: f, repairs: work.Repairs()}
-	m.export(work)
-	if max(m.repairs.Vars, m.names.Vars) > dimacs.MaxVar {
+	m := &Map{vars: f.Vars, saved: work.Save()}
+	m.export(work, f.Projection)
+	if m.namesTooHigh() {
 		return nil, nil, errors.New("new variables would pass the limit of 2^28; renumber the variables")
 	}
 	return m.simplified, m, nil
 }
 
-// roomBeside returns the bytes that a formula leaves of a limit, or that a limit of 0 allows.
+// roomBeside returns the bytes of a memory limit that a formula leaves free. A limit of 0 is none.
 func roomBeside(f *dimacs.Formula, memory int64) int64 {
 	if memory == 0 {
 		return math.MaxInt64
@@ -106,7 +106,7 @@ func load(ctx context.Context, f *dimacs.Formula, room int64) (*formula.Formula,
 	return work, nil
 }
 
-// simplifyAll leaves out the later runs if they do not fit.
+// simplifyAll runs the simplifier until a run gains little. It leaves out the runs after the first if they do not fit.
 func simplifyAll(ctx context.Context, f *formula.Formula, room int64) error {
 	simplifier := simplify.New(knob.Defaults[simplify.Options]())
 	for run := 0; run < mostRuns && !f.Refuted(); run++ {
@@ -139,11 +139,11 @@ func simplifyAll(ctx context.Context, f *formula.Formula, room int64) error {
 }
 
 // export makes the simplified formula, and the names of its variables.
-func (m *Map) export(work *formula.Formula) {
-	out, names := &dimacs.Formula{Projection: m.original.Projection}, work.Names()
+func (m *Map) export(work *formula.Formula, projection []dimacs.Lit) {
+	out, names := &dimacs.Formula{Projection: projection}, m.saved.Names
 	m.simplified, m.names = out, new(dimacs.Formula)
 	if out.Projection != nil {
-		out.Vars = m.original.Vars
+		out.Vars = m.vars
 	}
 	for _, l := range out.Projection {
 		out.Vars = max(out.Vars, l.Var())
@@ -164,7 +164,7 @@ func (m *Map) export(work *formula.Formula) {
 		out.Vars = max(out.Vars, numbers[v].Var())
 	}
 	var clause []dimacs.Lit
-	for lits := range work.Clauses().All() {
+	for lits := range m.saved.Clauses.All() {
 		clause = clause[:0]
 		for _, l := range lits {
 			clause = append(clause, numbers.Lit(l))
@@ -179,4 +179,14 @@ func (m *Map) export(work *formula.Formula) {
 			out.Add(-l)
 		}
 	}
+}
+
+// namesTooHigh reports whether the map has a variable above dimacs.MaxVar, which its file cannot hold.
+func (m *Map) namesTooHigh() bool {
+	for lits := range m.saved.Witnesses {
+		if slices.ContainsFunc(lits, func(l dimacs.Lit) bool { return l.Var() > dimacs.MaxVar }) {
+			return true
+		}
+	}
+	return m.names.Vars > dimacs.MaxVar
 }

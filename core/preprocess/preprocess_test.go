@@ -108,6 +108,10 @@ func TestVersion1StillOpens(t *testing.T) {
 	if got := spell(upTo(m.Vars()), isTrue); got != "1 -2 3 -4 -5 6 " {
 		t.Errorf("got %s", got)
 	}
+	var again bytes.Buffer
+	if must(t, m.Write(&again)); !bytes.Equal(again.Bytes(), storedMap(t)) {
+		t.Error("the map is not written as it was read")
+	}
 }
 
 func TestWhatDoesNotBelongIsRefused(t *testing.T) {
@@ -153,7 +157,11 @@ func FuzzMap(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if isTrue, err := m.Extend(t.Context(), strings.NewReader(model), "model"); err == nil && !gen.Satisfies(m.original, isTrue) {
+		original := new(dimacs.Formula)
+		for lits := range m.saved.GivenClauses() {
+			original.Add(lits...)
+		}
+		if isTrue, err := m.Extend(t.Context(), strings.NewReader(model), "model"); err == nil && !gen.Satisfies(original, isTrue) {
 			t.Fatal("a wrong model was returned")
 		}
 	})

@@ -1,5 +1,5 @@
 // Package cnf has the literals and flat clause lists that the solver's parts
-// hand to each other, all in the workers' numbering.
+// hand to each other, and the renumbering from one simplified formula to the next.
 package cnf
 
 import (
@@ -24,10 +24,12 @@ const (
 	True  = backend.True
 )
 
-// Clauses is a list of clauses in one pointer-free array. The zero value is
-// empty.
-type Clauses struct {
-	words []Lit // for each clause, its length and then its literals
+// Clauses is a list of clauses in the workers' numbering.
+type Clauses = List[Lit]
+
+// List is a list of clauses in one pointer-free array. The zero value is empty.
+type List[L ~uint32] struct {
+	words []L // for each clause, its length and then its literals
 	count int
 	// shared says that a prefix has the array too, so it must not be released.
 	shared bool
@@ -38,20 +40,20 @@ type Cursor int
 
 // Add appends a copy of a clause, which is not the list's own. It voids the
 // slices that the list has handed out.
-func (c *Clauses) Add(lits ...Lit) {
+func (c *List[L]) Add(lits ...L) {
 	c.Grow(1, len(lits))
-	c.words = append(append(c.words, Lit(len(lits))), lits...)
+	c.words = append(append(c.words, L(len(lits))), lits...)
 	c.count++
 }
 
 // Grow makes room for that many more clauses and literals.
-func (c *Clauses) Grow(clauses, literals int) {
+func (c *List[L]) Grow(clauses, literals int) {
 	if len(c.words)+clauses+literals > cap(c.words) {
 		c.move(clauses + literals)
 	}
 }
 
-func (c *Clauses) move(more int) {
+func (c *List[L]) move(more int) {
 	if c.shared {
 		c.words, c.shared = slices.Grow(c.words, more+len(c.words)/2), false
 	}
@@ -59,36 +61,39 @@ func (c *Clauses) move(more int) {
 }
 
 // Prefix returns the clauses so far, for reading. Adding to c leaves them alone.
-func (c *Clauses) Prefix() *Clauses {
-	c.shared = true
-	return &Clauses{words: slices.Clip(c.words), count: c.count, shared: true}
+func (c *List[L]) Prefix() *List[L] {
+	c.shared = len(c.words) > 0
+	return &List[L]{words: slices.Clip(c.words), count: c.count, shared: true}
 }
 
 // Len returns the number of clauses.
-func (c *Clauses) Len() int { return c.count }
+func (c *List[L]) Len() int { return c.count }
 
 // Literals returns the sum of the clauses' lengths.
-func (c *Clauses) Literals() int { return len(c.words) - c.count }
+func (c *List[L]) Literals() int { return len(c.words) - c.count }
 
 // End returns the position after the last clause.
-func (c *Clauses) End() Cursor { return Cursor(len(c.words)) }
+func (c *List[L]) End() Cursor { return Cursor(len(c.words)) }
 
 // Clear empties the list and keeps its memory.
-func (c *Clauses) Clear() { c.words, c.count = c.words[:0], 0 }
+func (c *List[L]) Clear() { c.words, c.count = c.words[:0], 0 }
 
 // Release empties the list and gives up its memory, to which no slice may be left.
-func (c *Clauses) Release() {
+func (c *List[L]) Release() {
 	flat.Release(c.words)
-	*c = Clauses{}
+	*c = List[L]{}
 }
 
 // All yields each clause, as a slice of the list's own memory.
-func (c *Clauses) All() iter.Seq[[]Lit] { return c.From(0) }
+func (c *List[L]) All() iter.Seq[[]L] { return c.From(0) }
 
 // From is All for the clauses after a position.
-func (c *Clauses) From(at Cursor) iter.Seq[[]Lit] {
-	return func(yield func([]Lit) bool) {
-		for i := int(at); i < len(c.words); {
+func (c *List[L]) From(at Cursor) iter.Seq[[]L] { return c.Between(at, c.End()) }
+
+// Between is All for the clauses between two positions.
+func (c *List[L]) Between(from, to Cursor) iter.Seq[[]L] {
+	return func(yield func([]L) bool) {
+		for i := int(from); i < int(to); {
 			end := i + 1 + int(c.words[i])
 			if !yield(c.words[i+1 : end : end]) {
 				return
@@ -102,10 +107,10 @@ func (c *Clauses) From(at Cursor) iter.Seq[[]Lit] {
 func (c Cursor) After(lits []Lit) Cursor { return c + Cursor(1+len(lits)) }
 
 // At returns the clause at a position before the end.
-func (c *Clauses) At(at Cursor) []Lit {
+func (c *List[L]) At(at Cursor) []L {
 	end := at + 1 + Cursor(c.words[at])
 	return c.words[at+1 : end : end]
 }
 
 // Bytes returns the memory that the list holds.
-func (c *Clauses) Bytes() int64 { return flat.Bytes(c.words) }
+func (c *List[L]) Bytes() int64 { return flat.Bytes(c.words) }

@@ -1,11 +1,13 @@
 package formula
 
+// This file has what a simplification needs from the formula, and takes the result in: the workers'
+// clauses and numbering are replaced, and the way back gains the variables that were fixed or removed.
+
 import (
 	"slices"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
-	"github.com/trigsat/trigsat/core/internal/flat"
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/simplify"
 )
@@ -22,33 +24,34 @@ func (f *Formula) Frozen() []bool {
 }
 
 // FreshName returns a name in the proof for a variable that simplification
-// introduces. It stays fresh as long as the user adds nothing.
+// introduces. The name is unused as long as the user names no higher variable.
 func (f *Formula) FreshName() dimacs.Lit {
 	f.added++
 	return dimacs.Lit(f.given.vars + f.added)
 }
 
-// ReserveNames keeps FreshName above a variable, as if the user had named that.
+// ReserveNames keeps the results of FreshName above vars, as if the user had named that variable.
 func (f *Formula) ReserveNames(vars int) { f.given.vars = max(f.given.vars, vars) }
 
 // NamesLeft reports whether FreshName is far from the highest variable that a
 // proof may have.
 func (f *Formula) NamesLeft() bool { return f.given.vars+f.added < dimacs.MaxVar/2 }
 
-// Adopt replaces the workers' formula by a simplification of its first variables
-// and clauses. The old names are those of these variables, and then of the ones that
-// it introduced, as far as a proof has named them. Whatever has come since is added again.
+// Adopt replaces the workers' formula by the result of a simplification, which read the clauses before end.
+// Old has the names of the variables that the simplification read, and then of those that it introduced, as
+// far as a proof has named them. Clauses and variables that came after its start are added to the result.
 //
-// It returns how the workers' variables have changed, and its work in ticks.
+// Adopt returns how the workers' variables have changed, and its work in ticks.
 func (f *Formula) Adopt(res *simplify.Result, old proof.Names, end cnf.Cursor) (to cnf.Renumbered, ticks uint64) {
 	for len(old) < len(res.Map) {
 		old = append(old, f.FreshName())
 	}
 	vars := len(old) - res.Added
 	to.Map = slices.Concat(res.Map[:vars], slices.Repeat([]cnf.Lit{cnf.Gone}, len(f.owners)-vars))
-	var later []idLit
+	var later cnf.List[idLit]
 	for lits := range f.clauses.From(end) {
-		later = f.appendOverIDs(later, lits)
+		f.pending = f.clauseOverIDs(f.pending, lits)
+		later.Add(f.pending...)
 	}
 	for i := range f.records {
 		if r := &f.records[i]; r.image != cnf.Gone && int(r.image.Var()) >= vars {
@@ -56,41 +59,35 @@ func (f *Formula) Adopt(res *simplify.Result, old proof.Names, end cnf.Cursor) (
 		}
 	}
 	f.owners, f.extension = f.owners[:vars], extension{model: f.extension.model}
-	stacked := len(f.removals.words)
+	stacked := f.removals.clauses.End()
 	f.renumber(res, old)
-	for lits := range clausesIn(later) {
+	for lits := range later.All() {
 		f.addImage(lits)
 		f.restore()
 	}
 	to.Clauses, to.Old = f.clauses, slices.Concat(res.Old, make([]cnf.Var, len(f.owners)-len(res.Old)))
-	return to, uint64(len(f.records) + len(later) + (len(f.removals.words)-stacked)/4)
+	return to, uint64(len(f.records) + int(later.End()+(f.removals.clauses.End()-stacked)/4))
 }
 
-// appendOverIDs appends a clause's length, and then its literals over ids.
-func (f *Formula) appendOverIDs(words []idLit, lits []cnf.Lit) []idLit {
-	words = append(flat.Reserve(words, 1+len(lits)), idLit(len(lits)))
-	for _, l := range lits {
-		words = append(words, f.overIDs(l))
-	}
-	return words
-}
-
+// renumber takes the records, the way back and the workers' formula to the numbering of a result.
 func (f *Formula) renumber(res *simplify.Result, old proof.Names) {
 	for _, name := range old[len(f.owners):] {
 		f.records = append(f.records, record{name: name, image: cnf.Var(len(f.owners)).Pos(), added: true})
 		f.owners = append(f.owners, id(len(f.records)-1))
 	}
-	s := &f.removals
 	for v, clauses := range res.Removed.All() {
 		for lits := range clauses {
-			s.words = f.appendOverIDs(s.words, lits)
+			f.pending = f.clauseOverIDs(f.pending, lits)
+			f.removals.clauses.Add(f.pending...)
 		}
-		s.entries = append(flat.Reserve(s.entries, 1), removal{end: len(s.words), v: f.owners[v]})
-		f.records[f.owners[v]].removal = uint32(len(s.entries))
+		f.removals.push(f.owners[v])
+		f.records[f.owners[v]].removal = uint32(len(f.removals.entries))
 	}
 	for i := range f.records {
 		if r := &f.records[i]; r.image != cnf.Gone && r.image.Var() != 0 {
-			r.image = res.Map.Lit(r.image)
+			if r.image = res.Map.Lit(r.image); r.image == cnf.True {
+				f.fixed.Set(uint(i))
+			}
 		}
 	}
 	owners, names := make([]id, len(res.Old)), make(proof.Names, len(res.Old))
@@ -98,9 +95,18 @@ func (f *Formula) renumber(res *simplify.Result, old proof.Names) {
 		owners[v] = f.owners[res.Old[v]]
 		names[v] = f.records[owners[v]].name
 	}
-	if !f.lent {
+	f.replace(owners, names, res.Clauses)
+}
+
+// Replace gives a member of a cluster the leader's clauses. A member adds nothing and
+// extends no model, so its variables have no ids.
+func (f *Formula) Replace(names proof.Names, clauses *cnf.Clauses) {
+	f.replace(make([]id, len(names)), names, clauses)
+}
+
+func (f *Formula) replace(owners []id, names proof.Names, clauses *cnf.Clauses) {
+	if !f.saved {
 		f.clauses.Release()
 	}
-	f.owners, f.names, f.clauses, f.lent = owners, names, res.Clauses, false
-	f.recent = clauseIndex{}
+	f.owners, f.names, f.clauses, f.saved, f.recent = owners, names, clauses, false, clauseIndex{}
 }

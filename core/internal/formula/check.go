@@ -1,5 +1,10 @@
 package formula
 
+// This file checks every model against the constraints as they were given. The first model takes one pass and
+// no memory. For later models each clause watches a literal that was true in the last one, so a check costs only
+// the new clauses and the variables that differ. The checker finds those variables by comparing the two models,
+// so that it does not rely on the code that made them.
+
 import (
 	"fmt"
 
@@ -7,11 +12,6 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
-
-// Every model is checked against the clauses as they were given. The first takes one
-// pass and no memory. For later ones, each clause watches a literal that was true in
-// the last, so a check costs only the new clauses and the variables that differ. The
-// checker finds those by comparing the two models, and takes nobody's word for them.
 
 type checker struct {
 	used bool  // a model has been checked
@@ -21,8 +21,8 @@ type checker struct {
 	lits    []dimacs.Lit
 	ends    []int // in lits, by watcher
 	watches watches
-	// units has, by id, the literal of a given unit clause. That clause keeps it true,
-	// so another that it satisfies needs no watch.
+	// units has, by id, the literal of a given unit clause. The unit clause keeps the
+	// literal true, so a longer clause with that literal needs no watch.
 	units []dimacs.Lit
 
 	seen     clauseIndex  // of the clauses in lits, by their numbers
@@ -33,45 +33,36 @@ func (k *checker) bytes() int64 {
 	return flat.Bytes(k.lits) + flat.Bytes(k.ends) + k.watches.bytes() + flat.Bytes(k.units) + k.seen.bytes()
 }
 
-// check returns an error unless a model satisfies the clauses and the assumptions.
+// check returns an error unless a model satisfies the constraints and the assumptions.
 func (f *Formula) check(m Model, assumptions []dimacs.Lit) error {
 	for _, l := range assumptions {
 		if !m.Value(l) {
-			return fmt.Errorf("internal error: the model found breaks the assumption %d; please report this", l)
+			return breaks("the assumption", int(l))
 		}
 	}
 	var broken int
 	if f.checker.used {
 		broken = f.checkChanges(m)
 	} else {
-		broken = f.checkAll(m)
+		broken = f.given.firstBroken(m, false)
 	}
 	if broken != 0 {
 		f.checker = checker{used: true}
-		return fmt.Errorf("internal error: the model found breaks clause %d; please report this", broken)
+		return breaks("clause", broken)
 	}
 	f.checker.used = true
-	return f.xors.check(m)
+	return breaks("XOR constraint", f.xors.given.firstBroken(m, true))
 }
 
-// checkAll returns the number of a false clause, counted from 1, or else 0.
-func (f *Formula) checkAll(m Model) (broken int) {
-	number, holds := 1, uint64(0)
-	for l := range f.given.from(new(place)) {
-		switch v := uint(l.Var()); {
-		case l != 0:
-			// No branch on the value, which is as good as random.
-			holds |= m.pages[v/pageVars][v%pageVars/64]>>(v%64) ^ uint64(uint32(l)>>31)
-		case holds&1 == 0:
-			return number
-		default:
-			number, holds = number+1, 0
-		}
+// breaks returns the error for a model that breaks what has this number, or nil for the number 0.
+func breaks(what string, number int) error {
+	if number == 0 {
+		return nil
 	}
-	return 0
+	return fmt.Errorf("internal error: the model found breaks %s %d; please report this", what, number)
 }
 
-// checkChanges is checkAll for a model that follows another.
+// checkChanges returns the number of a given clause that is false in a model that follows another, or else 0.
 func (f *Formula) checkChanges(m Model) (broken int) {
 	k := &f.checker
 	if len(k.ends) == 0 {
@@ -106,7 +97,7 @@ func (f *Formula) checkChanges(m Model) (broken int) {
 	return broken
 }
 
-// rewatch finds a clause a true literal to watch, and reports whether it has one.
+// rewatch finds a clause a true literal to watch, and reports whether there is one.
 func (f *Formula) rewatch(c watcher, m Model) bool {
 	k := &f.checker
 	lits, found := k.lits[k.ends[c-1]:k.ends[c]], id(0)

@@ -1,5 +1,9 @@
 package formula
 
+// This file extends the successive models of one formula. The first model after a simplification takes a pass
+// over all removed clauses, in wayBack.extend. For later models each removed clause watches a true literal,
+// and a removed variable is looked at only when one of its clauses has no true literal left.
+
 import (
 	"container/heap"
 
@@ -8,18 +12,12 @@ import (
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
-// A model of the workers' formula is extended to the removed variables from the last
-// removed to the first: each takes a value that satisfies its clauses. The first model
-// after a simplification takes a pass over them all. For later ones each removed clause
-// watches a true literal, and a variable is looked at only when one of its clauses has
-// lost its last.
-
-// extension is the last model over ids.
+// extension is the last model, with the watches that take it to the next.
 type extension struct {
 	model   Model
-	current bool   // there is one, for the present formula
-	truth   []bool // by idLit
-	changed []id   // scratch: the workers' variables that differ
+	current bool       // the model is of the present formula
+	truth   assignment // the model over ids
+	changed []id       // scratch: the workers' variables that differ
 
 	watching bool
 	watches  watches
@@ -29,7 +27,7 @@ type extension struct {
 
 // removedClause is a clause's place in the removals. Later entries have later clauses.
 type removedClause struct {
-	at    int // of its length in the words
+	at    cnf.Cursor
 	entry int
 }
 
@@ -46,10 +44,9 @@ func (e *extension) bytes() int64 {
 	return flat.Bytes(e.truth) + flat.Bytes(e.changed) + e.watches.bytes() + flat.Bytes(e.clauses)
 }
 
-// Extend turns a model of the workers' formula into one of the user's, and checks that
-// against the clauses and assumptions as they were given. Values has a true literal of
-// each of the workers' variables. Its first unchanged ones may be passed over if the last
-// call had them too, with no Adopt between.
+// Extend turns a model of the workers' formula into a model of the user's, and checks the result against the
+// constraints and assumptions as they were given. Values has a true literal of each of the workers' variables.
+// Unchanged is how many of the first values the last call had too; it is ignored after an Adopt.
 func (f *Formula) Extend(values []cnf.Lit, unchanged int, assumptions []dimacs.Lit) (Model, error) {
 	e := &f.extension
 	for len(e.truth) < 2*len(f.records) {
@@ -59,44 +56,31 @@ func (f *Formula) Extend(values []cnf.Lit, unchanged int, assumptions []dimacs.L
 	if e.current {
 		f.extendChanges(values[unchanged:], m)
 	} else {
-		f.extendAll(values, m)
+		f.extend(e.truth, values)
+		for v := 1; v < len(f.records); v++ {
+			f.show(id(v), m)
+		}
 	}
 	e.model, e.current = m, true
 	return m, f.check(m, assumptions)
 }
 
-func (f *Formula) overIDs(l cnf.Lit) idLit { return idLit(f.owners[l.Var()])<<1 | idLit(l&1) }
-
-// show gives a variable of the user's its value in the next model.
+// show copies a variable's value to the next model, if the variable is the user's.
 func (f *Formula) show(v id, m Model) {
-	if r := &f.records[v]; !r.added && f.extension.truth[2*v] {
-		m.set(r.name, f.extension.model)
-	} else if !r.added {
-		m.set(-r.name, f.extension.model)
+	if r := &f.records[v]; !r.added {
+		m.set(signed(r.name, f.extension.truth[2*v]), f.extension.model)
 	}
 }
 
-func (f *Formula) extendAll(values []cnf.Lit, m Model) {
-	truth := f.extension.truth
-	for v := range f.records {
-		isTrue := f.records[v].image == cnf.True
-		truth[2*v], truth[2*v+1] = isTrue, !isTrue
+// signed returns a variable's positive or negative literal.
+func signed(v dimacs.Lit, positive bool) dimacs.Lit {
+	if positive {
+		return v
 	}
-	for _, l := range values {
-		truth[f.overIDs(l)], truth[f.overIDs(l)^1] = true, false
-	}
-	f.extendOver(&f.removals, m)
+	return -v
 }
 
-// extendOver gives the removed variables values, and shows all in the next model.
-func (f *Formula) extendOver(removed *removals, m Model) {
-	removed.extend(f.extension.truth)
-	f.xors.extend(f.extension.truth)
-	for v := 1; v < len(f.records); v++ {
-		f.show(id(v), m)
-	}
-}
-
+// extendChanges takes the last model to the next, given at least the workers' values that have changed.
 func (f *Formula) extendChanges(values []cnf.Lit, m Model) {
 	e := &f.extension
 	if !e.watching {
@@ -121,8 +105,8 @@ func (f *Formula) extendChanges(values []cnf.Lit, m Model) {
 	}
 }
 
-// repair flips the variable of a broken clause. All later entries are settled, so that
-// satisfies all of its clauses. Were it not so, the check would tell.
+// repair flips the variable of a broken clause. All later entries have their final values,
+// so the flip satisfies all clauses of the variable. The check of the model would catch an exception.
 func (f *Formula) repair(broken watcher, m Model) {
 	e := &f.extension
 	entry := e.clauses[broken].entry
@@ -148,15 +132,16 @@ func (f *Formula) flip(v id, m Model) {
 func (f *Formula) watchRemovals() {
 	e, s := &f.extension, &f.removals
 	e.watching, e.watches, e.clauses = true, watches{}, make([]removedClause, 1)
-	at := 0
+	var at cnf.Cursor
 	for entry := range s.entries {
-		for ; at < s.entries[entry].end; at += 1 + int(s.words[at]) {
+		for ; at < s.entries[entry].end; at += cnf.Cursor(1 + len(s.clauses.At(at))) {
 			e.clauses = append(flat.Reserve(e.clauses, 1), removedClause{at, entry})
 			f.rewatchRemoved(e.watches.add())
 		}
 	}
 }
 
+// rewatchRemoved is watchRemoved, and queues a clause with no true literal for repair.
 func (f *Formula) rewatchRemoved(c watcher) {
 	if e := &f.extension; !f.watchRemoved(c) {
 		e.broken = append(e.broken, c)
@@ -164,15 +149,15 @@ func (f *Formula) rewatchRemoved(c watcher) {
 	}
 }
 
-// watchRemoved finds a clause a true literal to watch, and reports whether it has one.
-// A clause that has been restored is the workers' to satisfy, and needs none.
+// watchRemoved finds a clause a true literal to watch, and reports whether there is one.
+// A restored clause needs no watch, since the workers satisfy it.
 func (f *Formula) watchRemoved(c watcher) bool {
 	e, s := &f.extension, &f.removals
 	clause := e.clauses[c]
 	if s.entries[clause.entry].v == 0 {
 		return true
 	}
-	for _, l := range s.words[clause.at+1:][:s.words[clause.at]] {
+	for _, l := range s.clauses.At(clause.at) {
 		if e.truth[l] {
 			e.watches.watch(c, l.id())
 			return true

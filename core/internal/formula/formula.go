@@ -1,10 +1,10 @@
-// Package formula keeps the user's clauses, the simplified formula that the
-// workers share, and the way between them.
+// Package formula keeps the clauses that the user gave, the simplified formula that the workers
+// share, and the way back from a model of the simplified formula to a model of the given one.
 //
-// There are three numberings. The user's is sparse. Each variable that is met,
-// or that simplification introduces, gets a dense id for life, under which
-// removed clauses are kept. The workers' numbering changes with each
-// simplification. In the proof a user's variable has the user's number.
+// There are three numberings of the variables. The user's may have gaps. Each variable that the user
+// names, or that simplification introduces, gets a dense id that never changes, and removed clauses are
+// kept over ids. The workers' numbering changes with each simplification. A variable's name is its
+// number in the proof, which for a user's variable is the user's number.
 package formula
 
 import (
@@ -16,7 +16,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/proof"
 )
 
-// id is a variable's number for life, and idLit a literal over ids.
+// id is a variable's number that never changes, and idLit is a literal over ids.
 type (
 	id    uint32
 	idLit uint32
@@ -29,23 +29,22 @@ type record struct {
 	name    dimacs.Lit // in the proof, where it is the user's number if there is one
 	image   cnf.Lit    // of its positive literal: a workers' literal, True, False or Gone
 	removal uint32     // 1 + its index in the removals, or 0
-	frozen  bool       // it has been assumed or restored, and may well be again
-	added   bool       // simplification introduced it, or the cutting of an XOR constraint
+	frozen  bool       // the variable has been assumed or restored, so simplification must keep it
+	added   bool       // simplification or the cutting of an XOR constraint introduced the variable
 }
 
-// Formula is all the clauses added so far.
+// Formula is all the constraints added so far, as they were given and as the workers have them.
 type Formula struct {
 	given   given
 	xors    xors
 	ids     idTable
 	records []record // by id; entry 0 is unused
 
-	clauses  *cnf.Clauses
-	owners   []id        // by workers' variable
-	names    proof.Names // likewise
-	removals removals
-	refuted  bool
-	lent     bool // someone may still read the clauses after Adopt
+	clauses *cnf.Clauses // the workers'
+	names   proof.Names  // by workers' variable
+	refuted bool
+	saved   bool // a Saved shares the array of clauses, so that array must not be released
+	wayBack
 
 	recent     clauseIndex // of the workers' clauses
 	remembered int         // the most clauses in recent; with 0, repeated clauses stay
@@ -54,16 +53,16 @@ type Formula struct {
 	checker   checker
 
 	prover  proof.Prover
-	added   int // variables that simplification has named
-	pending []idLit
-	image   []cnf.Lit
+	added   int       // the number of names that FreshName has returned
+	pending []idLit   // scratch space for a clause over ids
+	image   []cnf.Lit // scratch space for a workers' clause
 }
 
 // New returns an empty formula. Its proof steps go to log, which may be nil.
 func New(log *proof.Log) *Formula {
 	const room = 16 // spares a tiny formula the first doublings
 	return &Formula{
-		records: make([]record, 1, room), owners: make([]id, 1, room), names: make(proof.Names, 1, room),
+		records: make([]record, 1, room), names: make(proof.Names, 1, room), wayBack: wayBack{owners: make([]id, 1, room)},
 		clauses: new(cnf.Clauses), prover: proof.Prover{Log: log},
 	}
 }
@@ -92,11 +91,7 @@ func (f *Formula) Bytes() int64 {
 // Add adds a clause of valid literals.
 func (f *Formula) Add(lits []dimacs.Lit) {
 	f.given.add(lits)
-	f.pending = f.pending[:0]
-	for _, l := range lits {
-		f.pending = append(f.pending, f.meet(l))
-	}
-	f.addImage(f.pending)
+	f.addImage(f.idClauseOf(lits))
 	f.restore()
 }
 
@@ -104,15 +99,15 @@ func (f *Formula) Add(lits []dimacs.Lit) {
 // keeps its variable from being removed.
 func (f *Formula) Assume(l dimacs.Lit) cnf.Lit {
 	f.given.vars = max(f.given.vars, l.Var())
-	known := f.meet(l)
+	known := f.idLitOf(l)
 	f.records[known.id()].frozen = true
 	image := f.imageOf(known)
 	f.restore()
 	return image
 }
 
-// meet returns a user's literal over ids.
-func (f *Formula) meet(l dimacs.Lit) idLit {
+// idLitOf returns a user's literal over ids. It gives a new variable an id.
+func (f *Formula) idLitOf(l dimacs.Lit) idLit {
 	v := f.ids.get(l.Var())
 	if v == 0 {
 		v = id(len(f.records))
@@ -122,8 +117,17 @@ func (f *Formula) meet(l dimacs.Lit) idLit {
 	return idLit(v)<<1 | idLit(uint32(l)>>31)
 }
 
-// imageOf returns a literal's image. A variable that the workers do not have is
-// given to them, and if it was removed, restore must follow.
+// idClauseOf is idLitOf for a clause. The result is f.pending.
+func (f *Formula) idClauseOf(lits []dimacs.Lit) []idLit {
+	f.pending = f.pending[:0]
+	for _, l := range lits {
+		f.pending = append(f.pending, f.idLitOf(l))
+	}
+	return f.pending
+}
+
+// imageOf returns the workers' literal for a literal, or True or False. A variable that the workers
+// lack is given to them. That variable may have removed clauses, so a call of restore must follow.
 func (f *Formula) imageOf(l idLit) cnf.Lit {
 	r := &f.records[l.id()]
 	if r.image == cnf.Gone {
@@ -140,7 +144,7 @@ func (f *Formula) imageOf(l idLit) cnf.Lit {
 	return r.image ^ cnf.Lit(l&1)
 }
 
-// addImage gives the workers a clause that the proof has.
+// addImage translates a clause that the proof has to the workers' numbering, and gives it to the workers.
 func (f *Formula) addImage(lits []idLit) {
 	image, renamed := f.image[:0], false
 	for _, l := range lits {

@@ -1,9 +1,10 @@
 package formula
 
+// This file maps the user's variables to ids. The table's size follows the size of the input, and
+// not the highest variable: a variable far above the rest goes in a map.
+
 import "github.com/trigsat/trigsat/core/internal/flat"
 
-// idTable maps the user's variables to ids. Its size follows the input's, not
-// the highest variable: one far above the rest goes in a map.
 type idTable struct {
 	dense  []id
 	sparse map[int]id
@@ -24,7 +25,7 @@ func (t *idTable) get(v int) id {
 	return found
 }
 
-// set enters a variable, after so many literals of input.
+// set enters a variable, given how many literals the input has had so far.
 func (t *idTable) set(v int, to id, literals int) {
 	if v >= len(t.dense) && v < alwaysDense+8*literals {
 		t.dense = flat.Extend(t.dense, v+16)

@@ -1,5 +1,8 @@
 package formula
 
+// This file has the model that the user gets. Its bits lie in pages, and successive models share the pages in which
+// they agree, so that a program that asks for many models of a large formula pays only for their differences.
+
 import (
 	"iter"
 	"math/bits"
@@ -16,8 +19,7 @@ type page [pageVars / 64]uint64
 // blank is the page of variables that are all false. Nothing writes to it.
 var blank page
 
-// Model is an assignment to the user's variables. It never changes, so successive
-// models share the pages in which they agree. The zero value has all false.
+// Model is an assignment to the user's variables. It never changes. In the zero value all are false.
 type Model struct {
 	Vars  int // the highest variable that the user has named
 	pages []*page

@@ -1,7 +1,7 @@
 package formula
 
-// A program that uses the library may add the same clause before each of many easy calls. Those calls
-// never come to a simplification, and every copy would slow down each later propagation and check.
+// This file finds repeated clauses. A program may add the same clause before each of many easy calls. Those
+// calls never come to a simplification, and every copy would slow down each later propagation and check.
 // So the workers get a clause only once, and the checker watches it only once.
 
 import (
@@ -72,7 +72,7 @@ func (x *clauseIndex) grow() {
 }
 
 // DropRepeats keeps from the workers any further clause that equals one of those added lately.
-// The formula forgets these when they reach the given number, and at each Adopt.
+// The formula forgets the recent clauses when they reach the given number, and at each Adopt.
 func (f *Formula) DropRepeats(remembered int) { f.remembered = remembered }
 
 // isRepeat reports whether the workers have a normalized clause already. If they

@@ -1,9 +1,11 @@
 package formula
 
+// This file has the watch lists with which the extension and the check of a model find the clauses that a change
+// may have broken. A clause watches one true literal, and needs a look only when that literal becomes false.
+
 import "github.com/trigsat/trigsat/core/internal/flat"
 
-// watches keeps, for each variable, the clauses whose watched literal is of that
-// variable. A clause watches one true literal, and needs a look only when that changes.
+// watches has, for each variable, a linked list of the clauses that watch one of its literals.
 type watches struct {
 	first []watcher // by id
 	next  []watcher // by watcher; entry 0 is unused

@@ -1,7 +1,9 @@
 package formula
 
+// This file handles XOR constraints. They wait until a call needs them, so that Gaussian elimination gets them whole.
+// The rows that it leaves are cut into short pieces, which the workers get as clauses. None of this is in the proof.
+
 import (
-	"fmt"
 	"math/bits"
 	"slices"
 
@@ -11,32 +13,28 @@ import (
 	"github.com/trigsat/trigsat/core/internal/xor"
 )
 
-// XOR constraints wait until a call needs them. Gaussian elimination then gets them whole, and what it
-// leaves is cut into short pieces and given to the workers as clauses. None of that is in the proof.
-
 type xors struct {
-	given   dimacs.Formula
-	pending []xor.Row // over ids
-	aside   []xor.Row
-	size    int64 // the literals of all three
+	given   given
+	pending []xor.Row // over ids; not yet encoded
+	size    int64     // the literals of the given constraints, the pending rows and the rows set aside
 }
 
 const (
-	// pieceVars is the variables of a piece. It has half as many clauses as they have assignments.
+	// pieceVars is the number of variables in a piece, which takes half as many clauses as they have assignments.
 	pieceVars = 4
 	// piecesUnchecked is how many pieces of a row are added between two looks at the limits.
 	piecesUnchecked = 1024
-	// mostMatrix is in bytes. Its rows, once written out, can take sixteen times as much.
+	// mostMatrix is the size of the largest matrix, in bytes. Its rows, once written out, can take sixteen times as much.
 	mostMatrix = 1 << 26
 )
 
 // AddXOR adds the constraint that an odd number of some valid literals is true.
 func (f *Formula) AddXOR(lits []dimacs.Lit) {
-	f.xors.given.AddXOR(lits...)
-	f.given.vars = max(f.given.vars, f.xors.given.Vars)
+	f.xors.given.add(lits)
+	f.given.vars = max(f.given.vars, f.xors.given.vars)
 	vars, odd := make([]xor.Var, len(lits)), true
 	for i, l := range lits {
-		vars[i], odd = xor.Var(f.meet(l).id()), odd != (l < 0)
+		vars[i], odd = xor.Var(f.idLitOf(l).id()), odd != (l < 0)
 	}
 	f.xors.pending = append(f.xors.pending, xor.NewRow(vars, odd))
 	f.xors.size += 2 * int64(len(lits)+4)
@@ -45,9 +43,9 @@ func (f *Formula) AddXOR(lits []dimacs.Lit) {
 // LacksXORs reports whether the workers lack some XOR constraint.
 func (f *Formula) LacksXORs() bool { return len(f.xors.pending) > 0 }
 
-// EncodeXORs gives the workers the XOR constraints that they lack. If no clause or assumption is to come,
-// it may keep variables from them that nothing else names. The memory limit may be 0, for none.
-// Once it is stopped or passes the limit, it leaves the rest for the next call.
+// EncodeXORs gives the workers the XOR constraints that they lack. Last says that no clause or assumption is to
+// come, so that a variable that only XOR constraints name may be eliminated. The memory limit may be 0, for none.
+// When EncodeXORs is stopped or passes the limit, it leaves the remaining constraints for its next call.
 func (f *Formula) EncodeXORs(last bool, memory int64, stopped func() bool) {
 	bytes := int64(mostMatrix)
 	if memory > 0 {
@@ -58,7 +56,7 @@ func (f *Formula) EncodeXORs(last bool, memory int64, stopped func() bool) {
 		private[v] = last && r.image == cnf.Gone && r.removal == 0
 	}
 	reduced := xor.Reduce(f.xors.pending, xor.Limits{Private: private, Bytes: bytes, Stopped: stopped})
-	f.xors.pending, f.xors.aside = nil, reduced.Aside
+	f.xors.pending, f.aside = nil, reduced.Aside
 	for _, row := range reduced.Aside {
 		f.xors.size += int64(len(row.Vars))
 	}
@@ -96,23 +94,4 @@ func (f *Formula) addPiece(vars []xor.Var, odd bool) {
 		f.addImage(f.pending)
 		f.restore()
 	}
-}
-
-// extend satisfies the rows that were set aside. Truth is indexed by idLit.
-func (x *xors) extend(truth []bool) {
-	for _, row := range slices.Backward(x.aside) {
-		value := row.Odd
-		for _, v := range row.Vars[1:] {
-			value = value != truth[2*v]
-		}
-		truth[2*row.Vars[0]], truth[2*row.Vars[0]+1] = value, !value
-	}
-}
-
-// check returns an error unless a model satisfies the constraints as they were given.
-func (x *xors) check(m Model) error {
-	if broken := x.given.BrokenXOR(m.Value); broken != 0 {
-		return fmt.Errorf("internal error: the model found breaks XOR constraint %d; please report this", broken)
-	}
-	return nil
 }

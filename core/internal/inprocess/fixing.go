@@ -30,7 +30,7 @@ const (
 // fixing is the run of symmetry fixing. The job's steps are those of counting.
 type fixing struct {
 	job
-	loan  formula.Loan
+	saved *formula.Saved
 	proof *proof.SRSteps // nil without a proof
 
 	credit  uint64 // in ticks, so far
@@ -48,8 +48,8 @@ func (in *Inprocessor) BeginFixing() {
 	if !in.Symmetry || in.Proof != nil && !in.SRProof {
 		return
 	}
-	x := &fixing{job: in.newJob(nil), loan: in.Formula.Lend()}
-	input := symmetry.Input{Vars: in.Formula.Vars(), Clauses: x.loan.Clauses, Credit: x.takeCredit, Pace: x.pace}
+	x := &fixing{job: in.newJob(nil), saved: in.Formula.Save()}
+	input := symmetry.Input{Vars: in.Formula.Vars(), Clauses: x.saved.Clauses, Credit: x.takeCredit, Pace: x.pace}
 	x.credit = max(uint64(in.SymmetryTicks), uint64(advance*float64(input.Clauses.Literals())))
 	if x.proof = in.Proof.BeginSR(x.adds.Names); x.proof != nil {
 		input.Proof = x.proof
@@ -116,7 +116,7 @@ func (in *Inprocessor) AdoptFixing() (ticks uint64) {
 	if x == nil || !x.ended {
 		return 0
 	}
-	in.Formula.Constrain(x.loan, &x.result.Clauses, x.result.Wide)
+	in.Formula.Constrain(x.saved, &x.result.Clauses, x.result.Wide)
 	in.DropFixing()
 	return uint64(x.result.Clauses.Literals())
 }

@@ -71,7 +71,9 @@ func (l *leader) nextRevision(to cnf.Renumbered, deletions *proof.Log) remote.Fo
 	to.Map = to.Map[:min(len(to.Map), l.vars+1)] // The members lack the variables that have come since.
 	l.vars, l.end = f.Vars(), f.Clauses().End()
 	l.gateway.Revision++
-	return remote.Formula{Revision: l.gateway.Revision, Names: slices.Clip(f.Names()), Renumbered: to, Saved: f.Stage(), Deletions: deletions}
+	saved := f.Save()
+	saved.Clauses = nil // The leader keeps the rest for as long as a member may answer for this revision.
+	return remote.Formula{Revision: l.gateway.Revision, Names: slices.Clip(f.Names()), Renumbered: to, Saved: saved, Deletions: deletions}
 }
 
 // Simplifies leaves time between simplifications to send the formula to all members, at the rate of RemoteTotal.
@@ -86,7 +88,7 @@ func (l *leader) RemoteAnswer() (portfolio.Answer, bool) {
 			l.p.Formula.Refute()
 			return portfolio.Answer{}, true
 		}
-		model, err := l.p.Formula.ExtendFrom(found.Saved, found.Values)
+		model, err := found.Saved.Extend(found.Values)
 		if err == nil {
 			return portfolio.Answer{Satisfiable: true, Model: model}, true
 		}

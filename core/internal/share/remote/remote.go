@@ -94,7 +94,7 @@ type Formula struct {
 	cnf.Renumbered
 
 	// These are for the leader alone.
-	Saved     *formula.Stage // extends the revision's models
+	Saved     *formula.Saved // extends the revision's models
 	Deletions *proof.Log     // wait until all nodes have released the revision before
 }
 
@@ -104,7 +104,7 @@ type Finding struct {
 	Values  []cnf.Lit // otherwise, a model of the member's revision
 
 	// The leader's Cluster adds these to a model.
-	Saved  *formula.Stage // that revision's
+	Saved  *formula.Saved // that revision's
 	Reject func()         // gives the member up, if its model fails the check
 }
 
