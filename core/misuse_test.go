@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,6 +20,12 @@ func calls(ctx context.Context, s *core.Solver) map[string]func() error {
 		"Model":          func() error { _, err := s.Model(); return err },
 		"Failed":         func() error { _, err := s.Failed(); return err },
 		"MinimizeFailed": func() error { _, err := s.MinimizeFailed(ctx); return err },
+		"AllModels": func() error {
+			for _, err := range s.AllModels(ctx, slices.Values(lits{1}), 1) {
+				return err
+			}
+			return nil
+		},
 		"Models": func() error {
 			for _, err := range s.Models(ctx, nil) {
 				return err

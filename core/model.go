@@ -1,52 +1,35 @@
 package core
 
+// This file has what a caller reads after a Solve: the model, the named variables, and a minimal set of failed assumptions.
+
 import (
 	"context"
-	"iter"
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/formula"
 )
 
 // Model is a value for every variable. Later calls do not change it.
-type Model struct{ values formula.Model }
+type Model struct {
+	values formula.Model
+	// AllModels makes many models from the same values. Bit i of count makes unused[i] true.
+	unused []Lit // ascending
+	count  uint64
+}
 
 // Value reports whether a literal is true. A variable that no clause or
-// assumption has named is false.
-func (m Model) Value(l Lit) bool { return m.values.Value(l) }
+// assumption has named is false, except where AllModels varies it.
+func (m Model) Value(l Lit) bool {
+	if m.count != 0 {
+		if i, ok := slices.BinarySearch(m.unused, Lit(l.Var())); ok {
+			return (m.count>>i&1 != 0) == (l > 0)
+		}
+	}
+	return m.values.Value(l)
+}
 
 // Vars returns the highest variable that a clause or assumption had named.
 func (m Model) Vars() int { return m.values.Vars }
-
-// Models yields one model for each way to set the given variables that agrees
-// with the clauses and the assumptions. With no variables given, it takes all
-// that have been named. After an error it yields no more.
-//
-// Each model is ruled out, before the next is sought, by a clause that stays
-// in the solver. That clause has no effect unless the assumptions all hold, so
-// assume a spare variable to keep the solver fit for other questions.
-func (s *Solver) Models(ctx context.Context, over []Lit, assumptions ...Lit) iter.Seq2[Model, error] {
-	return func(yield func(Model, error) bool) {
-		vars, err := s.projection(over)
-		for err == nil {
-			var status Status
-			if status, err = s.Solve(ctx, assumptions...); status != Satisfiable {
-				break
-			}
-			var model Model
-			if model, err = s.Model(); err != nil {
-				break
-			}
-			if !yield(model, nil) {
-				return
-			}
-			err = s.AddClause(model.blockingClause(slices.Concat(vars, assumptions))...)
-		}
-		if err != nil {
-			yield(Model{}, err)
-		}
-	}
-}
 
 // NamedVars returns the variables that a clause, an XOR constraint or an assumption has named, in
 // ascending order. Any other variable may take either value in any model.
@@ -65,16 +48,6 @@ func (s *Solver) projection(over []Lit) ([]Lit, error) {
 		return s.workers.Load().UserVars(), nil
 	}
 	return over, checkLits(over)
-}
-
-// blockingClause turns each literal into the one that is false in the model.
-func (m Model) blockingClause(lits []Lit) []Lit {
-	for i, l := range lits {
-		if m.Value(l) {
-			lits[i] = -l
-		}
-	}
-	return lits
 }
 
 // MinimizeFailed shrinks the failed assumptions of the last Solve until none

@@ -282,7 +282,7 @@ func (s *Solver) Model() (Model, error) {
 	if s.status != Satisfiable {
 		return Model{}, ErrNoModel
 	}
-	return Model{s.answer.Model}, nil
+	return Model{values: s.answer.Model}, nil
 }
 
 // Failed returns assumptions of the last Solve that cannot all be true, in the

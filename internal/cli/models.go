@@ -10,7 +10,6 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/enumerate"
 )
 
 func parseModels(text string) (uint64, error) {
@@ -78,12 +77,12 @@ func (j *job) printModels(ctx context.Context) (answer, error) {
 }
 
 // listModels lists the models that differ on the variables that an answer shows.
-func (j *job) listModels(ctx context.Context, a answer) iter.Seq2[enumerate.Model, error] {
+func (j *job) listModels(ctx context.Context, a answer) iter.Seq2[core.Model, error] {
 	switch {
 	case j.models == 1:
-		return enumerate.First(ctx, j.solver)
+		return j.solver.Models(ctx, nil) // It assumes nothing, as a one-shot solver needs to fix symmetries.
 	case a.projection != nil:
-		return enumerate.Models(ctx, j.solver, slices.Values(a.projection), a.vars)
+		return j.solver.AllModels(ctx, slices.Values(a.projection), a.vars)
 	}
-	return enumerate.Models(ctx, j.solver, a.allVars, a.vars)
+	return j.solver.AllModels(ctx, a.allVars, a.vars)
 }

@@ -1,0 +1,90 @@
+package core_test
+
+import (
+	"maps"
+	"slices"
+	"testing"
+
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/gen"
+)
+
+// The formulas have thousands of models, so cubes are split many times.
+func TestAllModelsYieldsEachOnce(t *testing.T) {
+	for seed := range uint64(9) {
+		f := gen.KSAT(seed, 14, 8+int(seed), 3).Formula()
+		var over []core.Lit
+		for v := range core.Lit(14 - 3*(seed%2)) {
+			over = append(over, v+1)
+		}
+		key := func(isTrue func(core.Lit) bool) (bits int) {
+			for _, v := range over {
+				if isTrue(v) {
+					bits |= 1 << v
+				}
+			}
+			return bits
+		}
+		want, got := map[int]int{}, map[int]int{}
+		for a := range gen.Models(f) {
+			want[key(a.Value)] = 1
+		}
+		s, err := core.New(core.Options{Workers: 1})
+		for lits := range f.All() {
+			if err == nil {
+				err = s.AddClause(lits...)
+			}
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		vars := 14
+		switch seed {
+		case 0:
+			vars = dimacs.MaxVar // It leaves no spare variable.
+		case 1:
+			vars = 0 // The spare variables must still be above the named ones.
+		}
+		for model, err := range s.AllModels(t.Context(), slices.Values(over), vars) {
+			if err != nil || !gen.Satisfies(f, model.Value) {
+				t.Fatalf("seed %d: a wrong model, or %v", seed, err)
+			}
+			got[key(model.Value)]++
+		}
+		if !maps.Equal(got, want) || len(want) < 600 {
+			t.Errorf("seed %d: got %d models, want %d, and each once", seed, len(got), len(want))
+		}
+	}
+}
+
+func TestUnusedVariablesVaryWithoutTheSolver(t *testing.T) {
+	s, err := core.New(core.Options{Workers: 1})
+	if err == nil {
+		err = s.AddClauses([]core.Lit{3, -8, 0})
+	}
+	if err == nil {
+		err = s.AddXOR(5, 6)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	over := []core.Lit{12, -12, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}
+	count, seen := 0, map[int]bool{}
+	for model, err := range s.AllModels(t.Context(), slices.Values(over), 8) {
+		if err != nil || model.Value(-3) && model.Value(8) || model.Value(5) == model.Value(6) || model.Value(1) == model.Value(-1) {
+			t.Fatalf("a wrong model, or %v", err)
+		}
+		bits := 0
+		for _, v := range over {
+			if v > 0 && model.Value(v) {
+				bits |= 1 << v
+			}
+		}
+		count, seen[bits] = count+1, true
+	}
+	const want = 3 * 2 << 8
+	if stats := s.Stats(); count != want || len(seen) != want || stats.Variables > 5 {
+		t.Errorf("%d models, %d of them different, with %d variables in the solver; want %d models", count, len(seen), stats.Variables, want)
+	}
+}
