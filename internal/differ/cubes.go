@@ -18,9 +18,7 @@ import (
 // leaves may be shuffled and may be cut short, and some clauses may come among or after them.
 func CubeFile(seed uint64) Case {
 	rng := gen.Rand(seed)
-	f := randomFocus(rng)
-	clauses, vars := searchFormula(rng, f)
-	c := Case{Config: randomConfig(rng, f)}
+	c, clauses, vars := searchCase(rng)
 	c.Config.Cubes = true
 	if oneIn(rng, 8) {
 		c.Config.Conflicts = uint64(between(rng, 1, 50))

@@ -19,6 +19,13 @@ func Formula(seed uint64) Case {
 	return c.solving(rng, clauses)
 }
 
+// searchCase draws a formula that needs search, and then a case with no calls whose options suit that formula.
+func searchCase(rng *rand.Rand) (c Case, clauses [][]core.Lit, vars int) {
+	f := randomFocus(rng)
+	clauses, vars = searchFormula(rng, f)
+	return Case{Config: randomConfig(rng, f)}, clauses, vars
+}
+
 // solving returns the case with calls that add some clauses and solve them once.
 func (c Case) solving(rng *rand.Rand, clauses [][]core.Lit) Case {
 	for _, clause := range clauses {

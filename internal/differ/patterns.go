@@ -11,9 +11,8 @@ import (
 // Pattern returns a case with many short calls, in one of the ways in which programs make them.
 func Pattern(seed uint64) Case {
 	rng := gen.Rand(seed)
-	f := randomFocus(rng)
-	clauses, vars := searchFormula(rng, f)
-	p := patterner{Case: Case{Config: randomConfig(rng, f)}, rng: rng, vars: vars, next: core.Lit(vars)}
+	c, clauses, vars := searchCase(rng)
+	p := patterner{Case: c, rng: rng, vars: vars, next: core.Lit(vars)}
 	kept := len(clauses) * oneOf(rng, 5, 7, 9) / 10 // so that most calls have a model
 	for _, clause := range clauses[:kept] {
 		p.add(clause...)
