@@ -1,6 +1,6 @@
 package cluster
 
-// A claim is what one joined node relies on in the merger: broadcasts, epochs, and
+// A claim is what one joined node relies on in the merger: broadcasts, revisions, and
 // the transfer that it is fetching.
 
 import (
@@ -21,7 +21,7 @@ const (
 
 // claim is guarded by the merger's mu.
 type claim struct {
-	wire.Marks // Oldest is 0 until the node asks for a formula
+	wire.Watermarks // Oldest is 0 until the node asks for a formula
 
 	from, to remote.Revision // of its latest transfer
 	pieces   [][]byte        // nil once the node has switched
@@ -52,7 +52,7 @@ func (s *claims) remove(c *claim) {
 func (m *merger) newClaim() *claim {
 	m.claims.Lock()
 	defer m.claims.Unlock()
-	c := &claim{Marks: wire.Marks{Absorbed: wire.Serial(m.serial.Load())}}
+	c := &claim{Watermarks: wire.Watermarks{Absorbed: wire.Serial(m.serial.Load())}}
 	m.claims.open[c] = struct{}{}
 	return c
 }
@@ -74,7 +74,7 @@ func (m *merger) releaseBest(c *claim) {
 }
 
 // mark follows the steps that came before the marks. Those only ever advance.
-func (m *merger) mark(c *claim, marks wire.Marks) error {
+func (m *merger) mark(c *claim, marks wire.Watermarks) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if uint64(marks.Absorbed) > m.serial.Load() || marks.Oldest > c.to {
@@ -90,8 +90,8 @@ func (m *merger) mark(c *claim, marks wire.Marks) error {
 	return nil
 }
 
-// epochOf returns an epoch that a node may speak of.
-func (m *merger) epochOf(c *claim, number remote.Revision) (*epoch, error) {
+// revisionOf returns a revision that a node may speak of.
+func (m *merger) revisionOf(c *claim, number remote.Revision) (*revision, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if number == 0 || number < c.Oldest || number > c.to {
@@ -116,7 +116,7 @@ func (m *merger) behind(c *claim) bool {
 		c.Oldest != 0 && m.current().number-c.Oldest > mostEpochsBehind
 }
 
-// transfer returns the pieces that lead on from a node's epoch, or none. It gives the
+// transfer returns the pieces that lead on from a node's revision, or none. It gives the
 // same ones until the node asks from where those lead.
 func (m *merger) transfer(c *claim, from remote.Revision) [][]byte {
 	m.mu.Lock()
@@ -124,7 +124,7 @@ func (m *merger) transfer(c *claim, from remote.Revision) [][]byte {
 	if !m.claims.has(c) || m.stopped {
 		return nil
 	}
-	if from == c.to && uint64(from) < m.epoch.Load() {
+	if from == c.to && uint64(from) < m.revision.Load() {
 		m.beginTransfer(c)
 	}
 	if from != c.from {
@@ -150,7 +150,7 @@ func (m *merger) beginTransfer(c *claim) {
 			steps = append(steps, m.at(number).step)
 		}
 	}
-	c.pieces = wire.Pieces(best, steps, m.formula)
+	c.pieces = wire.TransferParts(best, steps, m.formula)
 }
 
 // chunkOf returns at most so many bytes of some pieces, from an offset on.

@@ -46,7 +46,7 @@ func eventually(t testing.TB, what string, holds func() bool) {
 	t.Fatalf("it never comes true that %s", what)
 }
 
-// hurried has a small formula go through many epochs, and many broadcasts in each.
+// hurried has a small formula go through many revisions, and many broadcasts in each.
 func hurried(workers int) core.Options {
 	return core.Options{Workers: workers, Knobs: map[string]float64{
 		"solo-conflicts": 0, "simplify-interval": 100, "simplify-gap": 0, "period-ticks": 5000, "remote-period": 20000,

@@ -50,13 +50,13 @@ func (in *inbox) pop() *wire.Broadcast {
 	return b
 }
 
-// Receive implements remote.Network. Parcels of later epochs wait for the node to switch.
-func (in *inbox) Receive(epoch remote.Revision) (parcels []*remote.Parcel) {
+// Receive implements remote.Network. Parcels of later revisions wait for the node to switch.
+func (in *inbox) Receive(revision remote.Revision) (parcels []*remote.Parcel) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for len(in.queue) > 0 && in.queue[0].Parcel.Revision <= epoch {
+	for len(in.queue) > 0 && in.queue[0].Parcel.Revision <= revision {
 		b := in.pop()
-		if b.Parcel.Revision < epoch {
+		if b.Parcel.Revision < revision {
 			in.dropped += uint64(b.Parcel.Len())
 			continue
 		}

@@ -210,7 +210,7 @@ func (j *joiner) hello(ctx context.Context, c *conn) (*wire.Welcome, error) {
 func (j *joiner) leave(ctx context.Context, c *conn, cause error, counters []uint64) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), farewell/2)
 	defer cancel()
-	_ = c.ask(ctx, topicReport, &wire.Report{Session: j.session, Counters: counters, Leaving: "it has left: " + cause.Error()}, new(wire.Receipt))
+	_ = c.ask(ctx, topicReport, &wire.Update{Session: j.session, Counters: counters, Leaving: "it has left: " + cause.Error()}, new(wire.Receipt))
 }
 
 func (j *joiner) enterAgain(ctx context.Context) (*wire.Welcome, error) {

@@ -104,7 +104,7 @@ func (l *leader) mergeAlways() {
 
 func (l *leader) status() wire.Status {
 	s := wire.Status{
-		Serial: wire.Serial(l.merger.serial.Load()), Revision: remote.Revision(l.merger.epoch.Load()),
+		Serial: wire.Serial(l.merger.serial.Load()), Revision: remote.Revision(l.merger.revision.Load()),
 		Nodes: int(l.nodes.Load()), Workers: int(l.workers.Load()), Ended: l.ended.Load(),
 	}
 	setTerms(&s, l.node.Options)
@@ -123,8 +123,8 @@ func (l *leader) broadcast(b *wire.Broadcast) {
 	l.put(b)
 }
 
-func (l *leader) marks() wire.Marks {
-	return wire.Marks{Absorbed: l.absorbed(), Oldest: remote.Revision(l.oldest.Load())}
+func (l *leader) marks() wire.Watermarks {
+	return wire.Watermarks{Absorbed: l.absorbed(), Oldest: remote.Revision(l.oldest.Load())}
 }
 
 func (l *leader) FirstWorker() int { return 0 }
@@ -143,9 +143,9 @@ func (l *leader) Send(parcel *remote.Parcel, names proof.Names, ticks uint64) {
 func (l *leader) Released(oldest remote.Revision) { l.oldest.Store(uint64(oldest)) }
 
 func (l *leader) Publish(e remote.Formula) {
-	l.merger.publish(&epoch{
+	l.merger.publish(&revision{
 		number: e.Revision, names: e.Names, images: e.Map, stage: e.Saved, deletions: e.Deletions,
-		step: wire.Append(nil, &wire.Step{Map: e.Map, Old: e.Old}),
+		step: wire.Append(nil, &wire.Renumbering{Map: e.Map, Old: e.Old}),
 	}, wire.Append(nil, &wire.Formula{Revision: e.Revision, Names: e.Names, Clauses: e.Clauses}))
 }
 

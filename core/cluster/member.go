@@ -33,9 +33,9 @@ type member struct {
 	stop    context.CancelCauseFunc
 
 	status    atomic.Pointer[wire.Status] // the latest
-	newest    signal                      // there may be a new epoch
+	newest    signal                      // there may be a new revision
 	transfers chan *wire.Transfer
-	oldest    atomic.Uint64 // see wire.Marks
+	oldest    atomic.Uint64 // see wire.Watermarks
 	unsent    atomic.Uint64 // clauses for which the stream had no room
 	fetched   atomic.Uint64 // bytes
 	fetching  atomic.Int64  // the time that the first transfer took
@@ -45,7 +45,7 @@ type member struct {
 	best  *remote.Parcel  // that came with it
 
 	marking sync.Mutex
-	marked  wire.Marks // the last in the stream
+	marked  wire.Watermarks // the last in the stream
 }
 
 func newMember(ctx context.Context, j *joiner, welcome *wire.Welcome) *member {
@@ -100,7 +100,7 @@ func (m *member) reportAlways() error {
 	defer heartbeat.Stop()
 	var pace pacing
 	for wait := (patience{limit: 2 * m.opts.Timeout}); ; {
-		report := &wire.Report{Session: m.session}
+		report := &wire.Update{Session: m.session}
 		select {
 		case <-m.ctx.Done():
 			return nil
@@ -126,9 +126,9 @@ func (m *member) reportAlways() error {
 		wait.spent = 0
 		m.hear(receipt.Status)
 		switch {
-		case receipt.Standing == wire.Lost:
+		case receipt.State == wire.Lost:
 			return fmt.Errorf("%w: %s", errGivenUp, receipt.Reason)
-		case receipt.Standing == wire.Expelled:
+		case receipt.State == wire.Expelled:
 			return fmt.Errorf("the leader has expelled this node: %s", receipt.Reason)
 		case len(report.Data) > 0 && receipt.Offset == report.Offset:
 			pause(m.ctx, retryPause) // The leader is busy with the last pieces.
@@ -214,9 +214,9 @@ func (m *member) Next(ctx context.Context) (remote.Formula, error) {
 	}
 }
 
-func (m *member) Receive(epoch remote.Revision) []*remote.Parcel {
-	parcels := m.inbox.Receive(epoch)
-	if m.best != nil && m.best.Revision == epoch {
+func (m *member) Receive(revision remote.Revision) []*remote.Parcel {
+	parcels := m.inbox.Receive(revision)
+	if m.best != nil && m.best.Revision == revision {
 		parcels = append([]*remote.Parcel{m.best}, parcels...)
 	}
 	m.best = nil
@@ -249,7 +249,7 @@ func (m *member) Send(parcel *remote.Parcel, _ proof.Names, _ uint64) {
 
 // mark tells the leader what the steps that are submitted from now on do not need.
 func (m *member) mark() {
-	marks := wire.Marks{Oldest: remote.Revision(m.oldest.Load())}
+	marks := wire.Watermarks{Oldest: remote.Revision(m.oldest.Load())}
 	if m.welcome.Proof {
 		marks.Absorbed = m.absorbed()
 	}
@@ -263,8 +263,8 @@ func (m *member) mark() {
 	})
 }
 
-func (m *member) Found(epoch remote.Revision, finding remote.Finding) {
-	answer := &wire.Answer{Revision: epoch, Refuted: finding.Refuted}
+func (m *member) Found(revision remote.Revision, finding remote.Finding) {
+	answer := &wire.Answer{Revision: revision, Refuted: finding.Refuted}
 	if !finding.Refuted {
 		answer.SetModel(finding.Values)
 	}

@@ -25,14 +25,14 @@ import (
 // bestLiterals is the size of the best clauses that a new node gets, at least.
 const bestLiterals = 1 << 17
 
-// epoch is what the leader keeps of a formula while some node may be on it.
-type epoch struct {
+// revision is what the leader keeps of a formula while some node may be on it.
+type revision struct {
 	number    remote.Revision
 	names     proof.Names
-	images    cnf.Renumbering // of the last epoch's variables
+	images    cnf.Renumbering // of the last revision's variables
 	step      []byte          // that renumbering, encoded
 	stage     *formula.Saved
-	deletions *proof.Log // that end the last epoch
+	deletions *proof.Log // that end the last revision
 }
 
 // lease has the deletions of a broadcast's clauses.
@@ -48,7 +48,7 @@ type outlet interface {
 	room() int
 	broadcast(*wire.Broadcast)
 	// marks are those of the leader's own workers.
-	marks() wire.Marks
+	marks() wire.Watermarks
 }
 
 type merger struct {
@@ -56,11 +56,11 @@ type merger struct {
 	proof *proof.Writer
 
 	// These can be read and fed while mu waits for the proof's disk.
-	serial, epoch atomic.Uint64
-	bytes         atomic.Int64 // of the encoded formula
-	dropped       atomic.Uint64
-	ticks         atomic.Uint64 // of the leader, since the last merge
-	waiting       struct {
+	serial, revision atomic.Uint64
+	bytes            atomic.Int64 // of the encoded formula
+	dropped          atomic.Uint64
+	ticks            atomic.Uint64 // of the leader, since the last merge
+	waiting          struct {
 		sync.Mutex
 		parcels  []*remote.Parcel
 		literals int
@@ -70,11 +70,11 @@ type merger struct {
 	mu        sync.Mutex // guards the rest
 	stopped   bool
 	log       *proof.Log
-	epochs    []*epoch // oldest first
-	formula   []byte   // the last one's, encoded
-	highest   int      // of the names so far
-	leases    []lease  // oldest first
-	sent      int64    // literals
+	revisions []*revision // oldest first
+	formula   []byte      // the last one's, encoded
+	highest   int         // of the names so far
+	leases    []lease     // oldest first
+	sent      int64       // literals
 	selector  remote.Selector
 	best      *remote.Parcel
 	bestClass int // the highest that stands a chance of staying there
@@ -86,16 +86,18 @@ func newMerger(out outlet, writer *proof.Writer) *merger {
 	return &merger{out: out, proof: writer, log: writer.NewLog(), claims: claims{open: map[*claim]struct{}{}}, best: new(remote.Parcel)}
 }
 
-func (m *merger) current() *epoch { return m.epochs[len(m.epochs)-1] }
+func (m *merger) current() *revision { return m.revisions[len(m.revisions)-1] }
 
-func (m *merger) at(number remote.Revision) *epoch { return m.epochs[number-m.epochs[0].number] }
+func (m *merger) at(number remote.Revision) *revision {
+	return m.revisions[number-m.revisions[0].number]
+}
 
 func (m *merger) prover(log *proof.Log, number remote.Revision) *proof.Prover {
 	return &proof.Prover{Log: log, Names: m.at(number).names}
 }
 
 // offer queues a parcel for the next merge. Its clauses must be in the proof, and its
-// sender must not have let go of its epoch. The prover is the caller's own.
+// sender must not have let go of its revision. The prover is the caller's own.
 func (m *merger) offer(parcel *remote.Parcel, prover proof.Prover) {
 	w := &m.waiting
 	w.Lock()
@@ -114,25 +116,25 @@ func (m *merger) offer(parcel *remote.Parcel, prover proof.Prover) {
 	w.parcels, w.literals = append(w.parcels, parcel), w.literals+parcel.Literals()
 }
 
-// publish makes an epoch the current one, and tells the nodes.
-func (m *merger) publish(e *epoch, formula []byte) {
+// publish makes a revision the current one, and tells the nodes.
+func (m *merger) publish(e *revision, formula []byte) {
 	highest := int(slices.Max(e.names))
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.stopped {
 		return
 	}
-	m.epochs, m.formula, m.highest = append(m.epochs, e), formula, max(m.highest, highest)
+	m.revisions, m.formula, m.highest = append(m.revisions, e), formula, max(m.highest, highest)
 	m.bytes.Store(int64(cap(formula)))
 	best := &remote.Parcel{Revision: e.number}
 	m.carry(m.best, best)
 	m.best, m.bestClass, m.bestLimit = best, math.MaxInt, 2*max(best.Literals(), bestLiterals)
 	m.selector.Forget()
-	m.epoch.Store(uint64(e.number))
+	m.revision.Store(uint64(e.number))
 	m.send(&remote.Parcel{Revision: e.number})
 }
 
-// carry moves clauses to a parcel of the same epoch or a later one, and with them
+// carry moves clauses to a parcel of the same revision or a later one, and with them
 // their copies in the proof.
 func (m *merger) carry(from, to *remote.Parcel) {
 	for lits, glue := range from.All() {
@@ -158,10 +160,10 @@ func (m *merger) carry(from, to *remote.Parcel) {
 func (m *merger) merge() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.stopped || len(m.epochs) == 0 {
+	if m.stopped || len(m.revisions) == 0 {
 		return
 	}
-	// A parcel comes ahead of the marks that let go of its epoch, so these are read first.
+	// A parcel comes ahead of the marks that let go of its revision, so these are read first.
 	needed := m.needed()
 	w := &m.waiting
 	w.Lock()
@@ -244,7 +246,7 @@ func (m *merger) reduceBest() {
 }
 
 // needed returns the marks of the node that is furthest behind in each.
-func (m *merger) needed() wire.Marks {
+func (m *merger) needed() wire.Watermarks {
 	least := m.out.marks()
 	m.claims.Lock()
 	defer m.claims.Unlock()
@@ -257,15 +259,15 @@ func (m *merger) needed() wire.Marks {
 	return least
 }
 
-func (m *merger) release(needed wire.Marks) {
+func (m *merger) release(needed wire.Watermarks) {
 	for len(m.leases) > 0 && m.leases[0].serial <= needed.Absorbed {
 		m.proof.Submit(m.leases[0].deletions)
 		m.leases[0] = lease{}
 		m.leases = m.leases[1:]
 	}
-	for len(m.epochs) > 1 && m.epochs[0].number < needed.Oldest {
-		m.epochs = slices.Delete(m.epochs, 0, 1)
-		e := m.epochs[0]
+	for len(m.revisions) > 1 && m.revisions[0].number < needed.Oldest {
+		m.revisions = slices.Delete(m.revisions, 0, 1)
+		e := m.revisions[0]
 		m.proof.Submit(e.deletions)
 		e.deletions, e.images, e.step = nil, nil, nil
 	}

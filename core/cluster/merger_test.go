@@ -38,37 +38,39 @@ func newBench(t *testing.T) *bench {
 	for v := range names {
 		names[v] = dimacs.Lit(v)
 	}
-	b.next(&epoch{number: 1, names: names})
+	b.next(&revision{number: 1, names: names})
 	return b
 }
 
 func (b *bench) status() wire.Status         { return wire.Status{Budget: b.budget} }
 func (b *bench) room() int                   { return leastData }
 func (b *bench) broadcast(m *wire.Broadcast) { b.heard = append(b.heard, m) }
-func (b *bench) marks() wire.Marks           { return wire.Marks{Absorbed: math.MaxInt64, Oldest: math.MaxInt64} }
+func (b *bench) marks() wire.Watermarks {
+	return wire.Watermarks{Absorbed: math.MaxInt64, Oldest: math.MaxInt64}
+}
 
-func (b *bench) next(e *epoch) {
+func (b *bench) next(e *revision) {
 	old := make([]cnf.Var, len(e.names))
-	e.step = wire.Append(nil, &wire.Step{Map: e.images, Old: old})
+	e.step = wire.Append(nil, &wire.Renumbering{Map: e.images, Old: old})
 	b.publish(e, wire.Append(nil, &wire.Formula{Revision: e.number, Names: e.names, Clauses: new(cnf.Clauses)}))
 }
 
-// substitute makes epoch 2, in which 1 stands for 2 and only 3 and 4 are left beside it.
+// substitute makes revision 2, in which 1 stands for 2 and only 3 and 4 are left beside it.
 func (b *bench) substitute() {
 	images := slices.Repeat(cnf.Renumbering{cnf.Gone}, benchVars+1)
 	copy(images, cnf.Renumbering{0, 2, 2, 4, 6})
 	deletions := b.prover(b.proof.NewLog(), 1)
 	deletions.Delete(clause{2, 5})
-	b.next(&epoch{number: 2, names: proof.Names{0, 1, 3, 4}, images: images, deletions: deletions.Log})
+	b.next(&revision{number: 2, names: proof.Names{0, 1, 3, 4}, images: images, deletions: deletions.Log})
 }
 
 // period merges one parcel in 1,000 ticks, and returns what is broadcast.
-func (b *bench) period(epoch remote.Revision, glue int, clauses ...clause) (sent []clause) {
-	p := &remote.Parcel{Revision: epoch}
+func (b *bench) period(revision remote.Revision, glue int, clauses ...clause) (sent []clause) {
+	p := &remote.Parcel{Revision: revision}
 	for _, lits := range clauses {
 		p.Add(lits, glue)
 	}
-	b.offer(p, *b.prover(b.proof.NewLog(), epoch))
+	b.offer(p, *b.prover(b.proof.NewLog(), revision))
 	b.ticks.Add(1000)
 	b.heard = nil
 	b.merge()
@@ -108,7 +110,7 @@ func (b *bench) wantDeleted(want bool, lits string) {
 }
 
 func (b *bench) acknowledge(c *claim, oldest remote.Revision) {
-	must(b.t, b.mark(c, wire.Marks{Absorbed: wire.Serial(b.serial.Load()), Oldest: oldest}))
+	must(b.t, b.mark(c, wire.Watermarks{Absorbed: wire.Serial(b.serial.Load()), Oldest: oldest}))
 }
 
 func wantClauses(t *testing.T, got []clause, want ...clause) {
@@ -169,10 +171,10 @@ func TestSimplificationsDeletionsWaitForTheSlowestNode(t *testing.T) {
 	if text := b.text.String(); !strings.HasSuffix(text, "1 3 4 0\nd 2 3 4 0\nd 2 3 5 0\nd 1 -2 0\n") {
 		t.Errorf("the proof is\n%s", text)
 	}
-	if _, err := b.epochOf(slow, 1); err == nil {
-		t.Error("a node may speak of an epoch that it has let go of")
+	if _, err := b.revisionOf(slow, 1); err == nil {
+		t.Error("a node may speak of a revision that it has let go of")
 	}
-	if b.mark(slow, wire.Marks{Oldest: 3}) == nil || b.mark(slow, wire.Marks{Absorbed: 99}) == nil {
+	if b.mark(slow, wire.Watermarks{Oldest: 3}) == nil || b.mark(slow, wire.Watermarks{Absorbed: 99}) == nil {
 		t.Error("a node may acknowledge what is yet to come")
 	}
 }
@@ -189,7 +191,7 @@ func TestLateNodeGetsTheBestClausesSoFar(t *testing.T) {
 	wantClauses(t, best, clause{5}, clause{2, 4, 6})
 
 	// The leader forgets one, which the node has yet to copy.
-	b.next(&epoch{number: 3, names: proof.Names{0}, images: cnf.Renumbering{0, cnf.Gone, cnf.False, cnf.Gone}})
+	b.next(&revision{number: 3, names: proof.Names{0}, images: cnf.Renumbering{0, cnf.Gone, cnf.False, cnf.Gone}})
 	b.acknowledge(late, 0)
 	b.wantDeleted(false, "1 3 4")
 	b.acknowledge(late, 2)
@@ -225,19 +227,19 @@ func TestNodeFarBehindIsNoticed(t *testing.T) {
 	b.fetch(c, 0, 0)
 	for number := range remote.Revision(mostEpochsBehind + 1) {
 		if b.behind(c) {
-			t.Fatalf("%d epochs are too many", number)
+			t.Fatalf("%d revisions are too many", number)
 		}
-		b.next(&epoch{number: number + 2, names: proof.Names{0}})
+		b.next(&revision{number: number + 2, names: proof.Names{0}})
 	}
 	if !b.behind(c) {
-		t.Error("the leader keeps any number of epochs")
+		t.Error("the leader keeps any number of revisions")
 	}
 }
 
 func TestInboxAcknowledgesOnlyWhatItNoLongerHolds(t *testing.T) {
 	var in inbox
-	put := func(serial wire.Serial, epoch remote.Revision) {
-		p := &remote.Parcel{Revision: epoch}
+	put := func(serial wire.Serial, revision remote.Revision) {
+		p := &remote.Parcel{Revision: revision}
 		p.Add(clause{2}, 1)
 		in.put(&wire.Broadcast{Status: wire.Status{Serial: serial}, Parcel: p})
 	}

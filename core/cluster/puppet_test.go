@@ -51,7 +51,7 @@ func (p *puppet) send(data []byte) *wire.Receipt {
 	for range 2 {
 		eventually(p.t, "there is a receipt", func() bool {
 			receipt = new(wire.Receipt)
-			report := &wire.Report{Session: p.joiner.session, Offset: p.offset, Data: data}
+			report := &wire.Update{Session: p.joiner.session, Offset: p.offset, Data: data}
 			return p.joiner.conn.ask(p.ctx, topicReport, report, receipt) == nil || p.leader.ended.Load()
 		})
 	}
@@ -64,7 +64,7 @@ const prime1, prime2 = 3047398553, 3547220639
 
 var factoring = gen.Factor(32, prime1*prime2)
 
-// answerTo returns a model of an epoch of factoring.
+// answerTo returns a model of a revision of factoring.
 func (p *puppet) answerTo(t *wire.Transfer) *wire.Answer {
 	solve := func(fill func(add func(...core.Lit))) core.Model {
 		s, err := core.New(core.Options{Workers: 1})
@@ -112,7 +112,7 @@ func (p *puppet) answerTo(t *wire.Transfer) *wire.Answer {
 
 var patient = Options{Timeout: time.Hour}
 
-func TestModelOfAnOlderEpochIsTheAnswer(t *testing.T) {
+func TestModelOfAnOlderRevisionIsTheAnswer(t *testing.T) {
 	solver := hurried(1)
 	// The leader simplifies only once the node has the formula as it was given.
 	fetched := make(chan struct{})
@@ -167,8 +167,8 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 			t.Errorf("the run ends with %v, %v", status, err)
 		}
 	})
-	parcel := func(epoch remote.Revision, l cnf.Lit) wire.Message {
-		p := &remote.Parcel{Revision: epoch}
+	parcel := func(revision remote.Revision, l cnf.Lit) wire.Message {
+		p := &remote.Parcel{Revision: revision}
 		p.Add(clause{l}, 1)
 		return &wire.Clauses{Parcel: p}
 	}
@@ -178,7 +178,7 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 		"no known kind":      new(wire.Hello),
 		"formula lacks":      parcel(1, 2*901),
 		"does not have":      parcel(2, 2),
-		"was not sent":       &wire.Marks{Oldest: 2},
+		"was not sent":       &wire.Watermarks{Oldest: 2},
 		"cut short":          &wire.Proof{Steps: []byte("a\x02")},
 		"its proof lacks":    &wire.Answer{Revision: 1, Refuted: true},
 		"not of the formula": &wire.Answer{Revision: 1},
@@ -188,7 +188,7 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 		p := r.newPuppet(1)
 		p.fetch()
 		p.send(wire.AppendFrame(nil, frame))
-		eventually(t, "the node is expelled: "+reason, func() bool { return p.send(nil).Standing == wire.Expelled })
+		eventually(t, "the node is expelled: "+reason, func() bool { return p.send(nil).State == wire.Expelled })
 		if told := p.send(nil).Reason; !strings.Contains(told, reason) {
 			t.Errorf("the node is told %q, want %q", told, reason)
 		}
@@ -215,7 +215,7 @@ func TestSilentNodeIsGivenUpAndNoMoreOfItIsTaken(t *testing.T) {
 	r := newRun(t, endless, hurried(1), Options{Timeout: 20 * time.Millisecond}, true)
 	p := r.newPuppet(1)
 	eventually(t, "the node is lost", func() bool { return r.solver.Stats().NodesLost == 1 })
-	if receipt := p.send(wire.AppendFrame(nil, &wire.Proof{Steps: []byte("a\x00")})); receipt.Standing != wire.Lost || receipt.Offset != 0 {
+	if receipt := p.send(wire.AppendFrame(nil, &wire.Proof{Steps: []byte("a\x00")})); receipt.State != wire.Lost || receipt.Offset != 0 {
 		t.Errorf("the receipt is %+v", receipt)
 	}
 	eventually(t, "its claim is gone", func() bool {

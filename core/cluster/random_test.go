@@ -34,7 +34,7 @@ func randomFormula(seed uint64) gen.Recipe {
 	return gen.Shuffled(seed, gen.KSAT(seed, 60, 590, 4))
 }
 
-// Nodes of all kinds go through many epochs, and the leader's workers are held back so
+// Nodes of all kinds go through many revisions, and the leader's workers are held back so
 // that the answer mostly comes from another.
 func TestRandomFormulasGetTheAnswerOfOneMachine(t *testing.T) {
 	for seed := range uint64(*cases) {

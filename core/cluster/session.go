@@ -30,7 +30,7 @@ type session struct {
 	pieces   chan []byte // closed with the session
 	offset   uint64      // of the next byte of its stream
 	silence  time.Duration
-	standing wire.Standing
+	standing wire.State
 	reason   string
 	gone     bool
 	places   []int // of its counters among the leader's, or -1
@@ -81,7 +81,7 @@ func (l *leader) admit(m *wire.Hello) *session {
 }
 
 // close ends a session, unless it has ended. It needs mu.
-func (l *leader) close(s *session, standing wire.Standing, reason string) {
+func (l *leader) close(s *session, standing wire.State, reason string) {
 	if s.standing != wire.Active {
 		return
 	}
@@ -111,19 +111,19 @@ func (l *leader) seeOff(s *session) {
 	}
 }
 
-func (l *leader) giveUp(s *session, standing wire.Standing, reason string) {
+func (l *leader) giveUp(s *session, standing wire.State, reason string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.close(s, standing, reason)
 }
 
 // report takes a piece of the stream if it is the next one, and there is room for it.
-func (l *leader) report(m *wire.Report) wire.Message {
+func (l *leader) report(m *wire.Update) wire.Message {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	s := l.seen[m.Session]
 	if s == nil {
-		return &wire.Receipt{Status: l.status(), Standing: wire.Lost, Reason: "the leader does not know it"}
+		return &wire.Receipt{Status: l.status(), State: wire.Lost, Reason: "the leader does not know it"}
 	}
 	if s.standing == wire.Active {
 		s.silence = 0
@@ -137,7 +137,7 @@ func (l *leader) report(m *wire.Report) wire.Message {
 		l.close(s, wire.Lost, m.Leaving)
 		l.seeOff(s)
 	}
-	return &wire.Receipt{Status: l.status(), Offset: s.offset, Standing: s.standing, Reason: s.reason}
+	return &wire.Receipt{Status: l.status(), Offset: s.offset, State: s.standing, Reason: s.reason}
 }
 
 func (l *leader) addCounters(s *session, counters []uint64) {
@@ -297,10 +297,10 @@ func (f *follower) take(frame wire.Message) error {
 			f.found(&remote.Finding{Refuted: true})
 		}
 		return err
-	case *wire.Marks:
+	case *wire.Watermarks:
 		return f.merger.mark(claim, *m)
 	case *wire.Clauses:
-		e, err := f.merger.epochOf(claim, m.Parcel.Revision)
+		e, err := f.merger.revisionOf(claim, m.Parcel.Revision)
 		if err != nil {
 			return err
 		}
@@ -315,9 +315,9 @@ func (f *follower) take(frame wire.Message) error {
 	return nil
 }
 
-// takeAnswer accepts one from any epoch that the node has not let go of.
+// takeAnswer accepts one from any revision that the node has not let go of.
 func (f *follower) takeAnswer(m *wire.Answer) error {
-	e, err := f.merger.epochOf(f.session.claim, m.Revision)
+	e, err := f.merger.revisionOf(f.session.claim, m.Revision)
 	switch {
 	case err != nil:
 		return err

@@ -1,7 +1,7 @@
 package wire
 
-// A clause is its length, and then each literal's distance from the one before. What
-// is decoded here is fit for a worker: it has no constant and no variable twice.
+// This file encodes clauses. A clause is its length, and then each literal's distance from the
+// literal before. A decoded clause is safe for a worker: it has no constant and no variable twice.
 
 import (
 	"encoding/binary"
@@ -12,16 +12,16 @@ import (
 	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
-// maxVars bounds the workers' variables, of which some are not the user's.
+// maxVars bounds the workers' variables, which include those that simplification adds.
 const maxVars = 1<<30 - 1
 
-// LiteralBytes is the most that a parcel takes for each literal.
+// LiteralBytes is the most bytes that an encoded parcel takes for each literal.
 const LiteralBytes = binary.MaxVarintLen32 + 3
 
 // clauseCoder codes a series of clauses.
 type clauseCoder struct {
 	*coder
-	last         int64 // literal
+	last         int64 // the literal before
 	lits, sorted []cnf.Lit
 }
 
@@ -33,7 +33,7 @@ func (c *clauseCoder) putClause(lits []cnf.Lit) {
 	c.data = data
 }
 
-// getClause returns a clause that holds until the next call, or nil after an error.
+// getClause returns a clause that is valid until the next call, or nil after an error.
 func (c *clauseCoder) getClause(size, vars int) []cnf.Lit {
 	n := c.length(0, size)
 	lits, data, last := c.lits[:0], c.data, c.last
@@ -69,7 +69,7 @@ func (c *clauseCoder) repeats(lits []cnf.Lit) bool {
 	return false
 }
 
-// parcel leaves it to the reader to ask whether the parcel fits its epoch's formula.
+// parcel codes a parcel. The receiver must still check that the parcel's revision has all its variables.
 func (c *coder) parcel(at **remote.Parcel) {
 	if c.decoding {
 		*at = new(remote.Parcel)
@@ -107,7 +107,7 @@ func (c *coder) clauses(at **cnf.Clauses, vars int) {
 		}
 		return
 	}
-	// Each length and each literal ends in the one of its bytes that is below 128.
+	// Each length and each literal has exactly one byte below 128, its last.
 	words := 0
 	for _, b := range c.data {
 		words += int(^b >> 7)

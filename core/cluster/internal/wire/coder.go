@@ -1,39 +1,50 @@
-// Package wire has the messages of a cluster and their encoding.
+// Package wire has the messages between a cluster's leader and its members, and their encoding.
 //
-// Each message lists its fields once, in a method that both encodes and decodes.
-// A number is a varint with a bound. A list grows as its elements are read, so
-// decoding allocates in proportion to the bytes that are there, whatever a length
-// field says.
+// Each message lists its fields once, in a method that both encodes and decodes. A number is a
+// varint with an upper bound. A list grows as its elements are read, so decoding allocates in
+// proportion to the bytes that are there, whatever a length field says.
 package wire
 
 import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"reflect"
+	"slices"
 	"strings"
 	"unicode"
 )
 
-// Version is the protocol's. Nodes must agree on it.
+// Version is the version of the protocol. All nodes of a run must have the same.
 const Version = 1
 
-// kind is a message's first byte.
-type kind byte
+// VersionError tells a member that its leader has another version of the protocol.
+func VersionError(leader int) error {
+	return fmt.Errorf("the leader speaks protocol version %d, and this trigsat version %d; use one release on all machines", leader, Version)
+}
 
 // Message is a pointer to one of this package's messages.
-type Message interface {
-	kind() kind
-	code(c *coder)
+type Message interface{ code(c *coder) }
+
+// kinds has each type of message at the index that is the first byte of its encoding.
+var kinds = []Message{
+	1: new(Hello), 2: new(Welcome), 3: new(Update), 4: new(Receipt), 5: new(Fetch), 6: new(Chunk), 7: new(Broadcast),
+	8: new(Proof), 9: new(Clauses), 10: new(Watermarks), 11: new(Answer), // the frames of a stream
+	12: new(head), 13: new(Renumbering), 14: new(Formula), // the parts of a transfer
+}
+
+func kindOf(m Message) byte {
+	return byte(slices.IndexFunc(kinds, func(k Message) bool { return reflect.TypeOf(k) == reflect.TypeOf(m) }))
 }
 
 // Append appends a message's encoding.
 func Append(dst []byte, m Message) []byte {
-	c := coder{data: append(dst, byte(m.kind()))}
+	c := coder{data: append(dst, kindOf(m))}
 	m.code(&c)
 	return c.data
 }
 
-// Decode fills an empty message from the whole of data, to which it may then refer.
+// Decode fills an empty message from the whole of data. The message may then point into data.
 func Decode(data []byte, m Message) error {
 	rest, err := decodeFirst(data, m)
 	if err == nil && len(rest) > 0 {
@@ -43,7 +54,7 @@ func Decode(data []byte, m Message) error {
 }
 
 func decodeFirst(data []byte, m Message) (rest []byte, err error) {
-	if len(data) == 0 || kind(data[0]) != m.kind() {
+	if len(data) == 0 || data[0] != kindOf(m) {
 		return nil, errors.New("a message is not of the expected kind")
 	}
 	c := coder{data: data[1:], decoding: true}
@@ -51,7 +62,7 @@ func decodeFirst(data []byte, m Message) (rest []byte, err error) {
 	return c.data, c.err
 }
 
-// coder appends to data, or consumes it. After an error it decodes only zeros.
+// coder encodes by appending to data, and decodes by consuming data. After an error it decodes only zeros.
 type coder struct {
 	data     []byte
 	decoding bool
@@ -80,7 +91,7 @@ func (c *coder) get(most uint64) uint64 {
 	return x
 }
 
-func number[T ~uint8 | ~uint32 | ~uint64 | ~int | ~int64](c *coder, x *T, most T) {
+func number[T ~uint8 | ~int32 | ~uint32 | ~uint64 | ~int | ~int64](c *coder, x *T, most T) {
 	if c.decoding {
 		*x = T(c.get(uint64(most)))
 	} else {
@@ -119,7 +130,7 @@ func (c *coder) bytes(b *[]byte, most int) {
 
 const maxText = 256
 
-// text cuts a long string, and decodes only what is safe to print.
+// text codes a string's first maxText bytes. Decoding replaces the characters that are not safe to print.
 func (c *coder) text(s *string) {
 	b := []byte((*s)[:min(len(*s), maxText)])
 	c.bytes(&b, maxText)

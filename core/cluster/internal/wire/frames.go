@@ -1,13 +1,14 @@
 package wire
 
-// A session's stream carries what must reach the leader whole and in order. It is
-// a series of frames, each a length in four bytes and a message.
+// This file has the frames of a member's stream, which carries all that must reach the leader
+// whole and in order. A frame is a length in four bytes, followed by a message.
 
 import (
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -20,7 +21,7 @@ const (
 	maxFrame = dimacs.MaxVar / 4
 )
 
-// AppendFrame appends a frame with a Proof, Clauses, Marks or Answer.
+// AppendFrame appends a frame with a Proof, Clauses, Watermarks or Answer.
 func AppendFrame(stream []byte, m Message) []byte {
 	start := len(stream)
 	stream = Append(append(stream, make([]byte, frameHeader)...), m)
@@ -39,59 +40,44 @@ func NextFrame(stream []byte) (m Message, rest []byte, err error) {
 		return nil, nil, fmt.Errorf("a frame has %d bytes, where at most %d may be", size, maxFrame)
 	}
 	rest = stream[frameHeader:]
-	switch kind(rest[0]) {
-	case kindProof:
-		m = new(Proof)
-	case kindClauses:
-		m = new(Clauses)
-	case kindMarks:
-		m = new(Marks)
-	case kindAnswer:
-		m = new(Answer)
-	default:
+	frames := []Message{new(Proof), new(Clauses), new(Watermarks), new(Answer)}
+	i := slices.IndexFunc(frames, func(m Message) bool { return kindOf(m) == rest[0] })
+	if i < 0 {
 		return nil, nil, errors.New("a frame is of no known kind")
 	}
 	if int(size) > len(rest) {
 		return nil, stream, nil
 	}
-	return m, rest[size:], Decode(rest[:size], m)
+	return frames[i], rest[size:], Decode(rest[:size], frames[i])
 }
 
-// Proof has whole steps of the node's proof, as binary DRAT.
+// Proof has whole steps of the member's proof, as binary DRAT.
 type Proof struct{ Steps []byte }
-
-func (*Proof) kind() kind { return kindProof }
 
 func (m *Proof) code(c *coder) { c.bytes(&m.Steps, maxFrame) }
 
 // Clauses has learned clauses, whose derivations are in earlier frames.
 type Clauses struct{ Parcel *remote.Parcel }
 
-func (*Clauses) kind() kind { return kindClauses }
-
 func (m *Clauses) code(c *coder) { c.parcel(&m.Parcel) }
 
-// Marks say what the later frames no longer need.
-type Marks struct {
+// Watermarks say what a node's later proof steps no longer need from the leader's proof.
+type Watermarks struct {
 	Absorbed Serial          // the clauses of the broadcasts up to this one
-	Oldest   remote.Revision // the formulas before this one; 0 until the node has begun its first
+	Oldest   remote.Revision // the revisions before this one; 0 until the node has begun its first revision
 }
 
-func (*Marks) kind() kind { return kindMarks }
-
-func (m *Marks) code(c *coder) {
+func (m *Watermarks) code(c *coder) {
 	number(c, &m.Absorbed, math.MaxInt64)
 	number(c, &m.Oldest, math.MaxInt64)
 }
 
-// Answer says that an epoch's formula has no model, or gives one.
+// Answer says that a revision has no model, or gives a model.
 type Answer struct {
 	Revision remote.Revision
 	Refuted  bool
-	bits     []byte // by variable
+	bits     []byte // the model, with one bit for each variable
 }
-
-func (*Answer) kind() kind { return kindAnswer }
 
 func (m *Answer) code(c *coder) {
 	number(c, &m.Revision, math.MaxInt64)

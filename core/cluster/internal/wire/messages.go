@@ -1,30 +1,13 @@
 package wire
 
-// This file has the messages that NATS carries. A node asks and the leader replies,
-// but for Broadcast.
+// This file has the messages that NATS carries. A member sends a Hello, an Update or a Fetch,
+// and the leader replies to each. Only a Broadcast comes from the leader unasked.
 
 import (
 	"math"
 	"time"
 
 	"github.com/trigsat/trigsat/core/internal/share/remote"
-)
-
-const (
-	kindHello kind = iota + 1
-	kindWelcome
-	kindReport
-	kindReceipt
-	kindFetch
-	kindChunk
-	kindBroadcast
-	kindProof
-	kindClauses
-	kindMarks
-	kindAnswer
-	kindHead
-	kindStep
-	kindFormula
 )
 
 const (
@@ -36,18 +19,18 @@ const (
 	maxCount    = 1 << 30 // of nodes, or of all their workers
 )
 
-// Session names one stay of a node in a run. The node draws it at random.
+// Session identifies one stay of a member in a run. The member draws the number at random.
 type Session uint64
 
 // Serial numbers the leader's broadcasts, from 1.
 type Serial uint64
 
-// Status is the state of a run. Most of the leader's messages repeat it, so that
-// none of them has to arrive.
+// Status is the state of a run. Most of the leader's messages repeat the status, so
+// that any one of them may be lost.
 type Status struct {
 	Serial   Serial          // of the last broadcast
 	Revision remote.Revision // 0 while there is no formula for the nodes
-	Nodes    int             // that are in the run now, with the leader
+	Nodes    int             // in the run now, the leader included
 	Workers  int             // of those nodes
 	Period   uint64          // in ticks
 	Budget   uint64          // the literals that the leader broadcasts in a million ticks
@@ -64,15 +47,13 @@ func (s *Status) code(c *coder) {
 	c.flag(&s.Ended)
 }
 
-// Hello opens a session. With no workers it only asks whether the leader is there.
+// Hello opens a session. A Hello with no workers only asks whether the leader is there.
 type Hello struct {
 	Session  Session
 	Host     string
 	Workers  int
-	Counters []string // the names of those in the session's reports
+	Counters []string // the names of the counters in the session's updates
 }
-
-func (*Hello) kind() kind { return kindHello }
 
 func (m *Hello) code(c *coder) {
 	number(c, &m.Session, math.MaxUint64)
@@ -85,13 +66,11 @@ func (m *Hello) code(c *coder) {
 type Welcome struct {
 	Status
 	Node        int // the leader is node 1
-	FirstWorker int // the index, among all workers, of the node's first
+	FirstWorker int // the index, among all workers, of the member's first worker
 	Seed        uint64
-	Proof       bool          // the node is to send one
-	Heartbeat   time.Duration // the longest gap between its reports
+	Proof       bool          // the member must send its proof
+	Heartbeat   time.Duration // the longest gap between the member's updates
 }
-
-func (*Welcome) kind() kind { return kindWelcome }
 
 func (m *Welcome) code(c *coder) {
 	m.Status.code(c)
@@ -102,18 +81,16 @@ func (m *Welcome) code(c *coder) {
 	number(c, &m.Heartbeat, time.Second)
 }
 
-// Report is a sign of life, with a piece of the session's stream of frames.
-type Report struct {
+// Update is a member's heartbeat, and carries the next piece of the member's stream of frames.
+type Update struct {
 	Session  Session
 	Offset   uint64 // of Data in the stream
 	Data     []byte
-	Counters []uint64 // none, or all
+	Counters []uint64 // the values of all counters that Hello named, or none
 	Leaving  string   // why the session ends, or empty
 }
 
-func (*Report) kind() kind { return kindReport }
-
-func (m *Report) code(c *coder) {
+func (m *Update) code(c *coder) {
 	number(c, &m.Session, math.MaxUint64)
 	number(c, &m.Offset, math.MaxInt64)
 	c.bytes(&m.Data, MaxData)
@@ -121,42 +98,38 @@ func (m *Report) code(c *coder) {
 	c.text(&m.Leaving)
 }
 
-// Standing is what the leader makes of a session.
-type Standing uint8
+// State is the leader's verdict on a session.
+type State uint8
 
-// The standings.
+// The states of a session.
 const (
-	Active   Standing = iota
-	Lost              // the node may open another session
-	Expelled          // it has sent what no working node sends
+	Active   State = iota
+	Lost           // the member may open another session
+	Expelled       // the member has sent what no working member sends
 )
 
-// Receipt answers Report.
+// Receipt answers Update.
 type Receipt struct {
 	Status
-	Offset   uint64 // up to which the leader has the stream
-	Standing Standing
-	Reason   string // unless that is Active
+	Offset uint64 // up to which the leader has the stream
+	State  State
+	Reason string // for a state other than Active
 }
-
-func (*Receipt) kind() kind { return kindReceipt }
 
 func (m *Receipt) code(c *coder) {
 	m.Status.code(c)
 	number(c, &m.Offset, math.MaxInt64)
-	number(c, &m.Standing, Expelled)
+	number(c, &m.State, Expelled)
 	c.text(&m.Reason)
 }
 
-// Fetch asks for a piece of the transfer that leads on from the node's epoch.
+// Fetch asks for a chunk of the transfer that starts at the member's revision.
 type Fetch struct {
 	Session Session
-	From    remote.Revision // 0 for a node that has no formula
+	From    remote.Revision // 0 for a member that has no formula
 	Offset  uint64
 	Size    int
 }
-
-func (*Fetch) kind() kind { return kindFetch }
 
 func (m *Fetch) code(c *coder) {
 	number(c, &m.Session, math.MaxUint64)
@@ -165,13 +138,11 @@ func (m *Fetch) code(c *coder) {
 	number(c, &m.Size, MaxData)
 }
 
-// Chunk answers Fetch. It is empty if there is no such transfer.
+// Chunk answers Fetch. A chunk is empty if there is no such transfer.
 type Chunk struct {
 	Data []byte
 	Last bool
 }
-
-func (*Chunk) kind() kind { return kindChunk }
 
 func (m *Chunk) code(c *coder) {
 	c.bytes(&m.Data, MaxData)
@@ -183,8 +154,6 @@ type Broadcast struct {
 	Status
 	Parcel *remote.Parcel
 }
-
-func (*Broadcast) kind() kind { return kindBroadcast }
 
 func (m *Broadcast) code(c *coder) {
 	m.Status.code(c)

@@ -1,8 +1,8 @@
 package wire
 
-// A transfer takes a node from its epoch to the leader's. It has the renumberings
-// between the two, the formula, and for a new node the best clauses so far. Its
-// pieces are encoded once, and shared by all transfers that have them.
+// This file has the transfer, which takes a member from its revision to the leader's newest. A
+// transfer has the renumberings between the two, the formula, and for a new member the best
+// clauses so far. The leader encodes each renumbering and formula once, for all transfers.
 
 import (
 	"cmp"
@@ -15,15 +15,13 @@ import (
 	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
-// Step is the renumbering from one epoch to the next, as in cnf.Renumbered.
-type Step struct {
+// Renumbering leads from the variables of one revision to those of the next, as in cnf.Renumbered.
+type Renumbering struct {
 	Map cnf.Renumbering
 	Old []cnf.Var
 }
 
-func (*Step) kind() kind { return kindStep }
-
-func (m *Step) code(c *coder) {
+func (m *Renumbering) code(c *coder) {
 	list(c, &m.Old, maxVars+1, func(v *cnf.Var) { number(c, v, maxVars) })
 	list(c, &m.Map, maxVars+1, func(l *cnf.Lit) {
 		next := *l + 1 // Gone is 0
@@ -34,8 +32,8 @@ func (m *Step) code(c *coder) {
 	})
 }
 
-// then makes a step go on through the next. Pre: their lengths agree.
-func (m *Step) then(next *Step) {
+// then composes m with the renumbering that follows it. Pre: next.Map is as long as m.Old.
+func (m *Renumbering) then(next *Renumbering) {
 	for v, image := range m.Map {
 		if image != cnf.Gone && image.Var() != 0 {
 			m.Map[v] = next.Map.Lit(image)
@@ -50,24 +48,16 @@ func (m *Step) then(next *Step) {
 	m.Old = next.Old
 }
 
-// Formula is an epoch's irredundant clauses.
+// Formula is a revision's irredundant clauses.
 type Formula struct {
 	Revision remote.Revision
 	Names    proof.Names
 	Clauses  *cnf.Clauses
 }
 
-func (*Formula) kind() kind { return kindFormula }
-
 func (m *Formula) code(c *coder) {
 	number(c, &m.Revision, math.MaxInt64)
-	list(c, &m.Names, maxVars+1, func(name *dimacs.Lit) {
-		n := int(*name)
-		number(c, &n, math.MaxInt32)
-		if c.decoding {
-			*name = dimacs.Lit(n)
-		}
-	})
+	list(c, &m.Names, maxVars+1, func(name *dimacs.Lit) { number(c, name, math.MaxInt32) })
 	if len(m.Names) == 0 {
 		c.fail("has a formula with no names")
 		return
@@ -77,42 +67,40 @@ func (m *Formula) code(c *coder) {
 
 // head opens a transfer.
 type head struct {
-	steps int
-	best  *remote.Parcel
+	renumberings int
+	best         *remote.Parcel
 }
 
-func (*head) kind() kind { return kindHead }
-
 func (m *head) code(c *coder) {
-	number(c, &m.steps, math.MaxInt32)
+	number(c, &m.renumberings, math.MaxInt32)
 	c.parcel(&m.best)
 }
 
-// Pieces returns a transfer, given the encodings of its steps and its formula.
-func Pieces(best *remote.Parcel, steps [][]byte, formula []byte) [][]byte {
-	return append(append([][]byte{Append(nil, &head{len(steps), best})}, steps...), formula)
+// TransferParts returns the parts of a transfer, given the encodings of its renumberings and formula.
+func TransferParts(best *remote.Parcel, renumberings [][]byte, formula []byte) [][]byte {
+	return append(append([][]byte{Append(nil, &head{len(renumberings), best})}, renumberings...), formula)
 }
 
-// Transfer is a decoded one, with all its steps made into one.
+// Transfer is a decoded transfer, with its renumberings composed into one.
 type Transfer struct {
-	Step
+	Renumbering
 	Formula
 	Best *remote.Parcel
 }
 
-// DecodeTransfer decodes the transfer for a node that has an epoch of so many variables,
-// or epoch 0.
+// DecodeTransfer decodes the transfer for a member whose revision has so many variables.
+// A new member is at revision 0.
 func DecodeTransfer(data []byte, from remote.Revision, vars int) (*Transfer, error) {
 	var h head
 	data, err := decodeFirst(data, &h)
 	t, misfit := &Transfer{Best: h.best}, errors.New("a transfer does not lead on from the node's formula")
-	for i := 0; i < h.steps && err == nil; i++ {
-		var next Step
+	for i := 0; i < h.renumberings && err == nil; i++ {
+		var next Renumbering
 		switch data, err = decodeFirst(data, &next); {
 		case len(next.Map) != vars+1:
 			return nil, cmp.Or(err, misfit)
 		case i == 0:
-			t.Step = next
+			t.Renumbering = next
 		case err == nil:
 			t.then(&next)
 		}
@@ -124,8 +112,8 @@ func DecodeTransfer(data []byte, from remote.Revision, vars int) (*Transfer, err
 	if err := Decode(data, &t.Formula); err != nil {
 		return nil, err
 	}
-	follows := from != 0 && t.Revision == from+remote.Revision(h.steps) && vars == len(t.Names)-1
-	if t.Revision <= from || !follows && (from != 0 || h.steps > 0) || t.Best.Revision != t.Revision || !t.Best.Fits(len(t.Names)-1) {
+	follows := from != 0 && t.Revision == from+remote.Revision(h.renumberings) && vars == len(t.Names)-1
+	if t.Revision <= from || !follows && (from != 0 || h.renumberings > 0) || t.Best.Revision != t.Revision || !t.Best.Fits(len(t.Names)-1) {
 		return nil, misfit
 	}
 	t.Best.Chosen = true

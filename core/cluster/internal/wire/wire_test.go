@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/hex"
 	"math"
 	"reflect"
 	"runtime"
@@ -19,16 +20,16 @@ import (
 
 type clause = []cnf.Lit
 
-func parcelOf(epoch remote.Revision, clauses ...clause) *remote.Parcel {
-	p := &remote.Parcel{Revision: epoch}
+func parcelOf(revision remote.Revision, clauses ...clause) *remote.Parcel {
+	p := &remote.Parcel{Revision: revision}
 	for i, lits := range clauses {
 		p.Add(lits, i+1)
 	}
 	return p
 }
 
-func formulaOf(epoch remote.Revision, vars int, clauses ...clause) *Formula {
-	f := &Formula{Revision: epoch, Names: make(proof.Names, vars+1), Clauses: new(cnf.Clauses)}
+func formulaOf(revision remote.Revision, vars int, clauses ...clause) *Formula {
+	f := &Formula{Revision: revision, Names: make(proof.Names, vars+1), Clauses: new(cnf.Clauses)}
 	for v := range f.Names {
 		f.Names[v] = dimacs.Lit(7 * v)
 	}
@@ -45,17 +46,17 @@ func samples() []Message {
 	return []Message{
 		&Hello{math.MaxUint64, "hôte", MaxWorkers, []string{"a", "b"}},
 		&Welcome{status, 2, 16, math.MaxUint64, true, 1e8},
-		&Report{1, 1 << 40, []byte("data"), []uint64{0, 1 << 62}, "bye"},
+		&Update{1, 1 << 40, []byte("data"), []uint64{0, 1 << 62}, "bye"},
 		&Receipt{status, 5, Expelled, "why"},
 		&Fetch{1, 2, 3, MaxData},
 		&Chunk{[]byte{0}, true},
 		&Broadcast{status, parcel},
 		&Proof{[]byte("a\x02\x00")},
 		&Clauses{parcel},
-		&Marks{7, 2},
+		&Watermarks{7, 2},
 		&Answer{2, true, []byte{6}},
 		&head{2, parcel},
-		&Step{cnf.Renumbering{0, cnf.Gone, cnf.True, 3}, []cnf.Var{0, 3}},
+		&Renumbering{cnf.Renumbering{0, cnf.Gone, cnf.True, 3}, []cnf.Var{0, 3}},
 		formulaOf(2, 3, clause{2, 7}, clause{5}),
 	}
 }
@@ -81,6 +82,31 @@ func TestMessagesComeBackAsTheyWere(t *testing.T) {
 	}
 }
 
+// Nodes of two releases with the same Version must understand each other.
+func TestEncodingIsThatOfVersion1(t *testing.T) {
+	want := []string{
+		"01ffffffffffffffffff010568c3b4746580200201610162",
+		"020903e80780f40380ade204d209010210ffffffffffffffffff010180c2d72f",
+		"03018080808080200464617461020080808080808080804003627965",
+		"040903e80780f40380ade204d20901050203776879",
+		"05010203808020",
+		"06010001",
+		"070903e80780f40380ade204d20901030301010a0203fe0d830e96010302e6feffff03f9ffffff03",
+		"0803610200",
+		"09030301010a0203fe0d830e96010302e6feffff03f9ffffff03",
+		"0a0702",
+		"0b02010106",
+		"0c02030301010a0203fe0d830e96010302e6feffff03f9ffffff03",
+		"0d0200030401000204",
+		"0e020400070e150202040a0103",
+	}
+	for i, m := range samples() {
+		if got := hex.EncodeToString(Append(nil, m)); got != want[i] {
+			t.Errorf("%T is encoded as %s, want %s", m, got, want[i])
+		}
+	}
+}
+
 func TestClausesThatWouldBreakAWorkerAreRefused(t *testing.T) {
 	var long clause
 	for v := range cnf.Var(remote.MaxParcelClause + 1) {
@@ -98,7 +124,7 @@ func TestClausesThatWouldBreakAWorkerAreRefused(t *testing.T) {
 	}
 	for _, m := range []Message{
 		&Clauses{parcelOf(1, long)}, formulaOf(1, 3, clause{2, 8}), formulaOf(1, 3, clause{}, clause{2}),
-		&Step{cnf.Renumbering{0, 4}, []cnf.Var{0, 1}}, &Hello{Workers: MaxWorkers + 1}, &Fetch{Size: MaxData + 1},
+		&Renumbering{cnf.Renumbering{0, 4}, []cnf.Var{0, 1}}, &Hello{Workers: MaxWorkers + 1}, &Fetch{Size: MaxData + 1},
 	} {
 		if Decode(Append(nil, m), blank(m)) == nil {
 			t.Errorf("%+v passes", m)
@@ -143,7 +169,7 @@ func TestFramesAreTakenWholeHoweverTheStreamIsCut(t *testing.T) {
 			t.Errorf("in pieces of %d, the frames are %v", size, got)
 		}
 	}
-	if _, _, err := NextFrame(append(binary.LittleEndian.AppendUint32(nil, maxFrame+1), byte(kindProof))); err == nil {
+	if _, _, err := NextFrame(append(binary.LittleEndian.AppendUint32(nil, maxFrame+1), kindOf(new(Proof)))); err == nil {
 		t.Error("the reader waits for a frame beyond the bound")
 	}
 }
@@ -168,27 +194,27 @@ func TestModelComesBack(t *testing.T) {
 	}
 }
 
-// skipping leads from epoch 1, with 5 variables, to epoch 3.
+// skipping leads from revision 1, with 5 variables, to revision 3.
 func skipping() []byte {
 	// 1 and 2 are opposites, 3 is eliminated, and a variable is introduced.
-	first := &Step{cnf.Renumbering{0, 2, 3, cnf.Gone, 4, 6}, []cnf.Var{0, 1, 4, 5, 6}}
+	first := &Renumbering{cnf.Renumbering{0, 2, 3, cnf.Gone, 4, 6}, []cnf.Var{0, 1, 4, 5, 6}}
 	// The old 1 is fixed, and the old 5 is eliminated.
-	second := &Step{cnf.Renumbering{0, cnf.True, 2, cnf.Gone, 4}, []cnf.Var{0, 2, 4, 9}}
-	return bytes.Join(Pieces(parcelOf(3), [][]byte{Append(nil, first), Append(nil, second)}, Append(nil, formulaOf(3, 3, clause{2, 5, 6}))), nil)
+	second := &Renumbering{cnf.Renumbering{0, cnf.True, 2, cnf.Gone, 4}, []cnf.Var{0, 2, 4, 9}}
+	return bytes.Join(TransferParts(parcelOf(3), [][]byte{Append(nil, first), Append(nil, second)}, Append(nil, formulaOf(3, 3, clause{2, 5, 6}))), nil)
 }
 
-func TestTransferJoinsItsSteps(t *testing.T) {
+func TestTransferComposesItsRenumberings(t *testing.T) {
 	got, err := DecodeTransfer(skipping(), 1, 5)
-	want := Step{cnf.Renumbering{0, cnf.True, cnf.False, cnf.Gone, 2, cnf.Gone}, []cnf.Var{0, 4, 6, 0}}
-	if err != nil || !reflect.DeepEqual(got.Step, want) {
+	want := Renumbering{cnf.Renumbering{0, cnf.True, cnf.False, cnf.Gone, 2, cnf.Gone}, []cnf.Var{0, 4, 6, 0}}
+	if err != nil || !reflect.DeepEqual(got.Renumbering, want) {
 		t.Fatalf("got %+v, %v; want %+v", got, err, want)
 	}
 	for _, node := range [][2]int{{0, 0}, {0, 5}, {2, 5}, {3, 5}, {1, 4}, {1, 6}} {
 		if _, err := DecodeTransfer(skipping(), remote.Revision(node[0]), node[1]); err == nil {
-			t.Errorf("it passes for a node on epoch %d with %d variables", node[0], node[1])
+			t.Errorf("it passes for a node on revision %d with %d variables", node[0], node[1])
 		}
 	}
-	beyond := bytes.Join(Pieces(parcelOf(1, clause{8}), nil, Append(nil, formulaOf(1, 3))), nil)
+	beyond := bytes.Join(TransferParts(parcelOf(1, clause{8}), nil, Append(nil, formulaOf(1, 3))), nil)
 	if _, err := DecodeTransfer(beyond, 0, 0); err == nil {
 		t.Error("best clauses pass with a variable that the formula lacks")
 	}
@@ -198,8 +224,8 @@ func TestTransferJoinsItsSteps(t *testing.T) {
 // passes must be what its own encoding decodes to, and memory must follow the data's size.
 func checkDecoding(t *testing.T, data []byte) {
 	var m Message = new(Hello)
-	for _, sample := range kinds {
-		if len(data) > 0 && sample.kind() == kind(data[0]) {
+	for _, sample := range kinds[1:] {
+		if len(data) > 0 && kindOf(sample) == data[0] {
 			m = blank(sample)
 		}
 	}
@@ -236,10 +262,8 @@ func checkDecoding(t *testing.T, data []byte) {
 	}
 }
 
-var kinds = samples()
-
 func seeds() [][]byte {
-	all := [][]byte{skipping(), bytes.Join(Pieces(parcelOf(4, clause{2, 4}), nil, Append(nil, formulaOf(4, 2, clause{3, 5}))), nil)}
+	all := [][]byte{skipping(), bytes.Join(TransferParts(parcelOf(4, clause{2, 4}), nil, Append(nil, formulaOf(4, 2, clause{3, 5}))), nil)}
 	for _, m := range samples() {
 		all = append(all, Append(nil, m), AppendFrame(nil, m))
 	}
