@@ -3,9 +3,12 @@ package cluster
 import (
 	"bytes"
 	"context"
+	"crypto/ed25519"
+	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/base64"
+	"encoding/hex"
 	"errors"
 	"net"
 	"os"
@@ -20,19 +23,21 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/cluster/internal/ticket"
+	"github.com/trigsat/trigsat/core/cluster/internal/transport"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
 // refusal returns Join's error for a changed copy of a ticket, which must not show the secret.
-func refusal(t *testing.T, original *ticket, opts Options, change func(*ticket)) error {
+func refusal(t *testing.T, original *ticket.Ticket, opts Options, change func(*ticket.Ticket)) error {
 	t.Helper()
 	changed, path := *original, filepath.Join(t.TempDir(), "ticket")
 	change(&changed)
-	must(t, changed.write(path))
+	must(t, changed.Write(path))
 	opts.Timeout = time.Millisecond
 	_, err := Join(t.Context(), path, core.Options{Workers: 1}, opts)
-	for _, secret := range []string{base64.StdEncoding.EncodeToString(changed.Secret), changed.token(), "sesame"} {
+	for _, secret := range []string{base64.StdEncoding.EncodeToString(changed.Secret), token(&changed), "sesame"} {
 		if err != nil && strings.Contains(err.Error(), secret) {
 			t.Errorf("the error shows a secret: %v", err)
 		}
@@ -40,7 +45,10 @@ func refusal(t *testing.T, original *ticket, opts Options, change func(*ticket))
 	return err
 }
 
-func wrongSecret(t *ticket) { t.Secret = randomBytes(secretBytes) }
+func wrongSecret(t *ticket.Ticket) { t.Secret = ticket.New().Secret }
+
+// token returns what a node shows the embedded server.
+func token(t *ticket.Ticket) string { return hex.EncodeToString(t.Key("token")) }
 
 func TestOnlyTheRunsOwnTicketGetsIn(t *testing.T) {
 	r, other := newRun(t, endless, core.Options{}, Options{}, false), newRun(t, endless, core.Options{}, Options{}, false)
@@ -50,20 +58,20 @@ func TestOnlyTheRunsOwnTicketGetsIn(t *testing.T) {
 	if info, err := os.Stat(r.path); err != nil || runtime.GOOS != "windows" && info.Mode().Perm() != 0o600 {
 		t.Errorf("the ticket is %v, %v", info, err)
 	}
-	for want, change := range map[string]func(*ticket){
+	for want, change := range map[string]func(*ticket.Ticket){
 		"refuses the ticket's secret": wrongSecret,
-		"of another run": func(t *ticket) {
+		"of another run": func(t *ticket.Ticket) {
 			t.Certificate, t.Run, t.Secret = other.ticket.Certificate, other.ticket.Run, other.ticket.Secret
 		},
-		"protocol version 2":     func(t *ticket) { t.Protocol = 2 },
-		"format version 2":       func(t *ticket) { t.Version = 2 },
-		"is damaged":             func(t *ticket) { t.Run = "a.>" },
-		"certificate is damaged": func(t *ticket) { t.Certificate = t.Certificate[:99] },
-		"not a trigsat ticket":   func(t *ticket) { t.Format = "" },
+		"protocol version 2":     func(t *ticket.Ticket) { t.Protocol = 2 },
+		"format version 2":       func(t *ticket.Ticket) { t.Version = 2 },
+		"is damaged":             func(t *ticket.Ticket) { t.Run = "a.>" },
+		"certificate is damaged": func(t *ticket.Ticket) { t.Certificate = t.Certificate[:99] },
+		"not a trigsat ticket":   func(t *ticket.Ticket) { t.Format = "" },
 	} {
 		wantError(t, refusal(t, r.ticket, Options{}, change), want)
 	}
-	if plain, err := nats.Connect(strings.Replace(r.ticket.Servers[0], "tls", "nats", 1), nats.Token(r.ticket.token()), nats.Timeout(50*time.Millisecond)); err == nil {
+	if plain, err := nats.Connect(strings.Replace(r.ticket.Servers[0], "tls", "nats", 1), nats.Token(token(r.ticket)), nats.Timeout(50*time.Millisecond)); err == nil {
 		plain.Close()
 		t.Error("the server takes a client without TLS")
 	}
@@ -71,72 +79,15 @@ func TestOnlyTheRunsOwnTicketGetsIn(t *testing.T) {
 		t.Errorf("%d nodes are in the run", nodes)
 	}
 	must(t, other.Close(t.Context()))
-	eventually(t, "the server has stopped", func() bool { return other.server.Addr() == nil })
-	wantError(t, refusal(t, other.ticket, Options{}, func(*ticket) {}), "the ticket is stale")
-	wantError(t, refusal(t, other.ticket, Options{}, func(t *ticket) { t.Host = "elsewhere" }), "--listen")
+	eventually(t, "the server has stopped", func() bool {
+		address, _ := other.Address()
+		c, err := net.Dial("tcp", address)
+		return err != nil || c.Close() != nil
+	})
+	wantError(t, refusal(t, other.ticket, Options{}, func(*ticket.Ticket) {}), "the ticket is stale")
+	wantError(t, refusal(t, other.ticket, Options{}, func(t *ticket.Ticket) { t.Host = "elsewhere" }), "--listen")
 	tunnel := Options{NATS: other.ticket.Servers[0]}
-	wantError(t, refusal(t, other.ticket, tunnel, func(t *ticket) { t.Host = "elsewhere" }), "the way there is closed (connection refused)")
-}
-
-func TestAnotherProtocolVersionIsToldTheLeaders(t *testing.T) {
-	r := newRun(t, endless, core.Options{}, Options{}, false)
-	c := r.newPuppet(1).joiner.conn
-	hello := c.seal(c.label(topicHello), &wire.Hello{Session: 1, Workers: 1})
-	hello[0]++
-	reply, err := c.nats.Request(c.subject(topicHello), hello, time.Minute)
-	if err != nil || !bytes.Equal(reply.Data, []byte{wire.Version}) || r.solver.Stats().Nodes != 2 {
-		t.Fatalf("the reply is %v, %v", reply, err)
-	}
-	reply.Data[0]++
-	wantError(t, c.open(reply, c.replyLabel(hello), new(wire.Welcome)), "the leader speaks protocol version 2")
-}
-
-// A chunk that answers another request would put the wrong bytes in a node's formula.
-func TestReplyIsTakenOnlyForItsOwnRequest(t *testing.T) {
-	const echo topic = "echo"
-	r := newRun(t, endless, core.Options{}, patient, false)
-	leader, node := r.leader.conn, r.newPuppet(1).joiner.conn
-	var first []byte // comes again in the place of each later request
-	_, err := leader.nats.Subscribe(leader.subject(echo), func(msg *nats.Msg) {
-		if first == nil {
-			first = msg.Data
-		}
-		msg.Data = bytes.Clone(first)
-		respond(leader, echo, msg, func(m *wire.Fetch) wire.Message { return &wire.Chunk{Data: []byte{byte(m.Offset)}} })
-	})
-	must(t, err)
-	must(t, leader.confirm())
-	chunk := new(wire.Chunk)
-	if err := node.ask(r.ctx, echo, &wire.Fetch{Offset: 1}, chunk); err == nil && !bytes.Equal(chunk.Data, []byte{1}) || errors.Is(err, errSecret) {
-		t.Errorf("the first request gets %v, %v", chunk.Data, err)
-	}
-	eventually(t, "a later request has a reply", func() bool {
-		err = node.ask(r.ctx, echo, &wire.Fetch{Offset: 2}, chunk)
-		return !errors.Is(err, context.DeadlineExceeded)
-	})
-	if !errors.Is(err, errSecret) {
-		t.Errorf("a later request gets %v, %v", chunk.Data, err)
-	}
-}
-
-func TestTicketIsReadAsEditorsSaveIt(t *testing.T) {
-	r := newRun(t, endless, core.Options{}, Options{}, false)
-	data, err := os.ReadFile(r.path)
-	must(t, err)
-	wide := []byte{0xff, 0xfe}
-	for _, b := range data {
-		wide = append(wide, b, 0)
-	}
-	for _, text := range []string{"\ufeff" + strings.ReplaceAll(strings.TrimSpace(string(data)), "\n", "\r\n"), string(wide)} {
-		if got, err := parseTicket(strings.NewReader(text)); err != nil || !bytes.Equal(got.Secret, r.ticket.Secret) {
-			t.Errorf("the ticket is not read: %v", err)
-		}
-	}
-	for text, want := range map[string]error{string(data[:len(data)/2]): errDamaged, "The file has " + string(data): errNoTicket} {
-		if _, err := parseTicket(strings.NewReader(text)); !errors.Is(err, want) {
-			t.Errorf("the error is %v, want %v", err, want)
-		}
-	}
+	wantError(t, refusal(t, other.ticket, tunnel, func(t *ticket.Ticket) { t.Host = "elsewhere" }), "the way there is closed (connection refused)")
 }
 
 func TestLeaderReplacesOnlyTheTicketOfARunThatHasEnded(t *testing.T) {
@@ -154,7 +105,7 @@ func TestLeaderReplacesOnlyTheTicketOfARunThatHasEnded(t *testing.T) {
 	}
 
 	// A launched node outlasts the stale ticket.
-	must(t, r.ticket.write(r.path))
+	must(t, r.ticket.Write(r.path))
 	r.add(core.Options{Workers: 1}, Options{Launched: 2})
 	next, err := Lead(t.Context(), r.path, core.Options{Workers: 1}, Options{MinNodes: 2})
 	must(t, err)
@@ -170,9 +121,9 @@ func TestNobodyWaitsForASilentServerOnceStopped(t *testing.T) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	defer func() { must(t, listener.Close()) }()
-	stale, path, errStopped := newTicket(), filepath.Join(t.TempDir(), "ticket"), errors.New("stopped")
+	stale, path, errStopped := ticket.New(), filepath.Join(t.TempDir(), "ticket"), errors.New("stopped")
 	stale.Servers = []string{listener.Addr().String()}
-	must(t, stale.write(path))
+	must(t, stale.Write(path))
 	opts := Options{Connect: []nats.Option{nats.Timeout(time.Hour)}}
 	lead := func(ctx context.Context, path string, opts Options) error {
 		_, err := Lead(ctx, path, core.Options{}, opts)
@@ -199,25 +150,27 @@ func TestNobodyWaitsForASilentServerOnceStopped(t *testing.T) {
 		}
 		must(t, silent.Close())
 	}
-	if found, err := readTicket(path); err != nil || found.Run != stale.Run {
+	if found, err := ticket.Read(path); err != nil || found.Run != stale.Run {
 		t.Errorf("a leader that was stopped has replaced the ticket: %v", err)
 	}
 }
 
 func TestNodeOutlastsALeaderThatIsSlowToWelcomeIt(t *testing.T) {
 	t.Parallel()
-	r := newRun(t, gen.Of([][]core.Lit{{1}}), core.Options{Workers: 1}, Options{MinNodes: 2}, false)
-	r.leader.mu.Lock()
-	resume := sync.OnceFunc(r.leader.mu.Unlock)
-	defer resume()
-	r.add(core.Options{Workers: 1}, Options{})
-	// Each hello waits for a second, so these outlast the grace for a ticket that does not work.
-	eventually(t, "the node has tried thrice", func() bool {
-		stats, err := r.server.Varz(nil)
-		return err == nil && stats.TotalConnections > 1+uint64(ticketGrace/requestTimeout)
-	})
-	resume()
-	r.solve(core.Satisfiable)
+	slow, path := ticket.New(), filepath.Join(t.TempDir(), "ticket")
+	c, err := transport.Listen("", slow)
+	must(t, err)
+	defer c.Close()
+	// The welcome comes after the grace for a ticket that does not work, and says that the run has ended.
+	delay := sync.OnceFunc(func() { time.Sleep(ticketGrace + transport.RequestTimeout) })
+	must(t, transport.Serve(c, transport.Hello, func(*wire.Hello) wire.Message {
+		delay()
+		return &wire.Welcome{Status: wire.Status{Ended: true}}
+	}))
+	must(t, c.CheckLeader())
+	must(t, slow.Write(path))
+	_, err = Join(t.Context(), path, core.Options{Workers: 1}, Options{})
+	must(t, err)
 }
 
 func TestLeaderTellsOfALostServerAndOfItsReturn(t *testing.T) {
@@ -228,29 +181,40 @@ func TestLeaderTellsOfALostServerAndOfItsReturn(t *testing.T) {
 		t.Cleanup(s.Shutdown)
 		return s
 	}
-	first, notices := start(server.RANDOM_PORT), make(chan string, 100)
-	opts := Options{NATS: first.ClientURL(), Timeout: 10 * time.Millisecond, Notify: func(text string) { notices <- text }}
+	first, messages := start(server.RANDOM_PORT), make(chan string, 100)
+	opts := Options{NATS: first.ClientURL(), Timeout: 10 * time.Millisecond, Notify: func(text string) { messages <- text }}
 	r := newRun(t, endless, core.Options{}, opts, false)
 	address, _ := first.Addr().(*net.TCPAddr)
 	first.Shutdown()
 	eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
 	start(address.Port)
-	eventually(t, "there is a notice", func() bool { return len(notices) > 0 })
+	eventually(t, "there is a message", func() bool { return len(messages) > 0 })
 	wantError(t, <-r.warnings, "no NATS server has answered")
-	if notice := <-notices; !strings.Contains(notice, "is back") || len(r.warnings) > 0 {
-		t.Errorf("the notice is %q, and there are %d more warnings", notice, len(r.warnings))
+	if message := <-messages; !strings.Contains(message, "is back") || len(r.warnings) > 0 {
+		t.Errorf("the message is %q, and there are %d more warnings", message, len(r.warnings))
 	}
+}
+
+const serverName = "nats.trigsat.invalid"
+
+// newCertificate returns a certificate for serverName, and the roots that trust it.
+func newCertificate(t *testing.T) (tls.Certificate, *x509.CertPool) {
+	public, private, err := ed25519.GenerateKey(nil)
+	must(t, err)
+	template := &x509.Certificate{DNSNames: []string{serverName}, NotAfter: time.Now().Add(time.Hour)}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
+	must(t, err)
+	leaf, err := x509.ParseCertificate(der)
+	must(t, err)
+	roots := x509.NewCertPool()
+	roots.AddCert(leaf)
+	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: private}, roots
 }
 
 // usersServer starts a server that takes only TLS, a client's certificate and a password,
 // and only small messages. It returns its URL and the certificates' options.
 func usersServer(t *testing.T) (string, []nats.Option) {
-	certificate, err := newCertificate()
-	must(t, err)
-	leaf, err := x509.ParseCertificate(certificate.Certificate[0])
-	must(t, err)
-	roots := x509.NewCertPool()
-	roots.AddCert(leaf)
+	certificate, roots := newCertificate(t)
 	elsewhere := &server.SubjectPermission{Allow: []string{"other.>"}}
 	s, err := server.NewServer(&server.Options{
 		Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, MaxPayload: 1 << 14, TLSTimeout: 60,
@@ -281,11 +245,11 @@ func TestTwoRunsOnTheUsersServerLeaveEachOtherAlone(t *testing.T) {
 		t.Errorf("the address %s shows the password", address)
 	}
 
-	unchanged := func(*ticket) {}
+	unchanged := func(*ticket.Ticket) {}
 	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame!"), unchanged), "refuses this node's credentials")
 	wantError(t, refusal(t, unsat.ticket, as("guest", "sesame"), unchanged), `denies this user the subjects`)
 	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame"), wrongSecret), "refuses the ticket's secret")
-	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame"), func(t *ticket) { t.Run = sat.ticket.Run }), "refuses the ticket's secret")
+	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame"), func(t *ticket.Ticket) { t.Run = sat.ticket.Run }), "refuses the ticket's secret")
 	wantError(t, refusal(t, sat.ticket, Options{}, unchanged), "cannot connect to the NATS server")
 	wantError(t, refusal(t, sat.ticket, Options{NATS: "nats://ali:sesame/@127.0.0.1:1"}, unchanged), "not a URL")
 	opts = as("guest", "sesame")
@@ -302,7 +266,7 @@ func TestTwoRunsOnTheUsersServerLeaveEachOtherAlone(t *testing.T) {
 		if bytes.Contains(msg.Data, []byte("Conflicts")) {
 			t.Error("a message is not sealed")
 		}
-		if !strings.Contains(msg.Subject, string(topicReply)) {
+		if !strings.Contains(msg.Subject, "reply") {
 			_ = crossed.PublishRequest(swap.Replace(msg.Subject), swap.Replace(msg.Reply), msg.Data)
 		}
 	})

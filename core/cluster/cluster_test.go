@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -60,15 +61,17 @@ type run struct {
 	t        *testing.T
 	ctx      context.Context //nolint:containedctx // it bounds a test that hangs
 	formula  *dimacs.Formula
+	proving  bool
 	proof    bytes.Buffer
 	nodes    sync.WaitGroup
 	warnings chan error
+	ended    atomic.Bool // solve has its answer
 }
 
 func newRun(t *testing.T, recipe gen.Recipe, solver core.Options, opts Options, proving bool) *run {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
-	r := &run{t: t, ctx: ctx, formula: recipe.Formula(), warnings: make(chan error, 100)}
+	r := &run{t: t, ctx: ctx, formula: recipe.Formula(), proving: proving, warnings: make(chan error, 100)}
 	if proving {
 		solver.Proof = &r.proof
 	}
@@ -101,6 +104,7 @@ func (r *run) add(solver core.Options, opts Options) {
 func (r *run) solve(want core.Status) (proof []byte) {
 	r.t.Helper()
 	status, err := r.solver.Solve(r.ctx)
+	r.ended.Store(true)
 	if status != want {
 		r.t.Fatalf("the answer is %v, %v; want %v", status, err, want)
 	}
@@ -112,7 +116,7 @@ func (r *run) solve(want core.Status) (proof []byte) {
 	if model, err := r.solver.Model(); err == nil && !gen.Satisfies(r.formula, model.Value) {
 		r.t.Error("the model is wrong")
 	}
-	if want == core.Unsatisfiable && r.leader.node.Proof != nil {
+	if want == core.Unsatisfiable && r.proving {
 		proof = r.proof.Bytes()
 		_, err := check.Proof(r.t.Context(), r.formula, &r.proof, "the proof", check.Options{})
 		must(r.t, err)
@@ -169,7 +173,7 @@ func TestLeaderSimplifiesNoMoreOftenThanItCanShipTheResult(t *testing.T) {
 		solver := hurried(1)
 		solver.Conflicts, solver.Knobs["remote-total"] = 1500, total
 		r := newRun(t, endless, solver, patient, false)
-		r.newPuppet(1)
+		r.newFakeMember(1)
 		if _, err := r.solver.Solve(r.ctx); !errors.Is(err, core.ErrConflicts) {
 			t.Fatal(err)
 		}
@@ -177,15 +181,6 @@ func TestLeaderSimplifiesNoMoreOftenThanItCanShipTheResult(t *testing.T) {
 	}
 	if narrow, wide := simplifications(1), simplifications(1e6); narrow != 1 || wide < 3 {
 		t.Errorf("there are %d simplifications on a narrow network, and %d on a wide one", narrow, wide)
-	}
-}
-
-func TestWorkersDifferAcrossNodes(t *testing.T) {
-	r := newRun(t, endless, core.Options{Workers: 3, Seed: 7}, Options{}, false)
-	for _, want := range []int{3, 5} {
-		if w := r.newPuppet(2).welcome; w.FirstWorker != want || w.Seed != 7 || w.Workers != want+2 {
-			t.Errorf("a node is told %+v, want first worker %d", w, want)
-		}
 	}
 }
 
@@ -213,7 +208,7 @@ func TestWhatAClusterCannotDoIsRefused(t *testing.T) {
 func TestLaunchedNodeThatIsLateSeesTheEnd(t *testing.T) {
 	r := newRun(t, gen.Of([][]core.Lit{{1}}), core.Options{Workers: 1}, Options{Launched: 2}, false)
 	r.nodes.Go(func() {
-		eventually(t, "the run has ended", r.leader.ended.Load)
+		eventually(t, "the run has ended", r.ended.Load)
 		r.add(core.Options{}, Options{Launched: 2})
 	})
 	r.solve(core.Satisfiable)

@@ -1,6 +1,6 @@
 package cluster
 
-// This file starts and ends a run, on the leader.
+// This file starts and ends a run on the leader: it connects, writes the ticket and removes it again.
 
 import (
 	"cmp"
@@ -12,188 +12,156 @@ import (
 	"sync"
 	"time"
 
-	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/cluster/internal/leader"
+	"github.com/trigsat/trigsat/core/cluster/internal/node"
+	"github.com/trigsat/trigsat/core/cluster/internal/ticket"
+	"github.com/trigsat/trigsat/core/cluster/internal/transport"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 )
 
-const (
-	// farewell is how long the leader waits for the nodes' last figures, and shortFarewell
-	// how long when it has been told to stop.
-	farewell, shortFarewell = 500 * time.Millisecond, 40 * time.Millisecond
-	// lingering is how long Close waits for launched nodes that have yet to come, and parting
-	// how long for nodes to confirm the end. One that misses it would report a lost leader.
-	lingering, parting = 10 * time.Second, 3 * time.Second
-)
+// launchedWait is how long Close waits for launched nodes that have yet to come.
+const launchedWait = 10 * time.Second
 
 // Leader is the node that has the formula.
 type Leader struct {
-	path   string
-	ticket *ticket
-	server *server.Server // nil unless it is embedded
-	leader *leader
-	solver *core.Solver
-	closed sync.Once
-
-	started time.Time
+	path     string // of the ticket
+	ticket   *ticket.Ticket
+	leader   *leader.Leader
+	solver   *core.Solver
+	launched int // as in Options
+	started  time.Time
+	closed   sync.Once
 }
 
-// Lead starts a run, and writes the ticket with which nodes join it. It replaces no file
-// but an empty one, or a ticket that leads to no run that is still going. The context
-// bounds the start, and not the run.
+// Lead starts a run, and writes the ticket with which nodes join it. It replaces only an empty
+// file, or a ticket whose run is not still going. The context bounds the start, and not the run.
 //
 // The solver is one-shot whatever its options say. It takes no assumptions, and cannot
 // be deterministic. If Lead fails, it has closed the solver's Backend.
-func Lead(ctx context.Context, ticketPath string, solver core.Options, opts Options) (_ *Leader, err error) {
-	l := &Leader{path: ticketPath, ticket: newTicket(), started: time.Now()}
-	defer func() {
-		if err != nil {
-			l.abandon(solver)
-		}
-	}()
-	if err := opts.complete(); err != nil {
-		return nil, err
+func Lead(ctx context.Context, ticketPath string, solver core.Options, opts Options) (*Leader, error) {
+	l := &Leader{path: ticketPath, ticket: ticket.New(), launched: opts.Launched, started: time.Now()}
+	err := opts.complete()
+	if err == nil {
+		l.leader = leader.New(leader.Options{Seed: solver.Seed, MinNodes: opts.MinNodes, Timeout: opts.Timeout, Notify: opts.Notify})
+		solver.OneShot, solver.Cluster = true, l.leader
+		l.solver, err = core.New(solver)
 	}
-	l.leader = newLeader(opts, solver.Seed)
-	solver.OneShot, solver.Cluster = true, l.leader
-	if l.solver, err = core.New(solver); err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(vacant(ctx, ticketPath, opts), context.Cause(ctx)); err != nil {
-		return nil, fmt.Errorf("will not write the ticket to %s: %w", ticketPath, err)
-	}
-	c, err := l.connect(ctx, opts)
 	if err != nil {
+		closeBackend(solver)
 		return nil, err
 	}
-	if err := l.leader.start(c); err != nil {
+	if err := l.start(ctx, opts); err != nil {
+		l.leader.Disconnect()
+		_ = l.solver.Close() // The first error is the one to return.
 		return nil, err
-	}
-	if err := l.ticket.write(ticketPath); err != nil {
-		return nil, fmt.Errorf("cannot write the ticket to %s: %w", ticketPath, err)
 	}
 	return l, nil
 }
 
-// vacant returns why a ticket must not take the place of what is at a path.
-func vacant(ctx context.Context, path string, opts Options) error {
+func (l *Leader) start(ctx context.Context, opts Options) error {
+	if err := cmp.Or(checkReplaceable(ctx, l.path, opts), context.Cause(ctx)); err != nil {
+		return fmt.Errorf("will not write the ticket to %s: %w", l.path, err)
+	}
+	c, err := l.connect(ctx, opts)
+	if err != nil {
+		return err
+	}
+	if err := l.leader.Start(c); err != nil {
+		return err
+	}
+	if err := l.ticket.Write(l.path); err != nil {
+		return fmt.Errorf("cannot write the ticket to %s: %w", l.path, err)
+	}
+	return nil
+}
+
+// connect starts the embedded server or dials the user's, and enters the addresses in the ticket.
+func (l *Leader) connect(ctx context.Context, opts Options) (*transport.Conn, error) {
+	if opts.NATS == "" {
+		return transport.Listen(opts.Listen, l.ticket)
+	}
+	if l.ticket.Servers = opts.servers(); len(l.ticket.Servers) == 0 {
+		return nil, errors.New("the list of NATS servers is empty")
+	}
+	return transport.Dial(ctx, l.ticket, opts.Connect)
+}
+
+// checkReplaceable returns why a new ticket must not replace what is at a path, or nil.
+func checkReplaceable(ctx context.Context, path string, opts Options) error {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:
-		return withoutPath(err)
+		return ticket.WithoutPath(err)
 	case !info.Mode().IsRegular():
 		return errors.New("it is not a regular file")
-	case info.Size() == 0: // as mktemp leaves it
+	case info.Size() == 0: // mktemp leaves such a file.
 		return nil
 	}
-	old, err := readTicket(path)
-	if errors.Is(err, errNoTicket) || errors.Is(err, fs.ErrPermission) {
-		return fmt.Errorf("a file is there, and %w", withoutPath(err))
+	old, err := ticket.Read(path)
+	if errors.Is(err, ticket.ErrNotTicket) || errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("a file is there, and %w", ticket.WithoutPath(err))
 	}
-	if err == nil && old.stillGoing(ctx, opts) {
+	if err != nil {
+		return nil // A ticket that is damaged, or of another version, may be replaced.
+	}
+	// The user's credentials go only to the user's servers, which may lead to the old run too. Anybody
+	// may have the old ticket's addresses by now, so those get none, not even the ones in their own URLs.
+	public, _, _ := old.PublicServers()
+	if old.Certificate == nil && stillGoing(ctx, *old, opts.servers(), opts.Connect) || stillGoing(ctx, *old, public, nil) {
 		return errors.New("it is the ticket of a run that is still going")
 	}
 	return nil
 }
 
-// stillGoing reports whether the leader of an earlier ticket answers. Anybody may have that
-// ticket's addresses by now, so they get no credentials, not even those in their own URLs.
-// The user's credentials go to the user's servers, which may lead to that run too.
-func (t *ticket) stillGoing(ctx context.Context, opts Options) bool {
-	answersAt := func(servers []string, options []nats.Option) bool {
-		if len(servers) == 0 { // The client would take its default address.
-			return false
-		}
-		there := *t
-		there.Servers = servers
-		c, err := there.dial(ctx, options)
-		if err != nil {
-			return false
-		}
-		defer c.nats.Close()
-		var welcome wire.Welcome
-		return c.ask(ctx, topicHello, new(wire.Hello), &welcome) == nil && !welcome.Ended
+// stillGoing reports whether the leader of an earlier ticket answers at some servers.
+func stillGoing(ctx context.Context, old ticket.Ticket, servers []string, options []nats.Option) bool {
+	if len(servers) == 0 || ctx.Err() != nil { // With no servers the NATS client would take its default address.
+		return false
 	}
-	return t.Certificate == nil && answersAt(splitURLs(opts.NATS), opts.Connect) ||
-		ctx.Err() == nil && answersAt(t.withoutCredentials(), nil)
-}
-
-func (l *Leader) connect(ctx context.Context, opts Options) (_ *conn, err error) {
-	t := l.ticket
-	if opts.NATS != "" {
-		if t.Servers = splitURLs(opts.NATS); len(t.Servers) == 0 {
-			return nil, errors.New("the list of NATS servers is empty")
-		}
-		return t.dial(ctx, opts.Connect)
+	old.Servers = servers
+	c, err := transport.Dial(ctx, &old, options)
+	if err != nil {
+		return false
 	}
-	if l.server, err = startServer(opts.Listen, t); err != nil {
-		return nil, err
-	}
-	// Within the process there is nobody to hide from.
-	within := *t
-	within.Servers = []string{nats.DefaultURL}
-	return connect(&within, []nats.Option{nats.InProcessServer(l.server), nats.Token(t.token())})
-}
-
-func (l *Leader) abandon(solver core.Options) {
-	if l.solver == nil {
-		if solver.Backend != nil {
-			_ = solver.Backend.Close() // The first error is the one to tell.
-		}
-		return
-	}
-	l.disconnect()
-	_ = l.solver.Close()
+	defer c.Close()
+	var welcome wire.Welcome
+	return c.Ask(ctx, transport.Hello, new(wire.Hello), &welcome) == nil && !welcome.Ended
 }
 
 // Solver returns the solver, to which the caller adds the formula. Its Solve runs on all
-// nodes, and their part ends with it. The caller closes it.
+// nodes, and the other nodes leave when that call ends. The caller closes the solver.
 func (l *Leader) Solver() *core.Solver { return l.solver }
 
 // Address returns where nodes connect, without any credentials. It also reports whether
 // that is the embedded server on loopback, which other machines cannot reach.
 func (l *Leader) Address() (address string, loopback bool) {
-	address, _ = l.ticket.where() // It has served to connect.
-	return address, l.server != nil && l.ticket.onLoopback()
+	_, address, _ = l.ticket.PublicServers() // Connecting has checked the addresses.
+	return address, l.ticket.OnLoopback()
 }
 
 // Close ends the run on all nodes, removes the ticket and stops the embedded server. It waits
-// a few seconds at most for nodes to leave, and while ctx lasts for launched ones to come. It
+// a few seconds at most for nodes to leave, and while ctx lasts for launched nodes to come. It
 // may overlap Solve, which then goes on alone.
 func (l *Leader) Close(ctx context.Context) (err error) {
 	l.closed.Do(func() {
-		l.leader.end(ctx)
-		l.awaitLaunched(ctx)
-		if err = l.ticket.remove(l.path); err != nil {
+		l.leader.End(ctx)
+		// The run stays open for launched nodes that have yet to see its end. If their number is
+		// unknown, one may come at any time until the run is launchedWait old.
+		if l.launched == UnknownNumber {
+			node.Sleep(ctx, launchedWait-time.Since(l.started))
+		} else {
+			l.leader.AwaitDepartures(ctx, launchedWait, l.launched-1)
+		}
+		if err = l.ticket.Remove(l.path); err != nil {
 			err = fmt.Errorf("cannot remove the ticket: %w", err)
 		}
-		l.leader.await(context.WithoutCancel(ctx), parting, l.leader.onlySilent)
-		l.disconnect()
+		l.leader.AwaitConfirmations()
+		l.leader.Disconnect()
 	})
 	return err
-}
-
-// awaitLaunched keeps the run open for launched nodes that have yet to see its end. Where
-// their number is unknown, any of them may come until the run has reached a certain age.
-func (l *Leader) awaitLaunched(ctx context.Context) {
-	launched := l.leader.opts.Launched
-	if launched == UnknownNumber {
-		pause(ctx, lingering-time.Since(l.started))
-		return
-	}
-	l.leader.await(ctx, lingering, func() bool { return l.leader.gone+1 >= launched })
-}
-
-// disconnect does not wait long for a server that waits for a frozen node.
-func (l *Leader) disconnect() {
-	l.leader.cancel()
-	l.leader.conn.close(func() {
-		if l.server != nil {
-			l.server.Shutdown()
-		}
-	})
 }

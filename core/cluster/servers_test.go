@@ -4,7 +4,6 @@ package cluster
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -19,6 +18,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/cluster/internal/ticket"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
@@ -71,13 +71,13 @@ func account(limits string) string {
 	return "accounts {A {users: [{user: ali, password: sesame}], limits: {" + limits + "}}}"
 }
 
-// doorman admits everybody, and keeps what they have shown.
-type doorman struct {
+// loginRecorder admits everybody, and keeps the credentials that they have shown.
+type loginRecorder struct {
 	sync.Mutex
 	shown []string
 }
 
-func (d *doorman) Check(c server.ClientAuthentication) bool {
+func (d *loginRecorder) Check(c server.ClientAuthentication) bool {
 	d.Lock()
 	defer d.Unlock()
 	o := c.GetOpts()
@@ -86,14 +86,14 @@ func (d *doorman) Check(c server.ClientAuthentication) bool {
 }
 
 func TestServerOfAStaleTicketGetsNoCredentials(t *testing.T) {
-	var seen doorman
+	var seen loginRecorder
 	old := newSite(t, "", func(o *server.Options) { o.CustomClientAuthentication = &seen })
-	stale, path := newTicket(), filepath.Join(t.TempDir(), "ticket")
+	stale, path := ticket.New(), filepath.Join(t.TempDir(), "ticket")
 	own := newSite(t, account("")).as("ali")
 	for _, opts := range []Options{own, {Connect: own.Connect}} {
 		for _, url := range []string{old.address(), "nats://ali:sesame@" + old.address()} {
 			stale.Servers = []string{url}
-			must(t, stale.write(path))
+			must(t, stale.Write(path))
 			l, err := Lead(t.Context(), path, core.Options{Workers: 1}, opts)
 			must(t, err)
 			must(t, errors.Join(l.Close(t.Context()), l.Solver().Close()))
@@ -115,24 +115,9 @@ func TestTicketOfARunOnTheUsersServerIsNotReplaced(t *testing.T) {
 	}
 }
 
-func TestAdvertisedServersAreNotUsed(t *testing.T) {
-	other := newSite(t, "")
-	s := newSite(t, fmt.Sprintf("client_advertise: %q\ncluster {name: c, listen: \"127.0.0.1:-1\"}", other.address()))
-	r := newRun(t, endless, core.Options{}, s.as("ali"), false)
-	if servers := r.leader.conn.nats.Servers(); len(servers) != 1 {
-		t.Errorf("the leader would log in at %v", servers)
-	}
-}
-
-func TestMessagesFitTheAccountsPayloadLimit(t *testing.T) {
+func TestPayloadLimitThatIsTooSmallIsTold(t *testing.T) {
 	s := newSite(t, account("max_payload: 65536"))
-	r := newRun(t, gen.KSAT(1, 9000, 40000, 3), core.Options{}, s.as("ali"), false)
-	if room := r.leader.room(); room+envelope != 65536 {
-		t.Errorf("a message has room for %d bytes", room)
-	}
-	s.start(account("max_payload: 16384"))
-	eventually(t, "the leader knows the new limit", func() bool { return r.leader.room()+envelope == 16384 })
-
+	r := newRun(t, endless, core.Options{}, s.as("ali"), false)
 	s.start(account("max_payload: 1024"))
 	_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, s.as("ali"))
 	wantError(t, err, "max_payload of 1024 bytes")
@@ -144,15 +129,15 @@ func TestLeaderDoesNotStartOnAServerThatRefusesWhatItNeeds(t *testing.T) {
 	denying := func(action, subject string) string {
 		return fmt.Sprintf("authorization {users: [{user: ali, password: sesame, permissions: {%s: {deny: %q}}}]}", action, subject)
 	}
-	for config, want := range map[string]error{
-		"max_subscriptions: 2":                    errSubscriptions,
-		account("max_subscriptions: 2"):           errSubscriptions,
-		denying("subscribe", "trigsat.*.fetch"):   errSubjects,
-		denying("publish", "trigsat.*.broadcast"): errSubjects,
-		denying("publish", "trigsat.*.reply.>"):   errSubjects,
+	for config, want := range map[string]string{
+		"max_subscriptions: 2":                    "refuses a subscription",
+		account("max_subscriptions: 2"):           "refuses a subscription",
+		denying("subscribe", "trigsat.*.fetch"):   "denies this user the subjects",
+		denying("publish", "trigsat.*.broadcast"): "denies this user the subjects",
+		denying("publish", "trigsat.*.reply.>"):   "denies this user the subjects",
 	} {
 		_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, newSite(t, config).as("ali"))
-		if !errors.Is(err, want) {
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: the error is %v, want %v", config, err, want)
 		}
 	}
@@ -162,9 +147,8 @@ func TestRefusalDuringARunIsTold(t *testing.T) {
 	s := newSite(t, `authorization {users: [{user: ali, password: sesame},
 		{user: guest, password: sesame, permissions: {subscribe: {deny: "trigsat.*.broadcast"}}}]}`)
 	r := newRun(t, endless, core.Options{}, s.as("ali"), false)
-	if _, err := Join(r.ctx, r.path, core.Options{Workers: 1}, s.as("guest")); !errors.Is(err, errSubjects) {
-		t.Errorf("a node that may hear no broadcast ends with %v", err)
-	}
+	_, err := Join(r.ctx, r.path, core.Options{Workers: 1}, s.as("guest"))
+	wantError(t, err, "denies this user the subjects")
 	s.start("max_subscriptions: 2")
 	eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
 	wantError(t, <-r.warnings, "max_subscriptions")
@@ -178,18 +162,13 @@ func TestLeaderOutlastsAServerThatRefusesItsPasswordForAWhile(t *testing.T) {
 	s.start("authorization {user: ali, password: other}")
 	eventually(t, "the leader has been refused thrice", func() bool { return s.connections() >= 3 })
 	s.start(account(""))
-	eventually(t, "the leader is back", func() bool { return !r.leader.conn.down.Load() })
+	eventually(t, "the leader is back", func() bool { return stillGoing(r.ctx, *r.ticket, opts.servers(), opts.Connect) })
 	r.add(core.Options{Workers: 1}, opts)
 	r.solve(core.Satisfiable)
 }
 
 func TestServerMayWantTheTLSHandshakeFirst(t *testing.T) {
-	certificate, err := newCertificate()
-	must(t, err)
-	leaf, err := x509.ParseCertificate(certificate.Certificate[0])
-	must(t, err)
-	roots := x509.NewCertPool()
-	roots.AddCert(leaf)
+	certificate, roots := newCertificate(t)
 	s := newSite(t, account(""), func(o *server.Options) {
 		o.TLSConfig, o.TLSHandshakeFirst, o.TLSTimeout = &tls.Config{Certificates: []tls.Certificate{certificate}}, true, 60
 	})
@@ -201,6 +180,6 @@ func TestServerMayWantTheTLSHandshakeFirst(t *testing.T) {
 
 	// With nothing that asks for TLS, the handshake is reached all the same.
 	plain := Options{NATS: s.address(), Connect: []nats.Option{nats.Timeout(time.Second)}}
-	_, err = Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, plain)
+	_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, plain)
 	wantError(t, err, "certificate")
 }

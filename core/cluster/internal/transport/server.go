@@ -1,8 +1,8 @@
-package cluster
+package transport
 
-// The embedded server speaks only TLS, under a certificate that is made for the run
-// and whose key never leaves the leader's memory. A node trusts that one certificate,
-// and then shows a token that it derives from the ticket's secret.
+// This file has the NATS server that the leader embeds. The server speaks only TLS, under a
+// certificate that is made for the run and whose key never leaves the leader's memory. A member
+// trusts that one certificate, and logs in with a token that it derives from the ticket's secret.
 
 import (
 	"cmp"
@@ -19,6 +19,8 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+
+	"github.com/trigsat/trigsat/core/cluster/internal/ticket"
 )
 
 const (
@@ -29,10 +31,10 @@ const (
 	mostAddresses = 8
 )
 
-func (t *ticket) token() string { return hex.EncodeToString(t.key("token")) }
+func token(t *ticket.Ticket) string { return hex.EncodeToString(t.Key("token")) }
 
-// embeddedOptions are those of a connection to the server of the ticket's leader.
-func (t *ticket) embeddedOptions() ([]nats.Option, error) {
+// embeddedOptions returns the options of a connection to the embedded server of a ticket's leader.
+func embeddedOptions(t *ticket.Ticket) ([]nats.Option, error) {
 	certificate, err := x509.ParseCertificate(t.Certificate)
 	if err != nil {
 		return nil, errors.New("the ticket's certificate is damaged; copy the ticket from the leader again")
@@ -41,11 +43,11 @@ func (t *ticket) embeddedOptions() ([]nats.Option, error) {
 	roots.AddCert(certificate)
 	return []nats.Option{
 		nats.Secure(&tls.Config{RootCAs: roots, ServerName: serverName, MinVersion: tls.VersionTLS13}),
-		nats.TLSHandshakeFirst(), nats.Token(t.token()), nats.DontRandomize(),
+		nats.TLSHandshakeFirst(), nats.Token(token(t)), nats.DontRandomize(),
 	}, nil
 }
 
-// newCertificate is valid at all times, since the machines' clocks may differ.
+// newCertificate returns a certificate that is valid at all times, since the machines' clocks may differ.
 func newCertificate() (tls.Certificate, error) {
 	public, private, err := ed25519.GenerateKey(nil)
 	if err != nil {
@@ -59,8 +61,8 @@ func newCertificate() (tls.Certificate, error) {
 	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: private}, err
 }
 
-// startServer starts the embedded server, and enters it in the ticket.
-func startServer(listen string, t *ticket) (*server.Server, error) {
+// Listen starts the embedded server at HOST:PORT, enters the server in the ticket, and connects to it.
+func Listen(listen string, t *ticket.Ticket) (*Conn, error) {
 	listen = cmp.Or(listen, defaultListen)
 	host, portText, err := net.SplitHostPort(listen)
 	port, portErr := strconv.ParseUint(portText, 10, 16)
@@ -74,31 +76,39 @@ func startServer(listen string, t *ticket) (*server.Server, error) {
 	s, err := server.NewServer(&server.Options{
 		Host: host, Port: cmp.Or(int(port), server.RANDOM_PORT), NoSigs: true, NoSystemAccount: true,
 		TLSConfig:         &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS13},
-		TLSHandshakeFirst: true, TLSTimeout: dialTimeout.Seconds(), Authorization: t.token(),
+		TLSHandshakeFirst: true, TLSTimeout: dialTimeout.Seconds(), Authorization: token(t),
 		// A frozen node must not hold up the broadcasts to the others.
 		NoFastProducerStall: true,
 	})
 	if err != nil {
 		return nil, err
 	}
-	var log fatalLog
+	log := fatalLog{errors.New("the server has not started")}
 	s.SetLogger(&log, false, false)
 	s.Start()
 	address, ok := s.Addr().(*net.TCPAddr)
 	if !ok {
 		s.Shutdown()
-		return nil, fmt.Errorf("cannot listen on %s: %w", listen, log.cause())
+		return nil, fmt.Errorf("cannot listen on %s: %w", listen, log.err)
 	}
 	var interfaces []net.Addr
 	if address.IP.IsUnspecified() {
-		interfaces, _ = net.InterfaceAddrs() // The host's name may do without them.
+		interfaces, _ = net.InterfaceAddrs() // If this fails, the host's name may be enough.
 	}
-	t.Certificate, t.Servers = certificate.Certificate[0], serverURLs(address, t.Host, interfaces)
-	return s, nil
+	// The leader's own connection stays within the process, and so needs no TLS.
+	inProcess := *t
+	inProcess.Servers = []string{nats.DefaultURL}
+	c, err := connect(&inProcess, []nats.Option{nats.InProcessServer(s), nats.Token(token(t))})
+	if err != nil {
+		s.Shutdown()
+		return nil, err
+	}
+	c.server, t.Certificate, t.Servers = s, certificate.Certificate[0], serverURLs(address, t.Host, interfaces)
+	return c, nil
 }
 
-// serverURLs lists the ways to a server. One on all interfaces has each of their
-// addresses, since not every site resolves its machines' names.
+// serverURLs returns the URLs of a server. A server on all interfaces is listed by its machine's
+// name and by each address, since not every site resolves its machines' names.
 func serverURLs(address *net.TCPAddr, name string, interfaces []net.Addr) []string {
 	url := func(host string) string { return "tls://" + net.JoinHostPort(host, strconv.Itoa(address.Port)) }
 	if !address.IP.IsUnspecified() {
@@ -124,8 +134,6 @@ func (l *fatalLog) Fatalf(format string, args ...any) {
 		}
 	}
 }
-
-func (l *fatalLog) cause() error { return cmp.Or(l.err, errors.New("the server has not started")) }
 
 func (*fatalLog) Noticef(string, ...any) {}
 func (*fatalLog) Warnf(string, ...any)   {}

@@ -1,14 +1,13 @@
-package cluster
+package transport
 
-// This file makes a node's connection to the servers of a ticket, and explains why that fails.
+// This file connects a node to the servers of a ticket, and explains to the user why a connection fails.
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"net"
-	"net/url"
 	"os"
 	"slices"
 	"strings"
@@ -16,18 +15,15 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"golang.org/x/crypto/chacha20poly1305"
+
+	"github.com/trigsat/trigsat/core/cluster/internal/ticket"
 )
 
-// dial connects as a ticket says. The user's options are for a server of the user's. They
-// hold credentials, so the caller gives them only for servers that the user has named.
-func (t *ticket) dial(ctx context.Context, options []nats.Option) (_ *conn, err error) {
-	if t.Certificate != nil {
-		if options, err = t.embeddedOptions(); err != nil {
-			return nil, err
-		}
-	}
-	// The client takes no context, and waits for seconds at each address that is silent.
-	var c *conn
+// Dial connects to a ticket's servers. The options apply only to the user's own servers. They hold
+// credentials, so the caller passes them only for servers that the user has named.
+func Dial(ctx context.Context, t *ticket.Ticket, options []nats.Option) (*Conn, error) {
+	// The NATS client takes no context, and waits for seconds at each address that is silent.
+	var c *Conn
 	done := make(chan error)
 	go func() {
 		var err error
@@ -35,7 +31,7 @@ func (t *ticket) dial(ctx context.Context, options []nats.Option) (_ *conn, err 
 		select {
 		case done <- err:
 		case <-ctx.Done():
-			c.close(func() {})
+			c.Close()
 		}
 	}()
 	select {
@@ -46,32 +42,31 @@ func (t *ticket) dial(ctx context.Context, options []nats.Option) (_ *conn, err 
 	}
 }
 
-// connect reaches a ticket's servers with the options that they need.
-func connect(t *ticket, options []nats.Option) (*conn, error) {
-	aead, err := chacha20poly1305.NewX(t.key("messages"))
-	if err != nil {
+func connect(t *ticket.Ticket, options []nats.Option) (*Conn, error) {
+	aead, err := chacha20poly1305.NewX(t.Key("messages"))
+	if err == nil && t.Certificate != nil {
+		options, err = embeddedOptions(t)
+	}
+	_, where, malformed := t.PublicServers()
+	if err = cmp.Or(err, malformed); err != nil {
 		return nil, err
 	}
-	where, err := t.where()
-	if err != nil {
-		return nil, err
-	}
-	c := &conn{prefix: "trigsat." + t.Run + ".", cipher: aead}
+	c := &Conn{prefix: "trigsat." + t.Run + ".", cipher: aead}
 	c.nats, err = connectEitherWay(t.Servers, slices.Concat([]nats.Option{
 		nats.Name("trigsat"), nats.Timeout(dialTimeout), nats.FlusherTimeout(dialTimeout),
-		nats.MaxReconnects(-1), nats.ReconnectWait(2 * retryPause), nats.ReconnectJitter(retryPause, 4*retryPause),
+		nats.MaxReconnects(-1), nats.ReconnectWait(100 * time.Millisecond), nats.ReconnectJitter(50*time.Millisecond, 200*time.Millisecond),
 		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(2),
 		// A server that has just restarted may refuse good credentials for a while.
 		nats.IgnoreAuthErrorAbort(),
 	}, options, []nats.Option{
-		// What matters is asked for again, and the rest would be stale.
-		nats.ReconnectBufSize(-1), nats.CustomInboxPrefix(c.subject(topicReply)), nats.NoEcho(),
+		// No message is kept for a reconnection: nodes repeat their requests, and a broadcast would be stale.
+		nats.ReconnectBufSize(-1), nats.CustomInboxPrefix(c.subject(reply)), nats.NoEcho(),
 		// A server may advertise any address, and the client would log in there.
 		nats.IgnoreDiscoveredServers(),
 		nats.DisconnectErrHandler(c.disconnected), nats.ReconnectHandler(c.reconnected), c.noteRefusals,
 	}))
 	if err != nil {
-		return nil, t.explain(where, err)
+		return nil, explain(t, where, err)
 	}
 	if err := c.learnPayload(c.nats); err != nil {
 		c.nats.Close()
@@ -81,7 +76,7 @@ func connect(t *ticket, options []nats.Option) (*conn, error) {
 }
 
 // connectEitherWay finds out whether the servers greet a client before the TLS handshake,
-// as is usual, or after it, as those with handshake_first do. A handshake that comes too
+// as is usual, or after it, as servers with handshake_first do. A handshake that comes too
 // early fails at once, but a greeting that never comes takes a timeout. So where TLS is
 // known to be wanted, the handshake is tried first.
 func connectEitherWay(servers []string, options []nats.Option) (*nats.Conn, error) {
@@ -120,56 +115,12 @@ func connectEitherWay(servers []string, options []nats.Option) (*nats.Conn, erro
 	return nc, err
 }
 
-// withoutCredentials returns the servers' URLs, less the passwords and tokens that they may have.
-func (t *ticket) withoutCredentials() (urls []string) {
-	for _, server := range t.Servers {
-		if u, err := parseServer(server); err == nil {
-			urls = append(urls, u.Scheme+"://"+u.Host+u.Path)
-		}
-	}
-	return urls
-}
-
-func parseServer(server string) (*url.URL, error) {
-	if !strings.Contains(server, "://") {
-		server = "nats://" + server
-	}
-	u, err := url.Parse(server)
-	if err != nil || u.Host == "" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
-		return nil, errors.New("a NATS server's address is not a URL like nats://HOST:4222")
-	}
-	return u, nil
-}
-
-// where names the servers, without the credentials that their URLs may have.
-func (t *ticket) where() (string, error) {
-	var hosts []string
-	for _, server := range t.Servers {
-		u, err := parseServer(server)
-		if err != nil {
-			return "", err
-		}
-		hosts = append(hosts, u.Host)
-	}
-	return strings.Join(hosts, ", "), nil
-}
-
-func splitURLs(text string) []string {
-	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ' ' })
-}
-
-// onLoopback reports whether only the leader's machine can reach the first server.
-func (t *ticket) onLoopback() bool {
-	u, err := url.Parse(t.Servers[0])
-	return err == nil && net.ParseIP(u.Hostname()).IsLoopback()
-}
-
 // explain says what a failure to connect means.
-func (t *ticket) explain(where string, err error) error {
+func explain(t *ticket.Ticket, where string, err error) error {
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	refused := errors.Is(err, nats.ErrAuthorization)
 	if errors.Is(err, nats.ErrNoServers) {
-		err = errors.New("connection refused") // The client puts its own error in the place of that.
+		err = errors.New("connection refused") // The client hides a refused connection behind ErrNoServers.
 	}
 	switch {
 	case t.Certificate == nil && refused:
@@ -180,7 +131,7 @@ func (t *ticket) explain(where string, err error) error {
 		return errSecret
 	case untrusted:
 		return fmt.Errorf("the server at %s is not this ticket's leader: the ticket is stale, or of another run", where)
-	case !t.redirected && t.onLoopback() && t.Host != hostName():
+	case !t.Redirected && t.OnLoopback() && t.Host != ticket.HostName():
 		return fmt.Errorf("the leader on %q listens at %s, which no other machine can reach; start it with --listen 0.0.0.0:0", t.Host, where)
 	}
 	return fmt.Errorf("no leader answers at %s: the ticket is stale, or the way there is closed (%w)", where, err)

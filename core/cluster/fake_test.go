@@ -8,51 +8,58 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/cluster/internal/transport"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
-// puppet is a node whose messages the test chooses.
-type puppet struct {
+// fakeMember is a member whose messages the test chooses.
+type fakeMember struct {
 	*run
-	joiner  *joiner
-	welcome *wire.Welcome
+	conn    *transport.Conn
+	session wire.Session
 	offset  uint64
 }
 
-func (r *run) newPuppet(workers int) *puppet {
-	j := &joiner{solver: core.Options{Workers: workers}}
-	j.newSession()
-	p := &puppet{run: r, joiner: j}
+func (r *run) newFakeMember(workers int) *fakeMember {
+	c, err := transport.Dial(r.ctx, r.ticket, nil)
+	must(r.t, err)
+	r.t.Cleanup(c.Close)
+	p := &fakeMember{run: r, conn: c, session: wire.Session(r.solver.Stats().Nodes)}
 	eventually(r.t, "a node joins", func() bool {
-		p.welcome, _ = j.try(r.ctx, r.ticket)
-		return p.welcome != nil
+		return p.conn.Ask(r.ctx, transport.Hello, &wire.Hello{Session: p.session, Workers: workers}, new(wire.Welcome)) == nil
 	})
-	r.t.Cleanup(func() {
-		j.leave(r.ctx, j.conn, errEnded, nil)
-		j.conn.nats.Close()
-	})
+	r.t.Cleanup(p.leave)
 	return p
 }
 
-func (p *puppet) fetch() *wire.Transfer {
-	data, err := newMember(p.ctx, p.joiner, p.welcome).fetch(0)
-	must(p.t, err)
+func (p *fakeMember) leave() {
+	_ = p.conn.Ask(context.Background(), transport.Update, &wire.Update{Session: p.session, Leaving: "done"}, new(wire.Receipt))
+}
+
+func (p *fakeMember) fetch() *wire.Transfer {
+	var data []byte
+	eventually(p.t, "the formula has come", func() bool {
+		request, chunk := &wire.Fetch{Session: p.session, Offset: uint64(len(data)), Size: wire.MaxData}, new(wire.Chunk)
+		_ = p.conn.Ask(p.ctx, transport.Fetch, request, chunk) // A chunk that has not come is empty.
+		data = append(data, chunk.Data...)
+		return chunk.Last
+	})
 	transfer, err := wire.DecodeTransfer(data, 0, 0)
 	must(p.t, err)
 	return transfer
 }
 
 // send delivers a piece of the stream twice, as after a lost receipt.
-func (p *puppet) send(data []byte) *wire.Receipt {
+func (p *fakeMember) send(data []byte) *wire.Receipt {
 	var receipt *wire.Receipt
 	for range 2 {
 		eventually(p.t, "there is a receipt", func() bool {
 			receipt = new(wire.Receipt)
-			report := &wire.Update{Session: p.joiner.session, Offset: p.offset, Data: data}
-			return p.joiner.conn.ask(p.ctx, topicReport, report, receipt) == nil || p.leader.ended.Load()
+			update := &wire.Update{Session: p.session, Offset: p.offset, Data: data}
+			return p.conn.Ask(p.ctx, transport.Update, update, receipt) == nil || p.ended.Load()
 		})
 	}
 	p.offset += uint64(len(data))
@@ -65,7 +72,7 @@ const prime1, prime2 = 3047398553, 3547220639
 var factoring = gen.Factor(32, prime1*prime2)
 
 // answerTo returns a model of a revision of factoring.
-func (p *puppet) answerTo(t *wire.Transfer) *wire.Answer {
+func (p *fakeMember) answerTo(t *wire.Transfer) *wire.Answer {
 	solve := func(fill func(add func(...core.Lit))) core.Model {
 		s, err := core.New(core.Options{Workers: 1})
 		must(p.t, err)
@@ -118,23 +125,23 @@ func TestModelOfAnOlderRevisionIsTheAnswer(t *testing.T) {
 	fetched := make(chan struct{})
 	solver.Knobs["simplify-first"], solver.LearnLength, solver.Learn = 0, 1000, func([]core.Lit) { <-fetched }
 	r := newRun(t, factoring, solver, patient, false)
-	p := r.newPuppet(1)
+	p := r.newFakeMember(1)
 	r.nodes.Go(func() {
 		transfer := p.fetch()
 		close(fetched)
 		answer := p.answerTo(transfer)
-		eventually(t, "the leader has moved on", func() bool { return r.leader.status().Revision > transfer.Revision })
+		eventually(t, "the leader has moved on", func() bool { return p.send(nil).Revision > transfer.Revision })
 		stream := wire.AppendFrame(nil, answer)
 		for piece := range slices.Chunk(stream, len(stream)/3+1) {
 			p.send(piece)
 		}
-		eventually(t, "the run has ended", r.leader.ended.Load)
-		p.joiner.leave(r.ctx, p.joiner.conn, errEnded, nil)
+		eventually(t, "the run has ended", r.ended.Load)
+		p.leave()
 	})
 	r.solve(core.Satisfiable)
 }
 
-// idling makes the leader's one worker stand still from its first report of progress until
+// idling makes the leader's one worker stand still from its first call of Progress until
 // another node has an answer.
 func idling(r **run) core.Options {
 	solver := hurried(1)
@@ -169,7 +176,7 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 	})
 	parcel := func(revision remote.Revision, l cnf.Lit) wire.Message {
 		p := &remote.Parcel{Revision: revision}
-		p.Add(clause{l}, 1)
+		p.Add([]cnf.Lit{l}, 1)
 		return &wire.Clauses{Parcel: p}
 	}
 	wrong := &wire.Answer{Revision: 1}
@@ -185,7 +192,7 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 		"does not satisfy":   wrong,
 	}
 	for reason, frame := range cases {
-		p := r.newPuppet(1)
+		p := r.newFakeMember(1)
 		p.fetch()
 		p.send(wire.AppendFrame(nil, frame))
 		eventually(t, "the node is expelled: "+reason, func() bool { return p.send(nil).State == wire.Expelled })
@@ -198,30 +205,4 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 	if lost := r.solver.Stats().NodesLost; lost != len(cases) || len(r.warnings) != lost {
 		t.Errorf("%d nodes are lost, with %d warnings; want %d", lost, len(r.warnings), len(cases))
 	}
-}
-
-func TestNodeIsWelcomedWhileTheProofWaitsForItsDisk(t *testing.T) {
-	r := newRun(t, endless, core.Options{}, patient, true)
-	r.leader.merger.mu.Lock() // as a merge does while it submits
-	defer r.leader.merger.mu.Unlock()
-	p := r.newPuppet(1)
-	eventually(t, "a repeated hello gets the same welcome", func() bool {
-		again, err := p.joiner.hello(r.ctx, p.joiner.conn)
-		return err == nil && again.Node == p.welcome.Node
-	})
-}
-
-func TestSilentNodeIsGivenUpAndNoMoreOfItIsTaken(t *testing.T) {
-	r := newRun(t, endless, hurried(1), Options{Timeout: 20 * time.Millisecond}, true)
-	p := r.newPuppet(1)
-	eventually(t, "the node is lost", func() bool { return r.solver.Stats().NodesLost == 1 })
-	if receipt := p.send(wire.AppendFrame(nil, &wire.Proof{Steps: []byte("a\x00")})); receipt.State != wire.Lost || receipt.Offset != 0 {
-		t.Errorf("the receipt is %+v", receipt)
-	}
-	eventually(t, "its claim is gone", func() bool {
-		claims := &r.leader.merger.claims
-		claims.Lock()
-		defer claims.Unlock()
-		return len(claims.open) == 0
-	})
 }
