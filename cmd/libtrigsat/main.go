@@ -22,6 +22,7 @@ import (
 	"unsafe"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -69,7 +70,7 @@ func report(q *C.query, err error) {
 		q.error_kind = C.TRIGSAT_ERROR_INVALID
 	case errors.Is(err, core.ErrMemory):
 		q.error_kind = C.TRIGSAT_ERROR_MEMORY
-	case errors.As(err, new(fileError)):
+	case errors.As(err, new(outfile.WriteError)):
 		q.error_kind = C.TRIGSAT_ERROR_FILE
 	default:
 		q.error_kind = C.TRIGSAT_ERROR_OTHER

@@ -13,6 +13,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
 // session is the Go half of one IPASIR solver.
@@ -22,9 +23,9 @@ import (
 // callback. So a call that takes time moves to the background, a goroutine of
 // its own, while the host's thread waits in C.
 type session struct {
-	solver *core.Solver // nil if it could not be made
-	broken error        // why there is no solver, or why it lacks a clause
-	proof  *proofFile   // or nil
+	solver *core.Solver    // nil if it could not be made
+	broken error           // why there is no solver, or why it lacks a clause
+	proof  *prooffile.File // or nil
 	model  core.Model
 	calls  canceller
 	memory account
@@ -70,7 +71,7 @@ func (s *session) open(given []setting) error {
 		return err
 	}
 	if cfg.proof != nil {
-		if err := cfg.proof.create(); err != nil {
+		if err := cfg.proof.Open(); err != nil {
 			return errors.Join(err, solver.Close())
 		}
 	}
@@ -119,7 +120,7 @@ func (s *session) close() {
 		s.memory.close()
 	}
 	if s.proof != nil {
-		_ = s.proof.file.Close()
+		_ = s.proof.Close()
 	}
 }
 

@@ -16,7 +16,9 @@ import (
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
 type setting struct {
@@ -51,14 +53,14 @@ type config struct {
 	options core.Options
 	backend setting
 	devices device.Selection
-	memory  int64      // bytes; 0 is the default
-	proof   *proofFile // or nil
+	memory  int64           // bytes; 0 is the default
+	proof   *prooffile.File // or nil
 }
 
 func configure(given []setting) (config, error) {
 	cfg := config{backend: setting{value: "auto"}}
 	for _, s := range given {
-		if err := cfg.apply(s); errors.As(err, new(fileError)) {
+		if err := cfg.apply(s); errors.As(err, new(outfile.WriteError)) {
 			return cfg, err
 		} else if err != nil {
 			return cfg, settingError{s.explain(err)}

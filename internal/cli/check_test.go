@@ -5,8 +5,6 @@ package cli
 import (
 	"strings"
 	"testing"
-
-	"github.com/trigsat/trigsat/core/dimacs"
 )
 
 func TestCheckRefusesAFormulaBeyondItsHeader(t *testing.T) {
@@ -39,16 +37,7 @@ func TestCheckTellsTheFormatOfAPipe(t *testing.T) {
 	d.pipe("5 1 0 1 0\n6 0 5 2 4 0\n", "check a.cnf --proof -", 1, "s NOT VERIFIED", "<stdin>:1: step 1")
 }
 
-func TestCheckCountsTheFormulaAgainstItsMemory(t *testing.T) {
-	const limit = 100 << 20
-	var formula dimacs.Formula
-	for range 100_000 {
-		formula.Add(1, 2, 3)
-	}
-	// A literal and a clause take 4 bytes each.
-	if got, want := checkerMemory(limit, &formula), solverMemory(limit)-1_600_000; got != want {
-		t.Errorf("the checker gets %d bytes, want %d", got, want)
-	}
+func TestCheckKeepsAProofWithinItsMemory(t *testing.T) {
 	d := newDesk(t)
 	d.write("a.cnf", unsatText)
 	d.write("proof.gz", strings.Repeat("1 2 0\n", 1_000_000)+"1 0\n0\n")

@@ -1,5 +1,9 @@
-// Package cli is the trigsat command. It owns the process: the standard
-// streams, the signals and the garbage collector's settings.
+// Package cli is the trigsat command: its flags and its printing. It owns the process, and so
+// the standard streams, the signals and the garbage collector's settings.
+//
+// This file picks the subcommand. For solving, flags.go has the flags, solve.go starts and ends
+// a run, and work.go reads the formula and calls the solver. What the libraries can use too is
+// in the packages prooffile, verify, cubes and enumerate.
 package cli
 
 import (
@@ -16,6 +20,7 @@ import (
 	"github.com/trigsat/trigsat/internal/bench/paper"
 	"github.com/trigsat/trigsat/internal/bench/scan"
 	"github.com/trigsat/trigsat/internal/bench/solve"
+	"github.com/trigsat/trigsat/internal/tempfile"
 )
 
 // started stands for the start of the process, from which --time counts.
@@ -23,14 +28,14 @@ var started = time.Now()
 
 const exitError = 1
 
-// errQuiet is a failure that needs no message, or has had one.
+// errQuiet is a failure that needs no message, or whose message is printed already.
 var errQuiet = errors.New("failed")
 
 // Main runs the command and returns its exit status. The caller must then
 // exit, since an interrupted run may leave goroutines behind.
 func Main(args []string) int {
 	exit, err := dispatch(args)
-	if cause, ok := errors.AsType[copyError](err); ok {
+	if cause, ok := errors.AsType[tempfile.CopyError](err); ok {
 		err = cause
 	}
 	switch {
@@ -46,7 +51,7 @@ func dispatch(args []string) (exit int, err error) {
 	if len(args) > 0 {
 		switch args[0] {
 		case "join":
-			return 0, joinCommand(args[1:])
+			return joinCommand(args[1:])
 		case "check":
 			return 0, checkCommand(args[1:], os.Stdout)
 		case "simplify":
@@ -66,19 +71,17 @@ func dispatch(args []string) (exit int, err error) {
 	return solveCommand(args)
 }
 
-// warn leaves out a URL's user and password, which a message has if it quotes a misplaced argument.
+// warn prints an error on standard error. It leaves out a URL's user and password, which a
+// message has if it quotes a misplaced argument.
 func warn(err error) {
 	fmt.Fprintf(os.Stderr, "trigsat: %s\n", regexp.MustCompile(`://[^\s/]*@`).ReplaceAllString(err.Error(), "://"))
 }
 
-// benchmark is one of the commands under "trigsat bench".
-type benchmark struct {
-	name, summary string
-	main          func(ctx context.Context, args []string, stdout, stderr io.Writer) error
-}
-
 func benchCommand(args []string) error {
-	benchmarks := []benchmark{
+	benchmarks := []struct {
+		name, summary string
+		main          func(ctx context.Context, args []string, stdout, stderr io.Writer) error
+	}{
 		{"solve", "compare solvers and settings on your formulas", solve.Main},
 		{"scan", "time the trigger test on each backend and kernel", scan.Main},
 		{"paper", "redo the paper's measurements on your formulas", paper.Main},

@@ -2,7 +2,7 @@
 
 package cli
 
-// This file leads and joins a run on many machines. It alone brings NATS into the command.
+// This file leads and joins a run on many machines. No other file of the command imports NATS.
 
 import (
 	"cmp"
@@ -14,36 +14,27 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/cluster"
-	"github.com/trigsat/trigsat/internal/machine"
 )
 
-// leadership lets the run's end take the cluster down, wherever the work has got to.
+// leadership holds the cluster that a run leads, so that the run's end can take the cluster
+// down even while the work is still going on.
 type leadership struct {
-	mu    sync.Mutex // guards ended and abort
-	ended bool
-	abort func() // ends a start that waits for a server
-
-	starting sync.WaitGroup
-	leader   *cluster.Leader // once it has started
+	mu     sync.Mutex      // is held while the cluster starts
+	leader *cluster.Leader // nil until it has started
 }
 
-func (r *run) clusterOptions(stop func(error)) cluster.Options {
+func (r *run) clusterOptions() cluster.Options {
 	opts := cluster.Options{
 		Listen: r.listen, NATS: r.nats, MinNodes: r.minNodes, Launched: r.ranks, Timeout: r.timeout,
-		Notify: func(text string) {
-			if err := r.publish(func() { r.out.comment("%s", text) }); err != nil {
-				stop(failure{err})
-			}
-		},
+		Notify: func(text string) { r.stopIfFailed(r.comment("%s", text)) },
 	}
 	if r.launched && r.ranks == 0 {
 		opts.Launched = cluster.UnknownNumber
 	}
-	// Without --nats a rank's leader embeds its server, so a ticket that names another is stale.
+	// Under a launcher and without --nats, the leader embeds its server. A ticket that names
+	// another server is then stale, and that server must not get the credentials.
 	if r.nats != "" || !r.launched {
 		opts.Connect = credentials(os.Getenv)
 	}
@@ -79,9 +70,14 @@ func credentials(getenv func(string) string) (options []nats.Option) {
 }
 
 // lead starts the cluster, and returns its solver.
-func (r *run) lead(opts core.Options, stop func(error)) (*core.Solver, error) {
+func (r *run) lead(ctx context.Context, opts core.Options) (_ *core.Solver, err error) {
 	l := &r.leadership
-	if err := l.start(r.ticket, opts, r.clusterOptions(stop)); err != nil {
+	l.mu.Lock()
+	if err = ctx.Err(); err == nil {
+		l.leader, err = cluster.Lead(ctx, r.ticket, opts, r.clusterOptions())
+	}
+	l.mu.Unlock()
+	if err != nil {
 		return nil, err
 	}
 	address, loopback := l.leader.Address()
@@ -93,30 +89,11 @@ func (r *run) lead(opts core.Options, stop func(error)) (*core.Solver, error) {
 	})
 }
 
-func (l *leadership) start(ticket string, solver core.Options, opts cluster.Options) (err error) {
-	ctx, abort := context.WithCancel(context.Background())
-	defer abort()
-	l.mu.Lock()
-	if l.ended {
-		l.mu.Unlock()
-		return errQuiet
-	}
-	l.abort = abort
-	l.starting.Add(1)
-	l.mu.Unlock()
-	defer l.starting.Done()
-	l.leader, err = cluster.Lead(ctx, ticket, solver, opts)
-	return err
-}
-
+// end takes the cluster down. Pre: the work has returned or ctx has ended, so a start that is
+// under way gives up, and none follows.
 func (l *leadership) end(ctx context.Context) {
 	l.mu.Lock()
-	l.ended = true
-	if l.abort != nil {
-		l.abort()
-	}
-	l.mu.Unlock()
-	l.starting.Wait()
+	defer l.mu.Unlock()
 	if l.leader != nil {
 		if err := l.leader.Close(ctx); err != nil {
 			warn(err)
@@ -124,24 +101,22 @@ func (l *leadership) end(ctx context.Context) {
 	}
 }
 
-// chooseLastingBackend is chooseBackend for a node, which has a new solver each time that it joins.
-func (s *settings) chooseLastingBackend(opts *core.Options) error {
-	if s.backend != "cpu" && s.backend != "auto" {
-		opts.OpenBackend = func() (backend.TriggerBackend, error) { return device.OpenSelection(s.backend, s.device) }
+// chooseMemberBackend is chooseBackend for a member, which makes a new solver each time that it joins.
+func (s *settings) chooseMemberBackend(opts *core.Options) error {
+	if s.namesDeviceBackend() {
+		opts.OpenBackend = s.openBackend
 	}
 	return s.chooseBackend(opts)
 }
 
-// join is the work of a node that does not lead. Its answer has only a reason, if it was stopped.
-func (r *run) join(ctx context.Context, stop func(error)) (answer, error) {
-	opts := r.options(stop)
-	if err := r.chooseLastingBackend(&opts); err != nil {
+// join is the work of a member. The answer is empty, but for the reason if the run was stopped.
+func (r *run) join(ctx context.Context) (answer, error) {
+	opts := r.options()
+	if err := r.chooseMemberBackend(&opts); err != nil {
 		return answer{}, err
 	}
 	addSpareThreads()
-	if err := r.publish(func() {
-		r.out.comment("trigsat %s, %s, memory limit %s", machine.Version(), count(r.workers, "worker"), machine.FormatBytes(r.memory))
-	}); err != nil {
+	if err := r.comment("%s", r.banner()); err != nil {
 		return answer{}, err
 	}
 	r.solving.Store(true)
@@ -150,9 +125,9 @@ func (r *run) join(ctx context.Context, stop func(error)) (answer, error) {
 		err   error
 	)
 	if r.ticket == "-" {
-		stats, err = cluster.JoinWith(ctx, os.Stdin, opts, r.clusterOptions(stop))
+		stats, err = cluster.JoinWith(ctx, os.Stdin, opts, r.clusterOptions())
 	} else {
-		stats, err = cluster.Join(ctx, r.ticket, opts, r.clusterOptions(stop))
+		stats, err = cluster.Join(ctx, r.ticket, opts, r.clusterOptions())
 	}
 	if stats.Workers > 0 {
 		err = cmp.Or(err, r.publish(func() { r.stats = stats }))

@@ -17,6 +17,6 @@ type leadership struct{}
 
 func (*leadership) end(context.Context) {}
 
-func (*run) lead(core.Options, func(error)) (*core.Solver, error) { return nil, errNoCluster }
+func (*run) lead(context.Context, core.Options) (*core.Solver, error) { return nil, errNoCluster }
 
-func (*run) join(context.Context, func(error)) (answer, error) { return answer{}, errNoCluster }
+func (*run) join(context.Context) (answer, error) { return answer{}, errNoCluster }

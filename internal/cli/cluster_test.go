@@ -151,7 +151,7 @@ func TestNodeOpensItsNamedDeviceAgainWhenItComesBack(t *testing.T) {
 		t.Fatal(err)
 	}
 	var opts core.Options
-	first := s.chooseLastingBackend(&opts)
+	first := s.chooseMemberBackend(&opts)
 	if first == nil || opts.OpenBackend == nil {
 		t.Fatalf("the first solver's device gets %v, and a later one has a device: %v", first, opts.OpenBackend != nil)
 	}
@@ -229,7 +229,7 @@ func TestRankGivesCredentialsOnlyToServersOfItsCommand(t *testing.T) {
 		if err := s.checkCluster(); err != nil {
 			t.Fatal(err)
 		}
-		if got := len((&run{settings: s}).clusterOptions(nil).Connect); got != want {
+		if got := len((&run{settings: s}).clusterOptions().Connect); got != want {
 			t.Errorf("with --nats %q a rank has %d credentials, want %d", servers, got, want)
 		}
 	}

@@ -1,5 +1,7 @@
 package cli
 
+// This file has the command "trigsat devices", and opens the backend that the flags of solving ask for.
+
 import (
 	"encoding/json"
 	"errors"
@@ -108,16 +110,24 @@ func deviceNote(name string, d device.Device) string {
 	return fmt.Sprintf("not a GPU, %s; used only with --backend %s", machine.FormatBytes(d.Memory), name)
 }
 
-func (s *settings) sparesDrivers() bool {
-	return s.backend == "auto" && s.device.IsBest() && s.memory > 0 && s.memory < driverMemory
+// namesDeviceBackend reports whether --backend names one that needs a driver.
+func (s *settings) namesDeviceBackend() bool { return s.backend != "cpu" && s.backend != "auto" }
+
+func (s *settings) openBackend() (backend.TriggerBackend, error) {
+	return device.OpenSelection(s.backend, s.device)
 }
 
-// openUnderUlimit opens a named backend before the memory limit is settled, if ulimit -v
+// sparesDrivers reports whether "auto" stays on the CPU, since the memory limit has no room for a GPU's driver.
+func (s *settings) sparesDrivers() bool {
+	return s.backend == "auto" && s.device.IsBest() && s.memory > 0 && s.memory < machine.DriverMemory
+}
+
+// openUnderUlimit opens a named backend before the memory limit is fixed, if ulimit -v
 // counts the address space that its driver takes.
 func (s *settings) openUnderUlimit() (err error) {
-	if s.backend != "cpu" && s.backend != "auto" && machine.LimitsAddressSpace() {
+	if s.namesDeviceBackend() && machine.LimitsAddressSpace() {
 		machine.ShedArenas()
-		s.opened, err = device.OpenSelection(s.backend, s.device)
+		s.opened, err = s.openBackend()
 	}
 	return err
 }
@@ -130,9 +140,9 @@ func (s *settings) chooseBackend(opts *core.Options) (err error) {
 	case s.opened != nil:
 		opts.Backend = s.opened
 	case s.backend == "auto":
-		opts.OpenBackend = func() (backend.TriggerBackend, error) { return device.OpenSelection("auto", s.device) }
+		opts.OpenBackend = s.openBackend
 	default:
-		opts.Backend, err = device.OpenSelection(s.backend, s.device)
+		opts.Backend, err = s.openBackend()
 	}
 	return err
 }

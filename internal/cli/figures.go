@@ -1,5 +1,7 @@
 package cli
 
+// This file has the figures of a run: the progress table, the summary at the end, and --stats-json.
+
 import (
 	"cmp"
 	"encoding/json"
@@ -8,9 +10,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -23,27 +27,35 @@ type figures struct {
 	CPUSeconds  float64 `json:"cpu_seconds"`
 	ReadSeconds float64 `json:"read_seconds"`
 	PeakMemory  int64   `json:"peak_memory_bytes"`
-	Models      uint64  `json:"models"` // that --models printed
+	Models      uint64  `json:"models"` // how many --models has printed
 	core.Stats
 }
 
-// stopwatch adds up spans of time.
+// stopwatch adds up intervals of time. The run's end may stop it while the work is still reading.
 type stopwatch struct {
+	mu    sync.Mutex
 	total time.Duration
-	since time.Time // zero while it stands
+	since time.Time // zero unless it is running
 }
 
-func (w *stopwatch) start() { w.since = time.Now() }
+func (w *stopwatch) start() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.since = time.Now()
+}
 
-func (w *stopwatch) stop() {
+func (w *stopwatch) stop() (total time.Duration) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
 	if !w.since.IsZero() {
 		w.total, w.since = w.total+time.Since(w.since), time.Time{}
 	}
+	return w.total
 }
 
-func measure(end answer, stats core.Stats, reading time.Duration) figures {
+func measure(end answer, stats core.Stats, reading time.Duration, models uint64) figures {
 	f := figures{
-		Version: machine.Version(), Status: end.status.String(), Stats: stats,
+		Version: machine.Version(), Status: end.status.String(), Stats: stats, Models: models,
 		Seconds: time.Since(started).Seconds(), CPUSeconds: machine.CPUTime().Seconds(),
 		ReadSeconds: reading.Seconds(), PeakMemory: machine.PeakMemory(),
 	}
@@ -53,9 +65,19 @@ func measure(end answer, stats core.Stats, reading time.Duration) figures {
 	return f
 }
 
-func (f figures) json() ([]byte, error) {
+// save writes the figures as JSON, unless file is nil.
+func (f figures) save(file *outfile.File) error {
+	if file == nil {
+		return nil
+	}
 	data, err := json.MarshalIndent(f, "", "  ")
-	return append(data, '\n'), err
+	if err == nil {
+		err = file.Write(append(data, '\n'))
+	}
+	if err != nil {
+		return outfile.Error(outfile.Figures.Role, file.Path, err)
+	}
+	return nil
 }
 
 // print leaves out what the run has not measured. modelRate is the knob model-device.

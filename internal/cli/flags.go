@@ -1,12 +1,18 @@
 package cli
 
+// This file has all about the flags of the solving command: their table, their defaults, which of
+// them exclude each other, and which also hold for a node that joins a cluster. docs/command.md
+// must list each flag, and a test checks that.
+
 import (
 	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -14,9 +20,10 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
 const solveUsage = `trigsat is a parallel SAT solver.
@@ -35,38 +42,21 @@ Usage:
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 `
 
-// proofFormat is a value of --proof-format.
-type proofFormat string
-
-const (
-	formatDRAT proofFormat = "drat"
-	formatSR   proofFormat = "sr"
-	formatLRAT proofFormat = "lrat"
-)
-
-func parseProofFormat(text string) (proofFormat, error) {
-	name, err := option.Choice([]string{string(formatDRAT), string(formatSR), string(formatLRAT)})(text)
-	return proofFormat(name), err
-}
-
 // settings are the flags and arguments of solving.
 type settings struct {
+	// solverOptions takes the flags that the solver gets as they are. run.options adds the rest.
+	solverOptions core.Options
+	knobs         []option.Knob
+
+	backend string
+	device  device.Selection
+	opened  backend.TriggerBackend // nil unless openUnderUlimit has opened it
+
 	input, proofPath, resultPath, statsJSON, cpuProfile string
 
-	workers              int
-	leaveCore            bool // the workers are the default
-	backend, simd, share string
-	device               device.Selection
-	opened               backend.TriggerBackend // by openUnderUlimit
-	seed                 uint64
-	deterministic        bool
-	knobs                []option.Knob
-
-	proofFormat proofFormat // empty unless the flag or the proof's name gives it
-
-	time      time.Duration
-	conflicts uint64
-	models    uint64 // 0 unless they are to be enumerated
+	proofFormat check.Format // check.AnyFormat unless the flag or the proof's name gives it
+	time        time.Duration
+	models      uint64 // 0 unless models are to be enumerated
 	memoryLimit
 	clusterSettings
 
@@ -77,20 +67,35 @@ type settings struct {
 	version, listKnobs       bool
 }
 
+// clusterSettings are the flags of a run on many machines.
+type clusterSettings struct {
+	ticket       string // empty on one machine
+	listen, nats string
+	minNodes     int
+	timeout      time.Duration
+	launch
+}
+
+// joinFlags are the flags of solving that "trigsat join" takes too, for its own node.
+var joinFlags = []string{
+	"threads", "backend", "device", "simd", "share", "time", "memory", "quiet", "verbose",
+	"stats-json", "force", "knob", "cpuprofile", "nats", "node-timeout",
+}
+
 // newSettings returns the defaults, and the flags that change them.
 func newSettings() (*settings, *pflag.FlagSet) {
 	s := &settings{input: "-", backend: "auto"}
-	f := option.NewSet()
-	f.VarP(option.One(&s.workers, option.Workers), "threads", "j", "run `N` workers (default: the CPUs that the process may use, less one to feed a GPU)")
+	f, o := option.NewSet(), &s.solverOptions
+	f.VarP(option.One(&o.Workers, option.Workers), "threads", "j", "run `N` workers (default: the CPUs that the process may use, less one to feed a GPU)")
 	f.Var(option.One(&s.backend, option.Choice(option.Backends)), "backend", "run the trigger test on `NAME`: auto, cuda, opencl or cpu (default auto: a GPU if there is one)")
 	f.Var(option.One(&s.device, device.ParseSelection), "device", "use the devices in `LIST` of that backend: a number, several like 0,2, or all (default: the best one)")
-	f.Var(option.One(&s.simd, option.Choice(option.Kernels)), "simd", "the CPU backend's `KERNEL`: auto, avx512, avx2 or generic")
-	f.Var(option.One(&s.share, option.Choice(option.Shares)), "share", "sharing `MODE`: trigger, hybrid, glue or none (default "+string(core.DefaultShare)+")")
+	f.Var(option.One(&o.SIMD, option.Choice(option.Kernels)), "simd", "the CPU backend's `KERNEL`: auto, avx512, avx2 or generic")
+	f.Var(option.One((*string)(&o.Share), option.Choice(option.Shares)), "share", "sharing `MODE`: trigger, hybrid, glue or none (default "+string(core.DefaultShare)+")")
 	f.VarP(option.One(&s.time, option.Duration), "time", "t", "stop after wall-clock time `T`: seconds, or like 90s or 2h")
-	f.VarP(option.One(&s.conflicts, option.Whole[uint64](1, math.MaxUint64)), "conflicts", "c", "stop after `N` conflicts of all workers together")
-	f.Var(option.One(&s.memory, option.Size), "memory", "stay within `SIZE`, like 512M or 8G (default: most of what the machine, cgroup and ulimit allow)")
-	f.Var(option.One(&s.seed, option.Seed), "seed", "vary the search by `N` (default 0)")
-	f.BoolVar(&s.deterministic, "deterministic", false, "the same input, seed and -j give the same run")
+	f.VarP(option.One(&o.Conflicts, option.Whole[uint64](1, math.MaxUint64)), "conflicts", "c", "stop after `N` conflicts of all workers together")
+	s.addMemoryFlag(f, "stay within `SIZE`, like 512M or 8G")
+	f.Var(option.One(&o.Seed, option.Seed), "seed", "vary the search by `N` (default 0)")
+	f.BoolVar(&o.Deterministic, "deterministic", false, "the same input, seed and -j give the same run")
 	s.addFileFlags(f)
 	f.CountVarP(&s.verbose, "verbose", "v", "print more comment lines")
 	f.BoolVarP(&s.noModel, "no-model", "n", false, "print no model")
@@ -106,9 +111,38 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	f.BoolVar(&s.listKnobs, "knobs", false, "list the knobs, which are free to change between releases")
 	f.Var(option.One(&s.cpuProfile, option.Path), "cpuprofile", "write a CPU profile for go tool pprof to `FILE`")
 	f.BoolVar(&s.version, "version", false, "print the version")
-	s.addClusterFlags(f)
+	f.Var(option.One(&s.ticket, option.Path), "cluster", "solve on every machine that joins with the file `TICKET`, which this run writes")
+	f.Var(option.One(&s.listen, parseAddress), "listen", "where the cluster's embedded server listens, as `HOST:PORT` (default 127.0.0.1:0)")
+	f.Var(option.One(&s.nats, parseAddress), "nats", "use the NATS server at `URL`, or several with commas between, for the cluster")
+	f.Var(option.One(&s.minNodes, option.Whole(1, 1<<20)), "min-nodes", "wait for `N` nodes, the leader included, before the search starts (default 1)")
+	f.Var(option.One(&s.timeout, option.Duration), "node-timeout", "give up a node that is silent for time `T`, and the leader after twice that (default 10s)")
 	s.addPeerFlags(f)
 	return s, f
+}
+
+func parseProofFormat(text string) (check.Format, error) {
+	name, err := option.Choice(prooffile.FormatNames[1:])(text)
+	return check.Format(slices.Index(prooffile.FormatNames, name)), err
+}
+
+func parseModels(text string) (uint64, error) {
+	if strings.EqualFold(text, "all") {
+		return math.MaxUint64, nil
+	}
+	n, err := option.Whole[uint64](1, math.MaxUint64)(text)
+	if err != nil {
+		return 0, errors.New(`give a whole number from 1, or "all"`)
+	}
+	return n, nil
+}
+
+// parseAddress refuses only an empty address, and leaves the other checks to package cluster.
+// An error from a flag repeats the value, which may have a password.
+func parseAddress(text string) (string, error) {
+	if text == "" {
+		return "", errors.New("the address is empty")
+	}
+	return text, nil
 }
 
 // parseSettings returns, even with an error, the settings as far as they were read.
@@ -120,6 +154,7 @@ func parseSettings(args []string) (*settings, error) {
 	return s, s.complete(f.Args())
 }
 
+// complete takes the arguments, checks the flags against each other and fills in the defaults.
 func (s *settings) complete(args []string) error {
 	switch {
 	case len(args) > 2:
@@ -142,16 +177,76 @@ func (s *settings) complete(args []string) error {
 	return s.completeNode()
 }
 
-// completeProof takes the format from the proof's name, unless the flag gives it.
-func (s *settings) completeProof() error {
-	s.proofFormat = cmp.Or(s.proofFormat, map[string]proofFormat{".lrat": formatLRAT, ".sr": formatSR}[outfile.Ending(s.proofPath)])
-	if s.proofPath == "" && s.proofFormat != "" && (s.proofFormat == formatLRAT || !s.verify) {
-		return fmt.Errorf("--proof-format %s needs a file to write: trigsat --proof-format %[1]s INPUT PROOF", s.proofFormat)
+// checkModels refuses what cannot go with --models.
+func (s *settings) checkModels() error {
+	switch {
+	case s.models == 0:
+	case s.proofPath != "" || s.verify:
+		return errors.New("--models has no proof, since the clauses that rule out each model do not follow from the formula; leave out the proof and --verify")
+	case s.cubes:
+		return errors.New("--models and --cubes ask different questions; give one")
+	case s.resultPath != "":
+		return errors.New("--minisat-result holds one model; leave it out, or --models")
 	}
 	return nil
 }
 
-// completeNode is the part that a node which joins a cluster needs too.
+// checkCluster refuses what cannot go with the cluster's flags, and finds the process's rank.
+func (s *settings) checkCluster() (err error) {
+	switch {
+	case s.ticket == "" && s.clusterSettings != (clusterSettings{}):
+		return errors.New("--listen, --nats, --min-nodes and --node-timeout need --cluster TICKET")
+	case s.ticket == "":
+		return nil
+	case s.ticket == "-":
+		return errors.New("--cluster: the ticket has the run's secret, and is written only to a file")
+	case s.listen != "" && s.nats != "":
+		return errors.New("--listen is for the embedded server, and --nats uses another; give one")
+	case s.solverOptions.Deterministic:
+		return errors.New("--deterministic does not go with --cluster, since nodes come and go; leave one out")
+	case s.models > 1 || s.cubes:
+		return errors.New("--models and --cubes do not go with --cluster, which answers one question; leave one out")
+	}
+	ticket, _ := filepath.Abs(s.ticket)
+	for _, path := range []string{s.input, s.proofPath, s.resultPath, s.statsJSON, s.cpuProfile} {
+		if other, _ := filepath.Abs(path); path != "" && other == ticket {
+			return fmt.Errorf("--cluster: %s is named twice; the ticket needs a file of its own", s.ticket)
+		}
+	}
+	if s.launch, err = launchOf(os.Getenv); err == nil && s.ranks > 0 && s.minNodes > s.ranks && s.rank == 0 {
+		warn(fmt.Errorf("--min-nodes is %d, and the launcher has started %d; the others must use trigsat join", s.minNodes, s.ranks))
+	}
+	return err
+}
+
+// completeProof takes the format from the proof's name, unless the flag gives it.
+func (s *settings) completeProof() error {
+	s.proofFormat = cmp.Or(s.proofFormat, prooffile.FormatOf(s.proofPath))
+	if s.proofPath == "" && s.proofFormat != check.AnyFormat && (s.proofFormat == check.LRAT || !s.verify) {
+		return fmt.Errorf("--proof-format %s needs a file to write: trigsat --proof-format %[1]s INPUT PROOF", prooffile.FormatNames[s.proofFormat])
+	}
+	return nil
+}
+
+// checkQueries returns the error for an input that turns out to be iCNF, if a flag needs a plain formula.
+func (s *settings) checkQueries() error {
+	const plainOnly = "%s needs one plain formula, and this is iCNF; make unit clauses of a query's assumptions"
+	switch {
+	case s.models > 0:
+		return fmt.Errorf(plainOnly, "--models")
+	case s.verify:
+		return errors.New("--verify cannot check iCNF, as a proof does not cover assumptions; leave it out")
+	case s.proofFormat == check.LRAT:
+		return errors.New("an LRAT proof refutes one formula, and iCNF has queries; use --proof-format drat")
+	case s.proofFormat == check.SR:
+		return errors.New("SR steps lose models that iCNF's later queries may need; use --proof-format drat")
+	case s.ticket != "":
+		return fmt.Errorf(plainOnly, "--cluster")
+	}
+	return nil
+}
+
+// completeNode is the part of complete that a node which joins a cluster needs too.
 func (s *settings) completeNode() error {
 	if s.backend == "cpu" && !s.device.FitsCPU() {
 		return errors.New("--device: the cpu backend has only device 0; see trigsat devices")
@@ -159,11 +254,19 @@ func (s *settings) completeNode() error {
 	if err := s.openUnderUlimit(); err != nil {
 		return err
 	}
-	if err := s.settle(); err != nil {
+	if err := s.resolveMemory(); err != nil {
 		return err
 	}
-	if s.workers == 0 {
-		s.workers, s.leaveCore = machine.CPUs(), true
+	if o := &s.solverOptions; o.Workers == 0 {
+		o.Workers, o.LeaveCore = machine.CPUs(), true
 	}
 	return nil
+}
+
+// asRank turns the command that a launcher has given to all ranks into that of a member,
+// by dropping the settings that only the leader uses.
+func (s *settings) asRank() *settings {
+	s.input, s.proofPath, s.resultPath, s.statsJSON, s.cpuProfile = s.ticket, "", "", "", ""
+	s.quiet, s.verify, s.proofFormat, s.time, s.listen = true, false, check.AnyFormat, 0, ""
+	return s
 }

@@ -1,22 +1,26 @@
 package cli
 
+// This file opens the files that a command reads, and has the flags that all such commands share.
+
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
+	"math"
 	"os"
 
+	"github.com/spf13/pflag"
+
+	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/machine"
 )
 
 // input is a file that a command reads. It stays open until the process ends.
 type input struct {
 	file *os.File
 	name string // for messages
-
-	again *os.File // where remember has the bytes
-	start int64    // their offset there
 }
 
 // openInput opens a file or, for "-", standard input.
@@ -37,60 +41,46 @@ func openInput(path string) (*input, error) {
 	return &input{file: file, name: path}, nil
 }
 
-// remember returns a reader whose bytes rewind can give again, at no cost in
-// memory: what comes from a pipe is copied to a temporary file.
-func (in *input) remember() (io.Reader, error) {
+func (in *input) isRegular() bool {
 	info, err := in.file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.Mode().IsRegular() || info.IsDir() { // the reader has the words for a directory
-		in.again = in.file
-		in.start, err = in.file.Seek(0, io.SeekCurrent)
-		return in.file, err
-	}
-	if in.again, err = createUnnamed(); err != nil {
-		return nil, in.copyFailed(err)
-	}
-	return io.TeeReader(in.file, inputCopy{in}), nil
-}
-
-// inputCopy writes the temporary copy of an input.
-type inputCopy struct{ *input }
-
-func (c inputCopy) Write(data []byte) (int, error) {
-	n, err := c.again.Write(data)
-	if err != nil {
-		err = c.copyFailed(err)
-	}
-	return n, err
-}
-
-// copyError comes to the input's reader as a failed read, but the input is not to blame.
-type copyError struct{ error }
-
-func (in *input) copyFailed(err error) error {
-	return copyError{outfile.Error("a temporary copy of "+in.name+" (set TMPDIR)", os.TempDir(), err)}
-}
-
-func (in *input) rewind() (io.Reader, error) {
-	_, err := in.again.Seek(in.start, io.SeekStart)
-	return in.again, err
-}
-
-func isRegular(path string) bool {
-	info, err := os.Stat(path)
-	if path == "-" {
-		info, err = os.Stdin.Stat()
-	}
 	return err == nil && info.Mode().IsRegular()
 }
 
-// protectInput keeps the outputs of a command off one of its inputs.
+// protectInput keeps a command's outputs from replacing one of its inputs.
 func protectInput(files *outfile.Set, role, path string) {
 	if path == "-" {
 		files.ProtectOpen(role, os.Stdin)
 	} else {
 		files.Protect(role, path)
+	}
+}
+
+// fileFlags are the flags of every command that reads a formula and may write files.
+type fileFlags struct{ quiet, force, relaxed, strict bool }
+
+func (g *fileFlags) addFileFlags(f *pflag.FlagSet) {
+	f.BoolVarP(&g.quiet, "quiet", "q", false, "print no comment lines")
+	f.BoolVarP(&g.force, "force", "f", false, "write over a file that is no earlier output of the same kind")
+	f.BoolVar(&g.relaxed, "relaxed", false, "read a formula with fewer clauses than it declares")
+	f.BoolVar(&g.strict, "strict", false, "make every warning about the input an error")
+}
+
+func (g *fileFlags) contradiction() error {
+	if g.relaxed && g.strict {
+		return errors.New("--relaxed and --strict contradict each other; give one")
+	}
+	return nil
+}
+
+// readerOptions keeps what a file can make the reader allocate to a part of
+// the memory limit.
+func (g *fileFlags) readerOptions(ctx context.Context, memory int64) dimacs.Options {
+	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
+	const bytesPerLiteral = 16
+	return dimacs.Options{
+		Relaxed: g.relaxed, Strict: g.strict, Interrupt: ctx.Err,
+		Warn:         func(p *dimacs.Problem) { warn(p) },
+		MaxClauseLen: int(min(machine.SolverMemory(memory)/bytesPerLiteral, math.MaxInt32)),
+		MaxMemory:    machine.SolverMemory(memory) / 2,
 	}
 }

@@ -15,19 +15,19 @@ type launch struct {
 	rank, ranks int
 }
 
-// launchers has the variables for the rank and the number of ranks. A launcher comes before
-// those under which it may itself run, since its ranks inherit their variables.
+// launchers has the environment variables for the rank and the number of ranks. Where one launcher
+// may run inside another, the inner comes first, since its ranks inherit the outer's variables.
 var launchers = []struct{ rank, ranks string }{
 	{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, // Open MPI
 	{"PMI_RANK", "PMI_SIZE"},                         // MPICH and Intel MPI
 	{"PALS_RANKID", ""},                              // HPE's PALS
 	{"PMIX_RANK", ""},                                // PRRTE, and others that serve PMIx
 	{"FLUX_TASK_RANK", "FLUX_JOB_SIZE"},
-	{"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}, // A batch script has the first too, but is no step.
+	{"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}, // A batch script also has SLURM_PROCID, but is not a rank.
 }
 
 // launchOf takes the rank from the first launcher whose variables are set. The number of
-// ranks may come from a later one that gives the same rank, as with srun --mpi=pmix.
+// ranks may come from a later launcher that gives the same rank, as with srun --mpi=pmix.
 func launchOf(getenv func(string) string) (found launch, _ error) {
 	for _, names := range launchers {
 		counts := names.ranks != ""
@@ -49,11 +49,4 @@ func launchOf(getenv func(string) string) (found launch, _ error) {
 		}
 	}
 	return found, nil
-}
-
-// asRank drops what is the leader's alone from a command that all ranks were given.
-func (s *settings) asRank() *settings {
-	s.input, s.proofPath, s.resultPath, s.statsJSON, s.cpuProfile = s.ticket, "", "", "", ""
-	s.quiet, s.verify, s.proofFormat, s.time, s.listen = true, false, "", 0, ""
-	return s
 }

@@ -1,5 +1,7 @@
 package cli
 
+// This file keeps the whole process within --memory, and tunes the garbage collector.
+
 import (
 	"fmt"
 	"os"
@@ -7,6 +9,9 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 
+	"github.com/spf13/pflag"
+
+	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -16,9 +21,13 @@ type memoryLimit struct {
 	byUlimit bool  // ulimit -v or -d has set it
 }
 
-// settle replaces what --memory has asked for, or 0, by what holds. It may lower
-// GOMAXPROCS, or start the program again.
-func (l *memoryLimit) settle() error {
+func (l *memoryLimit) addMemoryFlag(f *pflag.FlagSet, usage string) {
+	f.Var(option.One(&l.memory, option.Size), "memory", usage+" (default: most of what the machine, cgroup and ulimit allow)")
+}
+
+// resolveMemory replaces the value of --memory, or 0, by the limit that the machine allows.
+// Under ulimit it may lower GOMAXPROCS, or start the program again.
+func (l *memoryLimit) resolveMemory() error {
 	machine.ShedArenas()
 	if err := machine.FitThreads(); err != nil {
 		return err
@@ -32,6 +41,17 @@ func (l *memoryLimit) settle() error {
 	return nil
 }
 
+// prepareProcess is for the commands other than solving. They work on one thread and have nothing
+// to save when stopped, so a signal just ends them.
+func (l *memoryLimit) prepareProcess() error {
+	if err := l.resolveMemory(); err != nil {
+		return err
+	}
+	exitOnLimitSignals()
+	tuneCollector(l.memory, 1)
+	return nil
+}
+
 // memoryReason adds to an error the limit that has caused it.
 func (l *memoryLimit) memoryReason(err error) error {
 	if l.byUlimit {
@@ -40,19 +60,13 @@ func (l *memoryLimit) memoryReason(err error) error {
 	return fmt.Errorf("%w (--memory %s)", err, machine.FormatBytes(l.memory))
 }
 
-// solverMemory is the solver's share of the limit.
-func solverMemory(limit int64) int64 { return machine.SolverMemory(limit) }
-
-// driverMemory is the least limit under which "auto" looks for a GPU.
-const driverMemory = machine.DriverMemory
-
-// overLimit is the last line of defence, for what the solver does not count:
-// the reader, the proof checker, and all of them at once. An UNKNOWN with its
-// reason is better than being killed.
+// overLimit reports whether the process is well over its limit. That catches what the solver
+// does not count, such as the reader and the proof checker. An UNKNOWN with its reason is
+// better than being killed.
 func overLimit(limit int64) bool {
 	over := func() bool {
 		most := limit + limit/10
-		// Go also counts pages that were never touched, and the system a driver's.
+		// Both figures must agree, since Go's includes untouched pages and the system's includes a driver's.
 		return machine.Held() > most && machine.PeakMemory() > most
 	}
 	if limit == 0 || !over() {
@@ -83,13 +97,14 @@ func gcPercent(live uint64, threads int) int {
 	return int(min(max(most*(4<<20)/max(live, 1), 10), most))
 }
 
+// retuneAfterCollection applies gcPercent to the live heap after every collection from now on.
 func retuneAfterCollection(current, threads int) {
 	// The sentinel has a pointer type so that it shares no block with other objects.
 	runtime.AddCleanup(new(*byte), func(struct{}) {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
 		next := gcPercent(live[0].Value.Uint64(), threads)
-		if next != current { // the call stops the world
+		if next != current { // SetGCPercent stops all threads
 			debug.SetGCPercent(next)
 		}
 		retuneAfterCollection(next, threads)

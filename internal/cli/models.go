@@ -1,44 +1,18 @@
 package cli
 
+// This file prints the models that --models asks for. Package enumerate finds them.
+
 import (
 	"context"
 	"errors"
 	"iter"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/option"
 )
 
-func parseModels(text string) (uint64, error) {
-	if strings.EqualFold(text, "all") {
-		return math.MaxUint64, nil
-	}
-	n, err := option.Whole[uint64](1, math.MaxUint64)(text)
-	if err != nil {
-		return 0, errors.New(`give a whole number from 1, or "all"`)
-	}
-	return n, nil
-}
-
-// checkModels refuses what cannot go with --models.
-func (s *settings) checkModels() error {
-	switch {
-	case s.models == 0:
-	case s.proofPath != "" || s.verify:
-		return errors.New("--models has no proof, since the clauses that rule out each model do not follow from the formula; leave out the proof and --verify")
-	case s.cubes:
-		return errors.New("--models and --cubes ask different questions; give one")
-	case s.resultPath != "":
-		return errors.New("--minisat-result holds one model; leave it out, or --models")
-	}
-	return nil
-}
-
-// printModels prints each model as it is found. The answer that it returns is printed already, unless
-// there is no model or a limit came before the last.
+// printModels prints each model as it is found. The returned answer is printed already, unless
+// the formula has no model or a limit has ended the listing.
 func (j *job) printModels(ctx context.Context) (answer, error) {
 	a := answer{status: core.Satisfiable, vars: j.reader.Vars(), projection: j.reader.Projection()}
 	j.solving.Store(true)

@@ -25,7 +25,7 @@ func (s *settings) addPeerFlags(f *pflag.FlagSet) {
 		})
 		f.Lookup(name).Hidden = true
 	}
-	// A preset goes before the other knobs, so that those win.
+	// A preset goes before the other knobs, so that --knob overrides it.
 	preset := func(knob option.Knob) func(bool) {
 		return func(on bool) {
 			if on {
@@ -43,11 +43,8 @@ func (s *settings) addPeerFlags(f *pflag.FlagSet) {
 			s.verbose++
 		}
 	})
-	// These ask for what trigsat does anyway.
-	for _, name := range []string{"default", "no-color", "no-colors", "no-colour", "no-colours"} {
+	// These have no effect, since the default settings hold anyway and the output has no colours.
+	for _, name := range []string{"default", "color", "colors", "no-color", "no-colors"} {
 		add(name, func(bool) {})
 	}
-	// Colour is only ever a wish, and the output has none.
-	add("color", func(bool) {})
-	add("colors", func(bool) {})
 }

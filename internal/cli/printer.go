@@ -1,10 +1,11 @@
 package cli
 
+// This file writes standard output, in the SAT Competition's format.
+
 import (
 	"bufio"
 	"fmt"
 	"io"
-	"iter"
 	"strconv"
 	"strings"
 
@@ -12,8 +13,8 @@ import (
 	"github.com/trigsat/trigsat/internal/cli/outfile"
 )
 
-// printer writes the c, s and v lines. The first failed write sticks, and
-// flush returns it.
+// printer writes the c, s and v lines. After a failed write it writes no more, and
+// flush returns the error.
 type printer struct {
 	w     *bufio.Writer
 	quiet bool
@@ -23,7 +24,7 @@ func newPrinter(w io.Writer, quiet bool) *printer {
 	return &printer{bufio.NewWriterSize(w, 64<<10), quiet}
 }
 
-// comment keeps to c lines even if a file's or a device's name has a line end.
+// comment starts every line with "c", even if a file's or a device's name has a line end.
 func (p *printer) comment(format string, args ...any) {
 	if p.quiet {
 		return
@@ -34,10 +35,31 @@ func (p *printer) comment(format string, args ...any) {
 	}
 }
 
+// size prints the size of a formula.
+func (p *printer) size(name string, vars, clauses int) {
+	p.comment("%s: %s, %s", name, count(vars, "variable"), count(clauses, "clause"))
+}
+
 func (p *printer) status(word string) { fmt.Fprintln(p.w, "s", word) }
 
-// model prints some variables' values, in constant memory.
-func (p *printer) model(vars iter.Seq[core.Lit], isTrue func(core.Lit) bool) {
+// answer prints an s line, and the model or the failed assumptions that go with it.
+func (p *printer) answer(a answer, withModel bool) {
+	p.status(a.status.String())
+	switch {
+	case a.status == core.Satisfiable && withModel:
+		p.model(a)
+	case a.status == core.Unsatisfiable && a.isQuery:
+		// The list is one line, however long, so that a script need not join lines.
+		var list []byte
+		for _, l := range a.failed {
+			list = append(strconv.AppendInt(list, int64(l), 10), ' ')
+		}
+		p.comment("failed assumptions: %s0", list)
+	}
+}
+
+// model prints the v lines, in constant memory.
+func (p *printer) model(a answer) {
 	const width = 78
 	line := append(make([]byte, 0, 2*width), 'v')
 	failed := false
@@ -50,30 +72,16 @@ func (p *printer) model(vars iter.Seq[core.Lit], isTrue func(core.Lit) bool) {
 			line = append(line[:1], line[before:]...)
 		}
 	}
-	for v := range vars {
-		switch {
-		case failed:
+	for v := range a.printedVars() {
+		if put(a.trueLiteral(v)); failed {
 			return
-		case isTrue(v):
-			put(v)
-		default:
-			put(-v)
 		}
 	}
 	put(0)
 	_, _ = p.w.Write(append(line, '\n'))
 }
 
-// failed prints one line however long, so that a script need not join any.
-func (p *printer) failed(assumptions []core.Lit) {
-	var list []byte
-	for _, l := range assumptions {
-		list = append(strconv.AppendInt(list, int64(l), 10), ' ')
-	}
-	p.comment("failed assumptions: %s0", list)
-}
-
-// flush returns errQuiet if the reader has left.
+// flush returns errQuiet if standard output's reader has left.
 func (p *printer) flush() error {
 	err := p.w.Flush()
 	switch {

@@ -1,5 +1,7 @@
 package cli
 
+// This file handles the signals that stop a command. The system_*.go files list them.
+
 import (
 	"context"
 	"fmt"
@@ -21,11 +23,11 @@ func interruptible() context.Context {
 	go func() {
 		cancel(fmt.Errorf("interrupted by %s", stopSignals[<-signals]))
 		// timeout(1) sends its one signal twice: to the process, and to its group.
-		const echo = 50 * time.Millisecond
+		const repeatWindow = 50 * time.Millisecond
 		first := time.Now()
 		for sig := range signals {
-			// A timer's signal may repeat by itself, and both the shell and the terminal send SIGHUP.
-			if (sig == os.Interrupt || sig == syscall.SIGTERM) && time.Since(first) > echo {
+			// Other signals come twice by themselves: a timer's repeats, and both the shell and the terminal send SIGHUP.
+			if (sig == os.Interrupt || sig == syscall.SIGTERM) && time.Since(first) > repeatWindow {
 				dieOf(sig)
 			}
 		}
@@ -49,8 +51,8 @@ func exitOnLimitSignals() {
 }
 
 // addSpareThreads keeps limits and signals prompt. Go cannot interrupt the copy
-// of a big array, and the collector spins on another thread until that ends.
-// With no thread beyond those two, no timer would fire for a second or more.
+// of a big array, and the collector spins on another thread until the copy ends.
+// Without two spare threads, no timer would fire for a second or more.
 func addSpareThreads() { runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2) }
 
 // dieOf ends the process by the signal itself where it can, which

@@ -1,5 +1,7 @@
 package cli
 
+// This file has the commands "trigsat simplify" and "trigsat extend". Package preprocess does their work.
+
 import (
 	"cmp"
 	"context"
@@ -13,6 +15,8 @@ import (
 	"github.com/trigsat/trigsat/core/preprocess"
 	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/tempfile"
 )
 
 const simplifyUsage = `Usage:
@@ -29,7 +33,6 @@ const extendUsage = `Usage:
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 `
 
-// simplifyCommand has nothing to save when stopped, so a signal just ends it.
 func simplifyCommand(args []string, stdout io.Writer) error {
 	var (
 		mapPath string
@@ -38,7 +41,7 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	)
 	f := option.NewSet()
 	f.Var(option.One(&mapPath, option.Path), "map", "write the way back to `FILE`")
-	f.Var(option.One(&limit.memory, option.Size), "memory", "refuse a formula that needs more than `SIZE` (default: most of what the machine, cgroup and ulimit allow)")
+	limit.addMemoryFlag(f, "refuse a formula that needs more than `SIZE`")
 	flags.addFileFlags(f)
 	if err := option.Parse(f, args, "trigsat simplify", simplifyUsage, stdout); err != nil {
 		return err
@@ -49,22 +52,20 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	if err := flags.contradiction(); err != nil {
 		return err
 	}
-	if err := limit.settle(); err != nil {
+	if err := limit.prepareProcess(); err != nil {
 		return err
 	}
-	exitOnLimitSignals()
-	tuneCollector(limit.memory, 1)
 	files := outfile.Set{Force: flags.force}
 	protectInput(&files, "the input", f.Arg(0))
 	var output *outfile.File // nil for standard output
 	if f.Arg(1) != "-" {
 		var err error
-		if output, err = reservePacked(&files, outfile.Simplified, f.Arg(1)); err != nil {
+		if output, err = files.ReservePacked(outfile.Simplified, f.Arg(1)); err != nil {
 			return err
 		}
 		defer output.Abandon()
 	}
-	mapFile, err := reservePacked(&files, outfile.Map, mapPath)
+	mapFile, err := files.ReservePacked(outfile.Map, mapPath)
 	if err != nil {
 		return err
 	}
@@ -74,7 +75,7 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 		return err
 	}
 	reading := flags.readerOptions(context.Background(), limit.memory)
-	// The simplifier needs some times the memory of the formula as it is read.
+	// The simplifier needs several times the memory of the formula as it is read.
 	reading.XOR, reading.Projection, reading.MaxMemory = true, true, limit.memory/8
 	original, err := dimacs.Read(source.file, source.name, reading)
 	if err != nil {
@@ -82,14 +83,14 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 	}
 	ctx, stop := context.WithCancelCause(context.Background())
 	defer stop(nil)
-	// The simplifier keeps to its estimates, and this is for what they miss.
+	// The simplifier only estimates its memory, so this goroutine watches the real use.
 	go func() {
 		for ctx.Err() == nil && !overLimit(limit.memory) {
 			time.Sleep(20 * time.Millisecond)
 		}
 		stop(limit.memoryReason(core.ErrMemory))
 	}()
-	simplified, way, err := preprocess.SimplifyWithin(ctx, original, solverMemory(limit.memory))
+	simplified, mapping, err := preprocess.SimplifyWithin(ctx, original, machine.SolverMemory(limit.memory))
 	if errors.Is(err, preprocess.ErrMemory) {
 		err = limit.memoryReason(err)
 	}
@@ -97,18 +98,18 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 		return fmt.Errorf("%s: %w", source.name, cmp.Or(context.Cause(ctx), err))
 	}
 	// The map comes first, so that it is whole when a solver on a pipe has the formula.
-	if err := writePacked("the map", mapFile, way.Write); err != nil {
+	if err := mapFile.WritePacked(outfile.Map.Role, mapping.Write); err != nil {
 		return err
 	}
 	if output == nil {
 		return dimacs.Write(stdout, simplified)
 	}
-	if err := writePacked("the simplified formula", output, func(w io.Writer) error { return dimacs.Write(w, simplified) }); err != nil {
+	if err := output.WritePacked(outfile.Simplified.Role, func(w io.Writer) error { return dimacs.Write(w, simplified) }); err != nil {
 		return err
 	}
 	out := newPrinter(stdout, flags.quiet)
-	out.comment("%s: %s, %s", source.name, count(original.Vars, "variable"), count(original.Len(), "clause"))
-	out.comment("%s: %s, %s", output.Path, count(simplified.Vars, "variable"), count(simplified.Len(), "clause"))
+	out.size(source.name, original.Vars, original.Len())
+	out.size(output.Path, simplified.Vars, simplified.Len())
 	return out.flush()
 }
 
@@ -120,7 +121,7 @@ func extendCommand(args []string, stdout io.Writer) (exit int, err error) {
 	)
 	f := option.NewSet()
 	f.Var(option.One(&mapPath, option.Path), "map", "the `FILE` that trigsat simplify wrote")
-	f.Var(option.One(&limit.memory, option.Size), "memory", "refuse a map that needs more than `SIZE` (default: most of what the machine, cgroup and ulimit allow)")
+	limit.addMemoryFlag(f, "refuse a map that needs more than `SIZE`")
 	f.BoolP("quiet", "q", false, "print no comment lines, of which there are none")
 	f.BoolVar(&zeroExit, "zero-exit-status", false, "exit 0 on an answer, for make, set -e and go run")
 	if err := option.Parse(f, args, "trigsat extend", extendUsage, stdout); err != nil {
@@ -133,20 +134,15 @@ func extendCommand(args []string, stdout io.Writer) (exit int, err error) {
 	case mapPath == "-" && modelPath == "-":
 		return 0, errors.New("the map and the model cannot both come from standard input; save one in a file")
 	}
-	if err := limit.settle(); err != nil {
+	if err := limit.prepareProcess(); err != nil {
 		return 0, err
 	}
-	exitOnLimitSignals()
-	tuneCollector(limit.memory, 1)
 	a, err := extend(mapPath, modelPath, limit.memory)
 	if err != nil {
 		return 0, err
 	}
 	out := newPrinter(stdout, true)
-	out.status(a.status.String())
-	if a.status == core.Satisfiable {
-		out.model(a.printedVars(), a.isTrue)
-	}
+	out.answer(a, true)
 	if err := out.flush(); err != nil || zeroExit {
 		return 0, err
 	}
@@ -158,13 +154,15 @@ func extend(mapPath, modelPath string, memory int64) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	// At the end of a pipeline that starts with trigsat simplify, the map is there once the solver has answered.
-	model, err := source.remember()
+	// The model is read to its end before the map is opened. In a pipeline that starts with
+	// trigsat simplify, the map is only sure to exist once the solver has answered.
+	var model io.Reader
+	replay, err := tempfile.NewReplay(source.file, source.name)
 	if err == nil {
-		_, err = io.Copy(io.Discard, model)
+		_, err = io.Copy(io.Discard, replay.First)
 	}
 	if err == nil {
-		model, err = source.rewind()
+		model, err = replay.Rewind()
 	}
 	if err != nil {
 		return answer{}, fmt.Errorf("%s: %w", source.name, err)
@@ -173,16 +171,16 @@ func extend(mapPath, modelPath string, memory int64) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	way, err := preprocess.ReadMap(mapFile.file, memory/8)
+	mapping, err := preprocess.ReadMap(mapFile.file, memory/8)
 	if err != nil {
 		return answer{}, fmt.Errorf("%s: %w", mapFile.name, err)
 	}
-	isTrue, err := way.Extend(context.Background(), model, source.name)
+	isTrue, err := mapping.Extend(context.Background(), model, source.name)
 	switch {
 	case errors.Is(err, preprocess.ErrUnsatisfiable):
 		return answer{status: core.Unsatisfiable}, nil
 	case errors.Is(err, preprocess.ErrUnknown):
 		return answer{}, nil
 	}
-	return answer{status: core.Satisfiable, vars: way.Vars(), isTrue: isTrue}, err
+	return answer{status: core.Satisfiable, vars: mapping.Vars(), isTrue: isTrue}, err
 }

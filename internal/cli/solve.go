@@ -1,5 +1,8 @@
 package cli
 
+// This file starts and ends a run of the solving command. It reserves the output files, watches
+// the limits and signals while work.go works, and prints the answer and the figures.
+
 import (
 	"cmp"
 	"context"
@@ -21,9 +24,10 @@ import (
 	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
-// A stopped run ends within half a second: these two, and time to exit.
+// A stopped run ends within half a second, which covers these two waits and the exit.
 const (
 	solverGrace = 250 * time.Millisecond // for the solver to return by itself
 	pipeGrace   = 100 * time.Millisecond // for a pipe's reader to take the proof's end
@@ -34,24 +38,25 @@ var errTime = errors.New("the time limit is reached")
 // failure is a cause for stopping that makes the run an error, not UNKNOWN.
 type failure struct{ error }
 
-// run is one use of the solving command. One goroutine does the work, any step
-// of which may block; another watches over it and can end the run without it.
+// run is one use of the solving command. One goroutine does the work, and may block at
+// any step. Another runs supervise, and can end the run without waiting for the first.
 type run struct {
 	*settings
-	proof      *proof
+	stop       func(cause error) // ends the run's context
+	proof      *prooffile.File
 	statsFile  *outfile.File
 	resultFile *outfile.File
-	solving    atomic.Bool // the work is in a call that returns soon when stopped
+	solving    atomic.Bool // the work is in a solver call, which returns soon when stopped
 	refuted    atomic.Bool // the search has refuted the formula, and its proof is yet to be checked
 	leadership leadership
+	reading    stopwatch // the time spent reading and adding clauses
 
-	mu      sync.Mutex // guards the rest
-	over    bool       // the work may print no more
-	out     *printer
-	table   progress
-	stats   core.Stats // the latest
-	found   uint64     // models that --models has printed
-	reading stopwatch  // spent reading and adding clauses
+	mu    sync.Mutex // guards the rest
+	over  bool       // the run has ended, so publish refuses changes
+	out   *printer
+	table progress
+	stats core.Stats // the latest
+	found uint64     // models that --models has printed
 }
 
 // answer is what one s line says.
@@ -59,11 +64,19 @@ type answer struct {
 	status     core.Status
 	reason     error               // for Unknown
 	vars       int                 // for Satisfiable
-	isTrue     func(core.Lit) bool // likewise
+	isTrue     func(core.Lit) bool // for Satisfiable
 	projection []core.Lit          // the variables to print, or nil for all
 	failed     []core.Lit          // for an Unsatisfiable query
-	isQuery    bool
-	printed    bool
+	isQuery    bool                // the answer is to a query of an iCNF file
+	printed    bool                // the work has printed the answer
+}
+
+// trueLiteral returns v or its negation, whichever the model makes true.
+func (a answer) trueLiteral(v core.Lit) core.Lit {
+	if a.isTrue(v) {
+		return v
+	}
+	return -v
 }
 
 func (a answer) printedVars() iter.Seq[core.Lit] {
@@ -95,47 +108,53 @@ func solveCommand(args []string) (exit int, err error) {
 	case s.listKnobs:
 		return 0, listKnobs(os.Stdout)
 	case s.rank > 0:
-		return 0, s.asRank().runAsMember()
+		return s.asRank().perform((*run).asMember)
 	}
-	return s.perform(func(ctx context.Context, stop func(error), r *run) (int, error) {
-		defer r.leadership.end(ctx)
-		return r.finish(r.supervise(ctx, stop, r.work))
-	})
+	return s.perform((*run).solveInput)
 }
 
-// perform readies the process and the files for a run.
-func (s *settings) perform(do func(ctx context.Context, stop func(error), r *run) (exit int, err error)) (exit int, err error) {
+// perform prepares the process and the output files, and then runs do.
+func (s *settings) perform(do func(*run, context.Context) (int, error)) (exit int, err error) {
 	survivePipes()
-	tuneCollector(s.memory, min(s.workers, machine.CPUs()))
+	tuneCollector(s.memory, min(s.solverOptions.Workers, machine.CPUs()))
 	ctx, stop := context.WithCancelCause(interruptible())
 	defer stop(nil)
 	if s.time > 0 {
 		time.AfterFunc(s.time-time.Since(started), func() { stop(errTime) })
 	}
-	r := &run{settings: s, out: newPrinter(os.Stdout, s.quiet), table: progress{verbose: s.verbose > 0, cluster: s.ticket != ""}}
-	r.proof = s.newProof(stop)
-	r.stats = core.Stats{Share: cmp.Or(core.Share(s.share), core.DefaultShare), Workers: s.workers, Nodes: 1, Backend: "cpu"}
+	r := &run{settings: s, stop: stop, out: newPrinter(os.Stdout, s.quiet), table: progress{verbose: s.verbose > 0, cluster: s.ticket != ""}}
+	r.stats = core.Stats{Share: cmp.Or(s.solverOptions.Share, core.DefaultShare), Workers: s.solverOptions.Workers, Nodes: 1, Backend: "cpu"}
 	profile, err := r.reserveFiles()
 	if err != nil {
 		return 0, err
 	}
 	if profile != nil {
-		end, err := startProfile(profile)
+		file, err := profile.Create()
+		if err == nil {
+			err = pprof.StartCPUProfile(file)
+		}
 		if err != nil {
 			return 0, err
 		}
-		defer end()
+		defer func() {
+			pprof.StopCPUProfile()
+			if err := file.Close(); err != nil {
+				warn(err)
+			}
+		}()
 	}
-	return do(ctx, stop, r)
+	return do(r, ctx)
 }
 
 func (r *run) reserveFiles() (profile *outfile.File, err error) {
 	files := outfile.Set{Force: r.force}
 	protectInput(&files, "the input", r.input)
-	if r.proof.target, err = reservePacked(&files, outfile.Proof, r.proofPath); err != nil {
+	proof := prooffile.Options{Format: r.proofFormat, Text: r.textProof, Verify: r.verify, Failed: r.stopIfFailed}
+	if proof.Target, err = files.ReservePacked(outfile.Proof, r.proofPath); err != nil {
 		return nil, err
 	}
-	if r.resultFile, err = reservePacked(&files, outfile.Result, r.resultPath); err != nil {
+	r.proof = prooffile.New(proof)
+	if r.resultFile, err = files.ReservePacked(outfile.Result, r.resultPath); err != nil {
 		return nil, err
 	}
 	if r.statsFile, err = files.Reserve(outfile.Figures, r.statsJSON); err != nil {
@@ -144,42 +163,28 @@ func (r *run) reserveFiles() (profile *outfile.File, err error) {
 	return files.Reserve(outfile.Profile, r.cpuProfile)
 }
 
-func startProfile(target *outfile.File) (end func(), err error) {
-	file, err := target.Create()
-	if err != nil {
-		return nil, err
-	}
-	return func() {
-		pprof.StopCPUProfile()
-		if err := file.Close(); err != nil {
-			warn(err)
-		}
-	}, pprof.StartCPUProfile(file)
-}
-
-// supervise returns the work's result or, soon after ctx ends, one of its own.
-func (r *run) supervise(ctx context.Context, stop func(error), work func(context.Context, func(error)) (answer, error)) (answer, error) {
-	type result struct {
-		answer
-		err error
-	}
-	done := make(chan result, 1)
+// supervise runs work, and stops it if standard output is closed or the memory limit is passed.
+// Once ctx has ended it waits only briefly for work, and then gives the result of a stopped run.
+func (r *run) supervise(ctx context.Context, work func(context.Context) (answer, error)) (answer, error) {
+	var end answer // end and err may be read once done is closed
+	var err error
+	done := make(chan struct{})
 	go func() {
-		end, err := work(ctx, stop)
-		done <- result{end, err}
+		defer close(done)
+		end, err = work(ctx)
 	}()
 	watch := time.NewTicker(100 * time.Millisecond)
 	defer watch.Stop()
 	for ctx.Err() == nil {
 		select {
-		case res := <-done:
-			return res.answer, res.err
+		case <-done:
+			return end, err
 		case <-watch.C:
 			if stdoutIsGone() {
-				stop(failure{errQuiet})
+				r.stop(failure{errQuiet})
 			}
 			if overLimit(r.memory) {
-				stop(r.memoryReason(core.ErrMemory))
+				r.stop(r.memoryReason(core.ErrMemory))
 			}
 		case <-ctx.Done():
 		}
@@ -188,14 +193,21 @@ func (r *run) supervise(ctx context.Context, stop func(error), work func(context
 	switch {
 	case !r.solving.Load():
 		grace /= 10
-	case r.proof.target == nil: // only the latest figures are at stake
+	case r.proof.Target == nil: // without a proof, waiting gains only newer figures
 		grace /= 3
 	}
 	select {
-	case res := <-done:
-		return res.answer, res.err
+	case <-done:
+		return end, err
 	case <-time.After(grace):
 		return stopped(ctx)
+	}
+}
+
+// stopIfFailed makes an error, if there is one, the end of the run.
+func (r *run) stopIfFailed(err error) {
+	if err != nil {
+		r.stop(failure{err})
 	}
 }
 
@@ -208,93 +220,73 @@ func stopped(ctx context.Context) (answer, error) {
 	return answer{reason: cause}, nil
 }
 
-// finish completes the proof and the result file, and only then prints the answer and the figures.
-func (r *run) finish(end answer, err error) (exit int, _ error) {
-	if err = cmp.Or(err, r.closeProof(err == nil)); err != nil {
+// solveInput does the work, alone or as a cluster's leader. It completes the proof and the
+// result file, and only then prints the answer and the figures.
+func (r *run) solveInput(ctx context.Context) (exit int, _ error) {
+	defer r.leadership.end(ctx)
+	end, err := r.supervise(ctx, r.work)
+	// A proof that certifies an answer is closed already, so this cannot cut one short.
+	if proofErr := r.proof.Finish(err == nil, pipeGrace); errors.Is(proofErr, prooffile.ErrCutShort) {
+		warn(proofErr)
+	} else {
+		err = cmp.Or(err, proofErr)
+	}
+	if err != nil {
 		r.resultFile.Abandon()
 	} else if r.resultFile != nil {
-		err = writePacked(outfile.Result.Role, r.resultFile, func(w io.Writer) error { return writeMiniSatResult(w, end) })
+		err = r.resultFile.WritePacked(outfile.Result.Role, func(w io.Writer) error { return writeMiniSatResult(w, end) })
 	}
 	if err != nil {
 		r.statsFile.Abandon()
 		return 0, err
 	}
 	if end.reason != nil && r.refuted.Load() {
-		end.reason = fmt.Errorf("%w; a refutation was found, but its check has not ended; %s", end.reason, r.proof.keep())
+		end.reason = fmt.Errorf("%w; a refutation was found, but its check has not ended; %s", end.reason, r.proof.Keep())
 		if r.quiet {
 			warn(end.reason)
 		}
 	}
 	r.warnIfResultWasMeant(end.status)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.over = true
-	if !end.printed {
-		r.printAnswer(end)
-	}
-	r.reading.stop() // a run may be given up in mid-read
-	f := measure(end, r.stats, r.reading.total)
-	f.Models = r.found
-	f.print(r.out, r.verbose > 0, option.ModelRate(r.knobs))
-	if err := cmp.Or(r.out.flush(), r.writeFigures(f)); err != nil || r.zeroExit {
+	err = r.printEnd(end, option.ModelRate(r.knobs), func() {
+		if !end.printed {
+			r.printAnswer(end)
+		}
+	})
+	if err != nil || r.zeroExit {
 		return 0, err
 	}
 	return int(end.status), nil
 }
 
-// closeProof waits for a disk, but not long for a pipe. A run with an answer
-// to certify has closed its proof already. A run that has not begun to search
-// leaves an old proof alone, and makes an empty one if asked and there is none.
-func (r *run) closeProof(create bool) error {
-	if !r.proof.mayBlock() {
-		if create && r.proof.target != nil && !r.proof.target.HasContent() {
-			_ = r.proof.open() // close has the error
-		}
-		return r.proof.close()
-	}
-	closed := make(chan error, 1)
-	go func() { closed <- r.proof.close() }()
-	select {
-	case err := <-closed:
-		return err
-	case <-time.After(pipeGrace):
-		warn(fmt.Errorf("%s: the proof is cut short, because nothing is reading it", r.proof.target.Path))
-		return nil
+// printEnd ends the work's printing, calls printFirst, prints the figures and writes --stats-json.
+func (r *run) printEnd(end answer, modelRate float64, printFirst func()) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.over = true
+	printFirst()
+	f := measure(end, r.stats, r.reading.stop(), r.found)
+	f.print(r.out, r.verbose > 0, modelRate)
+	return cmp.Or(r.out.flush(), f.save(r.statsFile))
+}
+
+// printReason says why a run was stopped, if it was. The caller holds r.mu.
+func (r *run) printReason(a answer) {
+	if a.reason != nil {
+		r.out.comment("stopped: %v", a.reason)
 	}
 }
 
-func (r *run) writeFigures(f figures) error {
-	if r.statsFile == nil {
-		return nil
-	}
-	data, err := f.json()
-	if err == nil {
-		err = r.statsFile.Write(data)
-	}
-	if err != nil {
-		return outfile.Error(outfile.Figures.Role, r.statsFile.Path, err)
-	}
-	return nil
-}
-
-// printAnswer needs r.mu.
+// printAnswer prints an answer below the progress table. The caller holds r.mu.
 func (r *run) printAnswer(a answer) {
 	if r.table.rows > 0 && !a.isQuery {
 		r.out.comment("")
 	}
-	if a.reason != nil {
-		r.out.comment("stopped: %v", a.reason)
-	}
-	r.out.status(a.status.String())
-	switch {
-	case a.status == core.Satisfiable && !r.noModel:
-		r.out.model(a.printedVars(), a.isTrue)
-	case a.status == core.Unsatisfiable && a.isQuery:
-		r.out.failed(a.failed)
-	}
+	r.printReason(a)
+	r.out.answer(a, !r.noModel)
 }
 
-// publish lets the work change the shared state and print, and flushes.
+// publish is how the work prints, or changes what r.mu guards. It calls change under the lock
+// and flushes the output, unless the run has ended.
 func (r *run) publish(change func()) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -303,4 +295,9 @@ func (r *run) publish(change func()) error {
 	}
 	change()
 	return r.out.flush()
+}
+
+// comment is publish for one comment line.
+func (r *run) comment(format string, args ...any) error {
+	return r.publish(func() { r.out.comment(format, args...) })
 }

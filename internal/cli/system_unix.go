@@ -2,6 +2,8 @@
 
 package cli
 
+// This file has what the command needs to know about signals, pipes and terminals on Unix.
+
 import (
 	"errors"
 	"os"
@@ -11,7 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// stopSignals leaves out SIGHUP where that is ignored, as under nohup.
+// stopSignals names the signals that stop a command. It leaves out SIGHUP where that is ignored, as under nohup.
 var stopSignals = func() map[os.Signal]string {
 	names := map[os.Signal]string{
 		os.Interrupt: "SIGINT", syscall.SIGTERM: "SIGTERM",
@@ -29,14 +31,14 @@ func survivePipes() { signal.Ignore(syscall.SIGPIPE) }
 
 func isBrokenPipe(err error) bool { return errors.Is(err, syscall.EPIPE) }
 
-// stdoutIsGone sees that standard output's reader has left, without writing.
+// stdoutIsGone reports whether standard output's reader has left, without writing to it.
 func stdoutIsGone() bool {
 	fds := []unix.PollFd{{Fd: int32(syscall.Stdout), Events: unix.POLLOUT}}
 	n, err := unix.Poll(fds, 0)
 	if err != nil || n == 0 || fds[0].Revents&(unix.POLLERR|unix.POLLHUP) == 0 {
 		return false
 	}
-	// A terminal that hangs up is SIGHUP's business.
+	// Only a pipe counts, since a terminal that hangs up sends SIGHUP.
 	info, err := os.Stdout.Stat()
 	return err == nil && info.Mode()&os.ModeNamedPipe != 0
 }
@@ -44,16 +46,4 @@ func stdoutIsGone() bool {
 func stdinIsTerminal() bool {
 	_, err := unix.IoctlGetWinsize(syscall.Stdin, unix.TIOCGWINSZ)
 	return err == nil
-}
-
-// createUnnamed returns a temporary file that goes with the process, however that ends.
-func createUnnamed() (*os.File, error) {
-	if file, err := createLinkable(); err == nil {
-		return file, nil
-	}
-	file, err := os.CreateTemp("", "trigsat-")
-	if err != nil {
-		return nil, err
-	}
-	return file, os.Remove(file.Name())
 }

@@ -1,5 +1,7 @@
 package cli
 
+// This file is the counterpart of system_unix.go for Windows.
+
 import (
 	"errors"
 	"os"
@@ -16,15 +18,10 @@ func isBrokenPipe(err error) bool {
 	return errors.Is(err, windows.ERROR_BROKEN_PIPE) || errors.Is(err, windows.ERROR_NO_DATA)
 }
 
-// stdoutIsGone leaves it to the next write to find out.
+// stdoutIsGone cannot tell on Windows. The next write to a closed pipe fails instead.
 func stdoutIsGone() bool { return false }
 
 func stdinIsTerminal() bool {
 	var mode uint32
 	return windows.GetConsoleMode(windows.Stdin, &mode) == nil
-}
-
-// createUnnamed returns a temporary file that goes with the process, however that ends.
-func createUnnamed() (*os.File, error) {
-	return os.OpenFile(temporaryName(), os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
 }

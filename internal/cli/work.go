@@ -1,11 +1,15 @@
 package cli
 
+// This file is the work of a run: it makes the solver, reads the input into it, and has it solve.
+// queries.go has the work for iCNF, and models.go that for --models.
+
 import (
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"runtime/debug"
 	"text/tabwriter"
 	"time"
 
@@ -13,23 +17,27 @@ import (
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/tempfile"
+	"github.com/trigsat/trigsat/internal/verify"
 )
 
 // job is the state of a run that only the working goroutine touches.
 type job struct {
 	*run
 	source  *input
+	replay  *tempfile.Replay // of the source, if the checker will read the formula again
 	reader  *dimacs.Reader
 	solver  *core.Solver
-	clauses int // read so far
+	clauses int // how many were read so far
 }
 
-// work reads and solves. It has printed the answer only if it says so.
-func (r *run) work(ctx context.Context, stop func(error)) (answer, error) {
+// work reads and solves. The caller prints the answer, unless that is marked as printed.
+func (r *run) work(ctx context.Context) (answer, error) {
 	j := &job{run: r}
-	end, err := j.do(ctx, stop)
-	if problem := (*dimacs.Problem)(nil); errors.As(err, &problem) && !isRegular(r.input) {
-		// Ctrl-C also kills the program that feeds a pipe, whose end may be seen first.
+	end, err := j.do(ctx)
+	if errors.As(err, new(*dimacs.Problem)) && !j.source.isRegular() {
+		// Ctrl-C also kills the program that feeds a pipe, so the input may seem cut short
+		// just before the signal arrives here.
 		select {
 		case <-ctx.Done():
 		case <-time.After(20 * time.Millisecond):
@@ -44,15 +52,15 @@ func (r *run) work(ctx context.Context, stop func(error)) (answer, error) {
 	return end, err
 }
 
-func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
-	opts := j.options(stop)
+func (j *job) do(ctx context.Context) (answer, error) {
+	opts := j.options()
 	if err := j.chooseBackend(&opts); err != nil {
 		return answer{}, err
 	}
 	var err error
 	if j.ticket != "" {
-		// Nodes can join while the input is read, and hear of it if that fails.
-		if j.solver, err = j.lead(opts, stop); err != nil {
+		// Nodes can join while the input is read, and are told if the reading fails.
+		if j.solver, err = j.lead(ctx, opts); err != nil {
 			return answer{}, err
 		}
 	}
@@ -60,10 +68,11 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 		return answer{}, err
 	}
 	var text io.Reader = j.source.file
-	if j.proof.needsInput() {
-		if text, err = j.source.remember(); err != nil {
+	if j.proof.NeedsChecker() {
+		if j.replay, err = tempfile.NewReplay(j.source.file, j.source.name); err != nil {
 			return answer{}, err
 		}
+		text = j.replay.First
 	}
 	reading := j.readerOptions(ctx, j.memory)
 	reading.XOR, reading.Projection = true, j.models > 0
@@ -71,27 +80,21 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 		return answer{}, err
 	}
 	opts.OneShot = !j.reader.Incremental() && j.models <= 1
-	if j.models > 0 && j.reader.Incremental() {
-		return answer{}, fmt.Errorf("%s: --models needs one plain formula, and this is iCNF; make unit clauses of a query's assumptions", j.source.name)
-	}
-	if err := j.proof.refuseQueries(); err != nil && j.reader.Incremental() {
+	if err := j.checkQueries(); err != nil && j.reader.Incremental() {
 		return answer{}, fmt.Errorf("%s: %w", j.source.name, err)
 	}
-	if j.ticket != "" && j.reader.Incremental() {
-		return answer{}, fmt.Errorf("%s: --cluster needs one plain formula, and this is iCNF; make unit clauses of a query's assumptions", j.source.name)
-	}
-	// The solver is left open: the process's end frees it faster.
+	// The solver is not closed, since the process's exit frees it faster.
 	if j.solver == nil {
 		if j.solver, err = core.New(opts); err != nil {
 			return answer{}, err
 		}
 	}
-	addSpareThreads() // after New, which sizes the CPU backend by their number
+	addSpareThreads() // only now, since core.New sizes the CPU backend by GOMAXPROCS
 	if err := j.publish(func() {
 		j.stats = j.solver.Stats()
-		j.out.comment("trigsat %s, %s, memory limit %s", machine.Version(), count(j.workers, "worker"), machine.FormatBytes(j.memory))
+		j.out.comment("%s", j.banner())
 		if j.sparesDrivers() {
-			j.out.comment("below %s no GPU driver is loaded; name a --backend to use one", machine.FormatBytes(driverMemory))
+			j.out.comment("below %s no GPU driver is loaded; name a --backend to use one", machine.FormatBytes(machine.DriverMemory))
 		}
 	}); err != nil {
 		return answer{}, err
@@ -107,28 +110,29 @@ func (j *job) do(ctx context.Context, stop func(error)) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	return end, j.proof.close()
+	return end, j.proof.Close()
 }
 
-func (r *run) options(stop func(error)) core.Options {
-	opts := core.Options{
-		Workers: r.workers, LeaveCore: r.leaveCore, Share: core.Share(r.share), Seed: r.seed, Deterministic: r.deterministic,
-		Conflicts: r.conflicts, Memory: solverMemory(r.memory), SIMD: r.simd,
-		Knobs: map[string]float64{}, Warn: warn,
-	}
+// banner is the first comment line of a run.
+func (s *settings) banner() string {
+	return fmt.Sprintf("trigsat %s, %s, memory limit %s", machine.Version(), count(s.solverOptions.Workers, "worker"), machine.FormatBytes(s.memory))
+}
+
+// options adds to the flags' options for the solver those that need the run.
+func (r *run) options() core.Options {
+	opts := r.solverOptions
+	opts.Memory, opts.Knobs, opts.Warn = machine.SolverMemory(r.memory), map[string]float64{}, warn
 	for _, knob := range r.knobs {
 		opts.Knobs[knob.Name] = knob.Value
 	}
-	r.proof.connect(&opts, r.textProof)
+	r.proof.Connect(&opts)
 	opts.Progress = func(stats core.Stats) {
-		if err := r.publish(func() {
+		r.stopIfFailed(r.publish(func() {
 			r.stats = stats
 			if now := time.Since(started); r.table.due(now) {
 				r.table.row(r.out, stats, now)
 			}
-		}); err != nil {
-			stop(failure{err})
-		}
+		}))
 	}
 	return opts
 }
@@ -136,14 +140,8 @@ func (r *run) options(stop func(error)) core.Options {
 // readClauses adds clauses up to the next query, whose assumptions it returns,
 // or to the end of the input, where it returns io.EOF.
 func (j *job) readClauses() ([]core.Lit, error) {
-	j.mu.Lock()
 	j.reading.start()
-	j.mu.Unlock()
-	defer func() {
-		j.mu.Lock()
-		defer j.mu.Unlock()
-		j.reading.stop()
-	}()
+	defer j.reading.stop()
 	for {
 		item, err := j.reader.Next()
 		if err != nil || item.Query {
@@ -171,8 +169,8 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 		return answer{}, err
 	}
 	if err := j.publish(func() {
-		j.out.comment("%s: %s, %s", j.source.name, count(j.reader.Vars(), "variable"), count(j.clauses, "clause"))
-		if j.verbose > 0 && j.proof.format != formatSR {
+		j.out.size(j.source.name, j.reader.Vars(), j.clauses)
+		if j.verbose > 0 && j.proof.Format != check.SR {
 			j.out.comment("symmetry fixing is off, since the proof cannot show it; --proof-format sr would allow it")
 		}
 	}); err != nil {
@@ -184,27 +182,48 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 	if j.models > 0 {
 		return j.printModels(ctx)
 	}
-	end, err := j.solve(ctx, nil)
-	if err == nil && end.status == core.Unsatisfiable && j.proof.needsInput() {
+	end, err := j.answerOf(j.search(ctx))
+	if err == nil && end.status == core.Unsatisfiable && j.proof.NeedsChecker() {
 		j.refuted.Store(true)
 		err = j.verifyProof(ctx)
 	}
 	return end, err
 }
 
-// solve makes one call and returns its answer.
-func (j *job) solve(ctx context.Context, assumptions []core.Lit) (answer, error) {
-	return j.answerOf(j.search(ctx, assumptions))
+// verifyProof follows a refutation. It frees the solver and reads the formula again, so that
+// the check takes nothing from the solver, and no second copy is held during the search.
+func (j *job) verifyProof(ctx context.Context) error {
+	start := time.Now()
+	if err := cmp.Or(cmp.Or(j.proof.Draft, j.proof).Close(), j.solver.Close()); err != nil {
+		return err
+	}
+	j.solver = nil
+	debug.FreeOSMemory()
+	text, err := j.replay.Rewind()
+	if err != nil {
+		return err
+	}
+	reading := j.readerOptions(ctx, j.memory)
+	reading.Warn = nil // The first reading has given the warnings.
+	formula, err := dimacs.Read(text, j.source.name, reading)
+	if err != nil {
+		return err
+	}
+	stats, err := verify.Checker{Formula: formula, Memory: j.memory}.Refutation(ctx, j.proof)
+	if err != nil {
+		return err
+	}
+	return j.publish(func() { describeProof(j.out, stats, time.Since(start)) })
 }
 
-// search calls the solver, with the proof open before and flushed after.
-func (j *job) search(ctx context.Context, assumptions []core.Lit) (core.Status, error) {
+// search calls the solver, with the proof open before, and publishes the figures after.
+func (j *job) search(ctx context.Context, assumptions ...core.Lit) (core.Status, error) {
 	if err := ctx.Err(); err != nil {
 		return core.Unknown, err
 	}
-	open := j.proof.open
-	if j.minNodes > 1 && !j.proof.mayBlock() { // The call first waits for the nodes, and may never search.
-		open = j.proof.openAtFirstStep
+	open := j.proof.Open
+	if j.minNodes > 1 && !j.proof.MayBlock() { // The call may end while it waits for the nodes, which must cost no old proof.
+		open = j.proof.OpenOnWrite
 	}
 	if err := open(); err != nil {
 		return core.Unknown, err
@@ -213,16 +232,18 @@ func (j *job) search(ctx context.Context, assumptions []core.Lit) (core.Status, 
 	defer j.solving.Store(false)
 	status, err := j.solver.Solve(ctx, assumptions...)
 	stats := j.solver.Stats()
-	if err == nil || stats.Conflicts > 0 {
-		_ = j.proof.open() // flush has the error
+	var proofErr error
+	if err == nil || stats.Conflicts > 0 { // The search has begun, so an old proof must go even if no step was written.
+		proofErr = j.proof.Open()
 	}
-	if err := cmp.Or(j.publish(func() { j.stats = stats }), j.proof.flush()); err != nil {
+	if err := cmp.Or(j.publish(func() { j.stats = stats }), proofErr); err != nil {
 		return core.Unknown, err
 	}
 	return status, err
 }
 
-// answerOf takes the result of the solver's last call. A limit of the solver's own is an answer, not an error.
+// answerOf makes an answer from the result of the solver's last call. The limits on conflicts
+// and memory give the answer UNKNOWN, and no error.
 func (j *job) answerOf(status core.Status, err error) (answer, error) {
 	a := answer{status: status, vars: j.reader.Vars()}
 	switch {

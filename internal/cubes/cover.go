@@ -45,7 +45,7 @@ func without(clause []core.Lit, l core.Lit) []core.Lit {
 	return slices.DeleteFunc(slices.Clone(clause), func(other core.Lit) bool { return other == l })
 }
 
-// clauses returns them in an order that is the same in each run.
+// clauses returns the clauses in an order that is the same in each run.
 func (c cover) clauses() (all [][]core.Lit) {
 	for _, cube := range slices.Sorted(maps.Keys(c)) {
 		all = append(all, c[cube])

@@ -27,8 +27,8 @@ type Solver interface {
 }
 
 // Conquest takes a solver through a series of cubes. The caller adds the formula's
-// clauses to the solver, and may add more between cubes. Unless Status is then
-// known, the caller calls RuleOut and solves the rest without assumptions.
+// clauses to the solver, and may add more between cubes. After the last cube,
+// SolveRest gives the formula's answer.
 type Conquest struct {
 	Solver    Solver
 	Proof     io.Writer // the solver's Options.Proof, which may be nil
@@ -52,6 +52,25 @@ func (c *Conquest) Status() core.Status {
 		return core.Satisfiable
 	}
 	return core.Unknown
+}
+
+// TakeAll takes the cubes that next returns, up to io.EOF or until the clauses are refuted.
+// next may add clauses to the solver. TakeAll reads on after a cube that has a model,
+// since a later clause may break that model.
+func (c *Conquest) TakeAll(ctx context.Context, next func() ([]core.Lit, error)) error {
+	for !c.unsatisfiable {
+		cube, err := next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err == nil {
+			err = c.Take(ctx, cube)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Take solves the next cube, unless the status is known. A cube that meets the
@@ -97,7 +116,7 @@ func (c *Conquest) try(ctx context.Context, cube []core.Lit) (done bool, err err
 	return true, c.record(cube, failed)
 }
 
-// simplifications counts those that matter, which are none without a proof.
+// simplifications returns the solver's count of simplifications, or 0 without a proof, where they do no harm.
 func (c *Conquest) simplifications() uint64 {
 	if c.Proof == nil {
 		return 0
@@ -106,7 +125,7 @@ func (c *Conquest) simplifications() uint64 {
 }
 
 // record adds a refuted cube to the cover, and writes the lemmas for that. Between
-// calls the solver has written all of its steps, so these fall between two of them.
+// calls the solver has written all of its steps, so these lemmas never split a step of the solver's.
 func (c *Conquest) record(cube, failed []core.Lit) error {
 	clause := make([]core.Lit, len(failed))
 	for i, l := range failed {
@@ -117,7 +136,7 @@ func (c *Conquest) record(cube, failed []core.Lit) error {
 	}
 	c.Refuted++
 	for _, derived := range c.cover.add(cube, clause) {
-		// The empty clause ends a proof, so the solver writes that one when it gets it.
+		// The empty clause ends a proof, so it is left to the solver, which gets it from RuleOut.
 		if c.Proof != nil && len(derived) > 0 {
 			if _, err := c.Proof.Write(lemma(derived, c.TextProof)); err != nil {
 				return err
@@ -127,11 +146,23 @@ func (c *Conquest) record(cube, failed []core.Lit) error {
 	return nil
 }
 
+// SolveRest returns the formula's status. Unless the cubes have shown it, SolveRest rules out
+// the refuted cubes and solves what they leave uncovered.
+func (c *Conquest) SolveRest(ctx context.Context) (core.Status, error) {
+	if status := c.Status(); status != core.Unknown {
+		return status, nil
+	}
+	if err := c.RuleOut(); err != nil {
+		return core.Unknown, err
+	}
+	return c.Solver.Solve(ctx)
+}
+
 // RuleOut gives the solver the clauses that rule out the refuted cubes. They come only after
 // the last cube, since they would slow the others down and say nothing about them.
 func (c *Conquest) RuleOut() error {
 	for _, clause := range c.cover.clauses() {
-		// A clause that does not fit only leaves more for the rest.
+		// A clause that does not fit in memory only leaves its cube uncovered.
 		if err := c.Solver.AddClause(clause...); err != nil && !errors.Is(err, core.ErrMemory) {
 			return err
 		}

@@ -1,6 +1,8 @@
 package cubes
 
 import (
+	"cmp"
+	"io"
 	"testing"
 
 	"github.com/trigsat/trigsat/core"
@@ -34,10 +36,25 @@ func TestAWholeTreeInAnyOrderLeavesNoSearchForTheRest(t *testing.T) {
 		t.Fatalf("%d cubes are refuted, and the status is %v", c.Refuted, c.Status())
 	}
 	before := solver.Stats().Conflicts
-	if err := c.RuleOut(); err != nil {
+	if status, err := c.SolveRest(t.Context()); status != core.Unsatisfiable || solver.Stats().Conflicts != before {
+		t.Errorf("the rest is %v (%v) after %d conflicts", status, err, solver.Stats().Conflicts-before)
+	}
+}
+
+func TestALaterClauseBreaksTheModelOfACube(t *testing.T) {
+	solver, err := core.New(core.Options{Workers: 1})
+	if err != nil {
 		t.Fatal(err)
 	}
-	if status, err := solver.Solve(t.Context()); status != core.Unsatisfiable || solver.Stats().Conflicts != before {
-		t.Errorf("the rest is %v (%v) after %d conflicts", status, err, solver.Stats().Conflicts-before)
+	defer func() { _ = solver.Close() }()
+	c := Conquest{Solver: solver}
+	err = c.TakeAll(t.Context(), func() ([]core.Lit, error) {
+		if c.Cubes == 0 {
+			return []core.Lit{1}, solver.AddClause(1)
+		}
+		return nil, cmp.Or(solver.AddClause(-1), io.EOF)
+	})
+	if status, last := c.SolveRest(t.Context()); err != nil || c.Satisfied != 1 || status != core.Unsatisfiable {
+		t.Errorf("cube %d had a model (%v), and the formula is %v (%v)", c.Satisfied, err, status, last)
 	}
 }

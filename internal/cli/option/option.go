@@ -134,17 +134,17 @@ func Path(text string) (string, error) {
 	return text, nil
 }
 
-// Duration parses a positive number of seconds, or a span such as 90s or 2h.
+// Duration parses a positive number of seconds, or a duration such as 90s or 2h.
 func Duration(text string) (time.Duration, error) {
 	const century = 100 * 365 * 24 * 3600 // as good as no limit, and twice it does not overflow
-	span, err := time.ParseDuration(text)
+	d, err := time.ParseDuration(text)
 	if seconds, notNumber := strconv.ParseFloat(text, 64); notNumber == nil && seconds > 0 {
-		span, err = time.Duration(min(seconds, century)*float64(time.Second)), nil
+		d, err = time.Duration(min(seconds, century)*float64(time.Second)), nil
 	}
-	if err != nil || span <= 0 {
+	if err != nil || d <= 0 {
 		return 0, errors.New("give a time above zero, in seconds or like 90s, 15m or 2h")
 	}
-	return min(span, century*time.Second), nil
+	return min(d, century*time.Second), nil
 }
 
 // Size parses a number of bytes such as 512M, 1.5G or 8GiB. Units are powers of 1024.

@@ -153,8 +153,13 @@ func Error(role, path string, err error) error {
 	if inner := (*fs.PathError)(nil); errors.As(err, &inner) {
 		err = inner.Err
 	}
-	return fmt.Errorf("%s: cannot write %s: %w", path, role, err)
+	return WriteError{fmt.Errorf("%s: cannot write %s: %w", path, role, err)}
 }
+
+// WriteError is the type of Error's result.
+type WriteError struct{ error }
+
+func (e WriteError) Unwrap() error { return e.error }
 
 // Create empties the file and opens it. For a named pipe it waits for a reader.
 func (f *File) Create() (io.WriteCloser, error) {

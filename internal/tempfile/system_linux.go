@@ -1,6 +1,6 @@
-package cli
+package tempfile
 
-// Linux can give a name to a temporary file that never had one, in no time whatever its size.
+// Linux can create a file without a name, and name it later without copying it.
 
 import (
 	"fmt"
@@ -9,10 +9,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func createLinkable() (*os.File, error) {
+func createUnnamed() (*os.File, error) {
 	return os.OpenFile(os.TempDir(), os.O_RDWR|unix.O_TMPFILE, 0o600)
 }
 
-func linkFile(file *os.File, path string) error {
+func link(file *os.File, path string) error {
 	return unix.Linkat(unix.AT_FDCWD, fmt.Sprint("/proc/self/fd/", file.Fd()), unix.AT_FDCWD, path, unix.AT_SYMLINK_FOLLOW)
 }
