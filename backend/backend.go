@@ -56,9 +56,20 @@ type Info struct {
 	// shape's workers. Groups may then name only workers below it.
 	Workers int
 	// Devices lists the devices of a backend that is made of several, and is nil
-	// for any other. The list is never changed: news comes in a new one. It is
-	// behind a pointer so that two Infos can be compared.
-	Devices *[]DeviceInfo
+	// for any other. The list is never changed: news comes in a new one.
+	Devices []DeviceInfo
+}
+
+// Description is a device that can run the trigger test, as its driver lists it.
+type Description struct {
+	Index  int    `json:"index"` // among its backend's devices
+	Name   string `json:"name"`
+	Memory int64  `json:"memory_bytes"` // 0 for the CPU backend, which has none of its own
+	GPU    bool   `json:"gpu"`          // false for a CPU or a simulator
+	// Integrated says that a GPU's memory is the host's.
+	Integrated bool `json:"integrated,omitempty"`
+	// Note says what is unusual about the device's set-up, and what to do about it.
+	Note string `json:"note,omitempty"`
 }
 
 // DeviceInfo describes one of a backend's several devices.

@@ -80,10 +80,7 @@ type DeviceStats struct {
 }
 
 func deviceStats(info backend.Info, serves bool) (list []DeviceStats) {
-	if info.Devices == nil {
-		return nil
-	}
-	for _, d := range *info.Devices {
+	for _, d := range info.Devices {
 		stats := DeviceStats{Index: d.Index, Name: d.Name}
 		if d.Lost != nil {
 			stats.Lost = d.Lost.Error()

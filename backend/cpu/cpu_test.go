@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -103,7 +104,7 @@ func TestChoosingAKernel(t *testing.T) {
 	for simd, want := range choices {
 		b, err := New(Options{SIMD: simd})
 		must(t, err)
-		if got := b.Info(); got != (backend.Info{Backend: "cpu", SIMD: want, OnHost: true}) {
+		if got := b.Info(); !reflect.DeepEqual(got, backend.Info{Backend: "cpu", SIMD: want, OnHost: true}) {
 			t.Errorf("%q gives %+v, want the %s kernel", simd, got, want)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 // Devices lists the devices, or says why there are none and what to install.
-func Devices() ([]gpu.Description, error) { return nil, gpu.ErrNotBuilt }
+func Devices() ([]backend.Description, error) { return nil, gpu.ErrNotBuilt }
 
 // Installed reports whether the machine has NVIDIA's driver, and does not start that.
 func Installed() bool { return false }

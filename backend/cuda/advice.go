@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/trigsat/trigsat/backend/internal/gpu"
-	host "github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/backend/support/host"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 )
 
 // Devices lists the devices, or says why there are none and what to install.
-func Devices() ([]gpu.Description, error) {
+func Devices() ([]backend.Description, error) {
 	cu, err := load()
 	if err != nil {
 		return nil, err
@@ -23,7 +23,7 @@ func Devices() ([]gpu.Description, error) {
 	if r := cu.deviceGetCount(&count); r != 0 {
 		return nil, r.from("cuDeviceGetCount")
 	}
-	var devices []gpu.Description
+	var devices []backend.Description
 	var failure error
 	for index := range int(count) {
 		// One broken GPU hides no other.
@@ -55,7 +55,7 @@ func Open(index int) (backend.TriggerBackend, error) {
 }
 
 type device struct {
-	gpu.Description
+	backend.Description
 	id          deviceID
 	computeMode int32
 	watchdog    bool
@@ -76,7 +76,7 @@ func (cu *api) device(index int) (device, error) {
 			cu.deviceGetAttribute(&integrated, cuDeviceAttributeIntegrated, id),
 			cu.deviceGetAttribute(&mode, cuDeviceAttributeComputeMode, id),
 			cu.deviceGetAttribute(&watchdog, cuDeviceAttributeKernelExecTimeout, id)).from("cuDeviceGetAttribute"))
-	description := gpu.Description{Index: index, Name: dynlib.Text(name), Memory: int64(memory), GPU: true, Integrated: integrated != 0}
+	description := backend.Description{Index: index, Name: dynlib.Text(name), Memory: int64(memory), GPU: true, Integrated: integrated != 0}
 	return device{description, id, mode, watchdog != 0}, err
 }
 

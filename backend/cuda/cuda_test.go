@@ -32,7 +32,7 @@ func TestConformanceWithinTightLimits(t *testing.T) {
 func TestDevices(t *testing.T) {
 	standIn(t)
 	got, err := Devices()
-	want := []gpu.Description{
+	want := []backend.Description{
 		{Index: roomy, Name: "Stand-in", Memory: 1 << 30, GPU: true},
 		{Index: cramped, Name: "Cramped stand-in", Memory: 12 << 20, GPU: true},
 		{Index: old, Name: "Old stand-in", Memory: 1 << 20, GPU: true},

@@ -7,6 +7,7 @@ package cuda
 import (
 	"cmp"
 	"errors"
+	"reflect"
 	"runtime"
 	"slices"
 	"syscall"
@@ -115,7 +116,7 @@ func TestSelfTestLeavesANewBackend(t *testing.T) {
 	standIn(t)
 	b, err := Open(roomy)
 	must(t, err)
-	if want := (backend.Info{Backend: "cuda", Device: "Stand-in"}); b.Info() != want {
+	if want := (backend.Info{Backend: "cuda", Device: "Stand-in"}); !reflect.DeepEqual(b.Info(), want) {
 		t.Errorf("got %+v, want %+v", b.Info(), want)
 	}
 	if err := b.Launch(&backend.Round{}); !errors.Is(err, backend.ErrNotReset) {
@@ -127,10 +128,10 @@ func TestSelfTestLeavesANewBackend(t *testing.T) {
 func TestSelfTestRefusesABrokenDevice(t *testing.T) {
 	standIn(t)
 	for want, onRead := range map[string]func([]uint32){
-		"reports are wrong": func(words []uint32) { words[8] ^= 1 },
-		"its 0 differ":      func(words []uint32) { clear(words) },
-		"the device claims": func(words []uint32) { words[1] = 1 << 31 },
-		"panic: broken":     func([]uint32) { panic("broken") },
+		"reports are wrong":    func(words []uint32) { words[8] ^= 1 },
+		"its 0 reports differ": func(words []uint32) { clear(words) },
+		"the device claims":    func(words []uint32) { words[1] = 1 << 31 },
+		"panic: broken":        func([]uint32) { panic("broken") },
 	} {
 		spy := gputest.Spy{OnRead: onRead}
 		_, err := gpu.Open("cuda", spy.Over(opener(roomy)))

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/trigsat/trigsat/backend"
@@ -16,20 +17,37 @@ import (
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/multi"
 	"github.com/trigsat/trigsat/backend/opencl"
-	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/backend/support/host"
 )
 
 // api is one way to reach devices.
 type api struct {
 	name    string
-	devices func() ([]gpu.Description, error)
+	devices func() ([]backend.Description, error)
 	open    func(index int) (backend.TriggerBackend, error)
 	// lacksGPU, if set, may rule a GPU out before the driver is loaded.
 	lacksGPU func() bool
 }
 
-// apis is in the order of preference.
+// apis lists the device backends, in the order of preference. A new backend is added here alone.
 var apis = []api{{"cuda", cuda.Devices, cuda.Open, nil}, {"opencl", opencl.Devices, opencl.Open, openCLLacksGPU}}
+
+// Names returns what a user may give as a backend: "auto", each device backend, and "cpu".
+func Names() []string {
+	names := []string{"auto"}
+	for _, a := range apis {
+		names = append(names, a.name)
+	}
+	return append(names, "cpu")
+}
+
+// Choices returns Names in words, for a message.
+func Choices() string { return oneOf(Names()) }
+
+func oneOf(names []string) string {
+	last := len(names) - 1
+	return strings.Join(names[:last], ", ") + " or " + names[last]
+}
 
 // errAddressSpace keeps "auto" from starting NVIDIA's driver beside a search, whose
 // memory has been planned without it.
@@ -37,33 +55,22 @@ var errAddressSpace = errors.New("ulimit -v is set, and NVIDIA's driver would ta
 
 // Auto opens the best GPU. It returns nil, nil if the machine has none, and an
 // error if it has one and none could start.
-func Auto() (backend.TriggerBackend, error) { return Open("auto", -1) }
+func Auto() (backend.TriggerBackend, error) { return OpenSelection("auto", Selection{}) }
 
-// Open opens a device, which has then passed a test against the reference scan.
+// OpenSelection opens some of a backend's devices, which have then passed a test against the
+// reference scan. The name is one of Names, other than "cpu".
 //
-// The name is "cuda", "opencl" or "auto". The index is one that List gives, or
-// -1 for the best device: a discrete GPU, else an integrated one, else any other,
-// and of those the one with most memory. "auto" takes only a GPU, by CUDA before
-// OpenCL, and otherwise returns as Auto does.
-func Open(name string, index int) (backend.TriggerBackend, error) {
-	return OpenSelection(name, only(index))
-}
-
-func only(index int) Selection {
-	if index == -1 {
-		return Selection{}
-	}
-	return Selection{Indices: []int{index}}
-}
-
-// OpenSelection is Open for any number of one backend's devices. Several make one
-// backend, which divides the workers among them, and whose Info lists them. If one
-// fails, the others take its workers.
+// The best device is a discrete GPU, else an integrated one, else any other, and of those the
+// one with most memory. "auto" takes only a GPU, by CUDA before OpenCL, and otherwise returns
+// as Auto does.
+//
+// Several devices make one backend, which divides the workers among them, and whose Info lists
+// them. If one fails, the others take its workers.
 //
 // A device that is given by its index has to start. With All, one that does not
 // is listed as lost, as long as another does.
 func OpenSelection(name string, which Selection) (backend.TriggerBackend, error) {
-	if name == "auto" && machine.LimitsAddressSpace() && cuda.Installed() {
+	if name == "auto" && host.LimitsAddressSpace() && cuda.Installed() {
 		return nil, errAddressSpace
 	}
 	return open(apis, name, which)
@@ -90,7 +97,7 @@ func open(apis []api, name string, which Selection) (backend.TriggerBackend, err
 			return b, nil
 		}
 	}
-	return nil, fmt.Errorf("unknown device backend %q: use auto, cuda or opencl", name)
+	return nil, fmt.Errorf("unknown device backend %q: use %s", name, oneOf(Names()[:len(Names())-1]))
 }
 
 func (a api) openNamed(which Selection) (backend.TriggerBackend, error) {
@@ -102,7 +109,7 @@ func (a api) openNamed(which Selection) (backend.TriggerBackend, error) {
 }
 
 // openAmong opens what is selected of the devices.
-func (a api) openAmong(devices []gpu.Description, which Selection) (backend.TriggerBackend, error) {
+func (a api) openAmong(devices []backend.Description, which Selection) (backend.TriggerBackend, error) {
 	chosen, err := choose(devices, which)
 	if err != nil {
 		return nil, err
@@ -139,7 +146,7 @@ func (a api) openAmong(devices []gpu.Description, which Selection) (backend.Trig
 // backend on which they start. With no GPU it returns nil, nil.
 func openAuto(apis []api, which Selection) (backend.TriggerBackend, error) {
 	var failures error
-	try := func(a api, devices []gpu.Description) backend.TriggerBackend {
+	try := func(a api, devices []backend.Description) backend.TriggerBackend {
 		b, err := a.openAmong(devices, which)
 		if err != nil {
 			failures = join(failures, fmt.Errorf("%s: %w", a.name, err))
@@ -152,7 +159,7 @@ func openAuto(apis []api, which Selection) (backend.TriggerBackend, error) {
 		if err != nil {
 			failures = join(failures, fmt.Errorf("%s: %w", a.name, err))
 		}
-		tries := [][]gpu.Description{devices}
+		tries := [][]backend.Description{devices}
 		if which.IsBest() || len(devices) == 0 {
 			tries = slices.Collect(slices.Chunk(rank(devices), 1))
 		}
@@ -173,7 +180,7 @@ func openAuto(apis []api, which Selection) (backend.TriggerBackend, error) {
 }
 
 // gpus takes the lack of a driver or a device for no error.
-func (a api) gpus() ([]gpu.Description, error) {
+func (a api) gpus() ([]backend.Description, error) {
 	if a.lacksGPU != nil && a.lacksGPU() {
 		return nil, nil
 	}

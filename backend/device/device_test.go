@@ -18,13 +18,13 @@ type opened struct {
 }
 
 // fakeAPI has the given devices. Those whose names start with "bad" do not open.
-func fakeAPI(name string, listErr error, devices ...gpu.Description) api {
+func fakeAPI(name string, listErr error, devices ...backend.Description) api {
 	for i := range devices {
 		devices[i].Index = i
 	}
 	return api{
 		name:    name,
-		devices: func() ([]gpu.Description, error) { return slices.Clone(devices), listErr },
+		devices: func() ([]backend.Description, error) { return slices.Clone(devices), listErr },
 		open: func(index int) (backend.TriggerBackend, error) {
 			if strings.HasPrefix(devices[index].Name, "bad") {
 				return nil, errors.New("it is bad")
@@ -34,18 +34,26 @@ func fakeAPI(name string, listErr error, devices ...gpu.Description) api {
 	}
 }
 
+// only selects one device, or the best for -1.
+func only(index int) Selection {
+	if index == -1 {
+		return Selection{}
+	}
+	return Selection{Indices: []int{index}}
+}
+
 func TestChoice(t *testing.T) {
 	var (
-		small     = gpu.Description{Name: "small", Memory: 2, GPU: true}
-		large     = gpu.Description{Name: "large", Memory: 4, GPU: true}
-		bad       = gpu.Description{Name: "bad", Memory: 8, GPU: true}
-		builtIn   = gpu.Description{Name: "built-in", Memory: 32, GPU: true, Integrated: true}
-		processor = gpu.Description{Name: "processor", Memory: 64}
+		small     = backend.Description{Name: "small", Memory: 2, GPU: true}
+		large     = backend.Description{Name: "large", Memory: 4, GPU: true}
+		bad       = backend.Description{Name: "bad", Memory: 8, GPU: true}
+		builtIn   = backend.Description{Name: "built-in", Memory: 32, GPU: true, Integrated: true}
+		processor = backend.Description{Name: "processor", Memory: 64}
 		noCUDA    = fakeAPI("cuda", gpu.Absent("install the driver"))
 		noOpenCL  = fakeAPI("opencl", gpu.Absent("install the loader"))
 		mismatch  = fakeAPI("cuda", errors.New("driver mismatch"))
-		cuda      = func(d ...gpu.Description) api { return fakeAPI("cuda", nil, d...) }
-		opencl    = func(d ...gpu.Description) api { return fakeAPI("opencl", nil, d...) }
+		cuda      = func(d ...backend.Description) api { return fakeAPI("cuda", nil, d...) }
+		opencl    = func(d ...backend.Description) api { return fakeAPI("opencl", nil, d...) }
 	)
 	for _, c := range []struct {
 		apis  []api
@@ -91,22 +99,22 @@ func TestChoice(t *testing.T) {
 
 func TestSeveralDevices(t *testing.T) {
 	var (
-		good      = gpu.Description{Name: "good", GPU: true}
-		bad       = gpu.Description{Name: "bad", GPU: true}
-		processor = gpu.Description{Name: "processor"}
+		good      = backend.Description{Name: "good", GPU: true}
+		bad       = backend.Description{Name: "bad", GPU: true}
+		processor = backend.Description{Name: "processor"}
 	)
 	for _, c := range []struct {
-		devices           []gpu.Description
+		devices           []backend.Description
 		name, which, want string
 	}{
-		{[]gpu.Description{good, bad, good}, "opencl", "2, 0,2", "[{2 good 2 <nil>} {0 good 1 <nil>}]"},
-		{[]gpu.Description{good, bad, processor, good}, "auto", "ALL", "[{0 good 2 <nil>} {1 bad 0 it is bad} {3 good 1 <nil>}]"},
-		{[]gpu.Description{processor, processor}, "opencl", "all", "[{0 processor 2 <nil>} {1 processor 1 <nil>}]"},
-		{[]gpu.Description{processor, good}, "opencl", "all", "opencl good"},
-		{[]gpu.Description{processor, processor}, "auto", "all", "nothing"},
-		{[]gpu.Description{good, bad}, "opencl", "0,1", "opencl: device 1 (bad) cannot start: it is bad"},
-		{[]gpu.Description{bad}, "auto", "all", "opencl: device 0 (bad) cannot start: it is bad"},
-		{[]gpu.Description{good}, "opencl", "0,1", "opencl: there is no device 1: choose 0 (good)"},
+		{[]backend.Description{good, bad, good}, "opencl", "2, 0,2", "[{2 good 2 <nil>} {0 good 1 <nil>}]"},
+		{[]backend.Description{good, bad, processor, good}, "auto", "ALL", "[{0 good 2 <nil>} {1 bad 0 it is bad} {3 good 1 <nil>}]"},
+		{[]backend.Description{processor, processor}, "opencl", "all", "[{0 processor 2 <nil>} {1 processor 1 <nil>}]"},
+		{[]backend.Description{processor, good}, "opencl", "all", "opencl good"},
+		{[]backend.Description{processor, processor}, "auto", "all", "nothing"},
+		{[]backend.Description{good, bad}, "opencl", "0,1", "opencl: device 1 (bad) cannot start: it is bad"},
+		{[]backend.Description{bad}, "auto", "all", "opencl: device 0 (bad) cannot start: it is bad"},
+		{[]backend.Description{good}, "opencl", "0,1", "opencl: there is no device 1: choose 0 (good)"},
 		{nil, "opencl", "0,", "give a whole number, several like 0,2, or all"},
 		{nil, "opencl", "-1", "give a whole number, several like 0,2, or all"},
 	} {
@@ -125,7 +133,7 @@ func TestSeveralDevices(t *testing.T) {
 		case isOne:
 			got = one.name
 		case b != nil:
-			got = fmt.Sprint(*b.Info().Devices)
+			got = fmt.Sprint(b.Info().Devices)
 		}
 		if got != c.want {
 			t.Errorf("%s, devices %s: got %q, want %q", c.name, c.which, got, c.want)
@@ -136,7 +144,7 @@ func TestSeveralDevices(t *testing.T) {
 func TestListAsJSON(t *testing.T) {
 	got, err := json.Marshal(list([]api{
 		fakeAPI("cuda", gpu.Absent("install the driver")),
-		fakeAPI("opencl", nil, gpu.Description{Name: "small", Memory: 2, GPU: true}),
+		fakeAPI("opencl", nil, backend.Description{Name: "small", Memory: 2, GPU: true}),
 	}))
 	name, _ := json.Marshal(processorName())
 	want := fmt.Sprintf(`[{"backend":"cuda","devices":[],"reason":"install the driver"},`+

@@ -23,7 +23,7 @@ func installedDevices(t testing.TB) (all []installed) {
 		for _, d := range e.Devices {
 			if e.Backend != "cpu" {
 				name := fmt.Sprintf("%s/%d %s", e.Backend, d.Index, d.Name)
-				all = append(all, installed{name, func() (backend.TriggerBackend, error) { return Open(e.Backend, d.Index) }})
+				all = append(all, installed{name, func() (backend.TriggerBackend, error) { return OpenSelection(e.Backend, only(d.Index)) }})
 			}
 		}
 	}

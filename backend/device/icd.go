@@ -1,5 +1,7 @@
 package device
 
+// This file tells from OpenCL's registered drivers (ICDs) whether OpenCL is worth loading.
+
 import (
 	"bytes"
 	"io/fs"

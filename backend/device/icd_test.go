@@ -4,7 +4,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/trigsat/trigsat/backend/internal/gpu"
+	"github.com/trigsat/trigsat/backend"
 )
 
 func TestOnlyPoCLOnHost(t *testing.T) {
@@ -34,9 +34,9 @@ func TestOnlyPoCLOnHost(t *testing.T) {
 }
 
 func TestOnlyAutoSkipsAnAPIThatLacksAGPU(t *testing.T) {
-	a, loads := fakeAPI("opencl", nil, gpu.Description{Name: "processor"}), 0
+	a, loads := fakeAPI("opencl", nil, backend.Description{Name: "processor"}), 0
 	devices := a.devices
-	a.devices = func() ([]gpu.Description, error) { loads++; return devices() }
+	a.devices = func() ([]backend.Description, error) { loads++; return devices() }
 	a.lacksGPU = func() bool { return true }
 	if b, err := open([]api{a}, "auto", Selection{}); b != nil || err != nil || loads != 0 {
 		t.Errorf("auto: got %v, %v after %d loads", b, err, loads)

@@ -1,5 +1,7 @@
 package device
 
+// This file reads which devices the user wants, and picks those from a backend's list.
+
 import (
 	"cmp"
 	"errors"
@@ -8,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/trigsat/trigsat/backend/internal/gpu"
+	"github.com/trigsat/trigsat/backend"
 )
 
 // Selection says which of a backend's devices to use. The zero value is the best one.
@@ -37,7 +39,7 @@ func ParseSelection(text string) (Selection, error) {
 	return s, nil
 }
 
-// IsBest reports whether s leaves the choice to Open.
+// IsBest reports whether s leaves the choice to OpenSelection.
 func (s Selection) IsBest() bool { return len(s.Indices) == 0 && !s.All }
 
 // FitsCPU reports whether s names no device but 0, which is all that the cpu backend has.
@@ -46,7 +48,7 @@ func (s Selection) FitsCPU() bool {
 }
 
 // choose returns the selected devices.
-func choose(devices []gpu.Description, which Selection) (chosen []gpu.Description, err error) {
+func choose(devices []backend.Description, which Selection) (chosen []backend.Description, err error) {
 	switch gpus := onlyGPUs(devices); {
 	case which.IsBest():
 		return rank(devices)[:1], nil
@@ -56,7 +58,7 @@ func choose(devices []gpu.Description, which Selection) (chosen []gpu.Descriptio
 		return devices, nil
 	}
 	for _, index := range which.Indices {
-		i := slices.IndexFunc(devices, func(d gpu.Description) bool { return d.Index == index })
+		i := slices.IndexFunc(devices, func(d backend.Description) bool { return d.Index == index })
 		if i < 0 {
 			var choices []string
 			for _, d := range devices {
@@ -69,14 +71,14 @@ func choose(devices []gpu.Description, which Selection) (chosen []gpu.Descriptio
 	return chosen, nil
 }
 
-func onlyGPUs(devices []gpu.Description) []gpu.Description {
-	return slices.DeleteFunc(slices.Clone(devices), func(d gpu.Description) bool { return !d.GPU })
+func onlyGPUs(devices []backend.Description) []backend.Description {
+	return slices.DeleteFunc(slices.Clone(devices), func(d backend.Description) bool { return !d.GPU })
 }
 
 // rank sorts devices, best first. An integrated GPU claims much of the host's
 // memory as its own, so memory counts only among devices of one kind.
-func rank(devices []gpu.Description) []gpu.Description {
-	kind := func(d gpu.Description) int {
+func rank(devices []backend.Description) []backend.Description {
+	kind := func(d backend.Description) int {
 		switch {
 		case !d.GPU:
 			return 2
@@ -85,7 +87,7 @@ func rank(devices []gpu.Description) []gpu.Description {
 		}
 		return 0
 	}
-	slices.SortStableFunc(devices, func(a, b gpu.Description) int {
+	slices.SortStableFunc(devices, func(a, b backend.Description) int {
 		return cmp.Or(cmp.Compare(kind(a), kind(b)), cmp.Compare(b.Memory, a.Memory))
 	})
 	return devices

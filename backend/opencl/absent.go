@@ -8,7 +8,7 @@ import (
 )
 
 // Devices lists the devices, or says why there are none and what to install.
-func Devices() ([]gpu.Description, error) { return nil, gpu.ErrNotBuilt }
+func Devices() ([]backend.Description, error) { return nil, gpu.ErrNotBuilt }
 
 // Open opens a device that Devices lists, and tests it against the reference scan.
 func Open(int) (backend.TriggerBackend, error) { return nil, gpu.ErrNotBuilt }

@@ -13,13 +13,13 @@ import (
 )
 
 // Devices lists the devices, or says why there are none and what to install.
-func Devices() ([]gpu.Description, error) {
+func Devices() ([]backend.Description, error) {
 	cl, err := load()
 	if err != nil {
 		return nil, err
 	}
 	devices, err := cl.devices()
-	var descriptions []gpu.Description
+	var descriptions []backend.Description
 	for _, d := range devices {
 		descriptions = append(descriptions, d.Description)
 	}
@@ -36,7 +36,7 @@ func Open(index int) (backend.TriggerBackend, error) {
 }
 
 type device struct {
-	gpu.Description
+	backend.Description
 	platform platformID
 	id       deviceID
 }
@@ -83,14 +83,14 @@ func enumerate[T platformID | deviceID](get func(n uint32, ids *T, count *uint32
 	return ids, 0
 }
 
-func (cl *api) describe(id deviceID, index int) (gpu.Description, error) {
+func (cl *api) describe(id deviceID, index int) (backend.Description, error) {
 	name, nameErr := cl.deviceInfo(id, clDeviceName)
 	kind, kindErr := cl.deviceNumber(id, clDeviceType)
 	memory, memoryErr := cl.deviceNumber(id, clDeviceGlobalMemSize)
 	unified, _ := cl.deviceNumber(id, clDeviceHostUnifiedMemory) // OpenCL 2 has deprecated the question.
 	// A simulator claims to be of every type.
 	isGPU := kind&(clDeviceTypeGPU|clDeviceTypeCPU) == clDeviceTypeGPU
-	description := gpu.Description{Index: index, Name: dynlib.Text(name), Memory: memory, GPU: isGPU, Integrated: isGPU && unified != 0}
+	description := backend.Description{Index: index, Name: dynlib.Text(name), Memory: memory, GPU: isGPU, Integrated: isGPU && unified != 0}
 	return description, cmp.Or(nameErr, kindErr, memoryErr)
 }
 

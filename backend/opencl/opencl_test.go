@@ -29,7 +29,7 @@ func pocl(t testing.TB) (*api, int) {
 	if err != nil && !errors.Is(err, gpu.ErrAbsent) {
 		t.Fatal(err)
 	}
-	index := slices.IndexFunc(devices, func(d gpu.Description) bool { return !d.GPU })
+	index := slices.IndexFunc(devices, func(d backend.Description) bool { return !d.GPU })
 	if index < 0 {
 		require.Missing(t, "pocl-opencl-icd", "OpenCL has no device on the CPU")
 	}

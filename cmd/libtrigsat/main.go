@@ -22,8 +22,8 @@ import (
 	"unsafe"
 
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 func main() {}

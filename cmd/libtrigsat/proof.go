@@ -11,7 +11,8 @@ import (
 	"strings"
 
 	"github.com/trigsat/trigsat/core/check"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
@@ -21,7 +22,7 @@ func reserveProof(path string) (*prooffile.File, error) {
 	if path == "" {
 		return nil, errors.New("name a file")
 	}
-	if slices.Contains([]string{".gz", ".xz", ".lzma", ".bz2", ".zst"}, strings.ToLower(filepath.Ext(path))) {
+	if slices.Contains(dimacs.Suffixes(), strings.ToLower(filepath.Ext(path))) {
 		return nil, errors.New("the library does not compress a proof: give a name without that ending")
 	}
 	if prooffile.FormatOf(path) == check.LRAT {

@@ -15,9 +15,9 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
@@ -78,8 +78,8 @@ func (c *config) apply(s setting) (err error) {
 			return errors.New("give a number of workers from 1 on, or leave it unset")
 		}
 	case "backend":
-		if !slices.Contains([]string{"auto", "cuda", "opencl", "cpu"}, word) {
-			return errors.New("give auto, cuda, opencl or cpu")
+		if !slices.Contains(device.Names(), word) {
+			return errors.New("give " + device.Choices())
 		}
 		c.backend, c.backend.value = s, word
 	case "device":

@@ -48,6 +48,14 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 	}
 }
 
+func TestUTF16WithoutAMarkIsNamed(t *testing.T) {
+	for _, proof := range []string{"1 0\n0\n", "d 1 2 0\n0\n", "c banner\n0\n"} {
+		if _, failure := verdict(t, check.AnyFormat, chain, asUTF16(proof)); failure == nil || !strings.Contains(failure.Msg, "without a byte-order mark") {
+			t.Errorf("%q: got %v", proof, failure)
+		}
+	}
+}
+
 // chain is refuted by unit propagation, so that the check needs nothing of a DRAT proof.
 var chain = []clause{{1}, {-1, 2}, {-2, 3}, {-3}}
 

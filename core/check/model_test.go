@@ -22,6 +22,7 @@ func TestModel(t *testing.T) {
 		{"wrapped v line", "v 1 -2\n3 0\n", ""},
 		{"extra variables", "v 1 -2 3 5 -99999999999 0\n", ""},
 		{"CR LF and BOM", "\ufeff" + strings.ReplaceAll(good, "\n", "\r\n"), ""},
+		{"UTF-16 without a mark", string(asUTF16(good)), "out: this is UTF-16 or UTF-32 without a byte-order mark, or binary data; save the text as UTF-8"},
 		{"UTF-16", string(asUTF16("\ufeff" + good)), ""},
 		{"compressed", string(compressed(t, []byte(good), "m.gz")), ""},
 

@@ -196,7 +196,6 @@ func TestEveryFormGivesTheSameResult(t *testing.T) {
 			"wrapped":     []byte(strings.ReplaceAll(text, " 0", "\nc é\n0")),
 			"BOM":         []byte("\ufeff" + text),
 			"UTF-16":      asUTF16("\ufeff" + text),
-			"bare UTF-16": asUTF16(text),
 		} {
 			got, err := check.Proof(t.Context(), formulaOf(formula), iotest.HalfReader(bytes.NewReader(data)), name, check.Options{})
 			if err != nil || got != want {

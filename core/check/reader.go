@@ -80,6 +80,8 @@ func (r *reader) startStep() error {
 	switch {
 	case !more && r.text.Err() == nil:
 		return io.EOF
+	case errors.Is(r.text.Err(), stream.ErrNoMark):
+		return &Failure{File: r.name, Msg: stream.ErrNoMark.Error()}
 	case first == 'p':
 		return r.failure("is a header: this is a formula, not a proof")
 	case first == 'v':

@@ -305,7 +305,7 @@ func TestSRForms(t *testing.T) {
 	}
 	for name, data := range map[string][]byte{
 		"text": asText(proof), "binary": asBinary(proof), "dsr-trim's binary": dsr,
-		"gzip": compressed(t, asBinary(proof), "p.gz"), "UTF-16": asUTF16(string(asText(proof))),
+		"gzip": compressed(t, asBinary(proof), "p.gz"), "UTF-16": asUTF16("\ufeff" + string(asText(proof))),
 	} {
 		if stats, failure := verdict(t, check.AnyFormat, formula, data); failure != nil || stats.SRLemmas < holes*holes/3 {
 			t.Errorf("%s: got %+v, %v", name, stats, failure)

@@ -44,7 +44,7 @@ func eachPacker(t *testing.T, test func(t *testing.T, pack packer)) {
 
 func TestTheUsualToolsUnpackWhatIsWritten(t *testing.T) {
 	for name, c := range map[string][]string{
-		"f.gz": {"gzip", "gzip", "-d"}, "f.bz2": {"bzip2", "bzip2", "-d"}, "f.zstd": {"zstd", "zstd", "-d"},
+		"f.gz": {"gzip", "gzip", "-d"}, "f.bz2": {"bzip2", "bzip2", "-d"}, "f.zst": {"zstd", "zstd", "-d"},
 		"f.xz": {"xz-utils", "xz", "-d", "--format=xz"}, "f.lzma": {"xz-utils", "xz", "-d", "--format=lzma"},
 	} {
 		t.Run(name, func(t *testing.T) {

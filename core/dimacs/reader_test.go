@@ -52,10 +52,10 @@ func TestEverySpellingReadsTheSame(t *testing.T) {
 
 func TestWideEncodings(t *testing.T) {
 	for _, e := range []encoding.Encoding{
-		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		unicode.UTF16(unicode.BigEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM),
-		utf32.UTF32(utf32.BigEndian, utf32.UseBOM), utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+		utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
 	} {
 		t.Run(fmt.Sprint(e), func(t *testing.T) {
 			text, err := e.NewEncoder().String(replaced("\n", "\r\n", "between", "größer"))
@@ -69,6 +69,22 @@ func TestWideEncodings(t *testing.T) {
 			}
 			wantError(t, readBothWays(t, sample+text, dimacs.Options{}).err, "another encoding")
 		})
+	}
+}
+
+func TestWideEncodingsWithoutAMarkAreNamed(t *testing.T) {
+	for _, e := range []encoding.Encoding{
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+		utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM),
+	} {
+		for _, plain := range []string{sample, "p cnf 1 1\n1 0\n", "1 0\n"} {
+			text, err := e.NewEncoder().String(plain)
+			if err != nil {
+				t.Fatal(err)
+			}
+			wantError(t, readBothWays(t, text, dimacs.Options{}).err, "without a byte-order mark")
+			wantError(t, readBothWays(t, compress(t, ".gz", text), dimacs.Options{}).err, "without a byte-order mark")
+		}
 	}
 }
 

@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -54,21 +56,29 @@ func Write(w io.Writer, f *Formula) error {
 	return out.Flush()
 }
 
-// Compress returns a writer that compresses into w if name ends in .gz, .xz,
-// .lzma, .bz2 or .zst (or .gzip, .bzip2 or .zstd), and otherwise passes its bytes
-// on. It prefers speed to size. Close ends the compressed data, and does not close w.
-func Compress(w io.Writer, name string) (io.WriteCloser, error) {
-	switch strings.ToLower(filepath.Ext(name)) {
-	case ".gz", ".gzip":
-		return gzip.NewWriterLevel(w, gzip.BestSpeed)
-	case ".xz":
-		return xz.WriterConfig{DictCap: 1 << 18}.NewWriter(w)
-	case ".lzma":
+// compressors is by the suffix of a file's name. Each prefers speed to size.
+var compressors = map[string]func(io.Writer) (io.WriteCloser, error){
+	".gz": func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriterLevel(w, gzip.BestSpeed) },
+	".xz": func(w io.Writer) (io.WriteCloser, error) { return xz.WriterConfig{DictCap: 1 << 18}.NewWriter(w) },
+	".lzma": func(w io.Writer) (io.WriteCloser, error) {
 		return lzma.WriterConfig{DictCap: 1 << 18, EOSMarker: true}.NewWriter(w)
-	case ".bz2", ".bzip2":
+	},
+	".bz2": func(w io.Writer) (io.WriteCloser, error) {
 		return bzip2.NewWriter(w, &bzip2.WriterConfig{Level: bzip2.BestSpeed})
-	case ".zst", ".zstd":
+	},
+	".zst": func(w io.Writer) (io.WriteCloser, error) {
 		return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithZeroFrames(true))
+	},
+}
+
+// Suffixes returns the endings of the names for which [Compress] compresses: .gz, .xz and others.
+func Suffixes() []string { return slices.Sorted(maps.Keys(compressors)) }
+
+// Compress returns a writer that compresses into w if name ends in one of [Suffixes], in either
+// letter case, and otherwise passes its bytes on. Close ends the compressed data, and does not close w.
+func Compress(w io.Writer, name string) (io.WriteCloser, error) {
+	if compressor := compressors[strings.ToLower(filepath.Ext(name))]; compressor != nil {
+		return compressor(w)
 	}
 	return plain{w}, nil
 }

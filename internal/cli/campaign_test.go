@@ -63,7 +63,7 @@ func TestFaultsCostOnlyWork(t *testing.T) {
 func (d desk) runWithFaults(seed uint64) figures {
 	const (
 		mostFaults, mostNodes = 60, 6
-		// Clauses leave the proof soon, and there are many epochs.
+		// Clauses leave the proof soon, and there are many revisions.
 		knobs = " --knob reduce-interval=100 --knob pool-min=500 --knob pool-max=1000 "
 	)
 	rng := gen.Rand(seed)

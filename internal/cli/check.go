@@ -12,8 +12,8 @@ import (
 
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/verify"
 )
 

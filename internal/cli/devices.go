@@ -14,10 +14,11 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/backend/support/host"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/bench/hardware"
-	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 const devicesUsage = `Usage: trigsat devices [--json | --test | --suite SIZE] [--backend NAME] [--device LIST]
@@ -32,7 +33,7 @@ func devicesCommand(args []string, stdout io.Writer) error {
 	var suite, only string
 	var which device.Selection
 	flags.Var(option.One(&suite, option.Choice([]string{"small", "full"})), "suite", "also run the conformance suite at `SIZE` full, or at small, which suits a sanitizer")
-	flags.Var(option.One(&only, option.Choice(option.Backends[1:])), "backend", "take only the backend `NAME`")
+	flags.Var(option.One(&only, option.Choice(device.Names()[1:])), "backend", "take only the backend `NAME`")
 	flags.Var(option.One(&which, device.ParseSelection), "device", "take only the devices in `LIST`, like 0,2")
 	if err := option.Parse(flags, args, "trigsat devices", devicesUsage, stdout); err != nil {
 		return err
@@ -47,7 +48,7 @@ func devicesCommand(args []string, stdout io.Writer) error {
 	entries := selectDevices(device.List(), only, which)
 	for _, index := range which.Indices {
 		if !slices.ContainsFunc(entries, func(e device.Entry) bool {
-			return slices.ContainsFunc(e.Devices, func(d device.Device) bool { return d.Index == index })
+			return slices.ContainsFunc(e.Devices, func(d backend.Description) bool { return d.Index == index })
 		}) {
 			return fmt.Errorf("there is no device %d: see trigsat devices", index)
 		}
@@ -90,7 +91,7 @@ func selectDevices(entries []device.Entry, name string, which device.Selection) 
 	entries = slices.DeleteFunc(entries, func(e device.Entry) bool { return name != "" && e.Backend != name })
 	for i := range entries {
 		if e := &entries[i]; len(which.Indices) > 0 && len(e.Devices) > 0 {
-			if e.Devices = slices.DeleteFunc(e.Devices, func(d device.Device) bool { return !slices.Contains(which.Indices, d.Index) }); len(e.Devices) == 0 {
+			if e.Devices = slices.DeleteFunc(e.Devices, func(d backend.Description) bool { return !slices.Contains(which.Indices, d.Index) }); len(e.Devices) == 0 {
 				e.Reason = "--device names none of its devices"
 			}
 		}
@@ -98,7 +99,7 @@ func selectDevices(entries []device.Entry, name string, which device.Selection) 
 	return entries
 }
 
-func deviceNote(name string, d device.Device) string {
+func deviceNote(name string, d backend.Description) string {
 	switch {
 	case name == "cpu":
 		return "--simd " + strings.Join(cpu.Kernels(), ", ")
@@ -125,7 +126,7 @@ func (s *settings) sparesDrivers() bool {
 // openUnderUlimit opens a named backend before the memory limit is fixed, if ulimit -v
 // counts the address space that its driver takes.
 func (s *settings) openUnderUlimit() (err error) {
-	if s.namesDeviceBackend() && machine.LimitsAddressSpace() {
+	if s.namesDeviceBackend() && host.LimitsAddressSpace() {
 		machine.ShedArenas()
 		s.opened, err = s.openBackend()
 	}

@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 // figures is the object that --stats-json writes.

@@ -21,8 +21,8 @@ import (
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
-	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
@@ -87,7 +87,7 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	s := &settings{input: "-", backend: "auto"}
 	f, o := option.NewSet(), &s.solverOptions
 	f.VarP(option.One(&o.Workers, option.Workers), "threads", "j", "run `N` workers (default: the CPUs that the process may use, less one to feed a GPU)")
-	f.Var(option.One(&s.backend, option.Choice(option.Backends)), "backend", "run the trigger test on `NAME`: auto, cuda, opencl or cpu (default auto: a GPU if there is one)")
+	f.Var(option.One(&s.backend, option.Choice(device.Names())), "backend", "run the trigger test on `NAME`: "+device.Choices()+" (default auto: a GPU if there is one)")
 	f.Var(option.One(&s.device, device.ParseSelection), "device", "use the devices in `LIST` of that backend: a number, several like 0,2, or all (default: the best one)")
 	f.Var(option.One(&o.SIMD, option.Choice(option.Kernels)), "simd", "the CPU backend's `KERNEL`: auto, avx512, avx2 or generic")
 	f.Var(option.One((*string)(&o.Share), option.Choice(option.Shares)), "share", "sharing `MODE`: trigger, hybrid, glue or none (default "+string(core.DefaultShare)+")")

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 // input is a file that a command reads. It stays open until the process ends.

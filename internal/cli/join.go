@@ -8,7 +8,7 @@ import (
 	"os"
 
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 const joinUsage = `Usage: trigsat join TICKET [flags]

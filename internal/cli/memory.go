@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/trigsat/trigsat/internal/cli/option"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 // memoryLimit is the most that the process may take.

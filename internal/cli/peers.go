@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 func (s *settings) addPeerFlags(f *pflag.FlagSet) {

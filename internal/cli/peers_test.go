@@ -98,6 +98,7 @@ func TestAProofIsWhatItsNameSays(t *testing.T) {
 	d.write("p.lz4", "kept")
 	d.run("a.cnf p.lz4", 1, "p.lz4: cannot write the proof: trigsat writes no .lz4 files")
 	d.run("check a.cnf --proof p.drat.bz2 --lrat p.7z", 1, "writes no .7z files")
+	d.run("check a.cnf --proof p.drat.bz2 --lrat p.zstd", 1, "writes no .zstd files", ".zst,")
 	if d.read("p.lz4") != "kept" {
 		t.Error("a refused file was changed")
 	}

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 // printer writes the c, s and v lines. After a failed write it writes no more, and

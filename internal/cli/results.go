@@ -15,7 +15,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 // clearResults empties the result files that hold an earlier answer. It comes before

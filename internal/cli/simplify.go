@@ -13,9 +13,9 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/preprocess"
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/tempfile"
 )
 

@@ -21,9 +21,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
 )
 

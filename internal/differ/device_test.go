@@ -28,7 +28,7 @@ func deviceLender(t *testing.T) func() (backend.TriggerBackend, error) {
 			return &borrowed{TriggerBackend: b, idle: idle}, nil
 		default:
 		}
-		b, err := device.Open(*deviceFlag, -1)
+		b, err := device.OpenSelection(*deviceFlag, device.Selection{})
 		if err != nil {
 			return nil, err
 		}

@@ -4,7 +4,6 @@ package machine
 // decide how many CPUs and how much memory to take.
 
 import (
-	"io/fs"
 	"os"
 	"runtime"
 	"sync"
@@ -14,16 +13,15 @@ import (
 
 // surroundings are all that limits the process from outside, but for ulimit.
 type surroundings struct {
-	root    fs.FS
+	root    string // the folder that has proc and sys in it
 	getenv  func(string) string
 	memory  int64 // the machine's, or 0 if that is unknown
 	cgroups []cgroup
 }
 
 var here = sync.OnceValue(func() surroundings {
-	root := os.DirFS("/")
 	memory, _ := memlimit.FromSystem() // It is 0 with an error.
-	return surroundings{root, os.Getenv, int64(memory), findCgroups(root)}
+	return surroundings{"/", os.Getenv, int64(memory), findCgroups("/")}
 })
 
 // CPUs returns how many CPUs the process may keep busy, given its affinity, the quotas of
@@ -107,7 +105,7 @@ func MemoryLimit(asked int64) Limit {
 // and the cgroup's other processes. It leaves a share of the rest for the system, the drivers
 // and the page cache. Go holds so many bytes, which are trigsat's own.
 func (s surroundings) defaultLimit(held int64) (limit Limit) {
-	resident := entry(readText(s.root, "proc/self/status"), "RssAnon:") << 10
+	resident := int64(status(s.root).RssAnon)
 	for _, b := range s.bounds(resident) {
 		others := b.used - min(held, resident)
 		if bytes := max((b.bytes-others)/100*85, min(LeastMemory, b.bytes)); limit.Bytes == 0 || bytes < limit.Bytes {

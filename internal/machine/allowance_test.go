@@ -1,14 +1,19 @@
+//go:build unix
+
 package machine
 
 import (
 	"fmt"
+	"io/fs"
+	"maps"
+	"os"
 	"strings"
 	"testing"
 	"testing/fstest"
 )
 
 const (
-	self, mounts = "proc/self/cgroup", "proc/self/mountinfo"
+	self, mounts = "proc/7/cgroup", "proc/7/mountinfo"
 	v2, cpuV1    = "sys/fs/cgroup/", "sys/fs/cgroup/cpu,cpuacct/"
 	memoryV1     = "sys/fs/cgroup/memory/"
 
@@ -23,10 +28,16 @@ type files = map[string]string
 
 // fake is a machine of 10,000 MiB. Unless the files say otherwise, the process is in the
 // cgroup /a/b of version 2. The variables are a list of NAME=VALUE.
-func fake(given files, variables string) surroundings {
-	root := fstest.MapFS{self: {Data: []byte("0::/a/b\n")}, mounts: {Data: []byte(mountV2)}}
-	for name, text := range given {
-		root[name] = &fstest.MapFile{Data: []byte(text)}
+func fake(t *testing.T, given files, variables string) surroundings {
+	all := files{self: "0::/a/b\n", mounts: mountV2}
+	maps.Copy(all, given)
+	tree := fstest.MapFS{"proc/self": {Data: []byte("7"), Mode: fs.ModeSymlink}}
+	for name, text := range all {
+		tree[name] = &fstest.MapFile{Data: []byte(text)}
+	}
+	root := t.TempDir()
+	if err := os.CopyFS(root, tree); err != nil {
+		t.Fatal(err)
 	}
 	getenv := func(name string) string {
 		for variable := range strings.FieldsSeq(variables) {
@@ -64,7 +75,7 @@ func TestCPUsAreTheFewestThatAnythingAllows(t *testing.T) {
 		"no job":              {nil, "SLURM_CPUS_PER_TASK=3", 64},
 		"a job in a cgroup":   {files{v2 + "cpu.max": "200000 100000\n"}, job + "SLURM_CPUS_PER_TASK=3", 2},
 	} {
-		if got := fake(c.files, c.variables).cpus(64); got != c.want {
+		if got := fake(t, c.files, c.variables).cpus(64); got != c.want {
 			t.Errorf("%s: got %d CPUs, want %d", name, got, c.want)
 		}
 	}
@@ -73,7 +84,7 @@ func TestCPUsAreTheFewestThatAnythingAllows(t *testing.T) {
 func TestDefaultMemoryIsAShareOfWhatOthersLeave(t *testing.T) {
 	const job, held = "SLURM_JOB_ID=1 ", 100 << 20
 	mib := func(n int64) string { return fmt.Sprintf("%d\n", n<<20) }
-	const status, withHost = "proc/self/status", "RssAnon:\t  307200 kB\n" // 200 MiB more than Go holds
+	const status, withHost = "proc/7/status", "RssAnon:\t  307200 kB\n" // 200 MiB more than Go holds
 	for name, c := range map[string]struct {
 		files     files
 		variables string
@@ -92,12 +103,12 @@ func TestDefaultMemoryIsAShareOfWhatOthersLeave(t *testing.T) {
 		"by the CPU":   {nil, job + "SLURM_MEM_PER_CPU=100 SLURM_CPUS_PER_TASK=2 SLURM_CPUS_ON_NODE=8", 800, "Slurm"},
 		"among a step": {nil, job + "SLURM_MEM_PER_NODE=900 SLURM_STEP_TASKS_PER_NODE=3(x2) SLURM_NODEID=1", 300, "Slurm"},
 	} {
-		got := fake(c.files, c.variables).defaultLimit(held)
+		got := fake(t, c.files, c.variables).defaultLimit(held)
 		if want := c.left << 20 / 100 * 85; got.Bytes != want || !strings.Contains(got.Source, c.source) {
 			t.Errorf("%s: got %s from %s, want %s from %s", name, FormatBytes(got.Bytes), got.Source, FormatBytes(want), c.source)
 		}
 	}
-	full := fake(files{v2 + "memory.high": mib(100), v2 + "memory.stat": "anon " + mib(120)}, "")
+	full := fake(t, files{v2 + "memory.high": mib(100), v2 + "memory.stat": "anon " + mib(120)}, "")
 	if got := full.defaultLimit(held); got.Bytes != LeastMemory {
 		t.Errorf("a full cgroup leaves %d bytes", got.Bytes)
 	}

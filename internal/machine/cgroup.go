@@ -4,49 +4,48 @@ package machine
 // may be on the process's own cgroup or on any above it, and the lowest holds.
 
 import (
-	"io/fs"
+	"os"
 	"path"
-	"slices"
 	"strconv"
 	"strings"
 )
 
 // cgroup is the folder of one cgroup that has the process in it or below it.
-type cgroup struct {
-	root fs.FS
-	dir  string
-}
+type cgroup string
 
 // unescapeMount undoes the escapes of /proc/self/mountinfo.
 var unescapeMount = strings.NewReplacer(`\040`, " ", `\011`, "\t", `\012`, "\n", `\134`, `\`).Replace
 
 // findCgroups returns the process's cgroups for CPUs and memory, and all above them that are mounted.
-func findCgroups(root fs.FS) (found []cgroup) {
+func findCgroups(root string) (found []cgroup) {
+	process, err := ownProcess(root)
+	if err != nil {
+		return nil
+	}
+	// What cannot be read sets no limit.
+	cgroups, _ := process.Cgroups()
+	mounts, _ := process.MountInfo()
 	own := map[string]string{} // by controller; version 2 has the empty name
-	for line := range strings.Lines(readText(root, "proc/self/cgroup")) {
-		if fields := strings.SplitN(strings.TrimSpace(line), ":", 3); len(fields) == 3 {
-			for controller := range strings.SplitSeq(fields[1], ",") {
-				own[controller] = fields[2]
-			}
+	for _, c := range cgroups {
+		if len(c.Controllers) == 0 {
+			own[""] = c.Path
+		}
+		for _, controller := range c.Controllers {
+			own[controller] = c.Path
 		}
 	}
-	for line := range strings.Lines(readText(root, "proc/self/mountinfo")) {
-		before, after, _ := strings.Cut(line, " - ")
-		mount, system := strings.Fields(before), strings.Fields(after)
-		if len(mount) < 5 || len(system) < 3 {
-			continue
-		}
-		top, point := unescapeMount(mount[3]), unescapeMount(mount[4])
+	for _, mount := range mounts {
+		top, point := unescapeMount(mount.Root), unescapeMount(mount.MountPoint)
 		for _, controller := range []string{"", "cpu", "memory"} {
-			mounted := system[0] == "cgroup2" && controller == "" ||
-				system[0] == "cgroup" && slices.Contains(strings.Split(system[2], ","), controller)
+			_, listed := mount.SuperOptions[controller]
+			mounted := mount.FSType == "cgroup2" && controller == "" || mount.FSType == "cgroup" && listed
 			// A container may have only its own part of the tree mounted.
 			below, within := strings.CutPrefix(own[controller]+"/", strings.TrimSuffix(top, "/")+"/")
 			if !mounted || !within || strings.HasPrefix(below, "../") {
 				continue
 			}
 			for dir := path.Clean("/" + below); ; dir = path.Dir(dir) {
-				found = append(found, cgroup{root, path.Join(".", point, dir)})
+				found = append(found, cgroup(path.Join(root, point, dir)))
 				if dir == "/" {
 					break
 				}
@@ -56,7 +55,11 @@ func findCgroups(root fs.FS) (found []cgroup) {
 	return found
 }
 
-func (c cgroup) read(file string) string { return readText(c.root, path.Join(c.dir, file)) }
+// read returns nothing for a file that cannot be read.
+func (c cgroup) read(file string) string {
+	data, _ := os.ReadFile(path.Join(string(c), file))
+	return string(data)
+}
 
 // cpus returns the quota, rounded up to whole CPUs, or 0 for none.
 func (c cgroup) cpus() int64 {
@@ -84,12 +87,6 @@ func (c cgroup) memory() int64 {
 func (c cgroup) used() int64 {
 	stat := c.read("memory.stat")
 	return max(entry(stat, "anon")+entry(stat, "shmem"), entry(stat, "total_rss")+entry(stat, "total_shmem"))
-}
-
-// readText returns nothing for a file that cannot be read, as on systems other than Linux.
-func readText(root fs.FS, name string) string {
-	data, _ := fs.ReadFile(root, name)
-	return string(data)
 }
 
 // entry returns the number that follows a name at the start of a line, or 0.

@@ -3,9 +3,13 @@ package machine
 
 import (
 	"fmt"
+	"path"
 	"runtime"
 	"runtime/debug"
 	"strings"
+
+	"github.com/docker/go-units"
+	"github.com/prometheus/procfs"
 )
 
 // Description says where a figure was measured.
@@ -43,11 +47,23 @@ func FormatBytes(n int64) string {
 	if n < 1024 {
 		return fmt.Sprintf("%d B", n)
 	}
-	const prefixes = "KMGTPE"
-	size, unit := float64(n)/1024, 0
-	for size >= 1024 {
-		size /= 1024
-		unit++
+	return units.CustomSize("%.1f %s", float64(n), 1024, []string{"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"})
+}
+
+// ownProcess finds this process in the folder proc below a root. The result has the process's
+// number in it, so it must not be kept: the library's host may fork.
+func ownProcess(root string) (procfs.Proc, error) {
+	proc, err := procfs.NewFS(path.Join(root, "proc"))
+	if err != nil {
+		return procfs.Proc{}, err
 	}
-	return fmt.Sprintf("%.1f %ciB", size, prefixes[unit])
+	return proc.Self()
+}
+
+// status returns the process's sizes. They are 0 where there is no /proc.
+func status(root string) (sizes procfs.ProcStatus) {
+	if process, err := ownProcess(root); err == nil {
+		sizes, _ = process.NewStatus()
+	}
+	return sizes
 }

@@ -9,7 +9,6 @@ import (
 	"math"
 	"runtime"
 	"runtime/metrics"
-	"slices"
 )
 
 // mapLimit is ulimit -v or ulimit -d, in bytes.
@@ -36,11 +35,6 @@ func Mappable() (bytes int64, limited bool) {
 		return 0, false
 	}
 	return mappable(limits, metric("/memory/classes/total:bytes"), threadsToCome(runtime.GOMAXPROCS(0))), true
-}
-
-// LimitsAddressSpace reports whether ulimit -v is set.
-func LimitsAddressSpace() bool {
-	return slices.ContainsFunc(mapLimits(), func(l mapLimit) bool { return l.flag == "-v" })
 }
 
 // mappable is half of the heap's room, because an array that grows leaves a hole

@@ -1,9 +1,12 @@
 package machine
 
+// This file reads ulimit -v and -d, and what a thread takes of them.
+
 import (
-	"math"
 	"os"
 	"syscall"
+
+	"github.com/trigsat/trigsat/backend/support/host"
 )
 
 const (
@@ -15,30 +18,22 @@ const (
 	defaultStack = 8 << 20
 )
 
-func rlimit(resource int) (bytes int64, limited bool) {
-	var limit syscall.Rlimit
-	if syscall.Getrlimit(resource, &limit) != nil || limit.Cur >= math.MaxInt64 {
-		return 0, false
-	}
-	return int64(limit.Cur), true
-}
-
 func mapLimits() (limits []mapLimit) {
-	if most, limited := rlimit(syscall.RLIMIT_AS); limited {
-		l := mapLimit{flag: "-v", room: most - statusBytes("VmSize"), stack: threadStack(), heapStep: 64 << 20}
+	if most, limited := host.Ulimit(syscall.RLIMIT_AS); limited {
+		l := mapLimit{flag: "-v", room: most - int64(status("/").VmSize), stack: threadStack(), heapStep: 64 << 20}
 		if os.Getenv(arenasVariable) != "1" {
 			l.arena = arenaBytes
 		}
 		limits = append(limits, l)
 	}
-	if most, limited := rlimit(syscall.RLIMIT_DATA); limited {
-		limits = append(limits, mapLimit{flag: "-d", room: most - statusBytes("VmData"), stack: threadStack(), heapStep: 4 << 20})
+	if most, limited := host.Ulimit(syscall.RLIMIT_DATA); limited {
+		limits = append(limits, mapLimit{flag: "-d", room: most - int64(status("/").VmData), stack: threadStack(), heapStep: 4 << 20})
 	}
 	return limits
 }
 
 func threadStack() int64 {
-	if size, limited := rlimit(syscall.RLIMIT_STACK); limited {
+	if size, limited := host.Ulimit(syscall.RLIMIT_STACK); limited {
 		return max(size, 1<<20)
 	}
 	return defaultStack
@@ -48,7 +43,7 @@ func threadStack() int64 {
 // since Go has no use for the others. It must come before any input is read. It
 // returns if there is no need or no way.
 func ShedArenas() {
-	if _, limited := rlimit(syscall.RLIMIT_AS); !limited || os.Getenv(arenasVariable) != "" {
+	if !host.LimitsAddressSpace() || os.Getenv(arenasVariable) != "" {
 		return
 	}
 	if self, err := os.Executable(); err == nil {

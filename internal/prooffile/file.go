@@ -16,7 +16,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/tempfile"
 )
 

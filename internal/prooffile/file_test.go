@@ -11,7 +11,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 const oldProof, newProof = "7 0\n0\n", "1 0\n0\n"

@@ -12,9 +12,9 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/gen"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
 )
 

@@ -22,16 +22,6 @@ type absentError string
 func (e absentError) Error() string      { return string(e) }
 func (absentError) Is(target error) bool { return target == ErrAbsent }
 
-// Description is a device as its driver lists it.
-type Description struct {
-	Index      int // what Open takes
-	Name       string
-	Memory     int64  // in bytes
-	GPU        bool   // false for a CPU or a simulator
-	Integrated bool   // a GPU whose memory is the host's
-	Note       string // what about its set-up a user should know; mostly empty
-}
-
 // Kernel is an entry point of the kernel source.
 type Kernel int
 

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/support/reports"
 )
 
 // selfTest runs every kernel against the reference scan,
@@ -92,15 +92,11 @@ var ErrWrong = errors.New("the device's reports are wrong")
 
 // Compare sorts both outcomes' reports and requires them to be the same.
 func Compare(got, want backend.Outcome) error {
-	if got.Epoch != want.Epoch || !slices.Equal(sorted(got.Reports), sorted(want.Reports)) {
-		return fmt.Errorf("%w: its %d differ from the reference scan's %d", ErrWrong, len(got.Reports), len(want.Reports))
+	if got.Epoch != want.Epoch {
+		return fmt.Errorf("%w: they are of epoch %d, and not %d", ErrWrong, got.Epoch, want.Epoch)
+	}
+	if err := reports.Compare(got.Reports, want.Reports); err != nil {
+		return fmt.Errorf("%w: %w", ErrWrong, err)
 	}
 	return nil
-}
-
-func sorted(reports []backend.Report) []backend.Report {
-	slices.SortFunc(reports, func(a, b backend.Report) int {
-		return cmp.Or(cmp.Compare(a.Clause, b.Clause), cmp.Compare(a.Group, b.Group))
-	})
-	return reports
 }

@@ -21,7 +21,7 @@ func LoseOne(t *testing.T, open func() (backend.TriggerBackend, error), fail fun
 		if err := errors.Join(work.Run(b), b.Close()); err != nil {
 			t.Errorf("launch %d: %v", n, err)
 		}
-		d := *b.Info().Devices
+		d := b.Info().Devices
 		if (d[0].Lost == nil) == (d[1].Lost == nil) || max(d[0].Workers, d[1].Workers) != work.Shape.Workers {
 			t.Errorf("launch %d: got %+v, want one device lost and all workers on the other", n, d)
 		}

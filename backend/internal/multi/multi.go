@@ -75,7 +75,7 @@ func (s *several) describe() {
 	for _, m := range s.members {
 		devices = append(devices, backend.DeviceInfo{Index: m.Index, Name: m.Name, Workers: m.workers, Lost: m.Lost})
 	}
-	s.info.Devices = &devices
+	s.info.Devices = devices
 }
 
 func (s *several) serving() []*member {

@@ -79,7 +79,7 @@ func of(fakes ...*fake) backend.TriggerBackend {
 func wantWorkers(t *testing.T, b backend.TriggerBackend, want ...int) {
 	t.Helper()
 	var got []int
-	for _, d := range *b.Info().Devices {
+	for _, d := range b.Info().Devices {
 		got = append(got, d.Workers)
 	}
 	if !slices.Equal(got, want) {
@@ -106,7 +106,7 @@ func TestALossAtAnyCallChangesNoReport(t *testing.T) {
 			if first.calls < at {
 				break
 			}
-			if d := (*b.Info().Devices)[0]; !errors.Is(d.Lost, errBroken) || d.Workers != 0 || !first.closed || third.closed {
+			if d := b.Info().Devices[0]; !errors.Is(d.Lost, errBroken) || d.Workers != 0 || !first.closed || third.closed {
 				t.Fatalf("%s, call %d: got %+v, and closed are %v and %v", s.Name, at, d, first.closed, third.closed)
 			}
 		}

@@ -1,12 +1,11 @@
 package conformance
 
 import (
-	"cmp"
 	"errors"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/support/reports"
 )
 
 // pair makes each call on the tested backend and on the reference.
@@ -76,31 +75,12 @@ func (p *pair) collect() {
 	if got.Epoch != want.Epoch {
 		p.fail("got epoch %d, want %d", got.Epoch, want.Epoch)
 	}
-	p.compare(got.Reports, want.Reports)
+	p.must("Collect", reports.Compare(got.Reports, want.Reports))
 	if got.Positives < uint64(len(got.Reports)) {
 		p.fail("%d reports came from only %d positives", len(got.Reports), got.Positives)
 	}
 	p.buf = got.Reports
 	p.reports += len(want.Reports)
-}
-
-func (p *pair) compare(got, want []backend.Report) {
-	order := func(a, b backend.Report) int {
-		if a.Clause != b.Clause {
-			return cmp.Compare(a.Clause, b.Clause)
-		}
-		return cmp.Compare(a.Group, b.Group)
-	}
-	slices.SortFunc(got, order)
-	slices.SortFunc(want, order)
-	i := 0
-	for i < len(got) && i < len(want) && got[i] == want[i] {
-		i++
-	}
-	if i < len(got) || i < len(want) {
-		p.fail("got %d reports, want %d; first difference {clause group mask}: got %v, want %v",
-			len(got), len(want), got[i:min(i+1, len(got))], want[i:min(i+1, len(want))])
-	}
 }
 
 // test runs one round.

@@ -62,9 +62,9 @@ func (r *Ranker) Observe(round *backend.Round) {
 		for depth < len(groups) && groups[depth].Worker == groups[0].Worker {
 			depth++
 		}
-		span := r.weight / float32(depth)
+		duration := r.weight / float32(depth)
 		for i := range depth {
-			r.observe(&groups[i], r.clock+float32(span*float32(i)), span)
+			r.observe(&groups[i], r.clock+float32(duration*float32(i)), duration)
 		}
 		groups = groups[depth:]
 	}
@@ -75,17 +75,17 @@ func (r *Ranker) Observe(round *backend.Round) {
 	}
 }
 
-// observe counts a group that lasts from start for span. The conversions of
+// observe counts a group that lasts from start for a duration. The conversions of
 // products forbid fused multiply-adds, so all processors give the same order.
-func (r *Ranker) observe(g *backend.Group, start, span float32) {
+func (r *Ranker) observe(g *backend.Group, start, duration float32) {
 	// A literal's base moves by an amount that depends only on whether it was
 	// false before the group, whether it is after, and for how long within.
 	var edge, holders [4]float32
 	for i := range edge {
 		before, after := float32(i&1), float32(i>>1)
-		edge[i], holders[i] = float32(before*start)-float32(after*(start+span)), after-before
+		edge[i], holders[i] = float32(before*start)-float32(after*(start+duration)), after-before
 	}
-	step := span / backend.GroupSize
+	step := duration / backend.GroupSize
 	last, tallies := r.last[g.Worker], r.tallies
 	for _, c := range g.Changes {
 		pos, neg := c.Set&^c.True, c.True

@@ -125,8 +125,8 @@ func (w *Worker) markUsed(c *clause) {
 		}
 		c.flags &^= unusedImport
 	}
-	if w.meter != nil {
-		w.meter.Analyzed(c.lits(), w.stats.Conflicts)
+	if w.observer != nil {
+		w.observer.Analyzed(c.lits(), w.stats.Conflicts)
 	}
 	if c.glue > 1 {
 		c.glue = w.glueBelow(c)

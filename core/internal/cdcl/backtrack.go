@@ -11,8 +11,8 @@ func (w *Worker) backtrack(level uint32) {
 	if level >= w.trail.level {
 		return
 	}
-	if w.meter != nil {
-		w.meterPropagations(level)
+	if w.observer != nil {
+		w.observePropagations(level)
 	}
 	saved := w.phases.saved
 	for _, l := range w.trail.above(level) {

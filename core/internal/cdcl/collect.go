@@ -51,17 +51,18 @@ func (w *Worker) collect() {
 	clean := w.canClean() && (w.cleaner.unitLoad || int(w.trail.size-w.cleaner.units) > w.Vars()/256)
 	if clean {
 		from = firstRef
-		for l := lit(2); int(l) < len(ws.spans); l++ {
+		for l := lit(2); int(l) < len(ws.lists); l++ {
 			w.dropWatches(l, from, true)
 		}
 	} else {
 		for r := from; r < a.end(); r = a.next(r) {
-			ws.dirty.add(*a.at(r).at(0))
-			ws.dirty.add(*a.at(r).at(1))
+			ws.dirty.Set(int(*a.at(r).at(0)))
+			ws.dirty.Set(int(*a.at(r).at(1)))
 		}
-		for l := range ws.dirty.drain {
-			w.dropWatches(l, from, false)
+		for l := range ws.dirty.All {
+			w.dropWatches(lit(l), from, false)
 		}
+		clear(ws.dirty)
 	}
 	w.compact(from, clean)
 	for r := from; r < a.end(); r = a.next(r) {
@@ -194,7 +195,7 @@ func (w *Worker) unsetPart(lits []lit) ([]lit, bool) {
 func (w *Worker) binaries(kind ref) iter.Seq[[]lit] {
 	return func(yield func([]lit) bool) {
 		var pair [2]lit
-		for l := lit(2); int(l) < len(w.watches.spans); l++ {
+		for l := lit(2); int(l) < len(w.watches.lists); l++ {
 			for _, x := range w.watches.of(l) {
 				if x.ref == kind && l < x.blocker {
 					pair = [2]lit{l, x.blocker}

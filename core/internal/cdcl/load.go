@@ -46,8 +46,8 @@ func (w *Worker) reserve(given, learned *cnf.Clauses) {
 		}
 		for lits := range clauses.All() {
 			if len(lits) > 1 {
-				w.watches.spans[lits[0]].limit++
-				w.watches.spans[lits[1]].limit++
+				w.watches.lists[lits[0]].limit++
+				w.watches.lists[lits[1]].limit++
 			}
 			if len(lits) > 2 {
 				words += headerWords + len(lits)

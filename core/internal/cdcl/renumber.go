@@ -144,9 +144,9 @@ func (w *Worker) inherit(to cnf.Renumbered, queued []variable, scores []float64,
 // binary clause repeats. Both of a clause's lists have its copies in the same
 // order, so both drop the same ones.
 func (w *Worker) dropRepeatedBinaries() {
-	lastSeenIn := make([]lit, len(w.watches.spans))
+	lastSeenIn := make([]lit, len(w.watches.lists))
 	defer flat.Release(lastSeenIn)
-	for l := lit(2); int(l) < len(w.watches.spans); l++ {
+	for l := lit(2); int(l) < len(w.watches.lists); l++ {
 		list, kept := w.watches.of(l), 0
 		for _, x := range list {
 			if x.ref == learnedBinary && lastSeenIn[x.blocker] == l {

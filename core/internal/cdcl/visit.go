@@ -98,7 +98,7 @@ func (w *Worker) rewatch(c *clause, at uint32, falsified lit, x watch) {
 	ws, replacement := &w.watches, *c.at(at)
 	c.searched = at
 	*c.at(0), *c.at(1), *c.at(at) = x.blocker, replacement, falsified
-	if s := flat.At(ws.spans, replacement); s.end < s.limit {
+	if s := flat.At(ws.lists, replacement); s.end < s.limit {
 		*flat.At(ws.memory, s.end) = x
 		s.end++
 	} else {

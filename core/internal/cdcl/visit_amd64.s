@@ -6,7 +6,7 @@
 
 #define VALUES R8
 #define ARENA R9
-#define SPANS R10
+#define LISTS R10
 #define MEMORY R11
 #define FALSIFIED R12
 #define W R13
@@ -26,7 +26,7 @@
 	XORL  $1, BX                    \
 	MOVB  $-1, (VALUES)(BX*1)       \
 	LEAQ  (BX)(BX*2), DX            \
-	PREFETCHT0 (SPANS)(DX*4)        \
+	PREFETCHT0 (LISTS)(DX*4)        \
 	ANDL  $-2, BX                   \
 	MOVQ  TRAIL(trail_vars), DX     \
 	LEAQ  (DX)(BX*8), DX            \
@@ -42,7 +42,7 @@ TEXT ·visitNatively(SB), NOSPLIT, $8-12
 	MOVQ w+0(FP), W
 	MOVQ TRAIL(trail_values), VALUES
 	MOVQ (Worker_clauses+arena_words)(W), ARENA
-	MOVQ WATCHES(watches_spans), SPANS
+	MOVQ WATCHES(watches_lists), LISTS
 	MOVQ WATCHES(watches_memory), MEMORY
 	XORL TICKS, TICKS
 	MOVL $0, ret+8(FP)
@@ -59,12 +59,12 @@ next:
 	MOVL 4(BX)(AX*4), CX
 	XORL $1, CX
 	LEAQ (CX)(CX*2), CX
-	MOVL span_start(SPANS)(CX*4), CX
+	MOVL watchList_start(LISTS)(CX*4), CX
 	PREFETCHT0 (MEMORY)(CX*8)
 	PREFETCHT0 64(MEMORY)(CX*8)
 	LEAQ (FALSIFIED)(FALSIFIED*2), BX
-	MOVL span_start(SPANS)(BX*4), SI
-	MOVL span_end(SPANS)(BX*4), DX
+	MOVL watchList_start(LISTS)(BX*4), SI
+	MOVL watchList_end(LISTS)(BX*4), DX
 	SUBL SI, DX
 	CMPQ DX, WATCHES(watches_open+8)
 	JAE  done
@@ -169,12 +169,12 @@ replace:
 	SHLQ $32, AX
 	ORQ  BX, AX
 	LEAQ (DX)(DX*2), BX
-	MOVL span_end(SPANS)(BX*4), CX
-	CMPL CX, span_limit(SPANS)(BX*4)
+	MOVL watchList_end(LISTS)(BX*4), CX
+	CMPL CX, watchList_limit(LISTS)(BX*4)
 	JEQ  delay
 	MOVQ AX, (MEMORY)(CX*8)
 	INCL CX
-	MOVL CX, span_end(SPANS)(BX*4)
+	MOVL CX, watchList_end(LISTS)(BX*4)
 	JMP  pick
 
 delay:
@@ -204,7 +204,7 @@ finished:
 	SUBQ MEMORY, DI
 	SHRQ $3, DI
 	LEAQ (FALSIFIED)(FALSIFIED*2), BX
-	MOVL DI, span_end(SPANS)(BX*4)
+	MOVL DI, watchList_end(LISTS)(BX*4)
 	MOVL ret+8(FP), AX
 	ORQ  WATCHES(watches_delayed+8), AX
 	JEQ  next

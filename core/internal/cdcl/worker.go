@@ -80,13 +80,13 @@ type Worker struct {
 	importing   bool // the link may have clauses to import
 	refuted     bool // the empty clause is derived
 
-	opts    Options
-	profile profile
-	random  *rand.Rand
-	sorter  flat.Sorter
-	link    Link
-	prover  Prover   // nil without a proof
-	meter   UseMeter // nil unless clause use is being measured
+	opts     Options
+	profile  profile
+	random   *rand.Rand
+	sorter   flat.Sorter
+	link     Link
+	prover   Prover      // nil without a proof
+	observer UseObserver // nil unless clause use is being measured
 }
 
 // New returns a worker with no variables. Its index decides how it differs

@@ -172,9 +172,9 @@ func (d *Device) describe(info backend.Info, err error) {
 	if err != nil {
 		return
 	}
-	if info.Devices != nil && d.state != gone {
-		for i, member := range *info.Devices {
-			if member.Lost != nil && (d.info.Devices == nil || (*d.info.Devices)[i].Lost == nil) {
+	if d.state != gone {
+		for i, member := range info.Devices {
+			if member.Lost != nil && (d.info.Devices == nil || d.info.Devices[i].Lost == nil) {
 				why := fmt.Errorf("%s device %d (%s): %w", info.Backend, member.Index, member.Name, member.Lost)
 				d.fallback, d.warnings = why.Error(), append(d.warnings, fmt.Errorf("going on with the other devices: %w", why))
 			}

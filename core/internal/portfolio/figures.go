@@ -52,8 +52,8 @@ func (w *worker) postFigures() {
 	wf.mu.Lock()
 	defer wf.mu.Unlock()
 	wf.search, wf.share, wf.bytes = *w.search.Stats(), *w.Stats(), w.search.Bytes()+w.Bytes()
-	if w.meter != nil {
-		wf.gaps = w.meter.Gaps
+	if w.uses != nil {
+		wf.gaps = w.uses.Gaps
 	}
 }
 

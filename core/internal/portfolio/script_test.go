@@ -70,17 +70,17 @@ func (s *scripted) Load(clauses *cnf.Clauses, _ cnf.Cursor, _ func() bool) cnf.C
 	return clauses.End()
 }
 
-func (s *scripted) Vars() int            { return s.vars }
-func (s *scripted) Grow(vars int)        { s.vars = vars }
-func (s *scripted) Stats() *cdcl.Stats   { return &s.stats }
-func (s *scripted) Bytes() int64         { return s.bytes }
-func (*scripted) LearnedWords() int      { return 0 }
-func (*scripted) Failed() []cnf.Lit      { return nil }
-func (*scripted) Units() []cnf.Lit       { return nil }
-func (*scripted) Best(int) *cnf.Clauses  { return new(cnf.Clauses) }
-func (*scripted) Prefer([]cnf.Lit)       {}
-func (*scripted) SetAllowance(int64)     {}
-func (*scripted) SetMeter(cdcl.UseMeter) {}
+func (s *scripted) Vars() int                  { return s.vars }
+func (s *scripted) Grow(vars int)              { s.vars = vars }
+func (s *scripted) Stats() *cdcl.Stats         { return &s.stats }
+func (s *scripted) Bytes() int64               { return s.bytes }
+func (*scripted) LearnedWords() int            { return 0 }
+func (*scripted) Failed() []cnf.Lit            { return nil }
+func (*scripted) Units() []cnf.Lit             { return nil }
+func (*scripted) Best(int) *cnf.Clauses        { return new(cnf.Clauses) }
+func (*scripted) Prefer([]cnf.Lit)             {}
+func (*scripted) SetAllowance(int64)           {}
+func (*scripted) ObserveUses(cdcl.UseObserver) {}
 
 // never is a script with no answer.
 func never(*scripted) cdcl.Answer { return cdcl.Stopped }

@@ -17,7 +17,7 @@ type Settings struct {
 	SimplifyFirst    int  `knob:"simplify-first" default:"1" range:"0,2" help:"simplify before search: 0 never, 1 in a one-shot solver, 2 in every call"`
 	PresearchClauses int  `knob:"presearch-clauses" default:"50000" range:"0,1e9" help:"clauses from which the formula is searched up to one conflict before its first simplification"`
 
-	MeterUses bool `knob:"meter-uses" default:"0" range:"0,1" help:"count the conflicts between two uses of a learned clause"`
+	CountUses bool `knob:"count-uses" default:"0" range:"0,1" help:"count the conflicts between two uses of a learned clause"`
 
 	Search    cdcl.Options
 	Share     share.Options

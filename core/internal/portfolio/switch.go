@@ -65,8 +65,8 @@ func (w *worker) renumber(to cnf.Renumbered, names proof.Names) uint64 {
 		w.load()
 	}
 	w.simplified = w.done()
-	if w.meter != nil {
-		w.meter.Forget()
+	if w.uses != nil {
+		w.uses.Forget()
 	}
 	return w.clock()
 }

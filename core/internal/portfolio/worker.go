@@ -36,7 +36,7 @@ type search interface {
 	Renumber(to cnf.Renumbered, prover cdcl.Prover, stopped func() bool) cnf.Cursor
 
 	SetAllowance(bytes int64)
-	SetMeter(meter cdcl.UseMeter)
+	ObserveUses(observer cdcl.UseObserver)
 	Stats() *cdcl.Stats
 	Bytes() int64
 	LearnedWords() int
@@ -62,7 +62,7 @@ type worker struct {
 	index     int
 	search    search
 	prover    *proof.Prover
-	meter     *usage.Meter // nil unless uses are counted
+	uses      *usage.Tracker // nil unless uses are counted
 	posted    *workerFigures
 	loaded    cnf.Cursor // how far the search has the formula's clauses
 	preferred int        // how many of the translated preferences the search has
@@ -84,8 +84,8 @@ type worker struct {
 func newWorker(p *Portfolio, index int) *worker {
 	w := &worker{Port: p.Hub.AddPort(), portfolio: p, index: index, posted: p.posted.addWorker()}
 	w.prover = &proof.Prover{Log: w.Steps()}
-	if p.Settings.MeterUses {
-		w.meter = usage.NewMeter()
+	if p.Settings.CountUses {
+		w.uses = usage.NewTracker()
 	}
 	w.startAfresh()
 	return w
@@ -98,9 +98,9 @@ func (w *worker) startAfresh() {
 	}
 	w.search = w.portfolio.newSearch(w.index, w, w.searchProver())
 	w.loaded, w.preferred, w.simplified, w.started, w.triedLucky = 0, 0, work{}, work{}, false
-	if w.meter != nil {
-		w.meter.Forget()
-		w.search.SetMeter(w.meter)
+	if w.uses != nil {
+		w.uses.Forget()
+		w.search.ObserveUses(w.uses)
 	}
 }
 

@@ -1,6 +1,7 @@
 package simplify
 
 import (
+	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/simplify/congruence"
 	"github.com/trigsat/trigsat/core/internal/simplify/counting"
 	"github.com/trigsat/trigsat/core/internal/simplify/eliminate"
@@ -46,5 +47,5 @@ func schedule(f *store.Formula) {
 func countingAlone(f *store.Formula) {
 	f.Attempt(substitute.Technique)
 	f.Attempt(counting.Technique)
-	f.Stop()
+	budget.End(budget.Stopped)
 }

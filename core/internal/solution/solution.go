@@ -4,6 +4,7 @@ package solution
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -94,6 +95,8 @@ func Read(ctx context.Context, output io.Reader, vars int) (*Solution, error) {
 	switch {
 	case r.NoModel != "":
 		r.Both = r.tagged || r.claimed
+	case errors.Is(r.text.Err(), stream.ErrNoMark):
+		return nil, &Fault{Msg: stream.ErrNoMark.Error()}
 	case r.text.Err() != nil:
 		return nil, r.text.Err()
 	case !r.found && r.gaveUp:

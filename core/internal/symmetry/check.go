@@ -27,15 +27,15 @@ func (m images) clear(p permutation) {
 // checker decides whether a map of literals is a symmetry. A wrong generator would give a wrong
 // answer, so it trusts no partition and no hash, and compares the clauses themselves.
 type checker struct {
-	*meter
+	*visitBudget
 	graph  *graph
 	images images
 	seen   []bool // by clause vertex: scratch
 }
 
-func newChecker(m *meter, g *graph) checker {
-	m.visit(int(g.literals))
-	return checker{meter: m, graph: g, images: make(images, g.literals), seen: make([]bool, g.vertices())}
+func newChecker(work *visitBudget, g *graph) checker {
+	work.visit(int(g.literals))
+	return checker{visitBudget: work, graph: g, images: make(images, g.literals), seen: make([]bool, g.vertices())}
 }
 
 // isSymmetry reports whether the map is one to one, and sends each clause to a clause. Since there

@@ -1,8 +1,9 @@
 package symmetry
 
 import (
-	"math/bits"
 	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/bitvec"
 )
 
 // Clausal fixing gives the first node of a graph the first colour, a neighbour the second, and goes on
@@ -27,15 +28,15 @@ func (r *run) putCliqueFirst(targets []target) int {
 	if nodes < 3 {
 		return 1
 	}
-	s := cliqueSearch{meter: r.meter, enough: int(best.part) + 1}
+	s := cliqueSearch{visitBudget: r.visitBudget, enough: int(best.part) + 1}
 	edges := s.connect(r, targets[:min(nodes, mostNodes)])
 	if edges == 0 {
 		return 1
 	}
-	s.end = r.visits + cliqueVisits*uint64(edges)
-	all := make(bitset, len(s.adjacent[0]))
+	s.end = r.Spent + cliqueVisits*uint64(edges)
+	all := make(bitvec.Vector, len(s.adjacent[0]))
 	for node := range s.adjacent {
-		all.add(node)
+		all.Set(node)
 	}
 	s.expand(all)
 	slices.Sort(s.best)
@@ -46,15 +47,10 @@ func (r *run) putCliqueFirst(targets []target) int {
 	return len(s.best)
 }
 
-type bitset []uint64
-
-func (b bitset) add(i int)    { b[i/64] |= 1 << (i % 64) }
-func (b bitset) remove(i int) { b[i/64] &^= 1 << (i % 64) }
-
 // cliqueSearch is branch and bound, with a greedy colouring as the bound (Tomita and Seki 2003).
 type cliqueSearch struct {
-	*meter
-	adjacent      []bitset
+	*visitBudget
+	adjacent      []bitvec.Vector
 	current, best []int
 	enough        int
 	end           uint64 // in visits
@@ -63,7 +59,7 @@ type cliqueSearch struct {
 // connect joins two clauses where a literal of one excludes a literal of the other, and returns the edges.
 // The literals of a clause are alike, so its first speaks for all.
 func (s *cliqueSearch) connect(r *run, targets []target) (edges int) {
-	words := (len(targets) + 63) / 64
+	words := bitvec.Words(len(targets))
 	nodeOf := map[vertex]int{}
 	firsts := make([]vertex, len(targets))
 	var lits []vertex
@@ -77,7 +73,7 @@ func (s *cliqueSearch) connect(r *run, targets []target) (edges int) {
 			nodeOf[l.not()] = node
 		}
 		firsts[node] = lits[0].not()
-		s.adjacent = append(s.adjacent, make(bitset, words))
+		s.adjacent = append(s.adjacent, make(bitvec.Vector, words))
 	}
 	for node, first := range firsts {
 		for _, v := range r.graph.neighbours(first) {
@@ -90,8 +86,8 @@ func (s *cliqueSearch) connect(r *run, targets []target) (edges int) {
 				v = lits[0] ^ lits[1] ^ first
 			}
 			if other, ok := nodeOf[v]; ok && other != node {
-				s.adjacent[node].add(other)
-				s.adjacent[other].add(node)
+				s.adjacent[node].Set(other)
+				s.adjacent[other].Set(node)
 				edges++
 			}
 		}
@@ -100,13 +96,13 @@ func (s *cliqueSearch) connect(r *run, targets []target) (edges int) {
 }
 
 // expand tries each way to extend the current clique by some candidates, which it uses up.
-func (s *cliqueSearch) expand(candidates bitset) {
+func (s *cliqueSearch) expand(candidates bitvec.Vector) {
 	if len(s.current) > len(s.best) {
 		s.best = slices.Clone(s.current)
 	}
 	nodes, colours := s.colour(candidates)
 	for i, node := range slices.Backward(nodes) {
-		if len(s.current)+colours[i] <= len(s.best) || len(s.best) >= s.enough || s.visits > s.end && len(s.best) > len(s.current) {
+		if len(s.current)+colours[i] <= len(s.best) || len(s.best) >= s.enough || s.Spent > s.end && len(s.best) > len(s.current) {
 			return
 		}
 		next := slices.Clone(candidates)
@@ -116,26 +112,22 @@ func (s *cliqueSearch) expand(candidates bitset) {
 		s.current = append(s.current, node)
 		s.expand(next)
 		s.current = s.current[:len(s.current)-1]
-		candidates.remove(node)
+		candidates.Clear(node)
 	}
 }
 
 // colour lists nodes by rising colour. No clique among a node and those before it is larger than its colour.
-func (s *cliqueSearch) colour(candidates bitset) (nodes, colours []int) {
-	left, free := slices.Clone(candidates), make(bitset, len(candidates))
+func (s *cliqueSearch) colour(candidates bitvec.Vector) (nodes, colours []int) {
+	left, free := slices.Clone(candidates), make(bitvec.Vector, len(candidates))
 	for colour := 1; slices.Max(left) != 0; colour++ {
 		copy(free, left)
-		for word := range free {
-			for free[word] != 0 {
-				node := 64*word + bits.TrailingZeros64(free[word])
-				s.visit(3 + len(free)/4)
-				left.remove(node)
-				free.remove(node)
-				for later := word; later < len(free); later++ {
-					free[later] &^= s.adjacent[node][later]
-				}
-				nodes, colours = append(nodes, node), append(colours, colour)
+		for node := range free.All {
+			s.visit(3 + len(free)/4)
+			left.Clear(node)
+			for word := node / 64; word < len(free); word++ {
+				free[word] &^= s.adjacent[node][word]
 			}
+			nodes, colours = append(nodes, node), append(colours, colour)
 		}
 	}
 	return nodes, colours

@@ -18,6 +18,7 @@ type detector struct {
 	left, right *partition
 	matcher     matcher
 	checker     checker
+	stats       *Stats
 
 	start    checkpoint // of both, when they were last equal
 	moved    []vertex   // those that had different cells when last listed
@@ -37,10 +38,10 @@ const (
 	bonus = 4_000_000
 )
 
-func newDetector(m *meter, g *graph) *detector {
-	d := &detector{refiner: newRefiner(m, g), matcher: newMatcher(m, g), checker: newChecker(m, g), listed: make([]bool, g.vertices())}
-	d.left = d.coarsest()
-	d.right = d.left.clone(m)
+func newDetector(work *visitBudget, g *graph, stats *Stats) *detector {
+	d := &detector{refiner: newRefiner(work, g), matcher: newMatcher(work, g), checker: newChecker(work, g), listed: make([]bool, g.vertices())}
+	d.stats, d.left = stats, d.coarsest()
+	d.right = d.left.clone(work)
 	return d
 }
 
@@ -52,8 +53,8 @@ func (d *detector) separateBoth(lits ...vertex) {
 
 // undoBoth goes back to a checkpoint of the left partition, from when the two were equal.
 func (d *detector) undoBoth(to checkpoint) {
-	d.left.undo(d.meter, to)
-	d.right.undo(d.meter, to)
+	d.left.undo(d.visitBudget, to)
+	d.right.undo(d.visitBudget, to)
 }
 
 // from prepares searches for symmetries that move a literal. They end with undoBoth(d.start).
@@ -80,7 +81,7 @@ func (d *detector) try(v vertex, depth uint) permutation {
 	if found == nil {
 		d.deadEnds--
 	}
-	d.right.undo(d.meter, before)
+	d.right.undo(d.visitBudget, before)
 	return found
 }
 
@@ -100,7 +101,7 @@ func (d *detector) descend(depth uint) permutation {
 	for i := 0; i < len(images) && found == nil && d.deadEnds > 0; i++ {
 		found = d.try(images[i], depth+1)
 	}
-	d.left.undo(d.meter, before)
+	d.left.undo(d.visitBudget, before)
 	return found
 }
 
@@ -171,12 +172,12 @@ func (d *detector) guess(depth uint) permutation {
 	if guessed == nil {
 		return nil
 	}
-	before := d.visits
+	before := d.Spent
 	if !d.checker.isSymmetry(guessed) {
 		d.stats.Rejected++
 		return nil
 	}
-	d.earn(reward*(d.visits-before) + bonus*uint64(2*len(guessed))/uint64(d.graph.literals))
+	d.earn(reward*(d.Spent-before) + bonus*uint64(2*len(guessed))/uint64(d.graph.literals))
 	if depth == 0 {
 		d.stats.Swaps++
 	} else {

@@ -3,13 +3,16 @@ package symmetry
 import (
 	"slices"
 
+	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 )
 
 // formula is the input with the clauses that the run has added, under unit propagation and with pure
 // literals set. The graph stays as it was when the pass began.
 type formula struct {
-	*meter
+	*visitBudget
+	in    *Input
+	stats *Stats
 	added cnf.Clauses
 
 	values     []int8 // by literal: 1 true, -1 false, 0 open
@@ -46,7 +49,7 @@ func (f *formula) build() {
 		long = min(f.in.Clauses.Len(), f.in.Clauses.Literals()-min(2*f.in.Clauses.Len(), f.in.Clauses.Literals()))
 	}
 	f.graph, f.later = nil, nil
-	g := newGraph(f.meter, f.in.Vars, long, func(yield func([]vertex) bool) {
+	g := newGraph(f.visitBudget, f.in.Vars, long, func(yield func([]vertex) bool) {
 		var open []vertex
 		for _, clauses := range []*cnf.Clauses{f.in.Clauses, &f.added} {
 			for lits := range clauses.All() {
@@ -140,7 +143,7 @@ func (f *formula) addBinary(a, b vertex) {
 func (f *formula) assign(l vertex) {
 	switch f.values[l] {
 	case -1:
-		panic(errRefuted)
+		budget.End(budget.Refuted)
 	case 0:
 		f.values[l], f.values[l.not()] = 1, -1
 		f.trail = append(f.trail, l)

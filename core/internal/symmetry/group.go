@@ -9,7 +9,7 @@ import "iter"
 // change one. A step's leader is the literal that the fewest generators move. So from the swaps of
 // one index with each of the others, it drops only one, and the rest still generate all that is left.
 type group struct {
-	*meter
+	*visitBudget
 	generators []permutation // nil once dropped
 	heads      []uint32      // by variable: 1 + its last arrow, or 0
 	arrows     []arrow
@@ -45,10 +45,10 @@ type step struct {
 	generator uint32
 }
 
-func newGroup(m *meter, literals vertex) *group {
-	m.visit(2 * int(literals))
+func newGroup(work *visitBudget, literals vertex) *group {
+	work.visit(2 * int(literals))
 	return &group{
-		meter: m, heads: make([]uint32, literals/2), labels: make([]label, literals), lastLabel: labelTrue,
+		visitBudget: work, heads: make([]uint32, literals/2), labels: make([]label, literals), lastLabel: labelTrue,
 		steps: make([]step, literals), product: make(images, literals),
 	}
 }

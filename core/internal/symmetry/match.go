@@ -15,7 +15,7 @@ import (
 // symmetry, on the edges of a complete graph, an edge at a swapped node shares clauses with the staying
 // edges at its other end. Arrays of more dimensions, and several arrays that share an index, go alike.
 type matcher struct {
-	*meter
+	*visitBudget
 	graph *graph
 	// hashes is by vertex. A moved literal has its hash, a clause the sum over its literals once that
 	// is needed, and all else has 0.
@@ -32,9 +32,9 @@ type hashed struct {
 // mostRehashes is how many clauses away the staying literals may be.
 const mostRehashes = 3
 
-func newMatcher(m *meter, g *graph) matcher {
-	m.visit(int(g.vertices()))
-	return matcher{meter: m, graph: g, hashes: make([]uint64, g.vertices())}
+func newMatcher(work *visitBudget, g *graph) matcher {
+	work.visit(int(g.vertices()))
+	return matcher{visitBudget: work, graph: g, hashes: make([]uint64, g.vertices())}
 }
 
 // match returns the only pairing that can be a symmetry, or nil if there is none or more than one.

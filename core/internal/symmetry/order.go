@@ -34,7 +34,7 @@ func byPromise(a, b target) int {
 // again. That keeps the sorting within a multiple of the work between.
 func (r *run) stale(cost, made uint64) bool {
 	const cheap = 1 << 15
-	return cost < cheap || 8*(r.visits-made) > cost
+	return cost < cheap || 8*(r.Spent-made) > cost
 }
 
 // makeSteps goes on until each active literal has a cell of its own.
@@ -46,7 +46,7 @@ func (r *run) makeSteps() {
 	lits, clauses := vertices[:r.graph.literals-2], vertices[r.graph.literals-2:]
 	failed := map[vertex]bool{}
 	for {
-		start := r.visits
+		start := r.Spent
 		var targets []target
 		clauses = slices.DeleteFunc(clauses, func(c vertex) bool {
 			t, promising := r.assess(c)
@@ -66,7 +66,7 @@ func (r *run) makeSteps() {
 		r.visit(24 * len(targets))
 		slices.SortFunc(targets, byPromise)
 		first := r.putCliqueFirst(targets)
-		made := r.visits
+		made := r.Spent
 		for i, t := range targets {
 			if i >= first && r.stale(made-start, made) {
 				break

@@ -27,8 +27,8 @@ type checkpoint struct {
 }
 
 // newPartition returns one with a single cell.
-func newPartition(m *meter, vertices vertex) *partition {
-	m.visit(2 * int(vertices))
+func newPartition(work *visitBudget, vertices vertex) *partition {
+	work.visit(2 * int(vertices))
 	p := &partition{
 		order: make([]vertex, vertices), places: make([]uint32, vertices),
 		cells: make([]cell, vertices), sizes: make([]uint32, vertices),
@@ -41,8 +41,8 @@ func newPartition(m *meter, vertices vertex) *partition {
 }
 
 // clone returns a copy with no splits to undo.
-func (p *partition) clone(m *meter) *partition {
-	m.visit(2 * len(p.order))
+func (p *partition) clone(work *visitBudget) *partition {
+	work.visit(2 * len(p.order))
 	return &partition{
 		order: slices.Clone(p.order), places: slices.Clone(p.places),
 		cells: slices.Clone(p.cells), sizes: slices.Clone(p.sizes), trace: p.trace,
@@ -73,9 +73,9 @@ func (p *partition) cut(parent, made cell) {
 
 func (p *partition) checkpoint() checkpoint { return checkpoint{len(p.splits), p.trace} }
 
-func (p *partition) undo(m *meter, to checkpoint) {
+func (p *partition) undo(work *visitBudget, to checkpoint) {
 	for _, s := range slices.Backward(p.splits[to.splits:]) {
-		m.visit(1 + int(p.sizes[s.made]))
+		work.visit(1 + int(p.sizes[s.made]))
 		for _, v := range p.members(s.made) {
 			p.cells[v] = s.parent
 		}

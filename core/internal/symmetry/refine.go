@@ -9,7 +9,7 @@ import (
 // neighbours in each cell. No symmetry of the partition maps a vertex out of its cell then. Of the
 // parts of a cell that has already been used for splitting, the largest need not be (Hopcroft).
 type refiner struct {
-	*meter
+	*visitBudget
 	graph *graph
 
 	queue  []cell
@@ -24,16 +24,16 @@ type refiner struct {
 // negationCount tells the edge between a literal and its negation from those of binary clauses.
 const negationCount = 1 << 31
 
-func newRefiner(m *meter, g *graph) *refiner {
+func newRefiner(work *visitBudget, g *graph) *refiner {
 	n := g.vertices()
-	m.visit(int(n))
-	return &refiner{meter: m, graph: g, queued: make([]bool, n), counts: make([]uint32, n), hits: make([]uint32, n)}
+	work.visit(int(n))
+	return &refiner{visitBudget: work, graph: g, queued: make([]bool, n), counts: make([]uint32, n), hits: make([]uint32, n)}
 }
 
 // coarsest returns the partition with the fewest cells that is refined and keeps literals from clauses.
 func (r *refiner) coarsest() *partition {
 	g := r.graph
-	p := newPartition(r.meter, g.vertices())
+	p := newPartition(r.visitBudget, g.vertices())
 	if g.literals < g.vertices() {
 		p.cut(0, cell(g.literals))
 		r.enqueue(cell(g.literals))

@@ -21,8 +21,8 @@ const (
 )
 
 // screen reports whether the formula may have a symmetry.
-func screen(m *meter, vars int, clauses *cnf.Clauses) bool {
-	m.visit(4 * vars)
+func screen(work *visitBudget, vars int, clauses *cnf.Clauses) bool {
+	work.visit(4 * vars)
 	hashes, next := make([]uint64, 2*vars+2), make([]uint64, 2*vars+2)
 	classes, hasUnit, perVisit := 0, false, 1
 	if vars <= cachedVars {
@@ -30,7 +30,7 @@ func screen(m *meter, vars int, clauses *cnf.Clauses) bool {
 	}
 	for range screenings {
 		for lits := range clauses.All() {
-			m.visit((2 + len(lits)) / perVisit)
+			work.visit((2 + len(lits)) / perVisit)
 			hasUnit = hasUnit || len(lits) == 1
 			sum := uint64(len(lits))
 			for _, l := range lits {
@@ -42,17 +42,17 @@ func screen(m *meter, vars int, clauses *cnf.Clauses) bool {
 			}
 		}
 		for l := range hashes {
-			m.visit(1)
+			work.visit(1)
 			hashes[l] = mix(next[l] + mix(next[l^1]))
 		}
 		before := classes
-		classes = countClasses(m, hashes[2:], next)
+		classes = countClasses(work, hashes[2:], next)
 		switch {
 		case classes == 2*vars:
 			return hasUnit // Propagation may uncover some.
 		case classes <= before+before/32 && classes <= vars:
-			if visits := leastPromise + promisePerLiteral*uint64(clauses.Literals()); visits <= m.earnable() {
-				m.earn(visits) // A part of them would buy nothing.
+			if visits := leastPromise + promisePerLiteral*uint64(clauses.Literals()); visits <= work.Earnable {
+				work.earn(visits) // A part of them would buy nothing.
 			}
 			return true
 		}
@@ -62,19 +62,19 @@ func screen(m *meter, vars int, clauses *cnf.Clauses) bool {
 }
 
 // countClasses returns the number of different hashes.
-func countClasses(m *meter, hashes, scratch []uint64) (classes int) {
+func countClasses(work *visitBudget, hashes, scratch []uint64) (classes int) {
 	// Sorting a part at a time keeps the run stoppable, and the work near the cache.
 	const parts = 1 << 10
 	var ends [parts + 1]int
 	for _, h := range hashes {
-		m.visit(1)
+		work.visit(1)
 		ends[h%parts+1]++
 	}
 	for i := range parts {
 		ends[i+1] += ends[i]
 	}
 	for _, h := range hashes {
-		m.visit(1)
+		work.visit(1)
 		scratch[ends[h%parts]] = h
 		ends[h%parts]++
 	}
@@ -83,7 +83,7 @@ func countClasses(m *meter, hashes, scratch []uint64) (classes int) {
 		part := scratch[start:end]
 		slices.Sort(part)
 		distinct := len(slices.Compact(part))
-		m.visit(len(part) + 8*distinct)
+		work.visit(len(part) + 8*distinct)
 		classes, start = classes+distinct, end
 	}
 	return classes

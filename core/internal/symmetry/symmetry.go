@@ -12,7 +12,10 @@
 // refinement alone, and then looks for just the generators that this step lacks.
 package symmetry
 
-import "github.com/trigsat/trigsat/core/internal/cnf"
+import (
+	"github.com/trigsat/trigsat/core/internal/budget"
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
 
 // Input is a formula and the terms on which it is fixed.
 type Input struct {
@@ -82,31 +85,21 @@ type run struct {
 
 // Fix returns the clauses that it found within its credit, and adds to the statistics as it goes.
 func Fix(in Input, stats *Stats) *Result {
-	r := &run{formula: formula{meter: &meter{in: &in, stats: stats}}}
-	result := &Result{Refuted: r.fixAll()}
+	r := &run{formula: formula{visitBudget: newBudget(&in, stats), in: &in, stats: stats}}
+	result := &Result{Refuted: budget.Run(r.fixAll) == budget.Refuted}
 	result.Wide = r.moved > in.Vars/4
-	r.settle()
+	stats.Ticks += r.TakeTicks()
 	if r.used {
 		result.Clauses = r.added
 	}
 	return result
 }
 
-func (r *run) fixAll() (refuted bool) {
-	defer func() {
-		switch cause := recover(); cause {
-		case nil, errEnded:
-		case errRefuted:
-			refuted = true
-		default:
-			panic(cause)
-		}
-	}()
-	goOn := r.in.Clauses.Literals() <= mostLiterals && screen(r.meter, r.in.Vars, r.in.Clauses)
+func (r *run) fixAll() {
+	goOn := r.in.Clauses.Literals() <= mostLiterals && screen(r.visitBudget, r.in.Vars, r.in.Clauses)
 	for goOn {
 		goOn = r.pass()
 	}
-	return false
 }
 
 // pass reports whether its steps gave a unit.
@@ -114,7 +107,7 @@ func (r *run) pass() bool {
 	r.stats.Passes++
 	r.detector, r.group = nil, nil
 	r.simplify()
-	r.detector, r.group = newDetector(r.meter, r.graph), newGroup(r.meter, r.graph.literals)
+	r.detector, r.group = newDetector(r.visitBudget, r.graph, r.stats), newGroup(r.visitBudget, r.graph.literals)
 	before := len(r.trail)
 	r.makeSteps()
 	return len(r.trail) > before

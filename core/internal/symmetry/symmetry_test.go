@@ -74,9 +74,9 @@ func TestWrongGeneratorIsCaught(t *testing.T) {
 	for seed := range uint64(150) {
 		in, rng := inputOf(gen.Symmetric(seed, 6).Formula()), gen.Rand(seed)
 		in.Clauses = withoutUnits(in.Clauses)
-		f := formula{meter: &meter{in: &in, stats: new(Stats)}, values: make([]int8, 2*in.Vars+2)}
+		f := formula{visitBudget: newBudget(&in, new(Stats)), in: &in, stats: new(Stats), values: make([]int8, 2*in.Vars+2)}
 		f.build()
-		k := newChecker(f.meter, f.graph)
+		k := newChecker(f.visitBudget, f.graph)
 		for range 60 {
 			var p permutation
 			vars := rng.Perm(in.Vars)[:1+rng.IntN(in.Vars)]
@@ -145,9 +145,9 @@ func TestRegularGraphsAreToldApart(t *testing.T) {
 		}
 	}
 	in := inputOf(f)
-	x := formula{meter: &meter{in: &in, stats: new(Stats)}, values: make([]int8, 2*in.Vars+2)}
+	x := formula{visitBudget: newBudget(&in, new(Stats)), in: &in, stats: new(Stats), values: make([]int8, 2*in.Vars+2)}
 	x.build()
-	d := newDetector(x.meter, x.graph)
+	d := newDetector(x.visitBudget, x.graph, x.stats)
 	for _, from := range []dimacs.Lit{1, 7} {
 		d.from(vertex(litOf(from)))
 		for to := dimacs.Lit(2); to <= 12; to++ {

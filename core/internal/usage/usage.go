@@ -42,31 +42,31 @@ func (g *Gaps) List(counters map[string]uint64) {
 	}
 }
 
-// Meter is one worker's cdcl.UseMeter. It knows a clause by its literals.
-type Meter struct {
+// Tracker is one worker's cdcl.UseObserver. It knows a clause by its literals.
+type Tracker struct {
 	Gaps
 	propagated, analyzed map[uint64]uint64 // the conflict of each clause's last use
 }
 
-// NewMeter returns a meter that has seen no use.
-func NewMeter() *Meter {
-	return &Meter{propagated: map[uint64]uint64{}, analyzed: map[uint64]uint64{}}
+// NewTracker returns a tracker that has seen no use.
+func NewTracker() *Tracker {
+	return &Tracker{propagated: map[uint64]uint64{}, analyzed: map[uint64]uint64{}}
 }
 
 // Forget drops the last uses, when the variables are renumbered.
-func (m *Meter) Forget() {
-	clear(m.propagated)
-	clear(m.analyzed)
+func (t *Tracker) Forget() {
+	clear(t.propagated)
+	clear(t.analyzed)
 }
 
-// Propagated implements cdcl.UseMeter.
-func (m *Meter) Propagated(lits []cnf.Lit, conflicts uint64) {
-	m.Propagation.use(m.propagated, lits, conflicts)
+// Propagated implements cdcl.UseObserver.
+func (t *Tracker) Propagated(lits []cnf.Lit, conflicts uint64) {
+	t.Propagation.use(t.propagated, lits, conflicts)
 }
 
-// Analyzed implements cdcl.UseMeter.
-func (m *Meter) Analyzed(lits []cnf.Lit, conflicts uint64) {
-	m.Analysis.use(m.analyzed, lits, conflicts)
+// Analyzed implements cdcl.UseObserver.
+func (t *Tracker) Analyzed(lits []cnf.Lit, conflicts uint64) {
+	t.Analysis.use(t.analyzed, lits, conflicts)
 }
 
 func (h *Histogram) use(last map[uint64]uint64, lits []cnf.Lit, conflicts uint64) {

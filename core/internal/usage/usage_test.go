@@ -7,7 +7,7 @@ import (
 )
 
 func TestGapsAreCountedForEachClauseAndKind(t *testing.T) {
-	p := NewMeter()
+	p := NewTracker()
 	p.Analyzed([]cnf.Lit{2, 4, 6}, 100)
 	p.Analyzed([]cnf.Lit{2, 4, 7}, 101)
 	p.Propagated([]cnf.Lit{2, 4, 6}, 101)

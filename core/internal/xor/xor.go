@@ -6,8 +6,9 @@
 package xor
 
 import (
-	"math/bits"
 	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/bitvec"
 )
 
 // Var is a variable, in any dense numbering.
@@ -159,9 +160,9 @@ func (r *Reduced) eliminate(rows []Row, columns []uint32, limits Limits) {
 	}
 	var aside, kept []int
 	given, length := 0, 0
-	for i, row := range m.rows {
+	for i := range rows {
 		given += len(rows[i].Vars)
-		switch pivot := row.first(); {
+		switch pivot := m.Row(i).Next(0); {
 		case pivot < 0:
 		case pivot == len(m.vars):
 			r.Kept = append(r.Kept, Row{Odd: true})
@@ -169,51 +170,30 @@ func (r *Reduced) eliminate(rows []Row, columns []uint32, limits Limits) {
 		case limits.Private[m.vars[pivot]]:
 			aside = append(aside, i)
 		default:
-			kept, length = append(kept, i), length+row.count()
+			kept, length = append(kept, i), length+m.Row(i).Count()
 		}
 	}
 	if length > mostGrowth*given && (given <= shortRow*len(rows) || length > mostDense) {
 		// The search does better with the rows as given. It still gets the units and equivalences.
 		r.Kept, aside = append(r.Kept, rows...), nil
-		kept = slices.DeleteFunc(kept, func(i int) bool { return m.rows[i].count() > 3 })
+		kept = slices.DeleteFunc(kept, func(i int) bool { return m.Row(i).Count() > 3 })
 	}
 	for _, i := range aside {
-		r.Aside = append(r.Aside, m.row(i))
+		r.Aside = append(r.Aside, m.decode(i))
 	}
 	for _, i := range kept {
-		r.Kept = append(r.Kept, m.row(i))
+		r.Kept = append(r.Kept, m.decode(i))
 	}
 }
 
-// bitRow has a bit for each column, and then one for being odd.
-type bitRow []uint64
-
-func (b bitRow) has(column int) bool { return b[column/64]>>(column%64)&1 != 0 }
-func (b bitRow) set(column int)      { b[column/64] |= 1 << (column % 64) }
-
-// first returns the lowest bit, or -1.
-func (b bitRow) first() int {
-	for i, word := range b {
-		if word != 0 {
-			return 64*i + bits.TrailingZeros64(word)
-		}
-	}
-	return -1
-}
-
-func (b bitRow) count() (n int) {
-	for _, word := range b {
-		n += bits.OnesCount64(word)
-	}
-	return n
-}
-
+// matrix is connected rows. Each has a bit for each variable, and then one for being odd.
 type matrix struct {
+	bitvec.Matrix
+	rows int
 	vars []Var // by column, with the private ones first
-	rows []bitRow
 }
 
-// newMatrix reports false if that would be too large. It enters each variable's column, counted from 1.
+// newMatrix reports false if the matrix would be too large. It enters each variable's column, counted from 1.
 func newMatrix(rows []Row, columns []uint32, limits Limits) (m matrix, ok bool) {
 	for _, private := range []bool{true, false} {
 		for _, row := range rows {
@@ -225,27 +205,27 @@ func newMatrix(rows []Row, columns []uint32, limits Limits) (m matrix, ok bool) 
 			}
 		}
 	}
-	width := len(m.vars)/64 + 1
-	words := int64(width) * int64(len(rows))
+	m.rows, m.Width = len(rows), bitvec.Words(len(m.vars)+1)
+	words := int64(m.Width) * int64(len(rows))
 	if 8*words > limits.Bytes || words > mostWork/int64(min(len(rows), len(m.vars)+1)) {
 		return m, false
 	}
-	m.rows = slices.Collect(slices.Chunk(make(bitRow, words), width))
+	m.Words = make([]uint64, words)
 	for i, row := range rows {
 		for _, v := range row.Vars {
-			m.rows[i].set(int(columns[v]) - 1)
+			m.Row(i).Set(int(columns[v]) - 1)
 		}
 		if row.Odd {
-			m.rows[i].set(len(m.vars))
+			m.Row(i).Set(len(m.vars))
 		}
 	}
 	return m, true
 }
 
 // reduce clears each row's first column from all other rows, and reports false if it was stopped.
-func (m matrix) reduce(stopped func() bool) bool {
-	for i, row := range m.rows {
-		pivot := row.first()
+func (m *matrix) reduce(stopped func() bool) bool {
+	for i := range m.rows {
+		pivot := m.Row(i).Next(0)
 		if pivot == len(m.vars) {
 			return true
 		}
@@ -255,27 +235,18 @@ func (m matrix) reduce(stopped func() bool) bool {
 		if stopped() {
 			return false
 		}
-		from := row[pivot/64:]
-		for j, other := range m.rows {
-			if j != i && other.has(pivot) {
-				to := other[pivot/64:][:len(from)]
-				for k, word := range from {
-					to[k] ^= word
-				}
-			}
-		}
+		m.Eliminate(i, pivot, 0, func() {})
 	}
 	return true
 }
 
-func (m matrix) row(i int) (row Row) {
-	for k, word := range m.rows[i] {
-		for ; word != 0; word &= word - 1 {
-			if column := 64*k + bits.TrailingZeros64(word); column < len(m.vars) {
-				row.Vars = append(row.Vars, m.vars[column])
-			} else {
-				row.Odd = true
-			}
+// decode returns a row in terms of variables.
+func (m *matrix) decode(i int) (row Row) {
+	for column := range m.Row(i).All {
+		if column < len(m.vars) {
+			row.Vars = append(row.Vars, m.vars[column])
+		} else {
+			row.Odd = true
 		}
 	}
 	return row

@@ -49,7 +49,8 @@ type subject struct {
 func subjectsOf(entries []device.Entry) (subjects []*subject) {
 	for _, e := range entries {
 		for _, d := range e.Devices {
-			s := &subject{name: fmt.Sprintf("%s %d", e.Backend, d.Index), open: func() (backend.TriggerBackend, error) { return device.Open(e.Backend, d.Index) }}
+			s, which := &subject{name: fmt.Sprintf("%s %d", e.Backend, d.Index)}, device.Selection{Indices: []int{d.Index}}
+			s.open = func() (backend.TriggerBackend, error) { return device.OpenSelection(e.Backend, which) }
 			switch {
 			case e.Backend == "cpu":
 				s.name, s.open = "cpu, one core", func() (backend.TriggerBackend, error) { return cpu.New(cpu.Options{}) }

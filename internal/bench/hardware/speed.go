@@ -8,6 +8,7 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/backend/support/instrument"
+	"github.com/trigsat/trigsat/backend/support/reports"
 	"github.com/trigsat/trigsat/internal/bench/rounds"
 )
 
@@ -87,7 +88,7 @@ func timeRounds(b backend.TriggerBackend, r *rounds.Recording, depth, clauses in
 		})
 		total.round, total.groups = total.round+took, total.groups+len(list[i].Groups)
 		want, rightErr := rounds.Play(right, &list[i], nil)
-		if err := cmp.Or(err, rightErr, rounds.Compare(out.Reports, rounds.Repeated(want.Reports, distinct, clauses))); err != nil {
+		if err := cmp.Or(err, rightErr, reports.Compare(out.Reports, rounds.Repeated(want.Reports, distinct, clauses))); err != nil {
 			return speed{}, err
 		}
 	}

@@ -9,9 +9,9 @@ import (
 	"html/template"
 	"time"
 
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 //go:embed page.html

@@ -7,12 +7,15 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
+	"slices"
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/bench/find"
 )
 
 // bench is the state of the command.
@@ -43,24 +46,38 @@ func (b *bench) note(format string, args ...any) {
 	fmt.Fprintf(b.stderr, "trigsat: %s\n", b.notes[len(b.notes)-1])
 }
 
+// findInputs takes each file once, since a file taken twice would weigh double in the means.
+func (b *bench) findInputs(ctx context.Context) (inputs []find.File, err error) {
+	take := func(in find.File) error {
+		if i := slices.IndexFunc(inputs, func(other find.File) bool { return os.SameFile(other.Info, in.Info) }); i >= 0 {
+			inputs[i].Named = inputs[i].Named || in.Named
+		} else {
+			inputs = append(inputs, in)
+		}
+		return nil
+	}
+	err = find.Formulas(ctx, b.paths, take, func(why error) { b.note("%v (left out)", why) })
+	return inputs, err
+}
+
 // measureAll goes on after a file that cannot be read. If the user named that
 // file, it fails in the end.
-func (b *bench) measureAll(ctx context.Context, inputs []input) error {
+func (b *bench) measureAll(ctx context.Context, inputs []find.File) error {
 	unread := 0
 	for i, in := range inputs {
-		fmt.Fprintf(b.stderr, "[%d/%d] %s\n", i+1, len(inputs), in.path)
-		formula, err := dimacs.ReadFile(in.path, dimacs.Options{
+		fmt.Fprintf(b.stderr, "[%d/%d] %s\n", i+1, len(inputs), in.Path)
+		formula, err := dimacs.ReadFile(in.Path, dimacs.Options{
 			Interrupt: ctx.Err, MaxMemory: b.memory,
 			Warn: func(p *dimacs.Problem) { fmt.Fprintf(b.stderr, "trigsat: %v\n", p) },
 		})
 		if err != nil && ctx.Err() == nil {
-			if b.note("%v (left out)", err); in.named {
+			if b.note("%v (left out)", err); in.Named {
 				unread++
 			}
 			continue
 		}
 		if err == nil {
-			err = b.measure(ctx, in.path, formula)
+			err = b.measure(ctx, in.Path, formula)
 		}
 		if err != nil {
 			b.notes = append(b.notes, fmt.Sprintf("Stopped at file %d of %d; the figures are from those before it.", i+1, len(inputs)))
@@ -136,7 +153,7 @@ func (s *settings) probeOptions(ear *listener) core.Options {
 	opts := s.options(core.ShareTrigger)
 	opts.Workers, opts.Backend = 1, ear
 	maps.Copy(opts.Knobs, map[string]float64{
-		"meter-uses": 1, "scan-groups": 1, "group-size": backend.GroupSize,
+		"count-uses": 1, "scan-groups": 1, "group-size": backend.GroupSize,
 		"scan-share": 1000, "round-depth": backend.MaxDepth, // no snapshot finds its slots full
 		"pool-size": 1, // no work for a pool that nothing tests
 	})

@@ -13,9 +13,9 @@ import (
 
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 const usage = `Usage: trigsat bench paper [flags] FILE|FOLDER...
@@ -45,7 +45,7 @@ func parse(args []string, stdout io.Writer) (*settings, error) {
 	f.VarP(option.One(&s.limit, option.Duration), "time", "t", "stop each run after `TIME`, in seconds or like 90s or 2h (default 10s)")
 	f.VarP(option.One(&s.conflicts, option.Whole[uint64](1, math.MaxUint64)), "conflicts", "c", "also stop each run after `N` conflicts")
 	f.VarP(option.One(&s.workers, option.Workers), "threads", "j", "`N` workers in the trigger and glue runs (default: the CPUs that may be used)")
-	f.Var(option.One(&s.backend, option.Choice(option.Backends)), "backend", "run the trigger test on `NAME`: auto, cuda, opencl or cpu (default auto)")
+	f.Var(option.One(&s.backend, option.Choice(device.Names())), "backend", "run the trigger test on `NAME`: "+device.Choices()+" (default auto)")
 	f.Var(option.One(&s.device, device.ParseSelection), "device", "use the devices in `LIST` of that backend: a number, several like 0,2, or all (default: the best one)")
 	f.Var(option.One(&s.simd, option.Choice(option.Kernels)), "simd", "the CPU backend's `KERNEL`: auto, avx512, avx2 or generic")
 	f.Var(option.One(&s.memory, option.Size), "memory", "hold the solver's data to `SIZE` (default: three quarters of the memory)")
@@ -94,7 +94,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	files := outfile.Set{NoForceFlag: true}
 	for _, in := range inputs {
-		files.Protect("the input", in.path)
+		files.Protect("the input", in.Path)
 	}
 	report, err := files.Reserve(outfile.Report, s.report)
 	if err != nil {

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/trigsat/trigsat/internal/bench/page"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 func (r *result) writeReport(file *outfile.File, args []string) error {

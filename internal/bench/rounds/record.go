@@ -128,14 +128,7 @@ func Record(ctx context.Context, formula *dimacs.Formula, conflicts uint64, knob
 	if err != nil {
 		return nil, err
 	}
-	for clause := range formula.All() {
-		if err == nil {
-			err = solver.AddClause(clause...)
-		}
-	}
-	if err == nil {
-		_, err = solver.Solve(ctx)
-	}
+	err = Solve(ctx, solver, formula)
 	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, core.ErrConflicts) {
 		err = nil
 	}
@@ -149,4 +142,15 @@ func Record(ctx context.Context, formula *dimacs.Formula, conflicts uint64, knob
 		return nil, errors.New("the search ended before there were enough rounds to record")
 	}
 	return r.best, nil
+}
+
+// Solve gives a solver the clauses of a formula, and makes one call.
+func Solve(ctx context.Context, solver *core.Solver, formula *dimacs.Formula) error {
+	for clause := range formula.All() {
+		if err := solver.AddClause(clause...); err != nil {
+			return err
+		}
+	}
+	_, err := solver.Solve(ctx)
+	return err
 }

@@ -3,13 +3,7 @@
 // out at its first literals, and real ones often do not.
 package rounds
 
-import (
-	"cmp"
-	"fmt"
-	"slices"
-
-	"github.com/trigsat/trigsat/backend"
-)
+import "github.com/trigsat/trigsat/backend"
 
 // Recording is each worker's last groups in a search, and the pool before them.
 type Recording struct {
@@ -72,17 +66,4 @@ func Repeated(reports []backend.Report, distinct, clauses int) (all []backend.Re
 		}
 	}
 	return all
-}
-
-// Compare sorts two lists of reports and requires them to be the same.
-func Compare(got, want []backend.Report) error {
-	order := func(a, b backend.Report) int {
-		return cmp.Or(cmp.Compare(a.Clause, b.Clause), cmp.Compare(a.Group, b.Group))
-	}
-	slices.SortFunc(got, order)
-	slices.SortFunc(want, order)
-	if !slices.Equal(got, want) {
-		return fmt.Errorf("its %d reports differ from the %d that are right", len(got), len(want))
-	}
-	return nil
 }

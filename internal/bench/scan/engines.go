@@ -22,8 +22,8 @@ func (b *bench) open() error {
 			return err
 		}
 	}
-	if !wanted("cuda") && !wanted("opencl") {
-		return nil
+	if slices.Equal(b.backends, []string{"cpu"}) {
+		return nil // Listing the devices would load their drivers.
 	}
 	for _, entry := range device.List() {
 		if entry.Backend == "cpu" || !wanted(entry.Backend) {
@@ -59,7 +59,7 @@ func (b *bench) openDevices(entry device.Entry) (failures error) {
 		return errors.New(entry.Reason)
 	}
 	for _, index := range b.devices.Indices {
-		if !slices.ContainsFunc(entry.Devices, func(d device.Device) bool { return d.Index == index }) {
+		if !slices.ContainsFunc(entry.Devices, func(d backend.Description) bool { return d.Index == index }) {
 			return fmt.Errorf("there is no device %d: see trigsat devices", index)
 		}
 	}
@@ -71,8 +71,8 @@ func (b *bench) openDevices(entry device.Entry) (failures error) {
 	return failures
 }
 
-func (b *bench) openDevice(api string, d device.Device) error {
-	opened, err := device.Open(api, d.Index)
+func (b *bench) openDevice(api string, d backend.Description) error {
+	opened, err := device.OpenSelection(api, device.Selection{Indices: []int{d.Index}})
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/bench/rounds"
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -152,7 +153,7 @@ func (b *bench) record(ctx context.Context, path string) (*recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = solve(run, solver, formula)
+	err = rounds.Solve(run, solver, formula)
 	if errors.Is(err, context.Canceled) {
 		err = ctx.Err()
 	}
@@ -160,14 +161,4 @@ func (b *bench) record(ctx context.Context, path string) (*recording, error) {
 		return nil, err
 	}
 	return r.finish(), nil
-}
-
-func solve(ctx context.Context, solver *core.Solver, formula *dimacs.Formula) error {
-	for clause := range formula.All() {
-		if err := solver.AddClause(clause...); err != nil {
-			return err
-		}
-	}
-	_, err := solver.Solve(ctx)
-	return err
 }

@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/support/instrument"
+	"github.com/trigsat/trigsat/backend/support/reports"
 )
 
 // enough reports whether a script has been played often enough for each
@@ -66,7 +66,7 @@ func (e *engine) replay(ctx context.Context, s *script, p *pools, want [][]backe
 				return timing{}, err
 			}
 			if want != nil && !slices.Equal(out.Reports, want[i]) {
-				return timing{}, mismatch(out.Reports, want[i])
+				return timing{}, reports.Compare(out.Reports, want[i])
 			}
 			t.reports[i], t.positives = out.Reports, t.positives+out.Positives
 			if play == 0 || spent < best[i] {
@@ -142,9 +142,7 @@ func (e *engine) play(tk *take, buf *[]backend.Report) (spent time.Duration, all
 			all.Reports = append(all.Reports, r)
 		}
 	}
-	slices.SortFunc(all.Reports, func(a, b backend.Report) int {
-		return cmp.Compare(uint64(a.Clause)<<32|uint64(a.Group), uint64(b.Clause)<<32|uint64(b.Group))
-	})
+	reports.Sort(all.Reports)
 	return spent, all, nil
 }
 
@@ -161,13 +159,4 @@ func (e *engine) run(round *backend.Round, buf *[]backend.Report) (time.Duration
 	out, err := e.Collect(*buf)
 	*buf = out.Reports
 	return time.Since(start), out, err
-}
-
-func mismatch(got, want []backend.Report) error {
-	i := 0
-	for i < len(got) && i < len(want) && got[i] == want[i] {
-		i++
-	}
-	return fmt.Errorf("its %d reports differ from the reference scan's %d; the first {clause group mask} to differ is %v against %v",
-		len(got), len(want), got[i:min(i+1, len(got))], want[i:min(i+1, len(want))])
 }

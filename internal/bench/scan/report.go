@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/internal/bench/page"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 func (b *bench) writeReport(file *outfile.File, args []string) error {

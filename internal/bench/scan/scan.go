@@ -15,8 +15,8 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 const usage = `Usage: trigsat bench scan [flags] INPUT...
@@ -56,7 +56,7 @@ func parse(args []string, stdout io.Writer) (*settings, error) {
 	flags.BoolVar(&s.sweep, "sweep", false, "pools of 10k to 10M clauses at 2 groups, and 1 to 1024 groups at 100k clauses")
 	flags.Var(option.One(&s.workers, option.Whole(1, maxGroups)), "workers", "deal a round's groups to `N` workers, or more if one would have over 32 (default 2)")
 	flags.Var(option.One(&s.thirdLevel, option.Whole(0, maxGroups)), "third-level", "compare a round of `N` groups with the same in rounds of 32; 0 is off (default 256)")
-	flags.Var(option.List(&s.backends, option.Choice(option.Backends[1:])), "backend", "a `LIST` of cuda, opencl and cpu (default: all that run here)")
+	flags.Var(option.List(&s.backends, option.Choice(device.Names()[1:])), "backend", "a `LIST` of "+strings.Join(device.Names()[1:], ", ")+" (default: all that run here)")
 	flags.Var(option.One(&s.devices, device.ParseSelection), "device", "take only the devices in `LIST`, like 0,2 (default: all)")
 	flags.BoolVar(&s.allCores, "all-cores", false, "set the devices against the best CPU kernel on all cores; the reference scans no clause twice")
 	flags.Var(option.One(&s.record, option.Duration), "record", "`TIME` of search to record (default 3s)")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/cuda"
+	"github.com/trigsat/trigsat/backend/support/reports"
 	"github.com/trigsat/trigsat/internal/bench/rounds"
 )
 
@@ -72,7 +73,7 @@ func count(r *rounds.Recording, depth int) (t tally, err error) {
 		for i := range list {
 			got, err := rounds.Play(device, &list[i], nil)
 			want, referenceErr := rounds.Play(reference, &list[i], nil)
-			if err := cmp.Or(err, referenceErr, rounds.Compare(got.Reports, want.Reports)); err != nil {
+			if err := cmp.Or(err, referenceErr, reports.Compare(got.Reports, want.Reports)); err != nil {
 				return err
 			}
 		}

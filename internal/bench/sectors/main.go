@@ -22,7 +22,7 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/bench/rounds"
-	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 func main() {

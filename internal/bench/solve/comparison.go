@@ -49,13 +49,13 @@ func (c *comparison) pending(in *instance) (configs []*config) {
 // machine hits all configurations alike.
 func (c *comparison) run(ctx context.Context, self string) error {
 	c.machine = machine.Describe()
-	meter := newMeter(c.limit)
+	progress := newProgress(c.limit)
 	for _, in := range c.instances {
-		meter.plan(c.pending(in))
+		progress.plan(c.pending(in))
 	}
 	fmt.Fprintf(c.log, "%s, %s: %s to make, %d stored\n", count(len(c.instances), "instance"),
-		count(len(c.configs), "configuration"), count(meter.total, "run"), len(c.instances)*len(c.configs)-meter.total)
-	if meter.total == 0 {
+		count(len(c.configs), "configuration"), count(progress.total, "run"), len(c.instances)*len(c.configs)-progress.total)
+	if progress.total == 0 {
 		return nil
 	}
 	r, err := newRunner(self, c.limit)
@@ -64,29 +64,29 @@ func (c *comparison) run(ctx context.Context, self string) error {
 	}
 	defer r.close()
 	for _, conf := range c.configs {
-		if meter.left[conf] > 0 {
+		if progress.left[conf] > 0 {
 			if conf.missing, err = r.probe(ctx, conf); err != nil {
 				return err
 			}
-			c.noteMissing(conf, meter)
+			c.noteMissing(conf, progress)
 		}
 	}
 	for _, in := range c.instances {
-		if err := c.runInstance(ctx, r, in, meter); err != nil {
+		if err := c.runInstance(ctx, r, in, progress); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *comparison) noteMissing(conf *config, meter *meter) {
+func (c *comparison) noteMissing(conf *config, progress *progress) {
 	if conf.missing != "" {
 		fmt.Fprintf(c.log, "trigsat: %s cannot start: %s\n", conf.name, conf.missing)
-		meter.cancelAll(conf)
+		progress.cancelAll(conf)
 	}
 }
 
-func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, meter *meter) error {
+func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, progress *progress) error {
 	pending := c.pending(in)
 	var formula *dimacs.Formula
 	for _, conf := range pending {
@@ -99,7 +99,7 @@ func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, m
 			return ctx.Err()
 		} else if err != nil {
 			c.leaveOut(err)
-			meter.cancel(pending)
+			progress.cancel(pending)
 			return nil
 		}
 		if c.shuffle != 0 {
@@ -122,10 +122,10 @@ func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, m
 		}
 		switch {
 		case result.Outcome != unavailable:
-			fmt.Fprintln(c.log, meter.step(conf, in.name, result))
+			fmt.Fprintln(c.log, progress.step(conf, in.name, result))
 		case conf.missing == "":
 			conf.missing = result.Detail
-			c.noteMissing(conf, meter)
+			c.noteMissing(conf, progress)
 		}
 	}
 	for _, alarm := range c.judge(in).alarms {

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 // config is one solver with its settings.

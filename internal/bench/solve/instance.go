@@ -3,7 +3,6 @@ package solve
 import (
 	"context"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,24 +22,8 @@ type instance struct {
 
 // findInstances takes each named file, and the formulas in and below each folder.
 func (c *comparison) findInstances(ctx context.Context, paths []string) error {
-	for _, path := range paths {
-		info, err := os.Stat(path)
-		switch {
-		case err != nil:
-			return find.CannotOpen(path, err)
-		case info.IsDir():
-			err = find.InFolder(ctx, path, c.addFound, c.leaveOut)
-		case !info.Mode().IsRegular():
-			err = fmt.Errorf("%s: a formula is read several times here, so save it in a file", path)
-		default:
-			err = c.addInstance(path)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if len(c.instances) == 0 {
-		return fmt.Errorf("%s: no CNF formula is there", strings.Join(paths, ", "))
+	if err := find.Formulas(ctx, paths, c.addInstance, c.leaveOut); err != nil {
+		return err
 	}
 	bases := map[string]int{}
 	for _, in := range c.instances {
@@ -54,14 +37,12 @@ func (c *comparison) findInstances(ctx context.Context, paths []string) error {
 	return nil
 }
 
-func (c *comparison) addFound(path string, _ fs.FileInfo) {
-	if err := c.addInstance(path); err != nil {
-		c.leaveOut(err)
-	}
-}
-
 // addInstance reads only the header; a fault further on shows when the file's turn comes.
-func (c *comparison) addInstance(path string) error {
+func (c *comparison) addInstance(found find.File) error {
+	path := found.Path
+	if !found.Info.Mode().IsRegular() {
+		return fmt.Errorf("%s: a formula is read several times here, so save it in a file", path)
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return find.CannotOpen(path, err)

@@ -9,8 +9,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/trigsat/trigsat/internal/cli/outfile"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 // resultsVersion changes only when a field changes its meaning.

@@ -84,7 +84,7 @@ func TestALiarKeepsOnlyWhatOthersConfirm(t *testing.T) {
 
 func TestTimeLeft(t *testing.T) {
 	a, b := &config{name: "a"}, &config{name: "b"}
-	m := newMeter(10 * time.Second)
+	m := newProgress(10 * time.Second)
 	for range 3 {
 		m.plan([]*config{a, b})
 	}

@@ -11,8 +11,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/trigsat/trigsat/internal/cli/option"
-	"github.com/trigsat/trigsat/internal/cli/outfile"
+	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/internal/option"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 const usage = `Usage: trigsat bench solve FILE|FOLDER... [flags]
@@ -45,7 +46,7 @@ type settings struct {
 func parseSettings(args []string, stdout io.Writer) (*settings, error) {
 	s := &settings{limit: time.Minute, results: "trigsat-bench.jsonl"}
 	f := option.NewSet()
-	f.Var(option.List(&s.backends, option.Choice(option.Backends)), "backend", "a `LIST` of auto, cuda, opencl and cpu, with commas")
+	f.Var(option.List(&s.backends, option.Choice(device.Names())), "backend", "a `LIST` of "+device.Choices()+", with commas")
 	f.Var(option.List(&s.shares, option.Choice(option.Shares)), "share", "a `LIST` of trigger, hybrid, glue and none")
 	f.VarP(option.List(&s.workers, option.Workers), "threads", "j", "a `LIST` of worker counts")
 	f.Var(option.List(&s.seeds, option.Seed), "seed", "a `LIST` of seeds, over which the figures are averaged")

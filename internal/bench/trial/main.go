@@ -23,7 +23,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 const usage = `Usage: ./run [flags] OUT

@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/trigsat/trigsat/internal/cli/option"
+	"github.com/trigsat/trigsat/internal/option"
 )
 
 // outcome is how a step ended.

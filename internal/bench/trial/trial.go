@@ -20,6 +20,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/renameio/v2"
+
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
@@ -116,12 +118,7 @@ func (t *trial) trigsat() string            { return filepath.Join(t.bundle, "tr
 
 // save replaces the record and the report, each at once, so that a kill leaves both whole.
 func (t *trial) save() {
-	replace := func(name string, data []byte) error {
-		if err := os.WriteFile(t.path(name+".new"), data, 0o666); err != nil {
-			return errors.Join(err, os.Remove(t.path(name+".new")))
-		}
-		return os.Rename(t.path(name+".new"), t.path(name))
-	}
+	replace := func(name string, data []byte) error { return renameio.WriteFile(t.path(name), data, 0o666) }
 	data, err := json.MarshalIndent(&t.record, "", "  ")
 	t.err = cmp.Or(t.err, err, replace(recordFile, data), replace(reportFile, []byte(t.report())))
 }

@@ -28,7 +28,7 @@ func run(arguments []string, stdout io.Writer) (err error) {
 	flags := pflag.NewFlagSet("gencnf", pflag.ContinueOnError)
 	flags.Usage = func() { fmt.Fprintln(stdout, usage(flags)) }
 	seed := flags.Uint64("seed", 0, "seed of the random families")
-	path := flags.StringP("output", "o", "", "write this file, compressed if it ends in .gz, .xz, .lzma, .bz2 or .zst")
+	path := flags.StringP("output", "o", "", "write this file, compressed if it ends in one of "+strings.Join(dimacs.Suffixes(), ", "))
 	switch err := flags.Parse(arguments); {
 	case errors.Is(err, pflag.ErrHelp):
 		return nil

@@ -140,9 +140,9 @@ func (k *cover) estimate() (bySize [][]edgeID) {
 // cover gives the edges their supplies. Covering shrinks the cliques that are
 // left, so each is grown again when its turn comes.
 func (k *cover) cover() {
-	start := k.Ticks
+	start := k.Spent
 	bySize := k.estimate()
-	k.Allow(max(k.Ticks-start, min(k.Granted, trialTicks)))
+	k.Allow(max(k.Spent-start, min(k.Granted, trialTicks)))
 	for size := len(bySize) - 1; size > 1; size-- {
 		for _, e := range bySize[size] {
 			if !k.uncovered(e) || !k.WithinBudget() {

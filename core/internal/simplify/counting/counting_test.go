@@ -60,8 +60,8 @@ func TestLongNeighboursSpendTheBudget(t *testing.T) {
 		b.Clause(append(shared, first[0])...)
 		b.Clause(append(shared, first[1])...)
 	}, func(n *network, _ *candidates) {
-		if n.Ticks < n.Limit || n.Ticks > n.Limit+store.PaceTicks {
-			t.Errorf("stopped at %d ticks, with a limit of %d", n.Ticks, n.Limit)
+		if n.Spent < n.Limit || n.Spent > n.Limit+store.PaceTicks {
+			t.Errorf("stopped at %d ticks, with a limit of %d", n.Spent, n.Limit)
 		}
 	})
 }

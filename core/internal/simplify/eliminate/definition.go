@@ -27,7 +27,7 @@ func (e *eliminator) findDefinition(v cnf.Var) bool {
 			s.Load(c, e.Lits(c), v.Pos()^cnf.Lit(i))
 		}
 	}
-	if s.Solve(e.Ticks+definitionTicks) != subsolver.Unsatisfiable {
+	if s.Solve(e.Spent+definitionTicks) != subsolver.Unsatisfiable {
 		return false
 	}
 	e.gate = e.gate[:0]

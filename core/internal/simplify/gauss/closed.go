@@ -119,7 +119,7 @@ func (s *system) removeClosed() {
 		}
 		for row := range m.pivotRows {
 			s.Stats.Solved++
-			s.defineByRow(parity{slices.Collect(m.varsOf(row)), row[0]&1 == 1})
+			s.defineByRow(parity{slices.Collect(m.varsOf(row)), row.Has(0)})
 		}
 	}
 	for c := range uint32(len(s.constraints)) {
@@ -141,7 +141,7 @@ func (s *system) removeClauses(vars []cnf.Var) {
 
 func (m *matrix) links() (n int) {
 	for row := range m.pivotRows {
-		n += countBits(row[:m.left])
+		n += row[:m.left].Count()
 	}
 	return n
 }

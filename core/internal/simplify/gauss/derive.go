@@ -25,9 +25,9 @@ const (
 // weigh takes the long sums from the spare summands of their components. Finding a sum costs far
 // less than proving it, so one budget reaches further than all that the proofs can earn.
 func (s *system) weigh(candidates iter.Seq[[]cnf.Var]) {
-	limit := s.Ticks + s.Granted
+	limit := s.Spent + s.Granted
 	for vars := range candidates {
-		if s.Ticks > limit {
+		if s.Spent > limit {
 			return
 		}
 		if k := s.componentWith(s.holding(vars[0])[0]); k.spare >= 0 {

@@ -31,7 +31,7 @@ func (s *system) signatures() []uint64 {
 	s.Tick(len(s.vars) / 2)
 	for _, m := range s.matrices {
 		for row := range m.pivotRows {
-			pivot := m.columns[nextBit(row, 1)-1]
+			pivot := m.columns[row.Next(1)-1]
 			value := signatures[pivot] ^ row[0]&1
 			for v := range m.varsOf(row) {
 				s.Tick(1)
@@ -122,7 +122,7 @@ func (s *system) conclude(vars []cnf.Var) {
 	}
 	cost := summandTicks * uint64(len(summands))
 	s.earn(2 * cost)
-	if len(summands) == 0 || s.Ticks+cost > s.Limit {
+	if len(summands) == 0 || s.Spent+cost > s.Limit {
 		return
 	}
 	total, ok := s.derive(summands, vars)
@@ -204,7 +204,7 @@ func (s *system) summandsOf(vars []cnf.Var) (summands []uint32) {
 			continue
 		}
 		m := s.matrices[at.matrix]
-		row := m.row(int(m.rowOf[at.bit]))
+		row := m.Row(int(m.rowOf[at.bit]))
 		summands = s.appendMembers(summands, m, row)
 		for u := range m.varsOf(row) {
 			toggle(u)

@@ -2,8 +2,8 @@ package gauss
 
 import (
 	"iter"
-	"math/bits"
 
+	"github.com/trigsat/trigsat/core/internal/bitvec"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
 )
@@ -22,24 +22,21 @@ const wordBytes = 16
 // matrix is a part. In a row, bit 0 is the right-hand side, the columns follow, and
 // the joins begin at a new word.
 type matrix struct {
+	bitvec.Matrix
 	joins   []uint32
 	columns []cnf.Var
-	left    int // words before the joins
-	width   int
-	words   []uint64
+	left    int     // words before the joins
 	rowOf   []int32 // by bit: the row whose pivot it is, or -1
 }
 
 // place is a variable's bit in a matrix. Bit 0 is none.
 type place struct{ matrix, bit uint32 }
 
-func (m *matrix) row(i int) []uint64 { return m.words[i*m.width:][:m.width] }
-
 // varsOf yields the variables of a row, its pivot first.
-func (m *matrix) varsOf(row []uint64) iter.Seq[cnf.Var] {
+func (m *matrix) varsOf(row bitvec.Vector) iter.Seq[cnf.Var] {
 	return func(yield func(cnf.Var) bool) {
-		for bit := nextBit(row[:m.left], 1); bit >= 0 && yield(m.columns[bit-1]); {
-			bit = nextBit(row[:m.left], bit+1)
+		for bit := row[:m.left].Next(1); bit >= 0 && yield(m.columns[bit-1]); {
+			bit = row[:m.left].Next(bit + 1)
 		}
 	}
 }
@@ -85,8 +82,8 @@ func (s *system) part(first uint32, taken []bool) *matrix {
 			}
 		}
 	}
-	m.left = len(m.columns)/64 + 1
-	m.width = m.left + len(m.joins)/64 + 1
+	m.left = bitvec.Words(1 + len(m.columns))
+	m.Width = m.left + len(m.joins)/64 + 1
 	return m
 }
 
@@ -95,11 +92,11 @@ func (s *system) part(first uint32, taken []bool) *matrix {
 func (s *system) reduce(m *matrix) bool {
 	rows := len(m.joins)
 	urgent := rows == 1 || s.componentOf(m).closed
-	if m.width > min(mostWords, s.room)/rows || !urgent && s.Ticks+uint64(rows)*uint64(rows)/2 > s.Limit {
+	if m.Width > min(mostWords, s.room)/rows || !urgent && s.Spent+uint64(rows)*uint64(rows)/2 > s.Limit {
 		return false
 	}
-	s.room -= m.width * rows
-	m.words, m.rowOf = store.Temporary[uint64](s.Formula, m.width*rows), make([]int32, 1+len(m.columns))
+	s.room -= m.Width * rows
+	m.Words, m.rowOf = store.Temporary[uint64](s.Formula, m.Width*rows), make([]int32, 1+len(m.columns))
 	for bit := range m.rowOf {
 		m.rowOf[bit] = -1
 	}
@@ -118,10 +115,10 @@ func (s *system) reduce(m *matrix) bool {
 		if !urgent && !s.WithinBudget() {
 			return false
 		}
-		row := m.row(i)
-		pivot := nextBit(row[:m.left], 1)
+		row := m.Row(i)
+		pivot := row[:m.left].Next(1)
 		if pivot < 0 {
-			if row[0] == 1 {
+			if row.Has(0) {
 				s.refute(s.appendMembers(nil, m, row))
 				return false
 			}
@@ -129,12 +126,7 @@ func (s *system) reduce(m *matrix) bool {
 		}
 		m.rowOf[pivot], grown = int32(i), true
 		s.Tick((rows - triangle) / 4)
-		for j := triangle; j < rows; j++ {
-			if m.words[j*m.width+pivot/64]>>(pivot%64)&1 == 1 && j != i {
-				s.Tick(1 + m.width/8)
-				addRow(m.row(j), row)
-			}
-		}
+		m.Eliminate(i, pivot, triangle, func() { s.Tick(1 + m.Width/8) })
 	}
 	// The triangle's rows may have many of the new pivots by now, and their joins have few.
 	for i := 0; grown && i < triangle; i++ {
@@ -149,26 +141,26 @@ func (s *system) reduce(m *matrix) bool {
 // fill sets a row to its join, with the pivots of other rows eliminated. Those rows
 // must have no pivot but their own.
 func (s *system) fill(m *matrix, i int) {
-	sum, row := s.joins[m.joins[i]].sum, m.row(i)
-	s.Tick(1 + m.width/8 + len(sum.vars)/2)
+	sum, row := s.joins[m.joins[i]].sum, m.Row(i)
+	s.Tick(1 + m.Width/8 + len(sum.vars)/2)
 	clear(row)
 	if sum.odd {
-		row[0] = 1
+		row.Set(0)
 	}
-	row[m.left+i/64] = 1 << (i % 64)
+	row[m.left:].Set(i)
 	for _, v := range sum.vars {
-		bit := s.places[v].bit
-		row[bit/64] ^= 1 << (bit % 64)
+		bit := int(s.places[v].bit)
+		row.Flip(bit)
 		if j := int(m.rowOf[bit]); j >= 0 && j != i {
-			s.Tick(1 + m.width/8)
-			addRow(row, m.row(j))
+			s.Tick(1 + m.Width/8)
+			row.Xor(m.Row(j))
 		}
 	}
 }
 
 // appendMembers appends the constraints of which a row is the sum.
-func (s *system) appendMembers(dst []uint32, m *matrix, row []uint64) []uint32 {
-	for i := nextBit(row[m.left:], 0); i >= 0; i = nextBit(row[m.left:], i+1) {
+func (s *system) appendMembers(dst []uint32, m *matrix, row bitvec.Vector) []uint32 {
+	for i := range row[m.left:].All {
 		members := s.joins[m.joins[i]].members
 		s.Tick(1 + len(members)/8)
 		dst = append(dst, members...)
@@ -177,34 +169,10 @@ func (s *system) appendMembers(dst []uint32, m *matrix, row []uint64) []uint32 {
 }
 
 // pivotRows yields the rows of a reduced matrix that are not zero.
-func (m *matrix) pivotRows(yield func([]uint64) bool) {
+func (m *matrix) pivotRows(yield func(bitvec.Vector) bool) {
 	for _, i := range m.rowOf {
-		if i >= 0 && !yield(m.row(int(i))) {
+		if i >= 0 && !yield(m.Row(int(i))) {
 			return
 		}
 	}
-}
-
-func addRow(to, from []uint64) {
-	for i, word := range from[:len(to)] {
-		to[i] ^= word
-	}
-}
-
-func countBits(words []uint64) int {
-	n := 0
-	for _, word := range words {
-		n += bits.OnesCount64(word)
-	}
-	return n
-}
-
-// nextBit returns the first set bit from a place on, or -1.
-func nextBit(words []uint64, from int) int {
-	for at := from; at < 64*len(words); at = at&^63 + 64 {
-		if rest := words[at/64] >> (at % 64); rest != 0 {
-			return at + bits.TrailingZeros64(rest)
-		}
-	}
-	return -1
 }

@@ -65,8 +65,8 @@ func TestReducedRowsAreSumsWithOnePivot(t *testing.T) {
 			for _, m := range s.matrices {
 				rows += len(m.joins)
 				for i := range m.joins {
-					row, sum := m.row(i), make([]uint64, m.left)
-					for j := nextBit(row[m.left:], 0); j >= 0; j = nextBit(row[m.left:], j+1) {
+					row, sum := m.Row(i), make([]uint64, m.left)
+					for j := row[m.left:].Next(0); j >= 0; j = row[m.left:].Next(j + 1) {
 						p := s.joins[m.joins[j]].sum
 						if p.odd {
 							sum[0] ^= 1

@@ -100,14 +100,14 @@ func (t term) define(f *store.Formula) cnf.Var {
 // a quarter of their assignments, as far as a quarter of the budget goes.
 func denseRelations(f *store.Formula) (dense []*relation) {
 	type key [gates.LongestParity]cnf.Var
-	limit, relations := f.Ticks+f.Granted/4, map[key]*relation{}
+	limit, relations := f.Spent+f.Granted/4, map[key]*relation{}
 	for c := range f.Clauses {
 		lits := f.Lits(c)
 		if len(lits) < 4 || len(lits) > len(key{}) || f.Learned(c) || !mayBeDense(f, lits) {
 			continue
 		}
 		f.Tick(8)
-		if f.Ticks > limit {
+		if f.Spent > limit {
 			break
 		}
 		var k key

@@ -48,8 +48,8 @@ func NewProber(f *store.Formula) *Prober {
 	copy(p.trial, f.Values)
 	for c := range f.Clauses {
 		if lits := f.Lits(c); watched(len(lits)) {
-			p.watches.Spans[lits[0]].Room++
-			p.watches.Spans[lits[1]].Room++
+			p.watches.Extents[lits[0]].Room++
+			p.watches.Extents[lits[1]].Room++
 		}
 	}
 	p.watches.LayOut(f)
@@ -159,7 +159,7 @@ func (p *Prober) propagateTrial() (conflict store.Ref) {
 
 // visit moves the watches of a literal that has become false.
 func (p *Prober) visit(falsified cnf.Lit) (conflict store.Ref) {
-	s, trial := p.watches.Spans[falsified], p.trial
+	s, trial := p.watches.Extents[falsified], p.trial
 	kept, read := s.Start, 0
 	for at := s.Start; at < s.Start+s.Size; at++ {
 		w := p.watches.Items[at]

@@ -7,6 +7,7 @@ package store
 import (
 	"slices"
 
+	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 )
 
@@ -41,7 +42,7 @@ func (f *Formula) MayRefute(steps uint64) bool {
 	}
 	if f.In.Searchers > 0 && f.History.Runs == 0 && steps > freeSteps {
 		f.postponement = &postponement{refutationTicks * steps, slices.Clone(f.In.Units), f.In.SearchTicks}
-		panic(postponed)
+		budget.End(budget.Postponed)
 	}
 	return true
 }

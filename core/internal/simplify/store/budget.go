@@ -1,5 +1,7 @@
 package store
 
+// This file gives each technique its part of the run's budget, and keeps its progress between runs.
+
 import (
 	"iter"
 
@@ -24,6 +26,8 @@ type Technique struct {
 }
 
 const (
+	// PaceTicks is the work between two calls of Pace.
+	PaceTicks = 50_000
 	// SpareWords is added to a formula's size, so that a small one is finished.
 	SpareWords = 30_000
 	// longestDelay is the most runs in a row that a technique sits out.
@@ -40,31 +44,28 @@ type progress struct {
 	passes int     // completed
 }
 
-// budget is what the technique in hand may spend. It starts small and grows
-// with each success, so that work goes where it is paying.
-type budget struct {
-	Granted  uint64 // ticks, at the start
-	Limit    uint64 // the run's ticks at which to stop
-	earnable uint64
-	progress progress
+// Tick counts work in ticks, each about one cache line touched. It does not return if the
+// caller wants the run stopped.
+func (f *Formula) Tick(n int) { f.Spend(n) }
+
+// ForProof does work that only a proof needs. Its ticks are paced, but no budget is charged for them.
+func (f *Formula) ForProof(work func()) {
+	start := f.Spent
+	work()
+	f.proofTicks += f.Spent - start
+	f.Refund(f.Spent - start)
 }
 
 // WithinBudget reports whether the technique in hand has ticks and memory to go on.
-func (f *Formula) WithinBudget() bool { return f.Ticks < f.Limit && f.room >= 0 }
+func (f *Formula) WithinBudget() bool { return f.Spent < f.Limit && f.room >= 0 }
 
 // Allow sets the limit to some ticks from now.
-func (f *Formula) Allow(ticks uint64) { f.Limit = f.Ticks + ticks }
-
-// Reward rewards a success with what it is worth.
-func (f *Formula) Reward(ticks uint64) {
-	ticks = min(ticks, f.earnable)
-	f.Limit, f.earnable = f.Limit+ticks, f.earnable-ticks
-}
+func (f *Formula) Allow(ticks uint64) { f.Limit = f.Spent + ticks }
 
 // Attempt applies a technique, if it is due, and releases the arrays that it owned.
 // It returns the ticks spent.
 func (f *Formula) Attempt(describe func(*Formula) Technique) (spent uint64) {
-	t, start := describe(f), f.Ticks
+	t, start := describe(f), f.Spent
 	if !t.On {
 		return 0
 	}
@@ -72,10 +73,10 @@ func (f *Formula) Attempt(describe func(*Formula) Technique) (spent uint64) {
 	if p.wait > 0 {
 		p.wait--
 	} else if ticks := f.grant(t); ticks > 0 {
-		p = f.spend(t, budget{Granted: ticks, Limit: f.Ticks + ticks, earnable: mostEarned * ticks, progress: p})
+		p = f.apply(t, ticks, p)
 	}
 	f.History.progress[t.Name] = p
-	return f.Ticks - start
+	return f.Spent - start
 }
 
 func (f *Formula) grant(t Technique) uint64 {
@@ -87,15 +88,16 @@ func (f *Formula) grant(t Technique) uint64 {
 	return uint64(t.Effort * float64(f.In.SearchTicks+floor))
 }
 
-func (f *Formula) spend(t Technique, b budget) progress {
-	start := f.Ticks
-	defer func() { *t.Ticks += f.Ticks - start }() // also if the run ends here
-	f.budget, f.room = b, f.roomToGrow()
+func (f *Formula) apply(t Technique, ticks uint64, p progress) progress {
+	start := f.Spent
+	defer func() { *t.Ticks += f.Spent - start }() // also if the run ends here
+	f.Granted, f.Limit, f.Earnable = ticks, f.Spent+ticks, mostEarned*ticks
+	f.progress, f.room = p, f.roomToGrow()
 	useful := t.Apply(f)
 	f.releaseOwned()
 	f.Propagate()
 	f.CollectGarbage()
-	p := f.progress
+	p = f.progress
 	if useful || !t.BacksOff {
 		p.delay /= 2
 	} else {

@@ -5,7 +5,10 @@
 // [Temporary] or [Own] are released when it ends, also if the run is stopped.
 package store
 
-import "github.com/trigsat/trigsat/core/internal/cnf"
+import (
+	"github.com/trigsat/trigsat/core/internal/budget"
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
 
 // VarFlags is what a run knows of a variable besides its value.
 type VarFlags uint8
@@ -29,9 +32,9 @@ const (
 // literals; any other change makes a new one. After propagate, no live clause
 // names a variable that is fixed or removed.
 type Formula struct {
-	meter
+	budget.Budget // in ticks; the limit is that of the technique in hand
 	arena
-	budget
+	arrays
 	Proof   Proof
 	In      Input
 	Opts    *Options
@@ -52,6 +55,10 @@ type Formula struct {
 	Classes       Classes
 	substitutions []substitution
 	postponement  *postponement // set if that is how the run ends
+
+	Granted    uint64   // the ticks with which the technique in hand started
+	progress   progress // of the technique in hand
+	proofTicks uint64   // work that only a proof needs, which is not in Spent
 
 	Scratch []cnf.Lit // one clause under construction
 }
@@ -110,7 +117,7 @@ func (f *Formula) insert(lits []cnf.Lit, flags cnf.Lit) Ref {
 	}
 	for _, l := range lits {
 		f.Tick(2)
-		if s := f.occs.Spans[l]; s.Size == s.Room && f.Counts[l] <= s.Size/2 {
+		if s := f.occs.Extents[l]; s.Size == s.Room && f.Counts[l] <= s.Size/2 {
 			f.ClausesOf(l) // makes room
 		}
 		f.occs.Push(f, l, c)
@@ -160,7 +167,7 @@ func (f *Formula) touch(v cnf.Var) {
 // connect builds the occurrence lists from the counts and the arena.
 func (f *Formula) connect() {
 	for l, n := range f.Counts {
-		f.occs.Spans[l].Room = n
+		f.occs.Extents[l].Room = n
 		if l%4 == 0 {
 			f.Tick(1)
 		}
@@ -265,7 +272,7 @@ func (f *Formula) findBinary(a, b cnf.Lit) (found, sure bool) {
 func (f *Formula) AddVar() cnf.Var {
 	f.Flags = append(Grown(f, f.Flags, 1), dueAll)
 	f.Classes.parent = append(Grown(f, f.Classes.parent, 1), 0)
-	f.occs.Spans = append(Grown(f, f.occs.Spans, 2), Span{}, Span{})
+	f.occs.Extents = append(Grown(f, f.occs.Extents, 2), Extent{}, Extent{})
 	f.Counts = append(Grown(f, f.Counts, 2), 0, 0)
 	f.Values = append(Grown(f, f.Values, 2), 0, 0)
 	f.Marks = append(Grown(f, f.Marks, 2), false, false)

@@ -51,13 +51,13 @@ func (f *Formula) BuildGraph(g *Graph) {
 
 // Accumulate turns the sizes of consecutive lists into their ends, and returns
 // the total. Filling each list backwards then leaves its start.
-func (m *meter) Accumulate(sizes []uint32) int {
+func (f *Formula) Accumulate(sizes []uint32) int {
 	total := uint32(0)
 	for i, n := range sizes {
 		total += n
 		sizes[i] = total
 		if i%8 == 0 {
-			m.Tick(1)
+			f.Tick(1)
 		}
 	}
 	return int(total)

@@ -7,18 +7,18 @@ import (
 
 // Lists keeps one growing list for each literal, all in one array.
 type Lists[T any] struct {
-	Spans []Span
-	Items []T
+	Extents []Extent
+	Items   []T
 }
 
-// Span is one list's place in the array.
-type Span struct{ Start, Size, Room uint32 }
+// Extent is one list's place in the array.
+type Extent struct{ Start, Size, Room uint32 }
 
-// LayOut empties the lists, and gives each the room that its span asks for.
+// LayOut empties the lists, and gives each the room that its extent asks for.
 func (t *Lists[T]) LayOut(f *Formula) {
 	total := 0
-	for i := range t.Spans {
-		s := &t.Spans[i]
+	for i := range t.Extents {
+		s := &t.Extents[i]
 		s.Start, s.Size = uint32(total), 0
 		total += int(s.Room)
 		if i%4 == 0 {
@@ -35,20 +35,20 @@ func (t *Lists[T]) LayOut(f *Formula) {
 
 // of returns a literal's list. A push to any list may leave it a stale copy.
 func (t *Lists[T]) of(l cnf.Lit) []T {
-	s := &t.Spans[l]
+	s := &t.Extents[l]
 	return t.Items[s.Start : s.Start+s.Size]
 }
 
 // place appends to a list that is known to have room.
 func (t *Lists[T]) place(l cnf.Lit, item T) {
-	s := &t.Spans[l]
+	s := &t.Extents[l]
 	t.Items[s.Start+s.Size] = item
 	s.Size++
 }
 
 // Push appends to a list, which moves to the array's end if it is full.
 func (t *Lists[T]) Push(f *Formula, l cnf.Lit, item T) {
-	if s := &t.Spans[l]; s.Size == s.Room {
+	if s := &t.Extents[l]; s.Size == s.Room {
 		start, room := len(t.Items), int(s.Room+s.Room/2+3)
 		t.Items = Grown(f, t.Items, room)[:start+room]
 		f.Tick(1 + copy(t.Items[start:], t.of(l))/16)
@@ -58,17 +58,17 @@ func (t *Lists[T]) Push(f *Formula, l cnf.Lit, item T) {
 }
 
 func (t *Lists[T]) release() {
-	release(&t.Spans)
+	release(&t.Extents)
 	release(&t.Items)
 }
 
 // Truncate keeps the first items of a list.
-func (t *Lists[T]) Truncate(l cnf.Lit, size int) { t.Spans[l].Size = uint32(size) }
+func (t *Lists[T]) Truncate(l cnf.Lit, size int) { t.Extents[l].Size = uint32(size) }
 
 // NewLists returns a list for each literal, with no room yet, that lasts as long
 // as the technique in hand.
 func NewLists[T any](f *Formula) *Lists[T] {
-	t := &Lists[T]{Spans: Temporary[Span](f, len(f.Counts))}
+	t := &Lists[T]{Extents: Temporary[Extent](f, len(f.Counts))}
 	Own(f, &t.Items)
 	return t
 }

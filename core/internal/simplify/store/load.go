@@ -51,7 +51,7 @@ func (f *Formula) allocate() {
 	vars, more := f.In.Vars+1, f.In.Vars/16
 	f.Flags = flat.Make[VarFlags](vars, more)
 	f.Classes.parent = flat.Make[cnf.Lit](vars, more)
-	f.occs.Spans = flat.Make[Span](2*vars, 2*more)
+	f.occs.Extents = flat.Make[Extent](2*vars, 2*more)
 	f.Counts = flat.Make[uint32](2*vars, 2*more)
 	f.Values = flat.Make[int8](2*vars, 2*more)
 	f.Marks = flat.Make[bool](2*vars, 2*more)

@@ -5,12 +5,21 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 // Arrays that follow the formula's size lie on huge pages: a run touches each
 // of them for the first time, and then all over. A run needs several times the
 // formula's memory, so each is released as soon as it has served.
+
+// arrays is what a run knows of its large arrays.
+type arrays struct {
+	longest  int64    // the most elements that an array may have; 0 is all that 32 bits allow
+	room     int64    // the bytes of larger arrays that the technique in hand may still move to
+	outgrown [][]byte // arrays that have moved, whose stale copies may be read until garbage is collected
+	owned    []func() // each releases an array of the technique in hand
+}
 
 // Zeroed returns n zero elements, in the memory of s if they fit.
 func Zeroed[T any](s []T, n int) []T {
@@ -23,9 +32,9 @@ func Zeroed[T any](s []T, n int) []T {
 }
 
 // fit does not return if an array of n elements would be too long.
-func (m *meter) fit(n int) {
-	if int64(n) > cmp.Or(m.longest, math.MaxUint32) {
-		panic(overflowed)
+func (f *Formula) fit(n int) {
+	if int64(n) > cmp.Or(f.longest, math.MaxUint32) {
+		budget.End(budget.Overflowed)
 	}
 }
 
@@ -52,18 +61,18 @@ func Grown[T any](f *Formula, s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
 	}
-	return moved(&f.meter, s, len(s)/2+n+16)
+	return moved(f, s, len(s)/2+n+16)
 }
 
 // moved copies in pieces, so that a large array does not delay a stop.
-func moved[T any](m *meter, s []T, more int) []T {
+func moved[T any](f *Formula, s []T, more int) []T {
 	const piece = 1 << 16
-	m.fit(len(s) + more)
+	f.fit(len(s) + more)
 	larger := flat.Make[T](len(s), more)
 	for at := 0; at < len(s); at += piece {
-		m.Tick(copy(larger[at:], s[at:min(at+piece, len(s))]) / 8)
+		f.Tick(copy(larger[at:], s[at:min(at+piece, len(s))]) / 8)
 	}
-	m.outgrown, m.room = append(m.outgrown, flat.Memory(s)), m.room-flat.Bytes(larger)
+	f.outgrown, f.room = append(f.outgrown, flat.Memory(s)), f.room-flat.Bytes(larger)
 	return larger
 }
 
@@ -97,18 +106,18 @@ func (f *Formula) Scope(part func()) {
 	f.releaseFrom(outer)
 }
 
-func (m *meter) releaseOwned() { m.releaseFrom(0) }
+func (f *Formula) releaseOwned() { f.releaseFrom(0) }
 
-func (m *meter) releaseFrom(first int) {
-	for _, release := range m.owned[first:] {
+func (f *Formula) releaseFrom(first int) {
+	for _, release := range f.owned[first:] {
 		release()
 	}
-	m.owned = slices.Delete(m.owned, first, len(m.owned))
+	f.owned = slices.Delete(f.owned, first, len(f.owned))
 }
 
-func (m *meter) releaseOutgrown() {
-	for _, memory := range m.outgrown {
+func (f *Formula) releaseOutgrown() {
+	for _, memory := range f.outgrown {
 		flat.Release(memory)
 	}
-	m.outgrown = nil
+	f.outgrown = nil
 }

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 )
 
@@ -38,34 +39,32 @@ func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 	}
 	s.postponement = nil
 	f := &Formula{In: in, Opts: &s.Options, Stats: &s.Stats, History: s.History}
-	f.pace, f.Proof.out, f.longest = in.Pace, in.Proof, s.Longest
+	f.Budget = budget.New(budget.Terms{Pace: in.Pace, Interval: PaceTicks})
+	f.Proof.out, f.longest = in.Proof, s.Longest
 	f.History.searched += in.SearchTicks
 	f.History.progress = map[string]progress{}
 	maps.Copy(f.History.progress, s.History.progress)
 	defer f.release()
-	defer func() {
-		s.Stats.Runs++
-		s.Stats.Ticks += f.Ticks + f.proofTicks
-		switch cause := recover(); cause {
-		case nil, stopped:
-		case refuted:
-			result = &Result{Unsat: true}
-		case overflowed:
-			result = &Result{TooLarge: true}
-		case postponed:
-			result, s.postponement = postponedResult(), f.postponement
-		default:
-			panic(cause)
-		}
-	}()
-	f.load()
-	f.room = f.roomToGrow()
-	schedule(f)
-	finished := f.result()
-	f.remember(finished)
-	f.report()
-	s.History = f.History
-	return finished
+	ending := budget.Run(func() {
+		f.load()
+		f.room = f.roomToGrow()
+		schedule(f)
+		finished := f.result()
+		f.remember(finished)
+		f.Check()
+		result, s.History = finished, f.History
+	})
+	s.Stats.Runs++
+	s.Stats.Ticks += f.Spent + f.proofTicks
+	switch ending {
+	case budget.Refuted:
+		result = &Result{Unsat: true}
+	case budget.Overflowed:
+		result = &Result{TooLarge: true}
+	case budget.Postponed:
+		result, s.postponement = postponedResult(), f.postponement
+	}
+	return result
 }
 
 // release ends a run, also one that was stopped. A result shares none of this.

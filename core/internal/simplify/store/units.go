@@ -1,6 +1,9 @@
 package store
 
-import "github.com/trigsat/trigsat/core/internal/cnf"
+import (
+	"github.com/trigsat/trigsat/core/internal/budget"
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
 
 // shortClause is the size up to which propagation reads a clause each time
 // that it loses a literal. In longer ones it counts, to stay linear.
@@ -9,7 +12,7 @@ const shortClause = 32
 // Refute ends the run with the empty clause, which must be RUP.
 func (f *Formula) Refute() {
 	f.Proof.Add(nil)
-	panic(refuted)
+	budget.End(budget.Refuted)
 }
 
 // Fix adds a unit that is RUP.

@@ -224,7 +224,7 @@ func (s *Solver) Solve(limit uint64, assumptions ...cnf.Lit) Verdict {
 				break
 			}
 			s.learn(conflict)
-			if s.f.Ticks >= limit {
+			if s.f.Spent >= limit {
 				return Undecided
 			}
 			continue

@@ -80,7 +80,7 @@ func (s *Subsumer) forwardPass() {
 		return
 	}
 	s.fileSubsumers(due)
-	s.Limit = max(s.Limit, s.Ticks+uint64(s.Words()))
+	s.Limit = max(s.Limit, s.Spent+uint64(s.Words()))
 	position, resume := 0, s.History.Subsumed
 	s.History.Subsumed = 0
 	for c := range s.Clauses {

@@ -62,12 +62,12 @@ func apply(f *store.Formula) bool {
 
 func (w *sweeper) sweepAround(centre cnf.Var, growth int) {
 	w.gather(centre, sweepDepth, sweepVars<<growth, sweepClauses<<growth)
-	w.until = w.Ticks + sweepTicks<<growth
+	w.until = w.Spent + sweepTicks<<growth
 	w.s.RandomizePhases()
 	if w.solve() == subsolver.Satisfiable {
 		w.partition = append(append(append(w.partition[:0], cnf.False), w.s.Model()...), cnf.True)
 		w.refine()
-		for len(w.partition) > 0 && w.Ticks < w.until {
+		for len(w.partition) > 0 && w.Spent < w.until {
 			w.examine()
 		}
 	}

@@ -5,11 +5,7 @@ package outfile
 import (
 	"bufio"
 	"cmp"
-	"fmt"
 	"io"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 )
@@ -24,9 +20,8 @@ type Packed struct {
 // ReservePacked is Reserve for a file that CreatePacked will make. It refuses a
 // name that promises a compression which the file would not have.
 func (s *Set) ReservePacked(kind Kind, path string) (*File, error) {
-	unwritten := []string{".7z", ".br", ".lz", ".lz4", ".lzo", ".rar", ".sz", ".tar", ".tbz2", ".tgz", ".txz", ".z", ".zip"}
-	if suffix := filepath.Ext(path); slices.Contains(unwritten, strings.ToLower(suffix)) {
-		return nil, Error(kind.Role, path, fmt.Errorf("trigsat writes no %s files; end the name in .gz, .xz, .lzma, .bz2 or .zst, or in none of these", suffix))
+	if err := CheckSuffix(path); err != nil {
+		return nil, Error(kind.Role, path, err)
 	}
 	return s.Reserve(kind, path)
 }

@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -92,10 +93,21 @@ func isProfile(content io.Reader, _ string) bool {
 	return bytes.Contains(readUpTo(content, mostRead), []byte("\x32\x07samples\x32\x05count\x32\x03cpu"))
 }
 
+// unwritten are the suffixes that promise an archive or a compression, and that dimacs.Compress does not know.
+var unwritten = []string{".7z", ".br", ".bzip2", ".gzip", ".lz", ".lz4", ".lzo", ".rar", ".sz", ".tar", ".tbz2", ".tgz", ".txz", ".z", ".zip", ".zstd"}
+
+// CheckSuffix refuses a name that promises a compression which dimacs.Compress would not give the file.
+func CheckSuffix(path string) error {
+	if suffix := filepath.Ext(path); slices.Contains(unwritten, strings.ToLower(suffix)) {
+		return fmt.Errorf("trigsat writes no %s files; end the name in one of %s, or in none of these", suffix, strings.Join(dimacs.Suffixes(), ", "))
+	}
+	return nil
+}
+
 // Ending returns the suffix, in lower case, that a name has before that of any compression.
 func Ending(path string) string {
 	name := strings.ToLower(path)
-	if slices.Contains([]string{".gz", ".gzip", ".xz", ".lzma", ".bz2", ".bzip2", ".zst", ".zstd", ".7z", ".zip", ".lz4"}, filepath.Ext(name)) {
+	if slices.Contains(append(dimacs.Suffixes(), unwritten...), filepath.Ext(name)) {
 		name = strings.TrimSuffix(name, filepath.Ext(name))
 	}
 	return filepath.Ext(name)

@@ -18,9 +18,8 @@ import (
 
 // The choices of the flags that both solving and the benchmarks take.
 var (
-	Backends = []string{"auto", "cuda", "opencl", "cpu"}
-	Kernels  = []string{"auto", "avx512", "avx2", "generic"}
-	Shares   = []string{"trigger", "hybrid", "glue", "none"}
+	Kernels = []string{"auto", "avx512", "avx2", "generic"}
+	Shares  = []string{"trigger", "hybrid", "glue", "none"}
 )
 
 // NewSet returns a flag set that prints nothing and lists flags as declared.
