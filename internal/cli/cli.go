@@ -3,7 +3,7 @@
 //
 // This file picks the subcommand. For solving, flags.go has the flags, solve.go starts and ends
 // a run, and work.go reads the formula and calls the solver. What the libraries can use too is
-// in the packages prooffile, verify, cubes and enumerate.
+// in the packages prooffile, verify and cubes.
 package cli
 
 import (

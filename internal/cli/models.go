@@ -1,6 +1,6 @@
 package cli
 
-// This file prints the models that --models asks for. Package enumerate finds them.
+// This file prints the models that --models asks for. core.Solver.AllModels finds them.
 
 import (
 	"context"

@@ -6,28 +6,28 @@ import (
 )
 
 // Workers that search alike learn the same clauses, so no two have the same profile.
-// Worker i takes role i of a cycle, which sets its modes. From the third on, each
+// Worker i takes kind i of a cycle, which sets its modes. From the third on, each
 // also draws its own first order and its own settings around the knobs' values.
 //
-// Most roles are focused: those workers can use each other's clauses, and so a
+// Most kinds are focused: those workers can use each other's clauses, and so a
 // refutation gains from each one more. A model takes only one lucky worker.
 
-// role is how a worker uses the two modes.
-type role int
+// kind is how a worker uses the two modes.
+type kind int
 
 const (
-	focusedRole     role = iota
-	assistingRole        // stable, but mostly focused while the others do far better
-	alternatingRole      // gives both modes the same ticks
-	targetingRole        // focused, with the target phases of stable mode
-	stableRole           // favours satisfiable formulas: always stable, with more local search
+	focusedKind     kind = iota
+	assistingKind        // stable, but mostly focused while the others do far better
+	alternatingKind      // gives both modes the same ticks
+	targetingKind        // focused, with the target phases of stable mode
+	stableKind           // favours satisfiable formulas: always stable, with more local search
 )
 
-var roles = [...]role{
-	focusedRole, assistingRole, focusedRole, alternatingRole,
-	focusedRole, stableRole, focusedRole, targetingRole,
-	focusedRole, assistingRole, focusedRole, focusedRole,
-	focusedRole, stableRole, focusedRole, focusedRole,
+var kinds = [...]kind{
+	focusedKind, assistingKind, focusedKind, alternatingKind,
+	focusedKind, stableKind, focusedKind, targetingKind,
+	focusedKind, assistingKind, focusedKind, focusedKind,
+	focusedKind, stableKind, focusedKind, focusedKind,
 }
 
 // profile is how one worker differs from the others, beside its own Options.
@@ -57,9 +57,9 @@ const (
 // profileOf returns a worker's profile, and varies its options.
 func profileOf(opts *Options, index, count int, seed uint64, random *rand.Rand) profile {
 	p := profile{index: index, senders: count - 1, phase: isTrue, rotated: seed != 0}
-	r := alternatingRole // with nobody to take the other mode
+	r := alternatingKind // with nobody to take the other mode
 	if opts.Diversify && count > 1 {
-		r, p.ascending = roles[index%len(roles)], index%2 == 1
+		r, p.ascending = kinds[index%len(kinds)], index%2 == 1
 		if (index+1)%4 >= 2 {
 			p.phase = isFalse
 		}
@@ -68,10 +68,10 @@ func profileOf(opts *Options, index, count int, seed uint64, random *rand.Rand) 
 			vary(opts, r, random)
 		}
 	}
-	p.stable = r == assistingRole || r == stableRole || r == alternatingRole && index > 0
+	p.stable = r == assistingKind || r == stableKind || r == alternatingKind && index > 0
 	switch opts.Mode {
 	case modeByWorker:
-		p.alternates, p.assists = r == alternatingRole, r == assistingRole
+		p.alternates, p.assists = r == alternatingKind, r == assistingKind
 	case modeFocused, modeStable:
 		p.stable = opts.Mode == modeStable
 	case modeAlternate:
@@ -81,7 +81,7 @@ func profileOf(opts *Options, index, count int, seed uint64, random *rand.Rand) 
 }
 
 // vary moves the options that decide where a search goes.
-func vary(o *Options, r role, random *rand.Rand) {
+func vary(o *Options, r kind, random *rand.Rand) {
 	scale := func(x, low, high float64) float64 { return float64(x * (low + float64((high-low)*random.Float64()))) }
 	scaleInterval := func(interval int, low, high float64) int { return max(int(scale(float64(interval), low, high)), 1) }
 	o.RestartMargin = 1 + scale(o.RestartMargin-1, 0.8, 2)
@@ -91,10 +91,10 @@ func vary(o *Options, r role, random *rand.Rand) {
 	// What one worker vivifies, the others import.
 	o.VivifyEffort, o.VivifyInterval = scale(o.VivifyEffort, 0.2, 1), scaleInterval(o.VivifyInterval, 0.5, 1.5)
 	switch r {
-	case targetingRole:
+	case targetingKind:
 		o.Target *= 2
 		o.RandomDecisions = max(o.RandomDecisions, scale(variedRandomDecisions, 0.25, 2))
-	case stableRole:
+	case stableKind:
 		o.WalkEffort *= 2
 		o.RandomDecisions = max(o.RandomDecisions, float64(random.IntN(2))*variedRandomDecisions)
 	}

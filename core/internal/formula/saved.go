@@ -30,10 +30,15 @@ type Saved struct {
 // Save returns the present formula. It copies a few words for each variable and no clause: the lists
 // of clauses only grow, so the result shares their arrays. Pre: LacksXORs is false.
 func (f *Formula) Save() *Saved {
-	f.saved = true
+	s := f.SaveWayBack()
+	s.Clauses, f.saved = f.clauses.Prefix(), true
+	return s
+}
+
+// SaveWayBack is Save without the Clauses, whose memory the next simplification may then release.
+func (f *Formula) SaveWayBack() *Saved {
 	s := &Saved{
-		Clauses: f.clauses.Prefix(), Names: slices.Clip(f.names),
-		given: f.given.prefix(), givenXORs: f.xors.given.prefix(), idNames: make([]dimacs.Lit, len(f.records)),
+		Names: slices.Clip(f.names), given: f.given.prefix(), givenXORs: f.xors.given.prefix(), idNames: make([]dimacs.Lit, len(f.records)),
 	}
 	s.owners, s.fixed, s.aside = slices.Clone(f.owners), *f.fixed.Clone(), f.aside
 	s.removals = removals{entries: slices.Clone(f.removals.entries), clauses: *f.removals.clauses.Prefix()}
@@ -114,7 +119,7 @@ func Rebuild(given *dimacs.Formula, names []dimacs.Lit, witnesses *dimacs.Formul
 		f.removals.clauses.Add(clause...)
 		f.removals.push(clause[0].id())
 	}
-	return f.Save()
+	return f.SaveWayBack()
 }
 
 // Constrain gives the workers clauses over the variables of a Saved of this formula. The proof has the clauses

@@ -90,8 +90,8 @@ func (in *Inprocessor) fix(w Worker) Outcome {
 	ticks := w.Progress().AllTicks + in.simplifier.Stats().Ticks
 	x.credit, x.waiting = max(x.credit, uint64(in.SymmetryEffort*float64(ticks))), false
 	x.resume(w)
-	in.postSymmetry(x.stats)
-	in.postFigures(0)
+	in.copySymmetry(x.stats)
+	in.copyFigures(0)
 	switch {
 	case !x.ended && x.waiting:
 		x.late = true
@@ -127,6 +127,6 @@ func (in *Inprocessor) DropFixing() {
 		x.stop()
 		x.proof.End()
 		in.fixing = nil
-		in.postSymmetry(x.stats)
+		in.copySymmetry(x.stats)
 	}
 }

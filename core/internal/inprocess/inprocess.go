@@ -115,16 +115,16 @@ func (in *Inprocessor) Figures() Figures {
 	return in.figures
 }
 
-// postFigures updates Figures. The simplifier counts a run's ticks only at the run's end, so
+// copyFigures updates Figures. The simplifier counts a run's ticks only at the run's end, so
 // those of a suspended run are given apart.
-func (in *Inprocessor) postFigures(suspendedTicks uint64) {
+func (in *Inprocessor) copyFigures(suspendedTicks uint64) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.figures.Simplifications, in.figures.Simplify = in.simplifications, in.simplifier.Stats()
 	in.figures.Simplify.Ticks += suspendedTicks
 }
 
-func (in *Inprocessor) postSymmetry(stats symmetry.Stats) {
+func (in *Inprocessor) copySymmetry(stats symmetry.Stats) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	in.figures.Symmetry = stats

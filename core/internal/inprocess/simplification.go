@@ -18,7 +18,7 @@ type simplification struct {
 	result *simplify.Result // nil if the run was stopped
 }
 
-// spareShare is the part of the memory limit that a technique may take beyond what follows the formula's size.
+// A technique may take 1/spareShare of the memory limit, beyond what follows the formula's size.
 const spareShare = 4
 
 // simplifyInput returns the formula, and what a job may do to it.
@@ -81,11 +81,11 @@ func (in *Inprocessor) simplify(w Worker) Outcome {
 		return Idle
 	}
 	if s.resume(w); !s.ended {
-		in.postFigures(s.ticks)
+		in.copyFigures(s.ticks)
 		return Stop
 	}
 	in.simplifications++
-	in.postFigures(0)
+	in.copyFigures(0)
 	switch {
 	case s.result.Unsat:
 		return Refuted
@@ -125,6 +125,6 @@ func (in *Inprocessor) DropSimplification() {
 	if in.Simplifying() {
 		in.simplification.stop()
 		in.simplification = nil
-		in.postFigures(0)
+		in.copyFigures(0)
 	}
 }

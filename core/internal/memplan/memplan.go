@@ -32,20 +32,20 @@ type Needs struct {
 
 // Pressure is what earlier passes of the limit have left behind.
 type Pressure struct {
-	Passes     int  // how often the limit has been passed
-	MaxWorkers int  // 0 is no bound
-	Restarted  bool // the last worker has started afresh in this call
+	Passes        int  // how often the limit has been passed
+	MaxWorkers    int  // 0 is no bound
+	StartedAfresh bool // the last worker has started afresh in this call
 }
 
 // Plan is what a stage gets.
 type Plan struct {
-	Workers  int
-	Pool     int64 // bytes for the pool and the exchange; 0 is no bound
-	Learned  int64 // bytes for each worker's learned clauses; 0 is no bound
-	Simplify bool  // a simplification may begin
-	Fix      bool  // symmetry fixing may go on
-	Restart  bool  // the last worker is to forget all that it has learned
-	Pressure Pressure
+	Workers     int
+	Pool        int64 // bytes for the pool and the exchange; 0 is no bound
+	Learned     int64 // bytes for each worker's learned clauses; 0 is no bound
+	Simplify    bool  // a simplification may begin
+	Fix         bool  // symmetry fixing may go on
+	StartAfresh bool  // the last worker is to forget all that it has learned
+	Pressure    Pressure
 }
 
 const (
@@ -95,10 +95,10 @@ func (p *Plan) shrink() error {
 	case p.Workers > 1:
 		p.Workers -= (p.Workers + 7) / 8
 		p.Pressure.MaxWorkers = p.Workers
-	case p.Pressure.Restarted:
+	case p.Pressure.StartedAfresh:
 		return ErrMemory
 	default:
-		p.Restart, p.Pressure.Restarted = true, true
+		p.StartAfresh, p.Pressure.StartedAfresh = true, true
 	}
 	return nil
 }

@@ -67,8 +67,8 @@ func TestEachPassOfTheLimitGivesUpMore(t *testing.T) {
 		"no fixing":             first.Fix && !plans[1].Fix,
 		"a smaller pool":        plans[1].Pool == first.Pool/2 && plans[1].Learned == first.Learned,
 		"fewer learned clauses": plans[2].Learned == first.Learned/2 && plans[2].Workers == 3,
-		"fewer workers":         plans[3].Workers == 2 && plans[4].Workers == 1 && !plans[4].Restart,
-		"a restart":             plans[5].Restart,
+		"fewer workers":         plans[3].Workers == 2 && plans[4].Workers == 1 && !plans[4].StartAfresh,
+		"a fresh start":         plans[5].StartAfresh,
 	} {
 		if !taken {
 			t.Errorf("%s is not in its place: %+v", step, plans)

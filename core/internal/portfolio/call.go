@@ -44,7 +44,7 @@ func (p *Portfolio) Solve(ctx context.Context, assumptions []dimacs.Lit) (Answer
 	if p.call.conflicts == 0 || p.call.conflicts > math.MaxInt64 {
 		p.call.conflicts = math.MaxInt64 // A worker can add this to its count without overflow.
 	}
-	p.memory.Pressure.Restarted = false
+	p.memory.Pressure.StartedAfresh = false
 	answer, err := p.Role.Solve(ctx, assumptions)
 	p.call.ctx, p.call.interrupted = nil, err != nil
 	p.Formula.DropRepeats(math.MaxInt)
@@ -54,7 +54,7 @@ func (p *Portfolio) Solve(ctx context.Context, assumptions []dimacs.Lit) (Answer
 	}
 	p.Proof.Submit(p.steps)
 	p.Device.Check()
-	p.postFigures()
+	p.copyFigures()
 	if failure := p.Proof.Flush(); failure != nil {
 		return Answer{}, failure
 	}

@@ -1,7 +1,7 @@
 package portfolio
 
 // This file makes the counters readable from any goroutine. Each worker counts with no lock,
-// and posts a copy at each exchange.
+// and makes a copy at each exchange.
 
 import (
 	"sync"
@@ -28,7 +28,7 @@ type Figures struct {
 	inprocess.Figures
 }
 
-// workerFigures is the copy that one worker has posted. Each has its own lock, so that workers
+// workerFigures is the copy that one worker has made. Each has its own lock, so that workers
 // never contend for one.
 type workerFigures struct {
 	mu     sync.Mutex
@@ -47,8 +47,8 @@ func (wf *workerFigures) addTo(f *Figures) {
 	f.Bytes += wf.bytes
 }
 
-func (w *worker) postFigures() {
-	wf := w.posted
+func (w *worker) copyFigures() {
+	wf := w.copies
 	wf.mu.Lock()
 	defer wf.mu.Unlock()
 	wf.search, wf.share, wf.bytes = *w.search.Stats(), *w.Stats(), w.search.Bytes()+w.Bytes()
@@ -57,64 +57,64 @@ func (w *worker) postFigures() {
 	}
 }
 
-// postedFigures has all copies that have been posted.
-type postedFigures struct {
+// figureCopies has all copies.
+type figureCopies struct {
 	mu      sync.Mutex
 	workers []*workerFigures
 	figures Figures // without the workers', but with those of searches and workers that are gone
 }
 
-func (pf *postedFigures) addWorker() *workerFigures {
-	pf.mu.Lock()
-	defer pf.mu.Unlock()
-	pf.workers = append(pf.workers, new(workerFigures))
-	return pf.workers[len(pf.workers)-1]
+func (fc *figureCopies) addWorker() *workerFigures {
+	fc.mu.Lock()
+	defer fc.mu.Unlock()
+	fc.workers = append(fc.workers, new(workerFigures))
+	return fc.workers[len(fc.workers)-1]
 }
 
 // dropSearch keeps the counters of a search that is to be replaced.
-func (pf *postedFigures) dropSearch(w *worker) {
-	pf.mu.Lock()
-	defer pf.mu.Unlock()
-	counter.Add(&pf.figures.Search, w.search.Stats())
-	w.posted.mu.Lock()
-	defer w.posted.mu.Unlock()
-	w.posted.search, w.posted.bytes = cdcl.Stats{}, 0
+func (fc *figureCopies) dropSearch(w *worker) {
+	fc.mu.Lock()
+	defer fc.mu.Unlock()
+	counter.Add(&fc.figures.Search, w.search.Stats())
+	w.copies.mu.Lock()
+	defer w.copies.mu.Unlock()
+	w.copies.search, w.copies.bytes = cdcl.Stats{}, 0
 }
 
 // dropWorker keeps the counters of the last worker, which is to go.
-func (pf *postedFigures) dropWorker(w *worker) {
-	w.postFigures()
-	pf.mu.Lock()
-	defer pf.mu.Unlock()
-	w.posted.addTo(&pf.figures)
-	pf.workers, pf.figures.Bytes = pf.workers[:w.index], 0
+func (fc *figureCopies) dropWorker(w *worker) {
+	w.copyFigures()
+	fc.mu.Lock()
+	defer fc.mu.Unlock()
+	w.copies.addTo(&fc.figures)
+	fc.workers, fc.figures.Bytes = fc.workers[:w.index], 0
 }
 
-func (pf *postedFigures) sum() Figures {
-	pf.mu.Lock()
-	defer pf.mu.Unlock()
-	f := pf.figures
-	for _, wf := range pf.workers {
+func (fc *figureCopies) sum() Figures {
+	fc.mu.Lock()
+	defer fc.mu.Unlock()
+	f := fc.figures
+	for _, wf := range fc.workers {
 		wf.addTo(&f)
 	}
 	return f
 }
 
-func (p *Portfolio) postFormula() {
-	p.posted.mu.Lock()
-	defer p.posted.mu.Unlock()
-	p.posted.figures.Vars, p.posted.figures.Clauses = p.Formula.Vars(), p.Formula.Clauses().Len()
+func (p *Portfolio) copyFormulaSize() {
+	p.copies.mu.Lock()
+	defer p.copies.mu.Unlock()
+	p.copies.figures.Vars, p.copies.figures.Clauses = p.Formula.Vars(), p.Formula.Clauses().Len()
 }
 
-// postFigures brings all copies up to date, between stages.
-func (p *Portfolio) postFigures() {
+// copyFigures brings all copies up to date, between stages.
+func (p *Portfolio) copyFigures() {
 	for _, w := range p.workers {
-		w.postFigures()
+		w.copyFigures()
 	}
-	p.postFormula()
-	p.posted.mu.Lock()
-	defer p.posted.mu.Unlock()
-	f := &p.posted.figures
+	p.copyFormulaSize()
+	p.copies.mu.Lock()
+	defer p.copies.mu.Unlock()
+	f := &p.copies.figures
 	f.Workers, f.Paused = p.memory.announced, p.paused
 	if p.Deterministic {
 		f.Span = p.span
@@ -123,7 +123,7 @@ func (p *Portfolio) postFigures() {
 
 // Figures returns the latest figures. It is safe at any time.
 func (p *Portfolio) Figures() Figures {
-	f, shared := p.posted.sum(), p.Hub.Figures()
+	f, shared := p.copies.sum(), p.Hub.Figures()
 	counter.Add(&f.Share, &shared.Stats)
 	f.Bytes, f.Serial, f.Figures = f.Bytes+shared.Bytes, shared.Serial, p.jobs.Figures()
 	p.Role.AddFigures(&f)

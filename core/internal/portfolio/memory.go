@@ -87,8 +87,8 @@ func (p *Portfolio) overLimit(now time.Time) bool {
 	return m.overLimit
 }
 
-// wantedWorkers returns how many workers there are cores for. A GPU's driver needs a core: a
-// round is over in a millisecond, and the driver would wait for ten behind a worker. The first
+// wantedWorkers returns how many workers there are cores for. A GPU's dispatcher needs a core: a
+// round is over in a millisecond, and the dispatcher would wait for ten behind a worker. The first
 // two workers always stay, since they have divided the two modes of search between them.
 func (p *Portfolio) wantedWorkers() int {
 	if p.LeaveCore && !p.Deterministic && p.Pool {
@@ -132,11 +132,11 @@ func (p *Portfolio) planMemory() error {
 	if !plan.Fix {
 		p.jobs.DropFixing()
 	}
-	if plan.Restart {
+	if plan.StartAfresh {
 		p.workers[0].startAfresh()
 	}
 	for last := len(p.workers) - 1; last >= plan.Workers; last-- {
-		p.posted.dropWorker(p.workers[last])
+		p.copies.dropWorker(p.workers[last])
 		p.workers[last], p.workers, p.lastModel = nil, p.workers[:last], nil
 		p.Hub.DropPort()
 	}
@@ -154,5 +154,5 @@ func (p *Portfolio) announceWorkers() {
 		p.Warn(fmt.Errorf("going on with %d of %d workers, to stay within the memory limit", m.Workers, p.Workers))
 	}
 	m.announced = m.Workers
-	p.postFigures()
+	p.copyFigures()
 }

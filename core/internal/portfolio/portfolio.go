@@ -56,7 +56,7 @@ type Portfolio struct {
 	call   call
 	span   uint64
 	paused time.Duration
-	posted postedFigures
+	copies figureCopies
 }
 
 // rememberedAtFirst is how many clauses are compared with a new one before the first call, to
@@ -77,7 +77,7 @@ func New(cfg Config) *Portfolio {
 	p.newSearch = func(index int, link cdcl.Link, prover cdcl.Prover) search {
 		return cdcl.New(&p.Settings.Search, p.Role.FirstWorker()+index, cfg.Workers+p.Role.RemoteWorkers(), cfg.Seed, link, prover)
 	}
-	p.posted.figures.Workers = cfg.Workers
+	p.copies.figures.Workers = cfg.Workers
 	p.jobs.MaxMemory = cfg.Memory
 	p.Role.Attach(p)
 	return p

@@ -9,31 +9,31 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 )
 
-// preferences is a log of literals, in which the last literal of a variable holds.
+// preferences is a list of literals, in which the last literal of a variable holds.
 // Each worker reads on from where it left off.
 type preferences struct {
 	lits       []dimacs.Lit
-	distinct   int       // the log's length when it last had no variable twice
+	distinct   int       // the list's length when it last had no variable twice
 	images     []cnf.Lit // in the workers' numbering
 	translated int       // how many of lits have their images
 }
 
 // Prefer has decisions make these valid literals true.
 func (p *Portfolio) Prefer(lits []dimacs.Lit) {
-	log := &p.preferences
-	log.lits = append(log.lits, lits...)
-	if len(log.lits) <= 2*log.distinct {
+	list := &p.preferences
+	list.lits = append(list.lits, lits...)
+	if len(list.lits) <= 2*list.distinct {
 		return
 	}
-	seen := make(map[int]bool, log.distinct)
-	slices.Reverse(log.lits)
-	log.lits = slices.DeleteFunc(log.lits, func(l dimacs.Lit) bool {
+	seen := make(map[int]bool, list.distinct)
+	slices.Reverse(list.lits)
+	list.lits = slices.DeleteFunc(list.lits, func(l dimacs.Lit) bool {
 		outdated := seen[l.Var()]
 		seen[l.Var()] = true
 		return outdated
 	})
-	slices.Reverse(log.lits)
-	log.distinct = len(log.lits)
+	slices.Reverse(list.lits)
+	list.distinct = len(list.lits)
 	p.forgetTranslations()
 }
 
@@ -47,13 +47,13 @@ func (p *Portfolio) forgetTranslations() {
 // translatePreferences takes the new preferences to the workers' numbering. That also keeps
 // their variables from being eliminated, which would leave no decision to make.
 func (p *Portfolio) translatePreferences() {
-	log := &p.preferences
-	for _, l := range log.lits[log.translated:] {
+	list := &p.preferences
+	for _, l := range list.lits[list.translated:] {
 		if image := p.Formula.Assume(l); image.Var() != 0 {
-			log.images = append(log.images, image)
+			list.images = append(list.images, image)
 		}
 	}
-	log.translated = len(log.lits)
+	list.translated = len(list.lits)
 }
 
 // prefer gives the search the preferences that it lacks.

@@ -126,7 +126,7 @@ func (p *Portfolio) chooseWorkers() (workers []*worker, t task, sharing bool) {
 	}
 }
 
-// first returns the first so many workers, and makes those that are not there yet.
+// first returns the first count workers, and makes those that are not there yet.
 func (p *Portfolio) first(count int) []*worker {
 	for len(p.workers) < count {
 		p.workers = append(p.workers, newWorker(p, len(p.workers)))
@@ -144,7 +144,7 @@ func (p *Portfolio) run(workers []*worker, sharing bool) {
 	if !p.call.stopped.IsZero() {
 		p.paused += time.Since(p.call.stopped)
 	}
-	p.postFormula()
+	p.copyFormulaSize()
 	p.inParallel(workers, (*worker).work)
 	p.call.stopped = time.Now()
 	p.Hub.End()

@@ -46,7 +46,7 @@ func (p *Portfolio) SwitchWorkers(to cnf.Renumbered, released func()) {
 	names := p.Formula.Names()
 	p.inParallel(p.workers, func(w *worker) uint64 { return w.renumber(to, names) })
 	p.Hub.Renumber(to.Map, names, released)
-	p.postFigures()
+	p.copyFigures()
 }
 
 // renumber switches one worker, and returns the ticks that this took.

@@ -63,7 +63,7 @@ type worker struct {
 	search    search
 	prover    *proof.Prover
 	uses      *usage.Tracker // nil unless uses are counted
-	posted    *workerFigures
+	copies    *workerFigures
 	loaded    cnf.Cursor // how far the search has the formula's clauses
 	preferred int        // how many of the translated preferences the search has
 	lits      []dimacs.Lit
@@ -82,7 +82,7 @@ type worker struct {
 }
 
 func newWorker(p *Portfolio, index int) *worker {
-	w := &worker{Port: p.Hub.AddPort(), portfolio: p, index: index, posted: p.posted.addWorker()}
+	w := &worker{Port: p.Hub.AddPort(), portfolio: p, index: index, copies: p.copies.addWorker()}
 	w.prover = &proof.Prover{Log: w.Steps()}
 	if p.Settings.CountUses {
 		w.uses = usage.NewTracker()
@@ -94,7 +94,7 @@ func newWorker(p *Portfolio, index int) *worker {
 // startAfresh gives the worker a search that knows nothing.
 func (w *worker) startAfresh() {
 	if w.search != nil {
-		w.portfolio.posted.dropSearch(w)
+		w.portfolio.copies.dropSearch(w)
 	}
 	w.search = w.portfolio.newSearch(w.index, w, w.searchProver())
 	w.loaded, w.preferred, w.simplified, w.started, w.triedLucky = 0, 0, work{}, work{}, false
@@ -263,7 +263,7 @@ func (w *worker) exchange() (uint64, bool) {
 		return 0, false
 	}
 	if w.clock() > w.loadTicks {
-		w.postFigures()
+		w.copyFigures()
 		if w.task.monitors {
 			p.monitor()
 		}

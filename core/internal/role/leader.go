@@ -71,9 +71,7 @@ func (l *leader) nextRevision(to cnf.Renumbered, deletions *proof.Log) remote.Fo
 	to.Map = to.Map[:min(len(to.Map), l.vars+1)] // The members lack the variables that have come since.
 	l.vars, l.end = f.Vars(), f.Clauses().End()
 	l.gateway.Revision++
-	saved := f.Save()
-	saved.Clauses = nil // The leader keeps the rest for as long as a member may answer for this revision.
-	return remote.Formula{Revision: l.gateway.Revision, Names: slices.Clip(f.Names()), Renumbered: to, Saved: saved, Deletions: deletions}
+	return remote.Formula{Revision: l.gateway.Revision, Names: slices.Clip(f.Names()), Renumbered: to, Saved: f.SaveWayBack(), Deletions: deletions}
 }
 
 // Simplifies leaves time between simplifications to send the formula to all members, at the rate of RemoteTotal.

@@ -80,14 +80,14 @@ func (p *Port) Bytes() int64 { return p.mailbox.Bytes() + p.scanner.Bytes() }
 // noPool is the scanner, and the lockstep.Rounds, of a run with no trigger test.
 type noPool struct{ exchange.NoPool }
 
-func (noPool) Snapshot([]cnf.Lit, int)            {}
-func (noPool) Earn(uint64)                        {}
-func (noPool) Exchange()                          {}
-func (noPool) Leave()                             {}
-func (noPool) Close()                             {}
-func (noPool) Bytes() int64                       { return 0 }
-func (noPool) Begin(context.Context)              {}
-func (noPool) End()                               {}
-func (noPool) Post(int)                           {}
-func (noPool) Step(int, []uint64, uint64, uint64) {}
-func (noPool) Deliver(int, int)                   {}
+func (noPool) Snapshot([]cnf.Lit, int)              {}
+func (noPool) Earn(uint64)                          {}
+func (noPool) Exchange()                            {}
+func (noPool) Leave()                               {}
+func (noPool) Close()                               {}
+func (noPool) Bytes() int64                         { return 0 }
+func (noPool) Begin(context.Context)                {}
+func (noPool) End()                                 {}
+func (noPool) Post(int)                             {}
+func (noPool) Commit(int, []uint64, uint64, uint64) {}
+func (noPool) Deliver(int, int)                     {}

@@ -8,7 +8,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/share/exchange"
 )
 
-// scheduler decides what an exchange does, and when the next one is due. It is solo,
+// scheduler decides what an exchange does, and when the next one is due. It is unshared,
 // freeRunning, or a *lockstep.Scheduler, which explains the methods.
 type scheduler interface {
 	Begin(ctx context.Context)
@@ -19,25 +19,25 @@ type scheduler interface {
 	End()
 }
 
-// solo serves a worker that runs alone, and only passes its proof steps on.
-type solo struct{ logs *exchange.Logs }
+// unshared serves a worker that runs alone, and only passes its proof steps on.
+type unshared struct{ logs *exchange.Logs }
 
-func (solo) Begin(context.Context)     {}
-func (solo) Join(*exchange.Mailbox)    {}
-func (solo) Leave(m *exchange.Mailbox) { m.Submit() }
-func (solo) Wake()                     {}
-func (solo) End()                      {}
+func (unshared) Begin(context.Context)     {}
+func (unshared) Join(*exchange.Mailbox)    {}
+func (unshared) Leave(m *exchange.Mailbox) { m.Submit() }
+func (unshared) Wake()                     {}
+func (unshared) End()                      {}
 
-func (s solo) Exchange(m *exchange.Mailbox) (uint64, bool) {
+func (s unshared) Exchange(m *exchange.Mailbox) (uint64, bool) {
 	m.Submit()
 	return s.next()
 }
 
-func (s solo) next() (uint64, bool) { return uint64(s.logs.PeriodTicks), !s.logs.Stopped() }
+func (s unshared) next() (uint64, bool) { return uint64(s.logs.PeriodTicks), !s.logs.Stopped() }
 
 // freeRunning lets each worker take what the others have published so far, and never wait.
 type freeRunning struct {
-	solo
+	unshared
 	hub *Hub
 }
 

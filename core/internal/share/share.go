@@ -5,9 +5,9 @@
 //	pool      the clauses that the trigger test scans
 //	trigger   snapshots, groups, rounds and reports
 //	lockstep  the meetings of a deterministic run
-//	remote    the gateway to a cluster's other nodes
 //
-// NewHub decides which parts a run has. After that, no part asks whether another is there.
+// NewHub decides which parts a run has. In a cluster, package role also subscribes the gateway
+// of package remote.
 package share
 
 import (
@@ -59,12 +59,12 @@ func NewHub(opts *Options, cfg Config) *Hub {
 	h := &Hub{Logs: logs, newScanner: func(*exchange.Mailbox) scanner { return noPool{} }}
 	var rounds lockstep.Rounds = noPool{}
 	if cfg.Pool {
-		logs.PoolSize = opts.Trigger.Pool.PoolSize
+		logs.MaxPoolClause = opts.Trigger.Pool.MaxPoolClause
 		t := trigger.New(trigger.Config{Options: &opts.Trigger, Logs: logs, NewHost: cfg.NewHost, Device: cfg.Device, Deterministic: cfg.Deterministic})
 		h.newScanner, rounds = func(m *exchange.Mailbox) scanner { return t.AddWorker(m) }, t.NewSchedule()
 		h.Subscribe(t)
 	}
-	h.sharing = freeRunning{solo{logs}, h}
+	h.sharing = freeRunning{unshared{logs}, h}
 	if cfg.Deterministic {
 		h.sharing = lockstep.New(logs, rounds)
 	}
@@ -101,7 +101,7 @@ func (h *Hub) DropPort() {
 // Once ctx has ended, nobody waits for a device.
 func (h *Hub) Begin(ctx context.Context, stage exchange.Stage, sharing bool) {
 	h.Logs.Begin(stage)
-	h.scheduler, h.active = solo{h.Logs}, nil
+	h.scheduler, h.active = unshared{h.Logs}, nil
 	if sharing {
 		h.scheduler, h.active = h.sharing, h.subscribers
 	}

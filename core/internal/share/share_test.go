@@ -69,7 +69,7 @@ func TestEachPartCarriesItsClausesUnderEitherScheduler(t *testing.T) {
 	}
 }
 
-func TestNothingIsSharedInASoloStage(t *testing.T) {
+func TestNothingIsSharedInAnUnsharedStage(t *testing.T) {
 	h := newHub(Config{Direct: true, Pool: true})
 	if got := runStage(t, h, false); len(got) > 0 || h.Figures().Stats.PoolAdded > 0 || h.ports[1].Stats().Snapshots > 0 {
 		t.Errorf("the glues %v are imported, with %+v", got, h.Figures())

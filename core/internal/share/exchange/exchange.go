@@ -26,9 +26,9 @@ type Options struct {
 // Config says which ways a clause can take.
 type Config struct {
 	*Options
-	Direct   bool // units and low-glue clauses go straight to the other workers
-	PoolSize int  // the most literals in a clause for the pool; 0 if there is no pool
-	Proof    *proof.Writer
+	Direct        bool // units and low-glue clauses go straight to the other workers
+	MaxPoolClause int  // the most literals in a clause for the pool; 0 if there is no pool
+	Proof         *proof.Writer
 }
 
 // Stage has what stays the same while the workers run.
@@ -38,7 +38,7 @@ type Stage struct {
 }
 
 // Subscriber reads the logs on behalf of all workers. It has no thread of its own: the
-// workers take turns to run it.
+// workers, and for the pool also a device's dispatcher, take turns to run it.
 type Subscriber interface {
 	// Begin and End enclose each stage in which the workers share.
 	Begin()
@@ -119,7 +119,7 @@ func (l *Logs) Heads() []uint64 {
 // SuitsPool reports whether the pool may have a clause of this size. Beside direct sharing
 // it has no use for units and binary clauses, which all workers get and none deletes.
 func (l *Logs) SuitsPool(size int) bool {
-	return size <= l.PoolSize && (size > 2 || !l.Direct)
+	return size <= l.MaxPoolClause && (size > 2 || !l.Direct)
 }
 
 // HasRoom reports whether a batch may take a clause. A unit is never refused.

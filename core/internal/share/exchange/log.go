@@ -12,7 +12,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/proof"
 )
 
-// A log keeps between so many packets, as its room allows. The lower bound is more than a
+// A log keeps from leastPackets to mostPackets packets, as its room allows. The lower bound is more than a
 // reader can be behind in deterministic mode.
 const leastPackets, mostPackets = 8, 64
 

@@ -2,10 +2,10 @@
 // (after Nabeshima and Inoue, "Reproducible efficient parallel SAT solving").
 //
 // At the end of each period a worker comes to a meeting, and posts its proof steps and its
-// packet. Step k takes all workers' posts k in order: it submits their proof steps, and lets
-// the trigger test update the pool and run a round. A worker needs the result of step k at
+// packet. Commit k takes all workers' posts k in order: it submits their proof steps, and lets
+// the trigger test update the pool and run a round. A worker needs the result of commit k at
 // meeting k+1, so it waits only when it is a whole period ahead. The worker that first needs a
-// step runs it.
+// commit runs it.
 //
 // A worker's time is its ticks, its scans and those waits, as they would be with a core for
 // each worker. The longest such time is the span. A worker is late for a meeting by whatever
@@ -24,16 +24,16 @@ import (
 
 // Rounds is the trigger test's part in the meetings.
 type Rounds interface {
-	// Begin and End enclose a stage. Once ctx has ended, no step waits for a device.
+	// Begin and End enclose a stage. Once ctx has ended, no commit waits for a device.
 	Begin(ctx context.Context)
 	End()
 	// Post is called by each worker at each meeting, before the worker makes its packet.
 	Post(worker int)
-	// Step follows all workers' posts for it, and never overlaps another step. The logs may be
-	// read up to heads. The step stands for the time from one meeting to the next.
-	Step(step int, heads []uint64, from, to uint64)
-	// Deliver is called by each worker for each step, in order, and first for step -1.
-	Deliver(worker, step int)
+	// Commit follows all workers' posts for it, and never overlaps another commit. The logs may be
+	// read up to heads. The commit stands for the time from one meeting to the next.
+	Commit(commit int, heads []uint64, from, to uint64)
+	// Deliver is called by each worker for each commit, in order, and first for commit -1.
+	Deliver(worker, commit int)
 }
 
 // Scheduler holds the meetings. Times are in ticks from the start of the stage.
@@ -42,18 +42,18 @@ type Scheduler struct {
 	rounds  Rounds
 	workers []worker // each belongs to the worker with its index
 
-	// These belong to the running step.
+	// These belong to the running commit.
 	period   uint64
-	meetings [2]uint64 // the times of the step's meeting and the next
+	meetings [2]uint64 // the times of the commit's meeting and the next
 
-	mu       sync.Mutex
-	changed  sync.Cond
-	posts    [][]post   // by worker, oldest first
-	behind   int        // workers that have no post
-	results  [2]*result // of the last two steps, by parity
-	steps    int        // that are done
-	running  bool       // a worker is running the next step
-	lastStep int        // the first step in which a worker left
+	mu         sync.Mutex
+	changed    sync.Cond
+	posts      [][]post   // by worker, oldest first
+	behind     int        // workers that have no post
+	results    [2]*result // of the last two commits, by parity
+	commits    int        // that are done
+	running    bool       // a worker is running the next commit
+	lastCommit int        // the first commit in which a worker left
 }
 
 type worker struct {
@@ -69,7 +69,7 @@ type post struct {
 	last  bool // the worker has left the stage
 }
 
-// result is what a step gives the workers.
+// result is what a commit gives the workers.
 type result struct {
 	time  uint64   // of the last post
 	next  uint64   // the time of the meeting after the one that needs the result
@@ -86,7 +86,7 @@ func New(logs *exchange.Logs, rounds Rounds) *Scheduler {
 // Begin starts a stage in which all workers take part.
 func (s *Scheduler) Begin(ctx context.Context) {
 	n := len(s.logs.Mailboxes)
-	s.workers, s.posts, s.behind, s.steps, s.lastStep = make([]worker, n), make([][]post, n), n, 0, math.MaxInt
+	s.workers, s.posts, s.behind, s.commits, s.lastCommit = make([]worker, n), make([][]post, n), n, 0, math.MaxInt
 	s.rounds.Begin(ctx)
 	s.period = max(s.period, uint64(s.logs.PeriodTicks))
 	s.meetings = [2]uint64{s.period, 2 * s.period}
@@ -96,7 +96,7 @@ func (s *Scheduler) Begin(ctx context.Context) {
 // Join gives a worker what the last stage left for it.
 func (s *Scheduler) Join(m *exchange.Mailbox) {
 	s.take(m, -1)
-	s.workers[m.Index].next /= 2 // The first meeting needs no step, and comes halfway to the second.
+	s.workers[m.Index].next /= 2 // The first meeting needs no commit, and comes halfway to the second.
 }
 
 // Exchange takes a worker through the meetings that are due. It returns the ticks until the
@@ -114,17 +114,17 @@ func (s *Scheduler) Exchange(m *exchange.Mailbox) (uint64, bool) {
 	return w.next - m.Now(), !s.logs.Stopped()
 }
 
-// Leave makes a worker's last post. The others leave when they get the result of its step.
+// Leave makes a worker's last post. The others leave when they get the result of its commit.
 func (s *Scheduler) Leave(m *exchange.Mailbox) { s.post(m, true) }
 
-// Wake lets the workers that wait for a step see that the logs have been stopped.
+// Wake lets the workers that wait for a commit see that the logs have been stopped.
 func (s *Scheduler) Wake() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.changed.Broadcast()
 }
 
-// End submits the posts that no step has taken. None of them depends on another worker's.
+// End submits the posts that no commit has taken. None of them depends on another worker's.
 func (s *Scheduler) End() {
 	for _, p := range slices.Concat(s.posts...) {
 		s.logs.Submit(p.steps)
@@ -133,11 +133,11 @@ func (s *Scheduler) End() {
 	s.rounds.End()
 }
 
-// await reports true when a step is done, or false if the logs have been stopped.
-func (s *Scheduler) await(step int) bool {
+// await reports true when a commit is done, or false if the logs have been stopped.
+func (s *Scheduler) await(commit int) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for s.steps <= step {
+	for s.commits <= commit {
 		switch {
 		case s.logs.Stopped():
 			s.changed.Broadcast() // This may be the one worker that post woke.
@@ -145,27 +145,27 @@ func (s *Scheduler) await(step int) bool {
 		case s.running || s.behind > 0:
 			s.changed.Wait()
 		default:
-			s.step()
+			s.commit()
 		}
 	}
 	return true
 }
 
-// take gives a worker the result of a step that is done, and reports whether that step was the last.
-func (s *Scheduler) take(m *exchange.Mailbox, step int) (last bool) {
+// take gives a worker the result of a commit that is done, and reports whether that commit was the last.
+func (s *Scheduler) take(m *exchange.Mailbox, commit int) (last bool) {
 	s.mu.Lock()
-	r, last := s.results[step&1], step >= s.lastStep
+	r, last := s.results[commit&1], commit >= s.lastCommit
 	s.mu.Unlock()
 	m.Delay(r.time - min(r.time, m.Now()))
 	s.workers[m.Index].next = r.next
 	m.Read(r.heads)
-	m.Release() // The worker's steps are submitted some periods before the authors' deletions.
-	s.rounds.Deliver(m.Index, step)
+	m.Release() // The worker's proof steps are submitted some periods before the authors' deletions.
+	s.rounds.Deliver(m.Index, commit)
 	return last
 }
 
 // post hands over a worker's proof steps, and appends its packet to its log. Nobody reads the
-// packet before the step.
+// packet before the commit.
 func (s *Scheduler) post(m *exchange.Mailbox, last bool) {
 	s.rounds.Post(m.Index)
 	mine := post{steps: s.logs.Proof.NewLog(), time: m.Now(), last: last}
@@ -185,9 +185,9 @@ func (s *Scheduler) post(m *exchange.Mailbox, last bool) {
 	}
 }
 
-// step runs the next step. It holds mu on entry and on return, but not in between.
-func (s *Scheduler) step() {
-	step, posts := s.steps, make([]post, len(s.posts))
+// commit runs the next commit. It holds mu on entry and on return, but not in between.
+func (s *Scheduler) commit() {
+	commit, posts := s.commits, make([]post, len(s.posts))
 	for i := range posts {
 		posts[i] = s.posts[i][0]
 		s.posts[i] = slices.Delete(s.posts[i], 0, 1)
@@ -195,7 +195,7 @@ func (s *Scheduler) step() {
 			s.behind++
 		}
 		if posts[i].last {
-			s.lastStep = min(s.lastStep, step)
+			s.lastCommit = min(s.lastCommit, commit)
 		}
 	}
 	s.running = true
@@ -208,11 +208,11 @@ func (s *Scheduler) step() {
 	}
 	from, to := s.meetings[0], s.meetings[1]
 	r.next = s.plan(r.time)
-	s.rounds.Step(step, r.heads, from, to)
+	s.rounds.Commit(commit, r.heads, from, to)
 
 	s.mu.Lock()
-	s.results[step&1], s.running = r, false
-	s.steps++
+	s.results[commit&1], s.running = r, false
+	s.commits++
 	s.changed.Broadcast()
 }
 

@@ -21,7 +21,7 @@ const period = 1000
 type countedRounds struct {
 	t                *testing.T
 	mu               sync.Mutex
-	steps            int
+	commits          int
 	posts, delivered [2]int
 }
 
@@ -34,20 +34,20 @@ func (r *countedRounds) Post(worker int) {
 	r.posts[worker]++
 }
 
-func (r *countedRounds) Step(step int, _ []uint64, from, to uint64) {
+func (r *countedRounds) Commit(commit int, _ []uint64, from, to uint64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if step != r.steps || slices.Min(r.posts[:]) <= step || to < from+period {
-		r.t.Errorf("step %d, from %d to %d, follows %d steps and the posts %v", step, from, to, r.steps, r.posts)
+	if commit != r.commits || slices.Min(r.posts[:]) <= commit || to < from+period {
+		r.t.Errorf("commit %d, from %d to %d, follows %d commits and the posts %v", commit, from, to, r.commits, r.posts)
 	}
-	r.steps++
+	r.commits++
 }
 
-func (r *countedRounds) Deliver(worker, step int) {
+func (r *countedRounds) Deliver(worker, commit int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if step >= r.steps || step != r.delivered[worker]-1 {
-		r.t.Errorf("worker %d gets step %d of %d, after %d deliveries", worker, step, r.steps, r.delivered[worker])
+	if commit >= r.commits || commit != r.delivered[worker]-1 {
+		r.t.Errorf("worker %d gets commit %d of %d, after %d deliveries", worker, commit, r.commits, r.delivered[worker])
 	}
 	r.delivered[worker]++
 }
@@ -131,7 +131,7 @@ func TestImportsAndProofDoNotDependOnTheWorkersSpeed(t *testing.T) {
 }
 
 // In the bubble, a worker that went on waiting would be a deadlock.
-func TestStopWakesAWorkerThatWaitsForAStep(t *testing.T) {
+func TestStopWakesAWorkerThatWaitsForACommit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		n := sharetest.NewNode(t, true, 0)
 		span := runStage(t, n, func(s *Scheduler, m *exchange.Mailbox, _ uint64) uint64 {

@@ -20,9 +20,9 @@ import (
 
 // Options are the tuning knobs of the pool.
 type Options struct {
-	PoolSize int `knob:"pool-size" default:"100" range:"1,100" help:"most literals in a pool clause"`
-	PoolMin  int `knob:"pool-min" default:"5000" range:"2,1e8" help:"clauses that the pool may always hold"`
-	PoolMax  int `knob:"pool-max" default:"10000000" range:"2,1e8" help:"clauses at which the pool is reduced, whatever the backend keeps up with"`
+	MaxPoolClause int `knob:"pool-size" default:"100" range:"1,100" help:"most literals in a pool clause"`
+	PoolMin       int `knob:"pool-min" default:"5000" range:"2,1e8" help:"clauses that the pool may always hold"`
+	PoolMax       int `knob:"pool-max" default:"10000000" range:"2,1e8" help:"clauses at which the pool is reduced, whatever the backend keeps up with"`
 }
 
 // Config is what a Pool is made of.
@@ -31,7 +31,7 @@ type Config struct {
 	Logs          *exchange.Logs
 	Scanners      Scanners
 	Depth         int  // the most groups of one worker in a round
-	Deterministic bool // an update waits for memory, where it would otherwise go on without
+	Deterministic bool // an update waits for the next segment's allocation, instead of going on with the full one
 }
 
 // Scanners is what the pool needs to know of the workers and the device that scan it.
@@ -113,7 +113,7 @@ func New(cfg Config) *Pool {
 // View returns the latest view. It is safe at any time.
 func (p *Pool) View() *View { return p.view.Load() }
 
-// AddFigures adds those of the latest view. It is safe at any time.
+// AddFigures adds the pool's counters, as of the latest view, to f. It is safe at any time.
 func (p *Pool) AddFigures(f *exchange.Figures) {
 	v := p.View()
 	counter.Add(&f.Stats, &v.stats)

@@ -11,7 +11,6 @@ import (
 	"github.com/trigsat/trigsat/core/internal/knob"
 	"github.com/trigsat/trigsat/core/internal/share/exchange"
 	"github.com/trigsat/trigsat/core/internal/share/sharetest"
-	"github.com/trigsat/trigsat/internal/gen"
 )
 
 // rig is a pool with one worker, and plays that worker's side of the trigger test.
@@ -165,21 +164,6 @@ func TestSizeFollowsTheCostThatGrowsWithThePool(t *testing.T) {
 		}
 		if r.update(); math.Abs(float64(r.pool.View().Limit)-c.want) > 1 {
 			t.Errorf("%+v: the limit is %d", c, r.pool.View().Limit)
-		}
-	}
-}
-
-func TestWorkersOfferASmallPoolOnlyTheirLowestGlues(t *testing.T) {
-	const clauses, glues = 20_000, 40
-	for workers, percent := range map[int]int{3: 40, 80: 25} {
-		in, rng, offered, highest := NewIntake(), gen.Rand(1), 0, 0
-		for i := range 2 * clauses {
-			if glue := 1 + rng.IntN(glues); in.Admits(glue, 0.4, 40_000, workers) && i >= clauses {
-				offered, highest = offered+1, max(highest, glue)
-			}
-		}
-		if share := 100 * offered / clauses; share < percent-2 || share > percent+2 || highest > glues*percent/100+2 {
-			t.Errorf("%d workers: %d%% are offered, up to glue %d", workers, share, highest)
 		}
 	}
 }

@@ -97,7 +97,7 @@ func (g *Gateway) Renumber(_ cnf.Renumbering, _ proof.Names, released func()) {
 	released()
 }
 
-// AddFigures adds those of the last turn.
+// AddFigures adds the gateway's counters, as of its last turn, to f.
 func (g *Gateway) AddFigures(f *exchange.Figures) {
 	counter.Add(&f.Stats, g.figures.Load())
 	f.Serial = max(f.Serial, g.busy.Total())
@@ -177,8 +177,7 @@ func (g *Gateway) receive() {
 	}
 	if g.author.Outbox.Len() > 0 {
 		k := g.author.Pack(g.prover)
-		g.logs.Submit(g.prover.Log)
-		g.author.Append(k)
+		defer g.author.Append(k) // once the clauses are in the proof
 	}
 	g.logs.Submit(g.prover.Log)
 	g.network.Absorbed()

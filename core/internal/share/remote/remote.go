@@ -120,7 +120,7 @@ type Figures struct {
 
 	// These are the leader's.
 	Workers  int      // of the other nodes
-	Counters []uint64 // the other nodes' sums, in the order of CounterNames
+	Counters []uint64 // the other nodes' sums, one for each of CounterNames
 	Bytes    int64    // of memory that the leader's side of the cluster holds
 }
 

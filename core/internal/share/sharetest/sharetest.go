@@ -28,7 +28,7 @@ type Node struct {
 func NewNode(t testing.TB, direct bool, poolSize int) *Node {
 	n, opts := &Node{T: t}, knob.Defaults[exchange.Options]()
 	opts.DirectBudget = 1e6
-	n.Logs = exchange.New(exchange.Config{Options: &opts, Direct: direct, PoolSize: poolSize, Proof: proof.NewWriter(&n.Text, true)})
+	n.Logs = exchange.New(exchange.Config{Options: &opts, Direct: direct, MaxPoolClause: poolSize, Proof: proof.NewWriter(&n.Text, true)})
 	for v := range dimacs.Lit(Vars + 1) {
 		n.Names = append(n.Names, v)
 	}

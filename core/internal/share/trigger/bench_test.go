@@ -13,7 +13,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/share/sharetest"
 )
 
-// idleDevice copies what is new in the store, as a GPU's driver would, and tests
+// idleDevice copies what is new in the store, as a GPU's backend would, and tests
 // nothing. It notes the longest time from one round to the next.
 type idleDevice struct {
 	generation uint64

@@ -12,7 +12,7 @@ import (
 )
 
 // group is a backend's group on its way through a round. Once it has been sent
-// over a connection, the driver owns reports until it sets tested, and nobody changes
+// over a connection, the dispatcher owns reports until it sets tested, and nobody changes
 // the rest.
 type group struct {
 	backend.Group

@@ -35,7 +35,7 @@ type rig struct {
 func newRig(t testing.TB, direct bool, device backend.TriggerBackend, change func(*Config)) *rig {
 	opts := knob.Defaults[Options]()
 	opts.GroupSize, opts.ScanGroups, opts.ScanStride, opts.RoundStride, opts.ScanIntake, opts.ReportBudget = 1, 1, 1, 1, 1, 1e6
-	r := &rig{Node: sharetest.NewNode(t, direct, opts.Pool.PoolSize)}
+	r := &rig{Node: sharetest.NewNode(t, direct, opts.Pool.MaxPoolClause)}
 	cfg := Config{
 		Options: &opts, Logs: r.Logs, NewHost: func() (backend.TriggerBackend, error) { return new(backend.Reference), nil },
 		Device: failover.New(failover.Config{Device: device, Warn: func(err error) { r.warnings = append(r.warnings, err) }}),
@@ -130,7 +130,7 @@ func (r *rig) publish() {
 func (r *rig) round() {
 	r.publish()
 	r.exchange()
-	for r.tester.driver.running.Load() {
+	for r.tester.dispatcher.running.Load() {
 		runtime.Gosched()
 	}
 	r.exchange()

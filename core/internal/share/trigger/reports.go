@@ -87,7 +87,7 @@ func (w *Worker) countRound(groups []*group, v *pool.View, reports, nanoseconds 
 	w.stats.Changes += changes
 	deterministic, ticks := w.tester.cfg.Deterministic, nanoseconds/nanosecondsPerTick
 	if !deterministic && groups[0].connection != nil {
-		return // The driver has counted the round.
+		return // The dispatcher has counted the round.
 	}
 	w.stats.AggregateTests += clauses * uint64(len(groups))
 	if deterministic && w.gpuPolicy {

@@ -83,7 +83,7 @@ func TestBestReportsComeFirstWithinTheBudget(t *testing.T) {
 func TestOverlongClauseStaysOutOfThePool(t *testing.T) {
 	r := newRig(t, false, nil, nil)
 	var clause, trail lits
-	for v := range dimacs.Lit(r.PoolSize + 1) {
+	for v := range dimacs.Lit(r.MaxPoolClause + 1) {
 		clause, trail = append(clause, v+1), append(trail, -v-1)
 	}
 	r.learn(0, clause...)

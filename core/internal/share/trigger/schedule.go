@@ -19,7 +19,7 @@ const (
 	modelGroups = 32
 	// modelRoundTicks is what its round takes whatever the pool's size: an H100's 0.1 ms.
 	modelRoundTicks = 100_000 / nanosecondsPerTick
-	// deviceCheck is how often a step that waits for a device checks whether the device hangs.
+	// deviceCheck is how often a commit that waits for a device checks whether the device hangs.
 	deviceCheck = 100 * time.Millisecond
 )
 
@@ -31,7 +31,7 @@ func modelWorkerTicks(changes, reports uint64) uint64 { return changes + 8*repor
 type Schedule struct {
 	tester *Tester
 
-	// These belong to the running step.
+	// These belong to the running commit.
 	ctx     context.Context //nolint:containedctx // the stage's
 	layout  *pool.Layout
 	waiting [][]*group // by worker: the groups that wait for a round
@@ -39,9 +39,9 @@ type Schedule struct {
 	idle    uint64     // the time at which the model device ends its last round
 
 	mu       sync.Mutex
-	posted   [][][]*group  // by worker and meeting: the groups that no step has taken yet
+	posted   [][][]*group  // by worker and meeting: the groups that no commit has taken yet
 	arrivals [][]arrival   // by worker, oldest first
-	views    [2]*pool.View // of the last two steps, by parity
+	views    [2]*pool.View // of the last two commits, by parity
 }
 
 type round struct {
@@ -50,11 +50,11 @@ type round struct {
 	groups []int // how many of each worker's
 }
 
-// arrival lets a worker retire so many of its oldest groups, when it gets a step's result.
+// arrival lets a worker retire so many of its oldest groups, when it gets a commit's result.
 type arrival struct {
 	groups int
 	view   *pool.View
-	step   int
+	commit int
 }
 
 // NewSchedule returns the schedule of a deterministic tester.
@@ -70,7 +70,7 @@ func (s *Schedule) Begin(ctx context.Context) {
 	s.ctx, s.idle, s.posted, s.views = ctx, 0, make([][][]*group, layout.Workers), [2]*pool.View{}
 	for _, arrivals := range s.arrivals {
 		for i := range arrivals {
-			arrivals[i].step = -1
+			arrivals[i].commit = -1
 		}
 	}
 	s.endRounds(math.MaxUint64, -1)
@@ -85,8 +85,8 @@ func (s *Schedule) Post(worker int) {
 	s.posted[worker] = append(s.posted[worker], groups)
 }
 
-// Step updates the pool, and tests the waiting groups if a round can start in the period.
-func (s *Schedule) Step(step int, heads []uint64, from, to uint64) {
+// Commit updates the pool, and tests the waiting groups if a round can start in the period.
+func (s *Schedule) Commit(commit int, heads []uint64, from, to uint64) {
 	s.mu.Lock()
 	for i, posted := range s.posted {
 		s.waiting[i] = append(s.waiting[i], posted[0]...)
@@ -100,15 +100,15 @@ func (s *Schedule) Step(step int, heads []uint64, from, to uint64) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.views[step&1] = v
-	s.endRounds(to, step)
+	s.views[commit&1] = v
+	s.endRounds(to, commit)
 }
 
-// Deliver gives the worker the step's view, and the reports that have arrived by then.
-func (s *Schedule) Deliver(worker, step int) {
+// Deliver gives the worker the commit's view, and the reports that have arrived by then.
+func (s *Schedule) Deliver(worker, commit int) {
 	s.mu.Lock()
-	v, due := s.views[step&1], s.arrivals[worker]
-	if later := slices.IndexFunc(due, func(a arrival) bool { return a.step > step }); later >= 0 {
+	v, due := s.views[commit&1], s.arrivals[worker]
+	if later := slices.IndexFunc(due, func(a arrival) bool { return a.commit > commit }); later >= 0 {
 		due = due[:later]
 	}
 	s.arrivals[worker] = s.arrivals[worker][len(due):]
@@ -122,7 +122,7 @@ func (s *Schedule) Deliver(worker, step int) {
 	}
 }
 
-// End keeps the groups that no step has taken for the next stage.
+// End keeps the groups that no commit has taken for the next stage.
 func (s *Schedule) End() {
 	for i, posted := range s.posted {
 		s.waiting[i] = append(s.waiting[i], slices.Concat(posted...)...)
@@ -139,7 +139,7 @@ func (s *Schedule) launch(v *pool.View, from uint64) {
 	for i := range s.waiting {
 		r.groups[i], s.waiting[i] = len(s.waiting[i]), s.waiting[i][:0]
 	}
-	if rate, d := s.tester.cfg.ModelDevice, s.tester.driver; rate > 0 {
+	if rate, d := s.tester.cfg.ModelDevice, s.tester.dispatcher; rate > 0 {
 		passes, clauses := (len(groups)+modelGroups-1)/modelGroups, v.Store.Len()
 		ticks := modelRoundTicks + float64(passes)*float64(clauses)*1000/nanosecondsPerTick/rate
 		s.idle = max(s.idle, from) + uint64(min(ticks, 1e15))
@@ -155,7 +155,7 @@ func (s *Schedule) launch(v *pool.View, from uint64) {
 // awaitDevice has a device test the groups that were sent to it, and waits until it has.
 // The workers scan any groups that the device leaves untested.
 func (s *Schedule) awaitDevice(groups []*group, v *pool.View) {
-	d := s.tester.driver
+	d := s.tester.dispatcher
 	settled := func(g *group) bool { return !d.serves(g.connection, g.Worker) || g.tested.Load() != nil }
 	if groups = slices.DeleteFunc(groups, settled); len(groups) == 0 {
 		return
@@ -181,12 +181,12 @@ func (s *Schedule) awaitDevice(groups []*group, v *pool.View) {
 	}
 }
 
-// endRounds makes arrivals, with a step, of the rounds that end by a time.
-func (s *Schedule) endRounds(by uint64, step int) {
+// endRounds queues the reports of each round that ends by the given time, for delivery with the given commit.
+func (s *Schedule) endRounds(by uint64, commit int) {
 	for len(s.rounds) > 0 && s.rounds[0].end <= by {
 		for i, groups := range s.rounds[0].groups {
 			if groups > 0 {
-				s.arrivals[i] = append(s.arrivals[i], arrival{groups, s.rounds[0].view, step})
+				s.arrivals[i] = append(s.arrivals[i], arrival{groups, s.rounds[0].view, commit})
 			}
 		}
 		s.rounds = slices.Delete(s.rounds, 0, 1)

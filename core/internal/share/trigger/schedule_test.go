@@ -12,7 +12,7 @@ const period = 1000
 type meetings struct {
 	*rig
 	schedule *Schedule
-	steps    int
+	commits  int
 }
 
 func newMeetings(t *testing.T, model float64) *meetings {
@@ -29,13 +29,13 @@ func (m *meetings) post() {
 	}
 }
 
-func (m *meetings) step() {
+func (m *meetings) commit() {
 	m.post()
-	m.schedule.Step(m.steps, m.Heads(), uint64(m.steps+1)*period, uint64(m.steps+2)*period)
+	m.schedule.Commit(m.commits, m.Heads(), uint64(m.commits+1)*period, uint64(m.commits+2)*period)
 	for i := range m.Mailboxes {
-		m.schedule.Deliver(i, m.steps)
+		m.schedule.Deliver(i, m.commits)
 	}
-	m.steps++
+	m.commits++
 }
 
 // reportTime returns the time at which a report from a pool of so many clauses reaches worker 1,
@@ -47,10 +47,10 @@ func reportTime(t *testing.T, clauses int, model float64) (arrived, charged uint
 		m.learn(0, 4, 5, 6)
 	}
 	m.snapshot(1, -1, -2)
-	for m.steps < 100 && len(m.Imports(1)) == 0 {
-		m.step()
+	for m.commits < 100 && len(m.Imports(1)) == 0 {
+		m.commit()
 	}
-	return uint64(m.steps+1) * period, m.Mailboxes[1].Now()
+	return uint64(m.commits+1) * period, m.Mailboxes[1].Now()
 }
 
 func TestModelDeviceReportsWhenItWouldHaveFinished(t *testing.T) {
@@ -89,7 +89,7 @@ func TestGroupsOutlastAStageButNotTheirWorker(t *testing.T) {
 		}
 		m.begin()
 		m.schedule.Begin(t.Context())
-		m.step()
+		m.commit()
 		if m.WantImports(2, want...); m.workers[2].serial != 1 {
 			t.Errorf("the worker's next snapshot has the number %d", m.workers[2].serial)
 		}

@@ -6,13 +6,13 @@
 //   - A group is up to 32 successive snapshots of one worker, stored as the variables that
 //     changed (group.go, recorder.go).
 //   - A round tests all clauses of the pool against some groups. A device runs one round for
-//     all workers (driver.go). A worker that no device serves runs its own on the CPU (host.go).
+//     all workers (dispatcher.go). A worker that no device serves runs its own on the CPU (host.go).
 //     The test itself, with the paper's aggregates, is behind backend.TriggerBackend.
 //   - A report says that a clause has triggered on a group. The worker checks it, and copies
 //     the clause from the pool to its inbox (reports.go).
 //
-// A worker follows one of two policies. The CPU's rations snapshots and rounds, since the
-// worker pays for them with its own time. A GPU's sends each group as soon as it can.
+// A worker follows one of two policies. Under the CPU's policy it rations its snapshots and
+// rounds, since it pays for them with its own time. Under a GPU's policy it sends each group at once.
 //
 // In a deterministic run, schedule.go decides which view of the pool a round tests, and when
 // its reports arrive.
@@ -57,19 +57,19 @@ type Config struct {
 }
 
 // Tester is the part of the trigger test that all workers have in common: the pool and the
-// device's driver. It is the exchange.Subscriber that feeds the pool.
+// device's dispatcher. It is the exchange.Subscriber that feeds the pool.
 type Tester struct {
 	*pool.Pool
-	cfg     Config
-	driver  *driver
-	workers []*Worker // by index; one that is closed stays until another takes its place
-	crowded bool      // there is a worker on every core
+	cfg        Config
+	dispatcher *dispatcher
+	workers    []*Worker // by index; one that is closed stays until another takes its place
+	crowded    bool      // there is a worker on every core
 }
 
 // New returns a tester with an empty pool and no worker.
 func New(cfg Config) *Tester {
 	t := &Tester{cfg: cfg}
-	t.driver = &driver{tester: t, device: cfg.Device, progress: make(chan struct{}, 1)}
+	t.dispatcher = &dispatcher{tester: t, device: cfg.Device, progress: make(chan struct{}, 1)}
 	t.Pool = pool.New(pool.Config{Options: &cfg.Pool, Logs: cfg.Logs, Scanners: t, Depth: cfg.RoundDepth, Deterministic: cfg.Deterministic})
 	return t
 }
@@ -84,15 +84,15 @@ func (t *Tester) Begin() {
 // Join implements exchange.Subscriber.
 func (t *Tester) Join(m *exchange.Mailbox) { t.workers[m.Index].join() }
 
-// driversLead is the number of periods for which the workers leave the pool's update to a
-// GPU's driver. They step in if the driver is busy with a long round, or cannot keep up.
-const driversLead = 3
+// dispatchersLead is the number of periods for which the workers leave the pool's update to a
+// GPU's dispatcher. They step in if the dispatcher is busy with a long round, or cannot keep up.
+const dispatchersLead = 3
 
 // Published implements exchange.Subscriber. The pool is updated about once in a period.
 func (t *Tester) Published(m *exchange.Mailbox) {
 	packets := len(t.Logs.Mailboxes)
 	if t.workers[m.Index].gpuPolicy {
-		packets *= driversLead
+		packets *= dispatchersLead
 	}
 	t.CountPacket()
 	t.UpdateAfter(packets)
@@ -101,7 +101,7 @@ func (t *Tester) Published(m *exchange.Mailbox) {
 // AddFigures implements exchange.Subscriber.
 func (t *Tester) AddFigures(f *exchange.Figures) {
 	t.Pool.AddFigures(f)
-	t.driver.addFigures(f)
+	t.dispatcher.addFigures(f)
 }
 
 // gpuPolicy reports whether the workers on a connection, which may be nil, follow a GPU's
@@ -117,7 +117,7 @@ func (t *Tester) gpuPolicy(c *connection) bool {
 func (t *Tester) Capacity() pool.Capacity {
 	cfg := &t.cfg
 	c := pool.Capacity{Host: cfg.ScanShare * float64(cfg.ScanGroups*cfg.GroupSize)}
-	costs, bytes := t.driver.takeCosts()
+	costs, bytes := t.dispatcher.takeCosts()
 	c.DeviceCosts = costs
 	switch {
 	case cfg.Deterministic && cfg.ModelDevice > 0:
@@ -130,5 +130,5 @@ func (t *Tester) Capacity() pool.Capacity {
 
 // DeviceMayRead implements pool.Scanners.
 func (t *Tester) DeviceMayRead(g pool.Generation) bool {
-	return t.driver.connection.Load() != nil && pool.Generation(t.driver.uploaded.Load()) <= g
+	return t.dispatcher.connection.Load() != nil && pool.Generation(t.dispatcher.uploaded.Load()) <= g
 }

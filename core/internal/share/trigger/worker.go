@@ -22,7 +22,7 @@ type Worker struct {
 	mailbox *exchange.Mailbox
 	stats   *exchange.Stats // the mailbox's
 	host    host
-	intake  pool.Intake
+	intake  intake
 	usage   pool.Usage // since the last packet
 
 	recorder recorder
@@ -59,7 +59,7 @@ type layoutState struct {
 
 // AddWorker returns the Worker of the newest mailbox. Call it between stages.
 func (t *Tester) AddWorker(m *exchange.Mailbox) *Worker {
-	w := &Worker{tester: t, mailbox: m, stats: &m.Stats, intake: pool.NewIntake()}
+	w := &Worker{tester: t, mailbox: m, stats: &m.Stats, intake: newIntake()}
 	if m.Index == len(t.workers) {
 		t.workers = append(t.workers, w)
 	}
@@ -102,7 +102,7 @@ func (w *Worker) join() {
 func (w *Worker) Leave() { w.recording = false }
 
 func (w *Worker) findConnection() *connection {
-	return w.tester.driver.connectionFor(w.mailbox.Index, w.layout)
+	return w.tester.dispatcher.connectionFor(w.mailbox.Index, w.layout)
 }
 
 // Offer implements exchange.PoolClient. The pool takes all clauses that suit it, unless the
@@ -111,7 +111,7 @@ func (w *Worker) Offer(size, glue int) (exchange.Serial, bool) {
 	cfg := &w.tester.cfg
 	offered := cfg.Logs.SuitsPool(size)
 	if offered && cfg.Logs.Direct && !w.gpuPolicy && w.view != nil {
-		offered = w.intake.Admits(glue, cfg.ScanIntake, w.view.Limit, len(cfg.Logs.Mailboxes))
+		offered = w.intake.admits(glue, cfg.ScanIntake, w.view.Limit, len(cfg.Logs.Mailboxes))
 	}
 	return w.serial, offered
 }
@@ -166,9 +166,9 @@ func (w *Worker) Exchange() {
 		to.queues[w.mailbox.Index] <- g
 	}
 	if w.sent > 0 {
-		t.driver.wake()
+		t.dispatcher.wake()
 		if t.crowded {
-			runtime.Gosched() // The driver gets no core otherwise.
+			runtime.Gosched() // The dispatcher gets no core otherwise.
 		}
 	}
 }

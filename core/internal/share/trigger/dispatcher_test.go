@@ -69,7 +69,7 @@ func TestWorkersGoOverToTheirOwnScansAndBack(t *testing.T) {
 		if r.wantTrigger(1); r.deviceRounds() != before+1 {
 			t.Error("the device has not come back")
 		}
-		if bound := r.tester.driver.poolBytes; bound == 0 || bound >= r.tester.View().Store.Bytes() {
+		if bound := r.tester.dispatcher.poolBytes; bound == 0 || bound >= r.tester.View().Store.Bytes() {
 			t.Errorf("it may be given %d bytes again", bound)
 		}
 	})
@@ -112,7 +112,7 @@ func TestNobodyWaitsForADeviceThatHangs(t *testing.T) {
 }
 
 // One worker's two exchanges are too few for a worker's turn.
-func TestAGPUsDriverUpdatesThePool(t *testing.T) {
+func TestAGPUsDispatcherUpdatesThePool(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, false, new(fakeDevice), nil)
 		r.learn(0, 1, 2, 3)

@@ -1,8 +1,8 @@
 package trigger
 
-// This file runs a device's rounds. The driver hands the workers' groups to the device and the
+// This file runs a device's rounds. The dispatcher hands the workers' groups to the device and the
 // reports back to their groups, on a goroutine that lasts while groups wait. No worker waits
-// for the driver, except in deterministic mode.
+// for the dispatcher, except in deterministic mode.
 
 import (
 	"fmt"
@@ -39,8 +39,8 @@ type flight struct {
 	launched time.Time
 }
 
-// driver is the one user of a device.
-type driver struct {
+// dispatcher is the one user of a device.
+type dispatcher struct {
 	tester          *Tester
 	device          *failover.Device
 	connection      atomic.Pointer[connection]
@@ -65,7 +65,7 @@ type driver struct {
 }
 
 // connectionFor returns the connection for a worker's groups, or nil if no device serves it.
-func (d *driver) connectionFor(worker int, lay *pool.Layout) *connection {
+func (d *dispatcher) connectionFor(worker int, lay *pool.Layout) *connection {
 	term, c := d.device.Term(), d.connection.Load()
 	if term == 0 {
 		return nil
@@ -86,19 +86,19 @@ func (d *driver) connectionFor(worker int, lay *pool.Layout) *connection {
 	return c
 }
 
-func (d *driver) serves(c *connection, worker int) bool {
+func (d *dispatcher) serves(c *connection, worker int) bool {
 	return c != nil && c.term == d.device.Term() && int64(worker) < c.served.Load()
 }
 
 // wake sees to it that the groups in the queues get their round.
-func (d *driver) wake() {
+func (d *dispatcher) wake() {
 	d.wanted.Store(true)
 	if !d.running.Load() && d.running.CompareAndSwap(false, true) {
 		go d.run()
 	}
 }
 
-func (d *driver) run() {
+func (d *dispatcher) run() {
 	for again := true; again; again = d.wanted.Load() && d.running.CompareAndSwap(false, true) {
 		d.wanted.Store(false)
 		for d.reset() && (d.launch() || d.collect()) {
@@ -109,7 +109,7 @@ func (d *driver) run() {
 	}
 }
 
-func (d *driver) signal() {
+func (d *dispatcher) signal() {
 	select {
 	case d.progress <- struct{}{}:
 	default:
@@ -118,7 +118,7 @@ func (d *driver) signal() {
 
 // call makes a timed call to the device. If the call fails, the device is never again
 // given a pool of more than half the view's size.
-func (d *driver) call(v *pool.View, f func(backend.TriggerBackend) error) bool {
+func (d *dispatcher) call(v *pool.View, f func(backend.TriggerBackend) error) bool {
 	start := time.Now()
 	ok := d.device.Call(d.ready.term, f)
 	info, _ := d.device.Info()
@@ -141,7 +141,7 @@ func leastBound(a, b int64) int64 {
 }
 
 // reset readies the backend for the present connection, and reports whether the device serves.
-func (d *driver) reset() bool {
+func (d *dispatcher) reset() bool {
 	c := d.connection.Load()
 	if c == d.ready {
 		return d.serves(c, 0)
@@ -163,7 +163,7 @@ func (d *driver) reset() bool {
 }
 
 // launch starts a round on the groups that wait, and reports whether it did.
-func (d *driver) launch() bool {
+func (d *dispatcher) launch() bool {
 	c := d.ready
 	v := c.pinned.Load()
 	if v == nil {
@@ -197,13 +197,13 @@ func (d *driver) launch() bool {
 
 // mayFollow reports whether a round may be launched behind those in flight. Doing so
 // hides the host's work but delays the reports, so it pays only with a backlog of groups.
-func (d *driver) mayFollow(v *pool.View, backlog bool) bool {
+func (d *dispatcher) mayFollow(v *pool.View, backlog bool) bool {
 	n := len(d.flights)
 	return n == 0 || backlog && n < backend.MaxInFlight && d.flights[n-1].view.Store.Generation() == v.Store.Generation()
 }
 
 // collect ends the oldest round, and reports whether there was a round and it succeeded.
-func (d *driver) collect() bool {
+func (d *dispatcher) collect() bool {
 	if len(d.flights) == 0 {
 		return false
 	}
@@ -241,7 +241,7 @@ func (d *driver) collect() bool {
 	return true
 }
 
-func (d *driver) count(f *flight, invalid, positives uint64) {
+func (d *dispatcher) count(f *flight, invalid, positives uint64) {
 	clauses, now := uint64(f.view.Store.Len()), time.Now()
 	took := min(now.Sub(f.launched), now.Sub(d.collected))
 	d.collected = now
@@ -256,7 +256,7 @@ func (d *driver) count(f *flight, invalid, positives uint64) {
 }
 
 // countRound notes a round of a device, or of its model. The caller holds mu.
-func (d *driver) countRound(clauses uint64, ticks float64) {
+func (d *dispatcher) countRound(clauses uint64, ticks float64) {
 	d.stats.Rounds++
 	d.stats.ClauseTests += clauses
 	d.costs.Add(float64(clauses), ticks)
@@ -264,7 +264,7 @@ func (d *driver) countRound(clauses uint64, ticks float64) {
 
 // takeCosts returns the costs of the rounds since its last call, and the bound on
 // the pool's bytes.
-func (d *driver) takeCosts() (pool.Regression, int64) {
+func (d *dispatcher) takeCosts() (pool.Regression, int64) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	costs := d.costs
@@ -272,7 +272,7 @@ func (d *driver) takeCosts() (pool.Regression, int64) {
 	return costs, d.poolBytes
 }
 
-func (d *driver) addFigures(f *exchange.Figures) {
+func (d *dispatcher) addFigures(f *exchange.Figures) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	counter.Add(&f.Stats, &d.stats)

@@ -1,4 +1,4 @@
-package pool
+package trigger
 
 // This file decides which of a worker's clauses enter a pool that the CPU scans.
 //
@@ -14,16 +14,15 @@ const (
 	leastIntake = 10_000
 )
 
-// Intake follows a quantile of one worker's glues.
-type Intake struct{ limit float64 }
+// intake follows a quantile of one worker's glues.
+type intake struct{ limit float64 }
 
-// NewIntake returns the intake of a worker that has learned nothing.
-func NewIntake() Intake { return Intake{limit: 6} }
+func newIntake() intake { return intake{limit: 6} }
 
-// Admits reports whether a glue is among the given share of the worker's lowest, or among
+// admits reports whether a glue is among the given share of the worker's lowest, or among
 // the smaller share that the pool has room for. The limit rises with each refusal and falls
 // with each admission, by steps that cancel out at that share.
-func (in *Intake) Admits(glue int, share float64, poolLimit, workers int) bool {
+func (in *intake) admits(glue int, share float64, poolLimit, workers int) bool {
 	const step = 1.0 / 64
 	share = min(share, float64(max(poolLimit, leastIntake))/float64(leastLife*workers))
 	if share >= 1 {
