@@ -41,37 +41,39 @@ const (
 )
 
 // api is the driver's calls, which either binding fills in. All but loadModule
-// and launch have the C signatures, with a uintptr for a size_t.
+// and launch have the C signatures, with a uintptr for a size_t. The tags give the
+// driver's symbols: those with _v2 where the plain ones are the calls of the 32-bit API,
+// except for cuDevicePrimaryCtxRelease, which has no _v2 before CUDA 11.
 type api struct {
-	init               func(flags uint32) result
-	deviceGetCount     func(count *int32) result
-	deviceGet          func(d *deviceID, ordinal int32) result
-	deviceGetName      func(name []byte, length int32, d deviceID) result
-	deviceTotalMem     func(bytes *uintptr, d deviceID) result
-	deviceGetAttribute func(value *int32, what int32, d deviceID) result
-	primaryCtxRetain   func(c *contextID, d deviceID) result
-	primaryCtxRelease  func(d deviceID) result
-	ctxPushCurrent     func(c contextID) result
-	ctxPopCurrent      func(c *contextID) result
-	moduleUnload       func(m moduleID) result
-	moduleGetFunction  func(f *functionID, m moduleID, name string) result
-	funcGetAttribute   func(value *int32, what int32, f functionID) result
-	memGetInfo         func(free, total *uintptr) result
-	memAlloc           func(a *address, bytes uintptr) result
-	memFree            func(a address) result
-	memAllocHost       func(host *unsafe.Pointer, bytes uintptr) result
-	memFreeHost        func(host unsafe.Pointer) result
-	memcpyHtoDAsync    func(dst address, src unsafe.Pointer, bytes uintptr, s streamID) result
-	memcpyDtoHAsync    func(dst unsafe.Pointer, src address, bytes uintptr, s streamID) result
-	memcpyDtoDAsync    func(dst, src address, bytes uintptr, s streamID) result
-	streamCreate       func(s *streamID, flags uint32) result
-	streamDestroy      func(s streamID) result
-	streamWaitEvent    func(s streamID, e eventID, flags uint32) result
-	eventCreate        func(e *eventID, flags uint32) result
-	eventDestroy       func(e eventID) result
-	eventRecord        func(e eventID, s streamID) result
-	eventSynchronize   func(e eventID) result
-	eventElapsedTime   func(milliseconds *float32, start, end eventID) result
+	init               func(flags uint32) result                                               `c:"cuInit"`
+	deviceGetCount     func(count *int32) result                                               `c:"cuDeviceGetCount"`
+	deviceGet          func(d *deviceID, ordinal int32) result                                 `c:"cuDeviceGet"`
+	deviceGetName      func(name []byte, length int32, d deviceID) result                      `c:"cuDeviceGetName"`
+	deviceTotalMem     func(bytes *uintptr, d deviceID) result                                 `c:"cuDeviceTotalMem_v2"`
+	deviceGetAttribute func(value *int32, what int32, d deviceID) result                       `c:"cuDeviceGetAttribute"`
+	primaryCtxRetain   func(c *contextID, d deviceID) result                                   `c:"cuDevicePrimaryCtxRetain"`
+	primaryCtxRelease  func(d deviceID) result                                                 `c:"cuDevicePrimaryCtxRelease"`
+	ctxPushCurrent     func(c contextID) result                                                `c:"cuCtxPushCurrent_v2"`
+	ctxPopCurrent      func(c *contextID) result                                               `c:"cuCtxPopCurrent_v2"`
+	moduleUnload       func(m moduleID) result                                                 `c:"cuModuleUnload"`
+	moduleGetFunction  func(f *functionID, m moduleID, name string) result                     `c:"cuModuleGetFunction"`
+	funcGetAttribute   func(value *int32, what int32, f functionID) result                     `c:"cuFuncGetAttribute"`
+	memGetInfo         func(free, total *uintptr) result                                       `c:"cuMemGetInfo_v2"`
+	memAlloc           func(a *address, bytes uintptr) result                                  `c:"cuMemAlloc_v2"`
+	memFree            func(a address) result                                                  `c:"cuMemFree_v2"`
+	memAllocHost       func(host *unsafe.Pointer, bytes uintptr) result                        `c:"cuMemAllocHost_v2"`
+	memFreeHost        func(host unsafe.Pointer) result                                        `c:"cuMemFreeHost"`
+	memcpyHtoDAsync    func(dst address, src unsafe.Pointer, bytes uintptr, s streamID) result `c:"cuMemcpyHtoDAsync_v2"`
+	memcpyDtoHAsync    func(dst unsafe.Pointer, src address, bytes uintptr, s streamID) result `c:"cuMemcpyDtoHAsync_v2"`
+	memcpyDtoDAsync    func(dst, src address, bytes uintptr, s streamID) result                `c:"cuMemcpyDtoDAsync_v2"`
+	streamCreate       func(s *streamID, flags uint32) result                                  `c:"cuStreamCreate"`
+	streamDestroy      func(s streamID) result                                                 `c:"cuStreamDestroy_v2"`
+	streamWaitEvent    func(s streamID, e eventID, flags uint32) result                        `c:"cuStreamWaitEvent"`
+	eventCreate        func(e *eventID, flags uint32) result                                   `c:"cuEventCreate"`
+	eventDestroy       func(e eventID) result                                                  `c:"cuEventDestroy_v2"`
+	eventRecord        func(e eventID, s streamID) result                                      `c:"cuEventRecord"`
+	eventSynchronize   func(e eventID) result                                                  `c:"cuEventSynchronize"`
+	eventElapsedTime   func(milliseconds *float32, start, end eventID) result                  `c:"cuEventElapsedTime"`
 
 	// loadModule is cuModuleLoadDataEx with a buffer for the compiler's errors.
 	loadModule func(m *moduleID, ptx string, log []byte) result

@@ -34,45 +34,8 @@ func bind() (*api, error) {
 // library is the driver's calls as C has them.
 type library struct {
 	api
-	moduleLoadDataEx func(m *moduleID, image string, n uint32, options []int32, values []uintptr) result
-	launchKernel     func(f functionID, gridX, gridY, gridZ, blockX, blockY, blockZ, shared uint32, s streamID, params []unsafe.Pointer, extra uintptr) result
-}
-
-// symbols takes the names with _v2 where the plain ones are the calls of the 32-bit API.
-func (cu *library) symbols() dynlib.Symbols {
-	return dynlib.Symbols{
-		"cuInit":                    &cu.init,
-		"cuDeviceGetCount":          &cu.deviceGetCount,
-		"cuDeviceGet":               &cu.deviceGet,
-		"cuDeviceGetName":           &cu.deviceGetName,
-		"cuDeviceTotalMem_v2":       &cu.deviceTotalMem,
-		"cuDeviceGetAttribute":      &cu.deviceGetAttribute,
-		"cuDevicePrimaryCtxRetain":  &cu.primaryCtxRetain,
-		"cuDevicePrimaryCtxRelease": &cu.primaryCtxRelease, // A driver before CUDA 11 has no _v2.
-		"cuCtxPushCurrent_v2":       &cu.ctxPushCurrent,
-		"cuCtxPopCurrent_v2":        &cu.ctxPopCurrent,
-		"cuModuleUnload":            &cu.moduleUnload,
-		"cuModuleLoadDataEx":        &cu.moduleLoadDataEx,
-		"cuModuleGetFunction":       &cu.moduleGetFunction,
-		"cuFuncGetAttribute":        &cu.funcGetAttribute,
-		"cuMemGetInfo_v2":           &cu.memGetInfo,
-		"cuMemAlloc_v2":             &cu.memAlloc,
-		"cuMemFree_v2":              &cu.memFree,
-		"cuMemAllocHost_v2":         &cu.memAllocHost,
-		"cuMemFreeHost":             &cu.memFreeHost,
-		"cuMemcpyHtoDAsync_v2":      &cu.memcpyHtoDAsync,
-		"cuMemcpyDtoHAsync_v2":      &cu.memcpyDtoHAsync,
-		"cuMemcpyDtoDAsync_v2":      &cu.memcpyDtoDAsync,
-		"cuStreamCreate":            &cu.streamCreate,
-		"cuStreamDestroy_v2":        &cu.streamDestroy,
-		"cuStreamWaitEvent":         &cu.streamWaitEvent,
-		"cuEventCreate":             &cu.eventCreate,
-		"cuEventDestroy_v2":         &cu.eventDestroy,
-		"cuEventRecord":             &cu.eventRecord,
-		"cuEventSynchronize":        &cu.eventSynchronize,
-		"cuEventElapsedTime":        &cu.eventElapsedTime,
-		"cuLaunchKernel":            &cu.launchKernel,
-	}
+	moduleLoadDataEx func(m *moduleID, image string, n uint32, options []int32, values []uintptr) result                                                       `c:"cuModuleLoadDataEx"`
+	launchKernel     func(f functionID, gridX, gridY, gridZ, blockX, blockY, blockZ, shared uint32, s streamID, params []unsafe.Pointer, extra uintptr) result `c:"cuLaunchKernel"`
 }
 
 // bindLibrary binds the first of the libraries that loads.
@@ -82,7 +45,7 @@ func bindLibrary(names ...string) (*api, error) {
 		return nil, gpu.Absent(fmt.Sprintf("no CUDA driver (%v): %s; the toolkit is not needed", err, installAdvice(os.DirFS("/"))))
 	}
 	cu := new(library)
-	if err := loaded.Bind(cu.symbols()); err != nil {
+	if err := loaded.Bind(cu); err != nil {
 		return nil, fmt.Errorf("%w: update NVIDIA's driver", err)
 	}
 	cu.loadModule = func(m *moduleID, ptx string, log []byte) result {

@@ -31,15 +31,15 @@ const (
 
 // controls is the stand-in's own functions.
 type controls struct {
-	fail           func(call string, n int, r result)
-	seen           func() int
-	objects        func() int
-	pushed         func() int
-	misuse         func() string
-	machine        func(*machine)
-	unpinnedCopies func() int
-	setenv         func(name, value string, replace int32) int32
-	unsetenv       func(name string) int32
+	fail           func(call string, n int, r result)            `c:"standin_fail"`
+	seen           func() int                                    `c:"standin_seen"`
+	objects        func() int                                    `c:"standin_objects"`
+	pushed         func() int                                    `c:"standin_pushed"`
+	misuse         func() string                                 `c:"standin_misuse"`
+	machine        func(*machine)                                `c:"standin_machine"`
+	unpinnedCopies func() int                                    `c:"standin_unpinned_copies"`
+	setenv         func(name, value string, replace int32) int32 `c:"setenv"`
+	unsetenv       func(name string) int32                       `c:"unsetenv"`
 }
 
 // machine is the stand-in's struct Machine.
@@ -74,10 +74,7 @@ var loadStandIn = sync.OnceValues(func() (*controls, error) {
 		return nil, err
 	}
 	c := new(controls)
-	return c, library.Bind(dynlib.Symbols{
-		"standin_fail": &c.fail, "standin_seen": &c.seen, "standin_objects": &c.objects, "standin_misuse": &c.misuse,
-		"standin_machine": &c.machine, "standin_pushed": &c.pushed, "standin_unpinned_copies": &c.unpinnedCopies, "setenv": &c.setenv, "unsetenv": &c.unsetenv,
-	})
+	return c, library.Bind(c)
 })
 
 // standIn also fails a test that misuses the driver or leaks.

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/trigsat/trigsat/backend/internal/dynlib"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
 )
 
@@ -29,7 +30,7 @@ func TestToolkitHeader(t *testing.T) {
 	gputest.Header{
 		// The macro makes the header declare each function under its symbol's own name.
 		Include: "#define __CUDA_API_VERSION_INTERNAL\n#include <cuda.h>\n", Flags: []string{"-I", toolkit(t, "include")},
-		Symbols: new(library).symbols(), Constants: regexp.MustCompile(`^(cu|cudaError)[A-Z]`), Values: results,
+		Symbols: dynlib.Symbols(new(library)), Constants: regexp.MustCompile(`^(cu|cudaError)[A-Z]`), Values: results,
 	}.Check(t)
 }
 

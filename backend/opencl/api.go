@@ -64,73 +64,37 @@ const (
 
 // api is the OpenCL calls. A size_t is a uintptr, and a bit field a uint64.
 type api struct {
-	getPlatformIDs         func(n uint32, ids *platformID, count *uint32) status
-	getDeviceIDs           func(p platformID, kind uint64, n uint32, ids *deviceID, count *uint32) status
-	getDeviceInfo          func(d deviceID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status
-	createContext          func(properties *uintptr, n uint32, devices *deviceID, notify, data uintptr, s *status) contextID
-	createCommandQueue     func(c contextID, d deviceID, properties uint64, s *status) queueID
-	createProgram          func(c contextID, n uint32, sources **byte, lengths *uintptr, s *status) programID
-	buildProgram           func(p programID, n uint32, devices *deviceID, options string, notify, data uintptr) status
-	getProgramBuildInfo    func(p programID, d deviceID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status
-	createKernel           func(p programID, name string, s *status) kernelID
-	getKernelWorkGroupInfo func(k kernelID, d deviceID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status
-	createBuffer           func(c contextID, flags uint64, size, host uintptr, s *status) memoryID
-	setKernelArg           func(k kernelID, index uint32, size uintptr, value unsafe.Pointer) status
-	enqueueWriteBuffer     func(q queueID, m memoryID, blocking uint32, at, size uintptr, host *uint32, n uint32, after, event *eventID) status
-	enqueueReadBuffer      func(q queueID, m memoryID, blocking uint32, at, size uintptr, host *uint32, n uint32, after, event *eventID) status
-	enqueueCopyBuffer      func(q queueID, src, dst memoryID, srcAt, dstAt, size uintptr, n uint32, after, event *eventID) status
-	enqueueNDRangeKernel   func(q queueID, k kernelID, dimensions uint32, offset, global, local *uintptr, n uint32, after, event *eventID) status
-	enqueueMarker          func(q queueID, n uint32, after, event *eventID) status
-	enqueueBarrier         func(q queueID, n uint32, after, event *eventID) status
-	enqueueMapBuffer       func(q queueID, m memoryID, blocking uint32, flags uint64, at, size uintptr, n uint32, after, event *eventID, s *status) unsafe.Pointer
-	enqueueUnmapMemObject  func(q queueID, m memoryID, host *uint32, n uint32, after, event *eventID) status
-	flush                  func(q queueID) status
-	finish                 func(q queueID) status
-	waitForEvents          func(n uint32, events *eventID) status
-	getEventInfo           func(e eventID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status
-	getEventProfilingInfo  func(e eventID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status
-	releaseEvent           func(e eventID) status
-	releaseMemObject       func(m memoryID) status
-	releaseKernel          func(k kernelID) status
-	releaseProgram         func(p programID) status
-	releaseCommandQueue    func(q queueID) status
-	releaseContext         func(c contextID) status
-}
-
-func (cl *api) symbols() dynlib.Symbols {
-	return dynlib.Symbols{
-		"clGetPlatformIDs":             &cl.getPlatformIDs,
-		"clGetDeviceIDs":               &cl.getDeviceIDs,
-		"clGetDeviceInfo":              &cl.getDeviceInfo,
-		"clCreateContext":              &cl.createContext,
-		"clCreateCommandQueue":         &cl.createCommandQueue,
-		"clCreateProgramWithSource":    &cl.createProgram,
-		"clBuildProgram":               &cl.buildProgram,
-		"clGetProgramBuildInfo":        &cl.getProgramBuildInfo,
-		"clCreateKernel":               &cl.createKernel,
-		"clGetKernelWorkGroupInfo":     &cl.getKernelWorkGroupInfo,
-		"clCreateBuffer":               &cl.createBuffer,
-		"clSetKernelArg":               &cl.setKernelArg,
-		"clEnqueueWriteBuffer":         &cl.enqueueWriteBuffer,
-		"clEnqueueReadBuffer":          &cl.enqueueReadBuffer,
-		"clEnqueueCopyBuffer":          &cl.enqueueCopyBuffer,
-		"clEnqueueNDRangeKernel":       &cl.enqueueNDRangeKernel,
-		"clEnqueueMarkerWithWaitList":  &cl.enqueueMarker,
-		"clEnqueueBarrierWithWaitList": &cl.enqueueBarrier,
-		"clEnqueueMapBuffer":           &cl.enqueueMapBuffer,
-		"clEnqueueUnmapMemObject":      &cl.enqueueUnmapMemObject,
-		"clFlush":                      &cl.flush,
-		"clFinish":                     &cl.finish,
-		"clWaitForEvents":              &cl.waitForEvents,
-		"clGetEventInfo":               &cl.getEventInfo,
-		"clGetEventProfilingInfo":      &cl.getEventProfilingInfo,
-		"clReleaseEvent":               &cl.releaseEvent,
-		"clReleaseMemObject":           &cl.releaseMemObject,
-		"clReleaseKernel":              &cl.releaseKernel,
-		"clReleaseProgram":             &cl.releaseProgram,
-		"clReleaseCommandQueue":        &cl.releaseCommandQueue,
-		"clReleaseContext":             &cl.releaseContext,
-	}
+	getPlatformIDs         func(n uint32, ids *platformID, count *uint32) status                                                                                   `c:"clGetPlatformIDs"`
+	getDeviceIDs           func(p platformID, kind uint64, n uint32, ids *deviceID, count *uint32) status                                                          `c:"clGetDeviceIDs"`
+	getDeviceInfo          func(d deviceID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status                                               `c:"clGetDeviceInfo"`
+	createContext          func(properties *uintptr, n uint32, devices *deviceID, notify, data uintptr, s *status) contextID                                       `c:"clCreateContext"`
+	createCommandQueue     func(c contextID, d deviceID, properties uint64, s *status) queueID                                                                     `c:"clCreateCommandQueue"`
+	createProgram          func(c contextID, n uint32, sources **byte, lengths *uintptr, s *status) programID                                                      `c:"clCreateProgramWithSource"`
+	buildProgram           func(p programID, n uint32, devices *deviceID, options string, notify, data uintptr) status                                             `c:"clBuildProgram"`
+	getProgramBuildInfo    func(p programID, d deviceID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status                                  `c:"clGetProgramBuildInfo"`
+	createKernel           func(p programID, name string, s *status) kernelID                                                                                      `c:"clCreateKernel"`
+	getKernelWorkGroupInfo func(k kernelID, d deviceID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status                                   `c:"clGetKernelWorkGroupInfo"`
+	createBuffer           func(c contextID, flags uint64, size, host uintptr, s *status) memoryID                                                                 `c:"clCreateBuffer"`
+	setKernelArg           func(k kernelID, index uint32, size uintptr, value unsafe.Pointer) status                                                               `c:"clSetKernelArg"`
+	enqueueWriteBuffer     func(q queueID, m memoryID, blocking uint32, at, size uintptr, host *uint32, n uint32, after, event *eventID) status                    `c:"clEnqueueWriteBuffer"`
+	enqueueReadBuffer      func(q queueID, m memoryID, blocking uint32, at, size uintptr, host *uint32, n uint32, after, event *eventID) status                    `c:"clEnqueueReadBuffer"`
+	enqueueCopyBuffer      func(q queueID, src, dst memoryID, srcAt, dstAt, size uintptr, n uint32, after, event *eventID) status                                  `c:"clEnqueueCopyBuffer"`
+	enqueueNDRangeKernel   func(q queueID, k kernelID, dimensions uint32, offset, global, local *uintptr, n uint32, after, event *eventID) status                  `c:"clEnqueueNDRangeKernel"`
+	enqueueMarker          func(q queueID, n uint32, after, event *eventID) status                                                                                 `c:"clEnqueueMarkerWithWaitList"`
+	enqueueBarrier         func(q queueID, n uint32, after, event *eventID) status                                                                                 `c:"clEnqueueBarrierWithWaitList"`
+	enqueueMapBuffer       func(q queueID, m memoryID, blocking uint32, flags uint64, at, size uintptr, n uint32, after, event *eventID, s *status) unsafe.Pointer `c:"clEnqueueMapBuffer"`
+	enqueueUnmapMemObject  func(q queueID, m memoryID, host *uint32, n uint32, after, event *eventID) status                                                       `c:"clEnqueueUnmapMemObject"`
+	flush                  func(q queueID) status                                                                                                                  `c:"clFlush"`
+	finish                 func(q queueID) status                                                                                                                  `c:"clFinish"`
+	waitForEvents          func(n uint32, events *eventID) status                                                                                                  `c:"clWaitForEvents"`
+	getEventInfo           func(e eventID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status                                                `c:"clGetEventInfo"`
+	getEventProfilingInfo  func(e eventID, what uint32, size uintptr, value unsafe.Pointer, needed *uintptr) status                                                `c:"clGetEventProfilingInfo"`
+	releaseEvent           func(e eventID) status                                                                                                                  `c:"clReleaseEvent"`
+	releaseMemObject       func(m memoryID) status                                                                                                                 `c:"clReleaseMemObject"`
+	releaseKernel          func(k kernelID) status                                                                                                                 `c:"clReleaseKernel"`
+	releaseProgram         func(p programID) status                                                                                                                `c:"clReleaseProgram"`
+	releaseCommandQueue    func(q queueID) status                                                                                                                  `c:"clReleaseCommandQueue"`
+	releaseContext         func(c contextID) status                                                                                                                `c:"clReleaseContext"`
 }
 
 var load = sync.OnceValues(func() (*api, error) {
@@ -149,7 +113,7 @@ func loadFrom(names ...string) (*api, error) {
 		return nil, gpu.Absent(fmt.Sprintf("no OpenCL loader (%v): %s", err, advice("ocl-icd-libopencl1 and ")))
 	}
 	cl := new(api)
-	if err := library.Bind(cl.symbols()); err != nil {
+	if err := library.Bind(cl); err != nil {
 		return nil, fmt.Errorf("%w: install a loader for OpenCL 1.2 or later", err)
 	}
 	return cl, nil

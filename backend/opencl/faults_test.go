@@ -13,6 +13,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/backendtest"
+	"github.com/trigsat/trigsat/backend/internal/dynlib"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
 	"github.com/trigsat/trigsat/backend/internal/multi"
@@ -31,7 +32,7 @@ type saboteur struct {
 
 func newSaboteur(cl *api) *saboteur {
 	s := &saboteur{cl: *cl, failure: clOutOfResources}
-	for name, pointer := range s.cl.symbols() {
+	for name, pointer := range dynlib.Symbols(&s.cl) {
 		field := reflect.ValueOf(pointer).Elem()
 		original := reflect.ValueOf(field.Interface())
 		field.Set(reflect.MakeFunc(field.Type(), func(args []reflect.Value) []reflect.Value { return s.intercept(name, original, args) }))
@@ -80,7 +81,7 @@ func TestEachCallFailing(t *testing.T) {
 	s := newSaboteur(cl)
 	calls := []string{"clCreateKernel", "clCreateBuffer", "clEnqueueNDRangeKernel", "clWaitForEvents"}
 	if *gputest.Thorough {
-		all := s.cl.symbols()
+		all := dynlib.Symbols(&s.cl)
 		delete(all, "clGetProgramBuildInfo") // It only follows another failure.
 		calls = slices.Sorted(maps.Keys(all))
 	}

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/trigsat/trigsat/backend/internal/dynlib"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
 )
 
@@ -19,6 +20,6 @@ func TestKhronosHeader(t *testing.T) {
 	}
 	gputest.Header{
 		Include: "#define CL_TARGET_OPENCL_VERSION 120\n#include <CL/cl_ext.h>\n",
-		Symbols: new(api).symbols(), Constants: regexp.MustCompile(`^cl[A-Z]`), Values: statuses,
+		Symbols: dynlib.Symbols(new(api)), Constants: regexp.MustCompile(`^cl[A-Z]`), Values: statuses,
 	}.Check(t)
 }

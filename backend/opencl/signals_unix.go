@@ -34,8 +34,8 @@ type symbolInfo struct {
 }
 
 type cLibrary struct {
-	sigaction func(signal int32, set, old *action) int32
-	dladdr    func(address uintptr, info *symbolInfo) int32
+	sigaction func(signal int32, set, old *action) int32    `c:"sigaction"`
+	dladdr    func(address uintptr, info *symbolInfo) int32 `c:"dladdr"`
 }
 
 // libc is nil if the calls cannot be found.
@@ -43,7 +43,7 @@ var libc = sync.OnceValue(func() *cLibrary {
 	// Before glibc 2.34 dladdr is in libdl, through which libc is searched too.
 	library, err := dynlib.Open("libdl.so.2", "libc.so", "/usr/lib/libSystem.B.dylib")
 	c := new(cLibrary)
-	if err != nil || library.Bind(dynlib.Symbols{"sigaction": &c.sigaction, "dladdr": &c.dladdr}) != nil {
+	if err != nil || library.Bind(c) != nil {
 		return nil
 	}
 	return c

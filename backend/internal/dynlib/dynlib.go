@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/ebitengine/purego"
@@ -32,12 +33,22 @@ func Open(names ...string) (*Library, error) {
 	return nil, first
 }
 
-// Symbols maps a C function's name to a pointer to a Go variable of function
-// type, whose parameters must have the sizes of the C ones.
-type Symbols map[string]any
+// Symbols takes a pointer to a struct of functions, and returns a pointer to each field that
+// has a tag such as `c:"abs"`, by that name. The parameters must have the sizes of the C ones.
+func Symbols(calls any) map[string]any {
+	symbols, fields := map[string]any{}, reflect.ValueOf(calls).Elem()
+	for _, f := range reflect.VisibleFields(fields.Type()) {
+		if name := f.Tag.Get("c"); name != "" {
+			// The pointer is the field's own. NewAt only lets an unexported field be set.
+			symbols[name] = reflect.NewAt(f.Type, fields.FieldByIndex(f.Index).Addr().UnsafePointer()).Interface()
+		}
+	}
+	return symbols
+}
 
-// Bind sets each symbol's variable.
-func (l *Library) Bind(symbols Symbols) error {
+// Bind sets each of a struct's Symbols to the library's function.
+func (l *Library) Bind(calls any) error {
+	symbols := Symbols(calls)
 	for _, name := range slices.Sorted(maps.Keys(symbols)) {
 		address, err := lookup(l.handle, name)
 		if err != nil || address == 0 {

@@ -29,11 +29,17 @@ func TestBind(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var abs func(int32) int32
-	if err := library.Bind(Symbols{"abs": &abs}); err != nil || abs(-3) != 3 {
+	var calls struct {
+		abs      func(int32) int32 `c:"abs"`
+		untagged func()
+	}
+	if err := library.Bind(&calls); err != nil || calls.abs(-3) != 3 || calls.untagged != nil {
 		t.Errorf("binding abs: %v", err)
 	}
-	if err := library.Bind(Symbols{"missing": &abs}); err == nil || err.Error() != "libc.so.6 has no function missing" {
+	var lacking struct {
+		Missing func() `c:"missing"`
+	}
+	if err := library.Bind(&lacking); err == nil || err.Error() != "libc.so.6 has no function missing" {
 		t.Errorf("got error %v", err)
 	}
 }
