@@ -29,7 +29,7 @@ func TestARoundIsOnePass(t *testing.T) {
 	standIn(t)
 	for _, s := range [][2]int{{64, 1}, {32, 32}, {64, 16}, {1024, 1}} {
 		var spy gputest.Spy
-		work := gputest.Work{Shape: backend.Shape{Vars: 16, Workers: s[0], Depth: s[1]}, Clauses: []int{4}}
+		work := gpu.Work{Shape: backend.Shape{Vars: 16, Workers: s[0], Depth: s[1]}, Clauses: []int{4}}
 		must(t, work.Run(spy.Backend(t, opener(roomy))))
 		if scans := spy.Count(gpu.KernelScan); scans != 1 {
 			t.Errorf("%d workers with %d groups each took %d scans", s[0], s[1], scans)
@@ -63,7 +63,7 @@ func TestUploadFollowsChange(t *testing.T) {
 func TestReportsBeyondTheDevicesMemory(t *testing.T) {
 	standIn(t).machine(&machine{taken: 8 << 20})
 	var spy gputest.Spy
-	must(t, gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 4}, Clauses: []int{9000, 100}}.Run(spy.Backend(t, opener(cramped))))
+	must(t, gpu.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 4}, Clauses: []int{9000, 100}}.Run(spy.Backend(t, opener(cramped))))
 	if !slices.ContainsFunc(spy.Launches, func(l gpu.Launch) bool { return l.Kernel == gpu.KernelScan && l.Args[len(l.Args)-1].Value == 4500 }) {
 		t.Error("the reports fitted, so the scan by halves went untested")
 	}
@@ -168,7 +168,7 @@ func TestAResetKeepsItsBuffers(t *testing.T) {
 	standIn(t)
 	var spy gputest.Spy
 	b := spy.Backend(t, opener(roomy))
-	work := gputest.Work{Shape: backend.Shape{Vars: 2000, Workers: 3, Depth: 2}, Clauses: []int{50, 400, 10}}
+	work := gpu.Work{Shape: backend.Shape{Vars: 2000, Workers: 3, Depth: 2}, Clauses: []int{50, 400, 10}}
 	must(t, work.Run(b))
 	spy.Allocs, work.Shape.Vars = 0, 1500
 	if must(t, work.Run(b)); spy.Allocs != 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
+	"github.com/trigsat/trigsat/backend/support/reports"
 )
 
 // falsify returns a group in which the first so many variables are false.
@@ -44,11 +45,11 @@ func TestManyWorkersOnLargeFormulas(t *testing.T) {
 			}
 			must(t, b.Upload(&store), b.Launch(&round))
 			out, err := b.Collect(nil)
-			want := backend.Outcome{}
+			var want []backend.Report
 			for g := range uint32(c.changing) {
-				want.Reports = append(want.Reports, backend.Report{Group: g + 1, Mask: 1})
+				want = append(want, backend.Report{Group: g + 1, Mask: 1})
 			}
-			must(t, err, gpu.Compare(out, want))
+			must(t, err, reports.Compare(out.Reports, want))
 		}
 		must(t, b.Close())
 	}
@@ -72,7 +73,7 @@ func TestRoundsAndUploadsBeyondThePlanAreSplit(t *testing.T) {
 	c := standIn(t)
 	c.machine(&machine{taken: 12<<20 - 400<<10})
 	var spy gputest.Spy
-	work := gputest.Work{Shape: backend.Shape{Vars: 200, Workers: 5, Depth: 6}, Clauses: []int{1000, 10, 10}}
+	work := gpu.Work{Shape: backend.Shape{Vars: 200, Workers: 5, Depth: 6}, Clauses: []int{1000, 10, 10}}
 	must(t, work.Run(spy.Backend(t, opener(cramped))))
 	if parts := spy.Count(gpu.KernelMark); parts < 3*len(work.Clauses) {
 		t.Errorf("%d rounds took only %d parts", len(work.Clauses), parts)
@@ -143,7 +144,7 @@ func TestAResetWorksAfterAnyAllocationFails(t *testing.T) {
 	c := standIn(t)
 	var spy gputest.Spy
 	b := spy.Backend(t, opener(cramped))
-	work := gputest.Work{Shape: gputest.Busy.Shape, Clauses: []int{50, 400, 10}}
+	work := gpu.Work{Shape: gputest.Busy.Shape, Clauses: []int{50, 400, 10}}
 	for n := 1; ; n++ {
 		c.fail("cuMemAlloc", n, cudaErrorOutOfMemory)
 		err := work.Run(b)

@@ -56,7 +56,7 @@ func TestOclgrindFindsNothing(t *testing.T) {
 		return
 	}
 	open := reuse(t, simulator(t, kernels.Source()))
-	work := gputest.Work{Shape: backend.Shape{Vars: 10, Workers: 17, Depth: 2}, Clauses: []int{2, 2}}
+	work := gpu.Work{Shape: backend.Shape{Vars: 10, Workers: 17, Depth: 2}, Clauses: []int{2, 2}}
 	if *gputest.Thorough {
 		gputest.Conform(t, open, backendtest.Small)
 		work = gputest.Busy // It has many blocks.
@@ -84,5 +84,5 @@ func TestOclgrindFindsPlantedFaults(t *testing.T) {
 		"FOR_EACH(i, 0, (vars + 1) * words)", "FOR_EACH(i, 0, (vars + 2) * words)").Replace(kernels.Source())
 	b := new(gputest.Spy).Backend(t, simulator(t, source))
 	b.Tighten()
-	_ = gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 1}, Clauses: []int{4}}.Run(b) // It may well be wrong.
+	_ = gpu.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 1}, Clauses: []int{4}}.Run(b) // It may well be wrong.
 }

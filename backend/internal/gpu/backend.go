@@ -24,7 +24,7 @@ func Open(name string, open func() (Driver, error)) (backend.TriggerBackend, err
 	if err != nil {
 		return nil, err
 	}
-	if err := b.do(b.engine.selfTest); err != nil {
+	if err := b.selfTest(); err != nil {
 		_ = b.Close() // The first error is the cause.
 		return nil, fmt.Errorf("self-test: %w", err)
 	}

@@ -11,55 +11,75 @@ import (
 )
 
 // selfTest runs every kernel against the reference scan,
-// and leaves the engine waiting for a reset. The rounds that follow use its buffers.
-func (e *engine) selfTest() error {
+// and leaves the backend waiting for a reset. The rounds that follow use its buffers.
+func (b *Backend) selfTest() error {
 	// The first shape has several groups in a lane, the second two words of lanes.
 	for _, shape := range []backend.Shape{{Vars: 24, Workers: 3, Depth: 12}, {Vars: 24, Workers: 34, Depth: 1}} {
-		if err := e.testShape(shape); err != nil {
+		if err := (Work{shape, []int{40, 40}}).Run(overflowing{b}); err != nil {
 			return err
 		}
 	}
-	e.forget()
-	return e.q.err
+	return b.do(func() error {
+		b.engine.forget()
+		return b.engine.q.err
+	})
 }
 
-// testShape has two rounds in flight. The second brings new clauses, and the
-// first overflows its output.
-func (e *engine) testShape(shape backend.Shape) error {
+// overflowing is a Backend whose first round after a reset has more reports than its output holds.
+type overflowing struct{ *Backend }
+
+func (b overflowing) Reset(shape backend.Shape) error {
+	err := b.Backend.Reset(shape)
+	b.engine.reports, b.engine.expected = 16, 4
+	return err
+}
+
+// Work is a run whose clauses trigger often.
+type Work struct {
+	Shape   backend.Shape
+	Clauses []int // added before each round
+}
+
+// Run keeps two rounds in flight, and stops at the first error. A difference
+// from the reference scan is ErrWrong.
+func (w Work) Run(b backend.TriggerBackend) error {
 	var (
 		rng       = rand.New(rand.NewPCG(1, 2))
 		reference backend.Reference
 		store     backend.Store
+		compared  int
 	)
-	if err := cmp.Or(e.reset(shape), reference.Reset(shape)); err != nil {
+	collect := func() error {
+		got, err := b.Collect(nil)
+		want, referenceErr := reference.Collect(nil)
+		compared += len(want.Reports)
+		return cmp.Or(err, referenceErr, compare(got, want))
+	}
+	if err := cmp.Or(b.Reset(w.Shape), reference.Reset(w.Shape)); err != nil {
 		return err
 	}
-	e.reports, e.expected = 16, 4
-	for range backend.MaxInFlight {
-		for range 40 {
-			store.Add(RandomClause(rng, shape.Vars))
+	for i, n := range w.Clauses {
+		for range n {
+			store.Add(randomClause(rng, w.Shape.Vars))
 		}
-		round := RandomRound(rng, shape)
-		if err := cmp.Or(e.upload(&store), reference.Upload(&store), e.launch(round), reference.Launch(round)); err != nil {
+		round := randomRound(rng, w.Shape)
+		err := cmp.Or(b.Upload(&store), reference.Upload(&store), b.Launch(round), reference.Launch(round))
+		if err == nil && i > 0 {
+			err = collect()
+		}
+		if err != nil {
 			return err
 		}
 	}
-	for range backend.MaxInFlight {
-		got, err := e.collect(nil)
-		want, referenceErr := reference.Collect(nil)
-		if err := cmp.Or(err, referenceErr); err != nil {
-			return err
-		}
-		if err := Compare(got, want); err != nil {
-			return err
-		}
+	if err := collect(); err != nil || compared > 0 {
+		return err
 	}
-	return nil
+	return errors.New("nothing triggered, so nothing was compared")
 }
 
-// RandomClause draws on at least 10 variables. Its literals are mostly positive,
-// which RandomRound makes mostly false, so that long clauses trigger too.
-func RandomClause(rng *rand.Rand, vars int) []backend.Lit {
+// randomClause draws on at least 10 variables. Its literals are mostly positive,
+// which randomRound makes mostly false, so that long clauses trigger too.
+func randomClause(rng *rand.Rand, vars int) []backend.Lit {
 	var lits []backend.Lit
 	for _, v := range rng.Perm(vars)[:1+rng.IntN(10)] {
 		l := backend.Var(v + 1).Pos()
@@ -71,8 +91,8 @@ func RandomClause(rng *rand.Rand, vars int) []backend.Lit {
 	return lits
 }
 
-// RandomRound returns a round with all the groups that the shape allows.
-func RandomRound(rng *rand.Rand, shape backend.Shape) *backend.Round {
+// randomRound returns a round with all the groups that the shape allows.
+func randomRound(rng *rand.Rand, shape backend.Shape) *backend.Round {
 	round := &backend.Round{}
 	for i := range shape.Workers * shape.Depth {
 		g := backend.Group{Worker: i / shape.Depth, Snapshots: 1 + rng.IntN(backend.GroupSize)}
@@ -90,8 +110,8 @@ func RandomRound(rng *rand.Rand, shape backend.Shape) *backend.Round {
 // ErrWrong marks a device's answer that differs from the reference scan's.
 var ErrWrong = errors.New("the device's reports are wrong")
 
-// Compare sorts both outcomes' reports and requires them to be the same.
-func Compare(got, want backend.Outcome) error {
+// compare sorts both outcomes' reports and requires them to be the same.
+func compare(got, want backend.Outcome) error {
 	if got.Epoch != want.Epoch {
 		return fmt.Errorf("%w: they are of epoch %d, and not %d", ErrWrong, got.Epoch, want.Epoch)
 	}

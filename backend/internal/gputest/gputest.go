@@ -2,10 +2,7 @@
 package gputest
 
 import (
-	"cmp"
-	"errors"
 	"flag"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -41,51 +38,8 @@ func Conform(t *testing.T, open func() (gpu.Driver, error), size backendtest.Siz
 	}, size)
 }
 
-// Work is a run whose clauses trigger often.
-type Work struct {
-	Shape   backend.Shape
-	Clauses []int // added before each round
-}
-
 // Busy makes a backend's pool and its output grow with a round in flight.
-var Busy = Work{backend.Shape{Vars: 16, Workers: 2, Depth: 1}, []int{50, 4100, 10}}
-
-// Run keeps two rounds in flight, and stops at the first error. A difference
-// from the reference scan is gpu.ErrWrong.
-func (w Work) Run(b backend.TriggerBackend) error {
-	var (
-		rng       = rand.New(rand.NewPCG(3, 4))
-		reference backend.Reference
-		store     backend.Store
-		reports   int
-	)
-	collect := func() error {
-		got, err := b.Collect(nil)
-		want, referenceErr := reference.Collect(nil)
-		reports += len(want.Reports)
-		return cmp.Or(err, referenceErr, gpu.Compare(got, want))
-	}
-	if err := cmp.Or(b.Reset(w.Shape), reference.Reset(w.Shape)); err != nil {
-		return err
-	}
-	for i, n := range w.Clauses {
-		for range n {
-			store.Add(gpu.RandomClause(rng, w.Shape.Vars))
-		}
-		round := gpu.RandomRound(rng, w.Shape)
-		err := cmp.Or(b.Upload(&store), reference.Upload(&store), b.Launch(round), reference.Launch(round))
-		if err == nil && i > 0 {
-			err = collect()
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if err := collect(); err != nil || reports > 0 {
-		return err
-	}
-	return errors.New("nothing triggered, so nothing was compared")
-}
+var Busy = gpu.Work{Shape: backend.Shape{Vars: 16, Workers: 2, Depth: 1}, Clauses: []int{50, 4100, 10}}
 
 // WantError requires an error whose text has all the parts.
 func WantError(t *testing.T, err error, parts ...string) {

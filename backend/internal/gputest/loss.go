@@ -5,13 +5,14 @@ import (
 	"testing"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/backend/internal/gpu"
 )
 
 // LoseOne runs a backend of two devices, on one of which fail makes the nth
 // launch from now fail. The other must take over, and no report may change.
 func LoseOne(t *testing.T, open func() (backend.TriggerBackend, error), fail func(n int)) {
 	t.Helper()
-	work := Work{backend.Shape{Vars: 16, Workers: 5, Depth: 2}, []int{40, 10, 10, 10, 10}}
+	work := gpu.Work{Shape: backend.Shape{Vars: 16, Workers: 5, Depth: 2}, Clauses: []int{40, 10, 10, 10, 10}}
 	for _, n := range []int{2, 17, 38} {
 		b, err := open()
 		if err != nil {

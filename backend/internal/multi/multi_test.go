@@ -8,7 +8,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/backendtest"
-	"github.com/trigsat/trigsat/backend/internal/gputest"
+	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/support/conformance"
 )
 
@@ -131,7 +131,7 @@ func TestWorkersGoWhereThereIsRoom(t *testing.T) {
 	}
 }
 
-var work = gputest.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 2}, Clauses: []int{20, 20, 20}}
+var work = gpu.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 2}, Clauses: []int{20, 20, 20}}
 
 func TestADeviceShortOfMemoryReturnsAtAReset(t *testing.T) {
 	b := of(&fake{failAt: 4, failure: backend.ErrMemory}, new(fake))
