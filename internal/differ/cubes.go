@@ -5,7 +5,6 @@ package differ
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -31,9 +30,7 @@ func CubeFile(seed uint64) Case {
 		tail = tail[:rng.IntN(len(tail))]
 	}
 	early := len(clauses) * oneOf(rng, 10, 10, 10, 9) / 10
-	for _, clause := range clauses[:early] {
-		c.Calls = append(c.Calls, Call{Lits: clause})
-	}
+	c.add(clauses[:early]...)
 	for _, clause := range clauses[early:] {
 		tail = slices.Insert(tail, between(rng, 0, len(tail)), Call{Lits: clause})
 	}
@@ -58,16 +55,9 @@ func (r *run) conquer(calls []Call) error {
 	if r.proofKind != NoProof {
 		c.Proof = &r.proof
 	}
-	for i, call := range calls {
-		var err error
-		if call.Solve {
-			err = c.Take(context.Background(), call.Lits)
-		} else {
-			err = r.call(call)
-		}
-		if err != nil {
-			return fmt.Errorf("call %d of %d: %w", i+1, len(calls), err)
-		}
+	take := func(cube Call) error { return c.Take(context.Background(), cube.Lits) }
+	if err := r.callAll(calls, take); err != nil {
+		return err
 	}
 	r.tally["cubes_refuted"] += uint64(c.Refuted)
 	switch c.Status() {

@@ -26,11 +26,16 @@ func searchCase(rng *rand.Rand) (c Case, clauses [][]core.Lit, vars int) {
 	return Case{Config: randomConfig(rng, f)}, clauses, vars
 }
 
-// solving returns the case with calls that add some clauses and solve them once.
-func (c Case) solving(rng *rand.Rand, clauses [][]core.Lit) Case {
+// add appends a call for each clause.
+func (c *Case) add(clauses ...[]core.Lit) {
 	for _, clause := range clauses {
 		c.Calls = append(c.Calls, Call{Lits: clause})
 	}
+}
+
+// solving returns the case with calls that add some clauses and solve them once.
+func (c Case) solving(rng *rand.Rand, clauses [][]core.Lit) Case {
+	c.add(clauses...)
 	c.Calls = append(c.Calls, Call{Solve: true})
 	c.spread(rng)
 	return c
@@ -71,9 +76,7 @@ func session(rng *rand.Rand, f focus, clauses [][]core.Lit, vars, queries int) C
 	if oneIn(rng, 8) {
 		c.Config.Conflicts = uint64(between(rng, 1, 20))
 	}
-	for _, clause := range clauses {
-		c.Calls = append(c.Calls, Call{Lits: clause})
-	}
+	c.add(clauses...)
 	// Early queries find the formula loose, so that much is eliminated and then
 	// restored. Late ones find it hard.
 	first := oneOf(rng, 0, len(clauses)/2, len(clauses)*9/10)

@@ -14,9 +14,7 @@ func Pattern(seed uint64) Case {
 	c, clauses, vars := searchCase(rng)
 	p := patterner{Case: c, rng: rng, vars: vars, next: core.Lit(vars)}
 	kept := len(clauses) * oneOf(rng, 5, 7, 9) / 10 // so that most calls have a model
-	for _, clause := range clauses[:kept] {
-		p.add(clause...)
-	}
+	p.add(clauses[:kept]...)
 	p.rest = clauses[kept:]
 	step := oneOf(rng, p.scope, p.enumeration, p.induction, p.slice)
 	for range between(rng, 5, 25) {
@@ -36,8 +34,6 @@ type patterner struct {
 	assumed []core.Lit
 }
 
-func (p *patterner) add(lits ...core.Lit) { p.Calls = append(p.Calls, Call{Lits: lits}) }
-
 // solve appends a query, which may be cancelled.
 func (p *patterner) solve(assumptions ...core.Lit) *Call {
 	call := Call{Solve: true, Lits: slices.Clone(assumptions)}
@@ -52,7 +48,7 @@ func (p *patterner) solve(assumptions ...core.Lit) *Call {
 func (p *patterner) guard(clauses ...[]core.Lit) core.Lit {
 	p.next++
 	for _, clause := range clauses {
-		p.add(append(slices.Clone(clause), -p.next)...)
+		p.add(append(slices.Clone(clause), -p.next))
 	}
 	return p.next
 }
@@ -64,7 +60,7 @@ func (p *patterner) scope() {
 	p.solve(p.assumed...)
 	for len(p.assumed) > 0 && !oneIn(p.rng, 3) {
 		last := len(p.assumed) - 1
-		p.add(-p.assumed[last])
+		p.add([]core.Lit{-p.assumed[last]})
 		p.assumed = p.assumed[:last]
 	}
 }
@@ -88,14 +84,14 @@ func (p *patterner) induction() {
 			cube = slices.Delete(cube, at, at+1)
 		}
 	}
-	p.add(-guard)
+	p.add([]core.Lit{-guard})
 }
 
 // slice gives the solver a little time, and then perhaps more to do.
 func (p *patterner) slice() {
 	p.solve(randomLits(p.rng, p.vars, oneOf(p.rng, 0, 0, 1))...).Polls = between(p.rng, 1, 6)
 	for len(p.rest) > 0 && !oneIn(p.rng, 4) {
-		p.add(p.rest[0]...)
+		p.add(p.rest[0])
 		p.rest = p.rest[1:]
 	}
 }

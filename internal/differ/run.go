@@ -12,6 +12,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/cubes"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
@@ -28,11 +29,7 @@ type Tester struct {
 
 // Solver is what a case calls.
 type Solver interface {
-	AddClause(...core.Lit) error
-	Solve(context.Context, ...core.Lit) (core.Status, error)
-	Model() (core.Model, error)
-	Failed() ([]core.Lit, error)
-	Stats() core.Stats
+	cubes.Solver
 	Close() error
 }
 
@@ -108,7 +105,7 @@ func (t Tester) once(c Case) (_ *run, err error) {
 	if c.Config.Cubes {
 		err = r.conquer(c.Calls)
 	} else {
-		err = r.callAll(c.Calls)
+		err = r.callAll(c.Calls, r.solve)
 	}
 	r.stats = r.solver.Stats()
 	if err = errors.Join(err, r.solver.Close()); err != nil {
@@ -171,19 +168,21 @@ func (r *run) learn(clause []core.Lit) {
 	}
 }
 
-func (r *run) callAll(calls []Call) error {
+// callAll adds the calls' clauses, and hands their queries to solve.
+func (r *run) callAll(calls []Call, solve func(Call) error) error {
 	for i, call := range calls {
-		if err := r.call(call); err != nil {
+		do := r.add
+		if call.Solve {
+			do = solve
+		}
+		if err := do(call); err != nil {
 			return fmt.Errorf("call %d of %d: %w", i+1, len(calls), err)
 		}
 	}
 	return nil
 }
 
-func (r *run) call(call Call) error {
-	if call.Solve {
-		return r.solve(call)
-	}
+func (r *run) add(call Call) error {
 	err := r.solver.AddClause(call.Lits...)
 	if err == nil {
 		r.formula.Add(call.Lits...)
@@ -221,7 +220,7 @@ func (r *run) solve(call Call) error {
 				clause[i] = -l
 			}
 		}
-		return r.call(Call{Lits: clause})
+		return r.add(Call{Lits: clause})
 	case status == core.Unsatisfiable:
 		failed, err := r.solver.Failed()
 		if err != nil {

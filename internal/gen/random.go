@@ -1,9 +1,6 @@
 package gen
 
-import (
-	"math/rand/v2"
-	"slices"
-)
+import "slices"
 
 // This file has the families whose answer is left to chance.
 
@@ -69,7 +66,8 @@ func Circuit(seed uint64, inputs, gates int) Recipe {
 	return func(b *Builder) {
 		rng, wires := Rand(seed), b.Vars(inputs)
 		for range gates {
-			wires = append(wires, b.randomGate(rng, pick(rng, wires), pick(rng, wires), pick(rng, wires)))
+			x, y, z := pick(rng, wires), pick(rng, wires), pick(rng, wires)
+			wires = append(wires, b.gate(gateKind(rng.IntN(int(gateKinds))), x, y, z))
 		}
 		for _, l := range pickDistinct(rng, wires[len(wires)/2:], 1+rng.IntN(4)) {
 			b.Clause(l)
@@ -113,10 +111,6 @@ const (
 	ite
 	gateKinds
 )
-
-func (b *Builder) randomGate(rng *rand.Rand, x, y, z Lit) Lit {
-	return b.gate(gateKind(rng.IntN(int(gateKinds))), x, y, z)
-}
 
 func (b *Builder) gate(kind gateKind, x, y, z Lit) Lit {
 	switch kind {

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,7 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/outfile"
 )
 
 func main() {
@@ -24,7 +25,7 @@ func main() {
 	}
 }
 
-func run(arguments []string, stdout io.Writer) (err error) {
+func run(arguments []string, stdout io.Writer) error {
 	flags := pflag.NewFlagSet("gencnf", pflag.ContinueOnError)
 	flags.Usage = func() { fmt.Fprintln(stdout, usage(flags)) }
 	seed := flags.Uint64("seed", 0, "seed of the random families")
@@ -45,29 +46,14 @@ func run(arguments []string, stdout io.Writer) (err error) {
 	}
 	comment := fmt.Sprintf("c %s\nc %s\nc Made by: gencnf --seed %d %s\n",
 		families[i].synopsis(), families[i].about, *seed, strings.Join(flags.Args(), " "))
-	if *path != "" {
-		file, createErr := os.Create(*path)
-		if createErr != nil {
-			return createErr
-		}
-		defer func() { err = errors.Join(err, file.Close()) }()
-		stdout = file
+	write := func(w io.Writer) error {
+		_, err := io.WriteString(w, comment)
+		return cmp.Or(err, families[i].recipe(*seed, values).Write(w))
 	}
-	return write(stdout, *path, comment, families[i].recipe(*seed, values))
-}
-
-func write(w io.Writer, name, comment string, recipe gen.Recipe) error {
-	out, err := dimacs.Compress(w, name)
-	if err != nil {
-		return err
+	if *path == "" {
+		return write(stdout)
 	}
-	if _, err := io.WriteString(out, comment); err != nil {
-		return err
-	}
-	if err := recipe.Write(out); err != nil {
-		return err
-	}
-	return out.Close()
+	return (&outfile.File{Path: *path}).WritePacked("the formula", write)
 }
 
 func (f family) parse(words []string) (args, error) {
