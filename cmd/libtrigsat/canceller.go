@@ -25,30 +25,21 @@ type canceller struct {
 	ticking        bool
 }
 
-// begin returns the context for a call, which must be followed by end.
-func (c *canceller) begin() context.Context {
+// begin returns the context for a call, which must be followed by end. A brief
+// call ends with the foreground's time.
+func (c *canceller) begin(brief bool) context.Context {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.start()
-}
-
-// beginBrief is begin for a call that ends with the foreground's time.
-func (c *canceller) beginBrief() context.Context {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.brief = true
-	c.number++
-	if !c.ticking {
-		c.wind()
+	if brief {
+		c.number++
+		if !c.ticking {
+			c.wind()
+		}
 	}
-	return c.start()
-}
-
-func (c *canceller) start() context.Context {
 	if c.ctx == nil {
 		c.ctx, c.cancel = context.WithCancelCause(context.Background())
 	}
-	c.running = true
+	c.running, c.brief = true, brief
 	return c.ctx
 }
 

@@ -133,7 +133,7 @@ func trigsatGoSolve(handle C.uintptr_t, q *C.query) C.int {
 		}
 		progress = C.RESUMED
 	}
-	ctx := s.calls.begin() // here, so that no trigsatGoStop can come before it
+	ctx := s.calls.begin(false) // here, so that no trigsatGoStop can come before it
 	q.background = 1
 	go func() {
 		deliver(q, s, s.solveFully(ctx, litsAt(q.assumptions, q.count)))
@@ -178,9 +178,10 @@ func pageOf(model core.Model, number int) (bits C.uint64_t) {
 // cQuery lets the files without cgo hold a query.
 type cQuery = C.query
 
-// queueLearned leaves a copy of a clause for the host's thread, which runs the learn callback.
-func queueLearned(q *cQuery, clause []core.Lit) {
-	C.trigsat_query_learn(q, (*C.int32_t)(unsafe.Pointer(unsafe.SliceData(clause))), C.size_t(len(clause)))
+// learn is the solver's callback, which comes on any worker's thread. It leaves a copy of
+// the clause for the host's thread, which runs the host's callback.
+func (s *session) learn(clause []core.Lit) {
+	C.trigsat_query_learn(s.query, (*C.int32_t)(unsafe.Pointer(unsafe.SliceData(clause))), C.size_t(len(clause)))
 }
 
 // inheritsDrivers reports whether this is a child of fork whose parent had

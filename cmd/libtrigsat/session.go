@@ -183,7 +183,7 @@ func (s *session) seemsEasy() bool {
 
 // solveBriefly gives up, with done false, when the foreground's time is over.
 func (s *session) solveBriefly(assumptions []core.Lit) (r result, done bool) {
-	r = s.solve(s.calls.beginBrief(), assumptions)
+	r = s.solve(s.calls.begin(true), assumptions)
 	s.calls.end()
 	return r, r.status != core.Unknown || r.err != nil
 }
@@ -228,6 +228,3 @@ func (s *session) setLearnLength(length int) {
 		_ = s.solver.SetLearn(length, s.learn) // No call is under way.
 	}
 }
-
-// learn is the solver's callback, which comes on any worker's thread.
-func (s *session) learn(clause []core.Lit) { queueLearned(s.query, clause) }
