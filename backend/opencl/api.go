@@ -154,11 +154,8 @@ func (s status) from(call string) error {
 	return fmt.Errorf("%s: %s", call, name)
 }
 
-// query is one of the clGet...Info calls, with its subject filled in.
-type query func(size uintptr, value unsafe.Pointer, needed *uintptr) status
-
-// bytes returns an answer of any length.
-func (q query) bytes() ([]byte, status) {
+// query returns the answer, of any length, of a clGet...Info call whose subject is filled in.
+func query(q func(size uintptr, value unsafe.Pointer, needed *uintptr) status) ([]byte, status) {
 	var size uintptr
 	if s := q(0, nil, &size); s != 0 {
 		return nil, s
@@ -170,7 +167,7 @@ func (q query) bytes() ([]byte, status) {
 func (cl *api) deviceInfo(d deviceID, what uint32) ([]byte, error) {
 	answer, s := query(func(size uintptr, value unsafe.Pointer, needed *uintptr) status {
 		return cl.getDeviceInfo(d, what, size, value, needed)
-	}).bytes()
+	})
 	return answer, s.from("clGetDeviceInfo")
 }
 

@@ -53,7 +53,7 @@ func (d *driver) build(source string) error {
 	}
 	log, s := query(func(size uintptr, value unsafe.Pointer, needed *uintptr) status {
 		return d.cl.getProgramBuildInfo(d.program, d.device.id, clProgramBuildLog, size, value, needed)
-	}).bytes()
+	})
 	if s != 0 || dynlib.Text(log) == "" {
 		return err
 	}

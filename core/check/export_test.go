@@ -11,7 +11,7 @@ import (
 )
 
 func newReader(proof io.Reader) (*reader, error) {
-	in, err := stream.Open(proof, 0)
+	in, err := stream.Open(proof, 0, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -85,7 +85,7 @@ func fuzzFormat(f *testing.F, format check.Format, unsat []clause) {
 
 // isCompressed reports whether data may rightly unpack to far more.
 func isCompressed(data []byte) bool {
-	in, err := stream.Open(bytes.NewReader(data), 1<<20)
+	in, err := stream.Open(bytes.NewReader(data), 1<<20, nil)
 	if err != nil {
 		return true
 	}

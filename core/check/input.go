@@ -19,7 +19,7 @@ import (
 func unpack(ctx context.Context, proof io.Reader, b *budget) (*stream.Input, error) {
 	packed, free := newTape(proof, b.limit), max(b.limit/16, 1)
 	for window := free; ; window += window/2 + 1 {
-		in, err := stream.OpenInterruptible(packed.rewind(trial), window, ctx.Err)
+		in, err := stream.Open(packed.rewind(trial), window, ctx.Err)
 		if err != nil {
 			return nil, err
 		}

@@ -13,7 +13,7 @@ import (
 // one, clauses look the same as the lines of a text proof; they count as a
 // formula unless a deletion or the empty clause turns up among them.
 func LooksLikeFormula(r io.Reader) bool {
-	in, err := stream.Open(r, 0)
+	in, err := stream.Open(r, 0, nil)
 	if err != nil {
 		return false
 	}

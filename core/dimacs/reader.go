@@ -56,7 +56,7 @@ func NewReader(r io.Reader, name string, opts Options) (*Reader, error) {
 			return nil, &Problem{File: name, Msg: "this is a directory; name one CNF file in it"}
 		}
 	}
-	in, err := stream.OpenInterruptible(r, opts.MaxMemory, opts.Interrupt)
+	in, err := stream.Open(r, opts.MaxMemory, opts.Interrupt)
 	if err != nil {
 		return nil, &Problem{File: name, Msg: err.Error(), cause: err}
 	}

@@ -86,7 +86,7 @@ func Compress(w io.Writer, name string) (io.WriteCloser, error) {
 // Decompress returns the content of r with any compression removed, which it tells by content.
 // maxMemory is as in [Options]. Close releases the decompressors, and does not close r.
 func Decompress(r io.Reader, maxMemory int64) (io.ReadCloser, error) {
-	in, err := stream.Open(r, maxMemory)
+	in, err := stream.Open(r, maxMemory, nil)
 	if err != nil {
 		return nil, err
 	}

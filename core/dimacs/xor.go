@@ -2,6 +2,7 @@ package dimacs
 
 import (
 	"bytes"
+	"cmp"
 	"iter"
 
 	"github.com/trigsat/trigsat/core/internal/stream"
@@ -52,20 +53,14 @@ func (f *Formula) AddXOR(lits ...Lit) {
 
 // XORs iterates over the XOR constraints, as All does over the clauses.
 func (f *Formula) XORs() iter.Seq[[]Lit] {
-	if f.xors == nil {
-		return new(Formula).All()
-	}
-	return f.xors.All()
+	return cmp.Or(f.xors, new(Formula)).All()
 }
 
 // BrokenXOR returns the number of the first XOR constraint that an assignment does not satisfy, counted
 // from 1, or else 0. One with a variable of which neither literal is true is not satisfied.
 func (f *Formula) BrokenXOR(isTrue func(Lit) bool) int {
-	if f.xors == nil {
-		return 0
-	}
 	number := 0
-	for lits := range f.xors.All() {
+	for lits := range f.XORs() {
 		number++
 		odd := false
 		for _, l := range lits {

@@ -55,7 +55,7 @@ var errDamaged = errors.New("the map is damaged or cut short; copy it again as a
 
 // ReadMap reads a map file, compressed or not, that unpacks to at most mostBytes.
 func ReadMap(r io.Reader, mostBytes int64) (*Map, error) {
-	in, err := stream.OpenInterruptible(r, 0, nil)
+	in, err := stream.Open(r, 0, nil)
 	if err != nil {
 		return nil, err
 	}

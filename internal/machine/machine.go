@@ -2,6 +2,7 @@
 package machine
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"runtime"
@@ -22,10 +23,7 @@ type Description struct {
 
 // Describe describes this machine.
 func Describe() Description {
-	name := cpuName()
-	if name == "" {
-		name = "unknown processor"
-	}
+	name := cmp.Or(cpuName(), "unknown processor")
 	return Description{CPU: name, CPUs: CPUs(), MemoryBytes: Memory(), System: runtime.GOOS + "/" + runtime.GOARCH}
 }
 

@@ -5,6 +5,7 @@
 package outfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -184,11 +185,8 @@ func (f *File) Write(data []byte) error {
 	if err != nil {
 		return err
 	}
-	if _, err := file.Write(data); err != nil {
-		_ = file.Close() // the first error says it all
-		return err
-	}
-	return file.Close()
+	_, err = file.Write(data)
+	return cmp.Or(err, file.Close())
 }
 
 // Abandon is for a file that will not be written after all. It lets go a

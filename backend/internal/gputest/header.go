@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -103,11 +104,7 @@ func (h Header) Check(t *testing.T) {
 	t.Logf("%d functions and %d constants", len(h.Symbols), len(want)-len(h.Symbols))
 	for line := range strings.Lines(string(out)) {
 		name, got := strings.Fields(line)[0], strings.Fields(line)[1:]
-		same := len(got) == len(want[name])
-		for i := 0; same && i < len(got); i++ {
-			same = fits(want[name][i], got[i])
-		}
-		if !same {
+		if !slices.EqualFunc(want[name], got, fits) {
 			t.Errorf("%s is %v in the header and %v in the binding", name, got, want[name])
 		}
 		delete(want, name)

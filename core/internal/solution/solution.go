@@ -77,7 +77,7 @@ func (s *Solution) gap(lits []dimacs.Lit) string {
 
 // Read keeps the values of the variables up to vars. Output that is malformed gets a *Fault.
 func Read(ctx context.Context, output io.Reader, vars int) (*Solution, error) {
-	in, err := stream.OpenInterruptible(output, 0, ctx.Err)
+	in, err := stream.Open(output, 0, ctx.Err)
 	if err != nil {
 		return nil, err
 	}

@@ -42,14 +42,10 @@ type Input struct {
 
 // Open looks at the start of r and unpacks it if it is compressed. No
 // decompressor may take a dictionary above maxMemory bytes; 0 is the default.
-func Open(r io.Reader, maxMemory int64) (*Input, error) {
-	return OpenInterruptible(r, maxMemory, nil)
-}
-
-// OpenInterruptible is Open with a function, such as a context's Err, whose
-// error ends the reading. Every layer asks it before each buffer, since any of
-// them may turn gigabytes into nothing.
-func OpenInterruptible(r io.Reader, maxMemory int64, interrupt func() error) (*Input, error) {
+//
+// The error of interrupt, which may be nil or a context's Err, ends the reading. Every
+// layer asks it before each buffer, since any of them may turn gigabytes into nothing.
+func Open(r io.Reader, maxMemory int64, interrupt func() error) (*Input, error) {
 	if interrupt == nil {
 		interrupt = func() error { return nil }
 	}
@@ -195,8 +191,7 @@ func openZstd(r *bufio.Reader, maxMemory int64) (io.Reader, error) {
 
 func openLZMA(r *bufio.Reader, maxMemory int64) (io.Reader, error) {
 	z, err := lzma.ReaderConfig{DictCap: int(min(max(maxMemory, lzma.MinDictCap), math.MaxInt32))}.NewReader(r)
-	var tooLarge *lzma.ErrDictSize
-	if err != nil && !errors.As(err, &tooLarge) {
+	if _, tooLarge := errors.AsType[*lzma.ErrDictSize](err); err != nil && !tooLarge {
 		if _, end := r.Peek(1); end != nil {
 			err = io.ErrUnexpectedEOF // the library words this case its own way
 		}

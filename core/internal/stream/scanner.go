@@ -58,16 +58,6 @@ func (s *Scanner) Buffered() []byte {
 	return s.buf[s.pos:s.end]
 }
 
-// Ahead is Buffered, but waits until the buffer is full or the text ends.
-func (s *Scanner) Ahead() (text []byte, full bool) {
-	for s.end-s.pos < bufferSize {
-		if !s.fill() {
-			return s.buf[s.pos:s.end], false
-		}
-	}
-	return s.buf[s.pos:s.end], true
-}
-
 // fill reads once more, and reports whether that brought anything.
 func (s *Scanner) fill() bool {
 	s.afterCR, s.passedLF = s.followsCR(), s.PassedLF()
