@@ -1,11 +1,14 @@
 package page
 
+// This file draws charts as SVG, with gonum's plot library.
+
 import (
 	"bytes"
+	"cmp"
 	"fmt"
-	"html/template"
 	"image/color"
 	"math"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -15,14 +18,24 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// Chart is a plot of some series. Its legend is set below it as HTML, where
-// long names wrap and cover no data.
+// Chart is a plot of some series. Its legend is set below it, where it covers no data.
 type Chart struct {
 	Caption string
 	X, Y    Axis
 	Series  []Series
-	// Width and Height are in points. The defaults let two charts share a row.
-	Width, Height float64
+	// Width and Height are in points, without the legend. The defaults let two charts share a row.
+	Width, Height vg.Length
+}
+
+// Axis describes one axis of a chart.
+type Axis struct {
+	Label string
+	Log   bool
+	// Min and Max fix the range if Min < Max. Otherwise it follows the data,
+	// and includes 0 on a linear axis.
+	Min, Max float64
+	// Ticks, if set, are the only values labelled.
+	Ticks []float64
 }
 
 // Series is one named set of points. Those that an axis cannot show (NaN,
@@ -42,98 +55,19 @@ type Style int
 // The styles.
 const (
 	LinePoints Style = iota // a line with a mark at each point
-	Line
-	Steps  // a line that keeps each value until the next point
-	Points // marks only
-	Guide  // a grey dashed line: a limit, a diagonal
+	Steps                   // a line that keeps each value until the next point
+	Points                  // marks only
+	Guide                   // a grey dashed line: a limit, a diagonal
 )
 
-type figure struct {
-	SVG     template.HTML
-	Legend  []legendEntry
-	Caption string
-}
-
-type legendEntry struct {
-	Sample template.HTML
-	Name   string
-}
-
-// Charts adds charts, side by side as far as they fit.
-func (p *Page) Charts(charts ...Chart) {
-	var row block
-	for _, c := range charts {
-		f, err := c.figure()
-		if err != nil && p.err == nil {
-			p.err = fmt.Errorf("chart %q: %w", c.Caption, err)
-		}
-		row.Figures = append(row.Figures, f)
-	}
-	p.blocks = append(p.blocks, row)
-}
-
-// SVG returns the chart as a picture of its own, with the legend at its top left.
+// SVG draws the chart. The library escapes the labels and the names.
 func (c Chart) SVG() ([]byte, error) {
-	p, drawn, err := c.plot()
-	if err != nil {
-		return nil, err
-	}
-	p.Legend.Top, p.Legend.Left, p.Legend.XOffs = true, true, 8
-	for i, s := range c.Series {
-		if s.Name != "" {
-			p.Legend.Add(s.Name, drawn[i]...)
-		}
-	}
-	width, height := c.size()
-	return renderSVG(width, height, c.painter(p))
-}
-
-func (c Chart) size() (width, height vg.Length) {
-	if c.Width <= 0 || c.Height <= 0 {
-		return 410, 290
-	}
-	return vg.Length(c.Width), vg.Length(c.Height)
-}
-
-func (c Chart) figure() (figure, error) {
-	p, drawn, err := c.plot()
-	if err != nil {
-		return figure{}, err
-	}
-	width, height := c.size()
-	svg, err := renderSVG(width, height, c.painter(p))
-	if err != nil {
-		return figure{}, err
-	}
-	// The SVG writer escapes the only foreign text in it, the labels.
-	f := figure{SVG: template.HTML(svg), Caption: c.Caption}
-	for i, s := range c.Series {
-		if s.Name == "" {
-			continue
-		}
-		sample, err := renderSVG(26, 10, func(canvas draw.Canvas) {
-			for _, part := range drawn[i] {
-				part.Thumbnail(&canvas)
-			}
-		})
-		if err != nil {
-			return figure{}, err
-		}
-		f.Legend = append(f.Legend, legendEntry{template.HTML(sample), s.Name})
-	}
-	return f, nil
-}
-
-// plot also returns, for each series, the parts that draw its legend sample.
-func (c Chart) plot() (*plot.Plot, [][]plot.Thumbnailer, error) {
-	p := plot.New()
-	grid := plotter.NewGrid()
+	p, legend, grid := plot.New(), plot.NewLegend(), plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	p.Add(grid)
-	drawn := make([][]plot.Thumbnailer, len(c.Series))
 	for i, s := range c.Series {
 		if len(s.X) != len(s.Y) {
-			return nil, nil, fmt.Errorf("series %q has %d x and %d y values", s.Name, len(s.X), len(s.Y))
+			return nil, fmt.Errorf("series %q has %d x and %d y values", s.Name, len(s.X), len(s.Y))
 		}
 		var points plotter.XYs
 		for j := range s.X {
@@ -141,41 +75,49 @@ func (c Chart) plot() (*plot.Plot, [][]plot.Thumbnailer, error) {
 				points = append(points, plotter.XY{X: s.X[j], Y: s.Y[j]})
 			}
 		}
-		for _, part := range s.parts(points, i) {
+		parts := s.parts(points, cmp.Or(s.Color, i+1)-1)
+		for _, part := range parts {
 			if len(points) > 0 {
-				p.Add(part)
+				p.Add(part.(plot.Plotter))
 			}
-			drawn[i] = append(drawn[i], part)
+		}
+		if s.Name != "" {
+			legend.Add(s.Name, parts...)
 		}
 	}
 	c.X.apply(&p.X)
 	c.Y.apply(&p.Y)
-	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
+	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &legend.TextStyle} {
 		style.Font.Variant, style.Font.Size = "Sans", 10.5
 	}
-	return p, drawn, nil
+	legend.Left, legend.Padding = true, 2
+	width, below := cmp.Or(c.Width, 410), legend.Rectangle(draw.Canvas{}).Size().Add(vg.Point{Y: 8})
+	picture := vgsvg.New(max(width, below.X), cmp.Or(c.Height, 290)+below.Y)
+	canvas := draw.New(picture)
+	legend.Draw(canvas)
+	c.paint(p, draw.Crop(canvas, 0, width-canvas.Max.X, below.Y, 0))
+	var out bytes.Buffer
+	_, err := picture.WriteTo(&out)
+	// HTML takes no XML declaration, and a file needs none.
+	svg := out.Bytes()[max(0, bytes.Index(out.Bytes(), []byte("<svg"))):]
+	// Arial and Helvetica have the metrics with which the text was placed.
+	return bytes.ReplaceAll(svg, []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
 }
 
-// painter sets the axes' labels itself, because the library would shrink the
+// paint sets the axes' labels itself, because the library would shrink the
 // plot by half of each one's length.
-func (c Chart) painter(p *plot.Plot) func(draw.Canvas) {
-	return func(canvas draw.Canvas) {
-		p.Draw(canvas)
-		data := p.DataCanvas(canvas)
-		middle, style := data.Center(), p.X.Label.TextStyle
-		style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
-		canvas.FillText(style, vg.Point{X: middle.X, Y: canvas.Min.Y + style.FontExtents().Descent + 1}, c.X.Label)
-		style.YAlign, style.Rotation = draw.YTop, math.Pi/2
-		canvas.FillText(style, vg.Point{X: canvas.Min.X, Y: middle.Y}, c.Y.Label)
-	}
+func (c Chart) paint(p *plot.Plot, canvas draw.Canvas) {
+	p.Draw(canvas)
+	data := p.DataCanvas(canvas)
+	middle, style := data.Center(), p.X.Label.TextStyle
+	style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
+	canvas.FillText(style, vg.Point{X: middle.X, Y: canvas.Min.Y + style.FontExtents().Descent + 1}, c.X.Label)
+	style.YAlign, style.Rotation = draw.YTop, math.Pi/2
+	canvas.FillText(style, vg.Point{X: canvas.Min.X, Y: middle.Y}, c.Y.Label)
 }
 
-type part interface {
-	plot.Plotter
-	plot.Thumbnailer
-}
-
-func (s Series) parts(points plotter.XYs, position int) []part {
+// parts returns what draws a series and its sample in the legend. Each part is also a plot.Plotter.
+func (s Series) parts(points plotter.XYs, look int) []plot.Thumbnailer {
 	// Okabe and Ito's palette for colour-blind readers, without its yellow.
 	palette := [...]color.RGBA{
 		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
@@ -183,36 +125,62 @@ func (s Series) parts(points plotter.XYs, position int) []part {
 	}
 	shapes := [...]draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}}
 	dashes := [...][]vg.Length{nil, {7, 3}, {2, 2}}
-	if s.Color > 0 {
-		position = s.Color - 1
-	}
-	ink := palette[position%len(palette)]
-	line := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.6, Dashes: dashes[position/len(palette)%len(dashes)]}}
-	marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 2.8, Shape: shapes[position%len(shapes)]}}
+	ink := palette[look%len(palette)]
+	line := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.6, Dashes: dashes[look/len(palette)%len(dashes)]}}
+	marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 2.8, Shape: shapes[look%len(shapes)]}}
 	switch s.Style {
 	case LinePoints:
-		return []part{line, marks}
+		return []plot.Thumbnailer{line, marks}
 	case Points:
-		return []part{marks}
+		return []plot.Thumbnailer{marks}
 	case Steps:
 		line.StepStyle = plotter.PostStep
 	case Guide:
 		line.LineStyle = draw.LineStyle{Color: color.Gray{Y: 120}, Width: 0.9, Dashes: []vg.Length{4, 3}}
 	}
-	return []part{line}
+	return []plot.Thumbnailer{line}
 }
 
-func renderSVG(width, height vg.Length, paint func(draw.Canvas)) ([]byte, error) {
-	canvas := vgsvg.New(width, height)
-	paint(draw.New(canvas))
-	var out bytes.Buffer
-	if _, err := canvas.WriteTo(&out); err != nil {
-		return nil, err
+func (a Axis) shows(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0) }
+
+// apply comes after the data has been added, which sets the target's range.
+func (a Axis) apply(target *plot.Axis) {
+	switch {
+	case a.Min < a.Max && a.shows(a.Min):
+		target.Min, target.Max = a.Min, a.Max
+	case target.Min > target.Max: // no data
+		target.Min, target.Max = 1, 10
+	case a.Log:
+		target.Min, target.Max = target.Min/1.25, target.Max*1.25
+	default:
+		target.Min, target.Max = min(target.Min, 0), max(target.Max*1.03, 0)
 	}
-	// HTML takes no XML declaration, and a file needs none.
-	svg := out.Bytes()[max(0, bytes.Index(out.Bytes(), []byte("<svg"))):]
-	// Arial and Helvetica have the metrics with which the text was placed.
-	return bytes.ReplaceAll(svg, []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), nil
+	if a.Log {
+		target.Scale = plot.LogScale{}
+	}
+	target.Label.Text = " " // keeps a line free for Chart.paint
+	target.Label.Padding, target.Padding, target.Tick.Marker = 4, 0, plot.TickerFunc(a.ticks)
 }
 
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+// ticks labels the powers of ten on a logarithmic axis, and 2 and 5 times them on a short
+// range, where the library's logarithmic ticks might have no label at all.
+func (a Axis) ticks(low, high float64) (ticks []plot.Tick) {
+	values := a.Ticks
+	switch {
+	case values != nil:
+	case a.Log && high/low >= 4:
+		for power := math.Pow10(int(math.Floor(math.Log10(low)))); power <= high; power *= 10 {
+			if values = append(values, power); high/low < 500 {
+				values = append(values, 2*power, 5*power)
+			}
+		}
+	default:
+		return plot.DefaultTicks{}.Ticks(low, high)
+	}
+	for _, v := range values {
+		if low <= v && v <= high {
+			ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'f', -1, 32)})
+		}
+	}
+	return ticks
+}

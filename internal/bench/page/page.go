@@ -1,12 +1,15 @@
 // Package page builds the benchmarks' reports: one HTML file with no script
-// and nothing to fetch. Every string that it is given stays text.
+// and nothing to fetch, or the same as text for a terminal. Every string that
+// it is given stays text.
 package page
 
 import (
 	"bytes"
 	_ "embed" // for the template
+	"encoding/json"
 	"fmt"
 	"html/template"
+	"io"
 	"time"
 
 	"github.com/trigsat/trigsat/internal/machine"
@@ -22,47 +25,13 @@ var layout string
 type Page struct {
 	title  string
 	blocks []block
-	err    error // the first chart that could not be drawn
 }
 
 // block has exactly one field set.
 type block struct {
 	Heading, Text, Warning, Code string
 	Table                        *Table
-	Figures                      []figure
-}
-
-// Table is a header and rows of the same width.
-type Table struct {
-	Header []string
-	Rows   [][]Cell
-}
-
-// Cell is one entry of a table. Its text is set flush right unless it is
-// first in its row or Left is set.
-type Cell struct {
-	Text string
-	Mark Mark
-	Left bool
-}
-
-// Mark makes a cell stand out.
-type Mark string
-
-// The marks, named after their style sheet classes.
-const (
-	Best  Mark = "best"
-	Faint Mark = "faint"
-	Bad   Mark = "bad"
-)
-
-// Row returns unmarked cells.
-func Row(texts ...string) []Cell {
-	cells := make([]Cell, len(texts))
-	for i, text := range texts {
-		cells[i].Text = text
-	}
-	return cells
+	Charts                       []Chart
 }
 
 // New starts a page.
@@ -83,6 +52,9 @@ func (p *Page) Code(text string) { p.blocks = append(p.blocks, block{Code: text}
 // Table adds a table.
 func (p *Page) Table(t Table) { p.blocks = append(p.blocks, block{Table: &t}) }
 
+// Charts adds charts, side by side as far as they fit.
+func (p *Page) Charts(charts ...Chart) { p.blocks = append(p.blocks, block{Charts: charts}) }
+
 // Provenance adds a section with this machine, the version, the date and the
 // words of the command that made the page.
 func (p *Page) Provenance(command []string) {
@@ -91,13 +63,27 @@ func (p *Page) Provenance(command []string) {
 	p.Code(option.Quote(command))
 }
 
-// Save writes the finished page to a file.
+// Print writes a benchmark's results as text, or else as JSON.
+func Print(w io.Writer, text string, results any, asJSON bool) error {
+	if !asJSON {
+		_, err := io.WriteString(w, text)
+		return err
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(results)
+}
+
+// Save writes the finished page to a file, unless that is nil.
 func (p *Page) Save(file *outfile.File) error { return save("the report", file, p.HTML) }
 
-// Save writes the chart to a file of its own.
+// Save writes the chart to a file of its own, unless that is nil.
 func (c Chart) Save(file *outfile.File) error { return save("the plot", file, c.SVG) }
 
 func save(role string, file *outfile.File, render func() ([]byte, error)) error {
+	if file == nil {
+		return nil
+	}
 	data, err := render()
 	if err == nil {
 		err = file.Write(data)
@@ -110,17 +96,20 @@ func save(role string, file *outfile.File, render func() ([]byte, error)) error 
 
 // HTML returns the finished page.
 func (p *Page) HTML() ([]byte, error) {
-	if p.err != nil {
-		return nil, p.err
-	}
-	t, err := template.New("page").Parse(layout)
-	if err != nil {
-		return nil, err
-	}
+	markup := template.FuncMap{"markup": func(svg []byte) template.HTML { return template.HTML(svg) }}
 	var out bytes.Buffer
-	err = t.Execute(&out, struct {
-		Title  string
-		Blocks []block
-	}{p.title, p.blocks})
+	err := template.Must(template.New("page").Funcs(markup).Parse(layout)).Execute(&out, map[string]any{"Title": p.title, "Blocks": p.blocks})
 	return bytes.ToValidUTF8(out.Bytes(), []byte("\uFFFD")), err
+}
+
+// String returns the page for a terminal, without its title and its charts.
+func (p *Page) String() (text string) {
+	for _, b := range p.blocks {
+		if b.Table != nil {
+			text += b.Table.String() + "\n"
+		} else if line := b.Heading + b.Text + b.Warning + b.Code; line != "" {
+			text += line + "\n"
+		}
+	}
+	return text
 }

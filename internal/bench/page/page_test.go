@@ -54,13 +54,30 @@ func TestUnevenSeriesIsAnError(t *testing.T) {
 	}
 }
 
-func TestTicks(t *testing.T) {
-	if got, want := linearTicks(0, 35, true)[:8], []float64{0, 5, 10, 15, 20, 25, 30, 35}; !slices.Equal(got, want) {
-		t.Errorf("got %v, want %v", got, want)
-	}
-	for v, want := range map[float64]string{0.1 + 0.2: "0.3", 1024: "1024", 20000: "20 k", 1e7: "10 M", 2.5e9: "2.5 G"} {
-		if got := tickLabel(v); got != want {
-			t.Errorf("label of %v is %q, want %q", v, got, want)
+func TestALogarithmicAxisHasLabelsOnEveryRange(t *testing.T) {
+	for high, want := range map[float64][]string{9: {"2", "5"}, 30: {"2", "5", "10", "20"}, 2e4: {"10", "100", "1000", "10000"}} {
+		var got []string
+		for _, tick := range (Axis{Log: true}).ticks(1.5, high) {
+			got = append(got, tick.Label)
 		}
+		if !slices.Equal(got, want) {
+			t.Errorf("up to %v: got %v, want %v", high, got, want)
+		}
+	}
+}
+
+func TestAPageForATerminal(t *testing.T) {
+	table := Table{Header: []string{"name", "n", "notes"}, Rows: [][]Cell{Row("é|", "100", "ok")}}
+	if got, want := table.Markdown(), "| name |   n | notes |\n|------|----:|------:|\n| é\\|  | 100 |    ok |\n"; got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	p := New("title")
+	p.Heading("heading")
+	p.Charts(Chart{})
+	table.Prose = true
+	p.Table(table)
+	p.Text("text")
+	if got, want := p.String(), "heading\nname    n  notes\né|    100  ok\n\ntext\n"; got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }

@@ -101,7 +101,7 @@ func TestTableByFormula(t *testing.T) {
 | b/x.cnf  |     3.0 |     20.0% |      40.0% |     3 k |    0.0% |  100.00% |   1.000 |  800 |      0.00% |            - |         - |
 | easy.cnf |   100.0 |         - |          - |       - |       - |        - |       - |    - |          - |            - |         - |
 `
-	if got := markdown(handResult().formulaTable()); got != want {
+	if got := handResult().formulaTable().Markdown(); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }

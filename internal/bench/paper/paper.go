@@ -6,13 +6,13 @@ package paper
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"time"
 
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/internal/bench/page"
 	"github.com/trigsat/trigsat/internal/machine"
 	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/outfile"
@@ -107,14 +107,5 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 	result := b.result()
-	if s.json {
-		err = errors.Join(err, result.printJSON(stdout))
-	} else {
-		_, failure := fmt.Fprint(stdout, result.text())
-		err = errors.Join(err, failure)
-	}
-	if report != nil {
-		err = errors.Join(err, result.writeReport(report, args))
-	}
-	return err
+	return errors.Join(err, page.Print(stdout, result.text(), result, s.json), result.report(args).Save(report))
 }

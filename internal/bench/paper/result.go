@@ -2,7 +2,6 @@ package paper
 
 import (
 	"encoding/json"
-	"io"
 	"math"
 
 	"github.com/trigsat/trigsat/internal/machine"
@@ -95,10 +94,4 @@ func (b *bench) result() *result {
 		})
 	}
 	return r
-}
-
-func (r *result) printJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
+	"github.com/trigsat/trigsat/internal/bench/page"
 	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/outfile"
 )
@@ -139,13 +140,8 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		report.Abandon()
 		return err
 	}
-	if s.json {
-		err = errors.Join(err, b.printJSON(stdout))
-	} else {
-		err = errors.Join(err, b.printTables(stdout))
-	}
-	if report != nil {
-		err = errors.Join(err, b.writeReport(report, args))
-	}
-	return err
+	p := b.page()
+	err = errors.Join(err, page.Print(stdout, p.String(), b.results, s.json))
+	p.Provenance(append([]string{"trigsat", "bench", "scan"}, args...))
+	return errors.Join(err, p.Save(report))
 }

@@ -123,11 +123,11 @@ func TestParseClauses(t *testing.T) {
 
 func TestMeansAreGeometric(t *testing.T) {
 	e := &engine{name: "cpu"}
-	got := meansSection([]*result{
+	got := means([]*result{
 		{engine: e, Clauses: 1e6, Groups: 2, Rate: 1e6, Ratio: 2}, {engine: e, Clauses: 1e6, Groups: 2, Rate: 1e8, Ratio: 8},
 	})
 	var texts []string
-	for _, cell := range slices.Concat(got.table.Rows...) {
+	for _, cell := range slices.Concat(got.Rows...) {
 		texts = append(texts, cell.Text)
 	}
 	if want := []string{"cpu", "1M", "2", "2", "10.0", "4.00"}; !slices.Equal(texts, want) {

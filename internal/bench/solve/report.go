@@ -2,7 +2,6 @@ package solve
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/trigsat/trigsat/internal/bench/page"
@@ -13,7 +12,7 @@ func (s *summary) report(args []string) *page.Page {
 	for _, alarm := range s.alarms {
 		p.Warning(alarm)
 	}
-	p.Table(s.resultsTable())
+	p.Table(s.table())
 	p.Text(strings.Join(s.legend(), " ") + " The intervals come from resampling the instances; where a ratio's interval includes 1, these instances do not tell the two apart.")
 	if lines := s.speedUps(); len(lines) > 0 {
 		p.Heading("Speed-up")
@@ -36,9 +35,9 @@ func (s *summary) report(args []string) *page.Page {
 		p.Code(strings.Join(details, "\n"))
 	}
 	p.Provenance(append([]string{"trigsat", "bench", "solve"}, args...))
-	commands := page.Table{Header: []string{"configuration", "command"}}
+	commands := page.Table{Header: []string{"configuration", "command"}, Prose: true}
 	for _, c := range s.configs {
-		commands.Rows = append(commands.Rows, []page.Cell{{Text: c.name}, {Text: c.command(), Left: true}})
+		commands.Rows = append(commands.Rows, page.Row(c.name, c.command()))
 	}
 	p.Table(commands)
 	return p
@@ -50,26 +49,6 @@ func (s *summary) mainChart() page.Chart {
 		return speedUpChart(lines)
 	}
 	return s.solvedByTime(true)
-}
-
-func (s *summary) resultsTable() page.Table {
-	table := page.Table{Header: s.header()}
-	lines, entries := s.table()
-	for i, e := range entries {
-		cells := page.Row(lines[i]...)
-		if e.missing != "" || !slices.Contains(s.families, e) {
-			for c := range cells {
-				cells[c].Mark = page.Faint
-			}
-		}
-		notes := &cells[len(cells)-1]
-		notes.Left = true
-		if e.troubles[troubleWrong]+e.troubles[troubleDisputed]+e.troubles[troubleCrash]+e.troubles[troubleFallback] > 0 {
-			notes.Mark = page.Bad
-		}
-		table.Rows = append(table.Rows, cells)
-	}
-	return table
 }
 
 // fastest is the least time of any solved run, and at most a tenth of the limit.
@@ -87,7 +66,7 @@ func (s *summary) solvedByTime(logarithmic bool) page.Chart {
 	chart := page.Chart{
 		Caption: "Instances solved within a time. Higher is better.",
 		X:       page.Axis{Label: "seconds", Max: s.limit},
-		Y:       page.Axis{Label: "instances solved", Whole: true, Max: 1.03 * float64(len(s.instances))},
+		Y:       page.Axis{Label: "instances solved", Max: 1.03 * float64(len(s.instances))},
 	}
 	if logarithmic {
 		chart.Caption = "The same on a logarithmic scale, which spreads the quick runs."

@@ -39,6 +39,17 @@ func TestRatioPairsTheInstances(t *testing.T) {
 	}
 }
 
+func tableTexts(s *summary) (lines [][]string) {
+	for _, row := range s.table().Rows {
+		var line []string
+		for _, cell := range row {
+			line = append(line, cell.Text)
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
 func TestSeedsAreAveraged(t *testing.T) {
 	run := func(o outcome, seconds float64, stats string) *row {
 		return &row{Outcome: o, Seconds: seconds, Checked: o == sat, Stats: json.RawMessage(stats)}
@@ -49,7 +60,7 @@ func TestSeedsAreAveraged(t *testing.T) {
 		judge("y", []*row{run(unsat, 4, `{"conflicts":7}`), run(timeout, 10, `{"conflicts":9}`), run(unsat, 8, "")}),
 	}
 	s.score()
-	lines, _ := s.table()
+	lines := tableTexts(s)
 	// The costs are 2 and 12 for a, and 20 and 8 for b.
 	want := [][]string{
 		{"a", "1.5", "1", "0.5", "7.00", "2.00 to 12.00", "1", "", "200", "mean of 2 seeds"},
@@ -76,7 +87,7 @@ func TestALiarKeepsOnlyWhatOthersConfirm(t *testing.T) {
 	}
 	s.doubt()
 	s.score()
-	lines, _ := s.table()
+	lines := tableTexts(s)
 	if a, liar := lines[0], lines[1]; a[1] != "2" || liar[1] != "1" || liar[4] != "14.00" || liar[9] != "1 WRONG, 1 unconfirmed" {
 		t.Errorf("got %q", lines)
 	}

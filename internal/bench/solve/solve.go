@@ -106,11 +106,8 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		fmt.Fprintf(stderr, "trigsat: the finished runs are in %s; give the same command to go on\n", s.results)
 		return stop
 	}
-	if report != nil && len(sum.instances) > 0 {
-		err = sum.report(args).Save(report)
-	}
-	if plot != nil && len(sum.instances) > 0 {
-		err = errors.Join(err, sum.mainChart().Save(plot))
+	if len(sum.instances) > 0 {
+		err = errors.Join(sum.report(args).Save(report), sum.mainChart().Save(plot))
 	}
 	return errors.Join(err, sum.verdict())
 }

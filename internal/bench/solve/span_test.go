@@ -25,7 +25,7 @@ func TestSpanIsAGeometricMean(t *testing.T) {
 	if n := strings.Count(out, model); n != 6 {
 		t.Errorf("%d lines are labelled as a model's, want the 6 of gpu:\n%s", n, out)
 	}
-	f.contains("the report", f.read("out.html"), "<h2>Speed-up</h2>", "</svg> cpu</li>", "gpu ("+model+")</li>")
+	f.contains("the report", f.read("out.html"), "<h2>Speed-up</h2>", ">cpu</text>", "gpu ("+model+")</text>")
 	f.contains("the plot", f.read("out.svg"), "<svg", "speed-up, in ticks", "gpu ("+model+")")
 }
 

@@ -3,37 +3,41 @@ package solve
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/trigsat/trigsat/internal/bench/page"
 )
 
-func (s *summary) header() []string {
-	return s.withSpan([]string{"configuration", "solved", "SAT", "UNSAT", "PAR-2", "95% interval", "ratio", "95% interval", "conflicts", "notes"}, "span")
-}
-
-// withSpan puts a cell before a line's notes, if the table has a column of spans.
-func (s *summary) withSpan(line []string, cell string) []string {
-	if len(s.spanned) == 0 {
-		return line
-	}
-	return slices.Insert(line, len(line)-1, cell)
-}
-
 // table has a line for each family, with its seeds below it.
-func (s *summary) table() (lines [][]string, entries []*entry) {
+func (s *summary) table() page.Table {
+	t := page.Table{Header: []string{"configuration", "solved", "SAT", "UNSAT", "PAR-2", "95% interval", "ratio", "95% interval", "conflicts"}, Prose: true}
+	if len(s.spanned) > 0 {
+		t.Header = append(t.Header, "span")
+	}
+	columns := len(t.Header)
+	t.Header = append(t.Header, "notes")
 	for _, family := range s.families {
 		for _, e := range append([]*entry{family}, family.seeds...) {
-			lines, entries = append(lines, s.line(e)), append(entries, e)
+			cells := page.Row(append(s.line(e)[:columns], s.notes(e))...)
+			for i := range cells {
+				if e.missing != "" || e != family {
+					cells[i].Mark = page.Faint
+				}
+			}
+			if e.troubles[troubleWrong]+e.troubles[troubleDisputed]+e.troubles[troubleCrash]+e.troubles[troubleFallback] > 0 {
+				cells[columns].Mark = page.Bad
+			}
+			t.Rows = append(t.Rows, cells)
 		}
 	}
-	return lines, entries
+	return t
 }
 
+// line returns an entry's cells up to its span.
 func (s *summary) line(e *entry) []string {
 	if e.missing != "" {
-		return s.withSpan([]string{e.name, "-", "-", "-", "-", "", "", "", "", "cannot start: " + e.missing}, "")
+		return []string{e.name, "-", "-", "-", "-", "", "", "", "", ""}
 	}
 	mean := func(n float64) string { return strconv.FormatFloat(math.Round(10*n)/10, 'f', -1, 64) }
 	score := par2(e.costs)
@@ -45,9 +49,15 @@ func (s *summary) line(e *entry) []string {
 	if total, known := s.conflicts(e); known {
 		line[8] = strconv.FormatFloat(total, 'f', 0, 64)
 	}
-	span := ""
 	if ticks, known := s.span(e); known {
-		span = strconv.FormatFloat(ticks, 'f', 0, 64)
+		line[9] = strconv.FormatFloat(ticks, 'f', 0, 64)
+	}
+	return line
+}
+
+func (s *summary) notes(e *entry) string {
+	if e.missing != "" {
+		return "cannot start: " + e.missing
 	}
 	var notes []string
 	if c := s.configs[e.configs[0]]; c.modelRate > 0 {
@@ -61,8 +71,7 @@ func (s *summary) line(e *entry) []string {
 			notes = append(notes, fmt.Sprintf("%d %s", n, trouble))
 		}
 	}
-	line[9] = strings.Join(notes, ", ")
-	return s.withSpan(line, span)
+	return strings.Join(notes, ", ")
 }
 
 // figure keeps at least three digits, down to a thousandth.
@@ -102,23 +111,5 @@ func (s *summary) legend() []string {
 
 // text is the table for a terminal.
 func (s *summary) text() string {
-	lines, _ := s.table()
-	lines = append([][]string{s.header()}, lines...)
-	widths := make([]int, len(lines[0]))
-	for _, line := range lines {
-		for i, cell := range line {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
-		}
-	}
-	var out strings.Builder
-	for _, line := range lines {
-		last := len(line) - 1
-		text := fmt.Sprintf("%-*s", widths[0], line[0])
-		for i := 1; i < last; i++ {
-			text += fmt.Sprintf("  %*s", widths[i], line[i])
-		}
-		fmt.Fprintln(&out, strings.TrimRight(text+"  "+line[last], " "))
-	}
-	fmt.Fprintf(&out, "\n%s\n", strings.Join(s.legend(), "\n"))
-	return out.String()
+	return s.table().String() + "\n" + strings.Join(s.legend(), "\n") + "\n"
 }
