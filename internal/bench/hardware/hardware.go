@@ -73,9 +73,7 @@ func Test(ctx context.Context, entries []device.Entry, out io.Writer) error {
 const miterWidth = 48
 
 func (b budget) test(ctx context.Context, subjects []*subject, out io.Writer) error {
-	search, stop := context.WithTimeout(ctx, b.recording)
-	defer stop()
-	r, err := rounds.Record(search, gen.Miter(b.width, b.width, false).Formula(), b.conflicts, asWithAGPU)
+	r, err := rounds.Record(ctx, gen.Miter(b.width, b.width, false).Formula(), b.conflicts, b.recording, asWithAGPU)
 	if err != nil {
 		return fmt.Errorf("recording a search: %w", err)
 	}

@@ -32,7 +32,7 @@ func allFigures() []figure {
 		for _, p := range paperGaps {
 			f := figure{
 				key: fmt.Sprintf("%s_within_%d", u, p.Within), name: fmt.Sprintf("used again in %s within %d conflicts", u, p.Within),
-				paper: none, format: percent(1), of: func(s *sample) float64 { return s.probe.within(u, p.Within) },
+				paper: none, format: percent(1), of: func(s *sample) float64 { return within(&s.probe, u, p.Within) },
 			}
 			if u == analysis {
 				f.paper, f.printed, f.column = p.Share, percent(0)(p.Share), fmt.Sprintf("within %d", p.Within)
@@ -71,7 +71,7 @@ func roundFigures() []figure {
 	return []figure{{
 		key: "clause_tests_per_second", name: "clause tests a second", column: "tests/s",
 		paper: 594e6, printed: "594 M", format: quantity, byTime: true,
-		of: ofRounds(func(r *run) float64 { return quotient(float64(r.ClauseTests), r.seconds) }),
+		of: ofRounds(func(r *run) float64 { return quotient(float64(r.ClauseTests), r.Took) }),
 	}, {
 		key: "clause_tests_per_backend_second", name: "clause tests a second spent in the backend",
 		paper: none, format: quantity, byTime: true,
@@ -100,8 +100,8 @@ func roundFigures() []figure {
 func importFigures() []figure {
 	// The two kinds are compared on the same formulas.
 	used := func(s *sample) (trigger, glue float64) {
-		trigger = s.trigger.counterShare("search_long_imports_used", "search_long_imports")
-		glue = s.glue.counterShare("search_long_direct_imports_used", "search_long_direct_imports")
+		trigger = counterShare(&s.trigger, "search_long_imports_used", "search_long_imports")
+		glue = counterShare(&s.glue, "search_long_direct_imports_used", "search_long_direct_imports")
 		if math.IsNaN(trigger + glue) {
 			return none, none
 		}
@@ -110,7 +110,9 @@ func importFigures() []figure {
 	return []figure{{
 		key: "imports_triggering", name: "imports that still trigger on arrival", column: "on arrival",
 		paper: 0.01, printed: "under 1%", format: percent(2),
-		of: func(s *sample) float64 { return s.trigger.counterShare("search_imports_triggering", "search_imports") },
+		of: func(s *sample) float64 {
+			return counterShare(&s.trigger, "search_imports_triggering", "search_imports")
+		},
 	}, {
 		key: "trigger_imports_used", name: "trigger imports later used in analysis", column: "trigger used",
 		paper: none, format: percent(1),
@@ -124,7 +126,7 @@ func importFigures() []figure {
 
 // counterShare divides two of the solver's counters. One that the solver does
 // not have gives no figure, rather than 0.
-func (r *run) counterShare(part, whole string) float64 {
+func counterShare(r *run, part, whole string) float64 {
 	if n, ok := r.Counters[part]; ok {
 		return quotient(n, r.Counters[whole])
 	}
@@ -155,7 +157,7 @@ func (f *figure) summarize(samples []*sample) summary {
 			continue
 		}
 		if f.byTime {
-			weight = s.trigger.seconds
+			weight = s.trigger.Took
 		}
 		sum, weights = sum+weight*value, weights+weight
 		if result.Formulas++; result.Formulas == 1 {

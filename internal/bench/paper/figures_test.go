@@ -15,7 +15,7 @@ func handSamples() []*sample {
 	counted := func(c counters) run { return run{Stats: core.Stats{Counters: c}} }
 	return []*sample{{
 		path: "a/x.cnf",
-		trigger: run{seconds: 1, Stats: core.Stats{
+		trigger: run{Took: 1, Stats: core.Stats{
 			Rounds: 2, ClauseTests: 1000, ScanSeconds: 0.5, Snapshots: 100, SnapshotsDropped: 20, Imports: 160,
 			PoolClauses: 400,
 			Counters:    counters{"search_imports": 160, "search_imports_triggering": 8, "search_long_imports": 100, "search_long_imports_used": 30},
@@ -29,7 +29,7 @@ func handSamples() []*sample {
 		subsets: subsetCounts{isTrue: 1, isFalse: 2, isTrue | isFalse: 3, isUnset: 4, isTrue | isUnset: 5, isFalse | isUnset: 15, 7: 20},
 	}, {
 		path: "b/x.cnf",
-		trigger: run{seconds: 3, Stats: core.Stats{
+		trigger: run{Took: 3, Stats: core.Stats{
 			Rounds: 5, ClauseTests: 9000, ScanSeconds: 1.5, Snapshots: 50, Imports: 50, PoolClauses: 800,
 			Counters: counters{"search_imports": 50, "search_imports_triggering": 0, "search_long_imports": 50, "search_long_imports_used": 50},
 		}},
@@ -37,7 +37,7 @@ func handSamples() []*sample {
 		glue:      counted(counters{"search_long_direct_imports": 0, "search_long_direct_imports_used": 0}),
 		probe:     counted(counters{"gaps_analysis": 1000, "gaps_analysis_within_0": 200, "gaps_analysis_within_10": 200, "gaps_analysis_within_100": 400}),
 		subsets:   subsetCounts{isUnset: 1000},
-	}, {path: "b/easy.cnf", trigger: run{seconds: 100}}}
+	}, {path: "b/easy.cnf", trigger: run{Took: 100}}}
 }
 
 func near(a, b float64) bool { return math.Abs(a-b) < 1e-9 }

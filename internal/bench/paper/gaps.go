@@ -19,8 +19,8 @@ var uses = []use{analysis, propagation}
 
 // within returns the share of a run's uses that came at most so many conflicts
 // after the clause's last.
-func (r *run) within(u use, conflicts int) float64 {
-	return r.counterShare("gaps_"+string(u)+"_within_"+strconv.Itoa(conflicts), "gaps_"+string(u))
+func within(r *run, u use, conflicts int) float64 {
+	return counterShare(r, "gaps_"+string(u)+"_within_"+strconv.Itoa(conflicts), "gaps_"+string(u))
 }
 
 // gapPoint is a point of a cumulative distribution.
@@ -42,7 +42,7 @@ func gapCurve(samples []*sample, u use) []gapPoint {
 	}
 	curve := []gapPoint{}
 	for _, bound := range slices.Sorted(maps.Keys(bounds)) {
-		f := figure{of: func(s *sample) float64 { return s.probe.within(u, bound) }}
+		f := figure{of: func(s *sample) float64 { return within(&s.probe, u, bound) }}
 		curve = append(curve, gapPoint{bound, float64(f.summarize(samples).Mean)})
 	}
 	return curve

@@ -9,13 +9,13 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/device"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/bench/find"
+	"github.com/trigsat/trigsat/internal/bench/rounds"
 )
 
 // bench is the state of the command.
@@ -26,12 +26,7 @@ type bench struct {
 	notes   []string // what a reader of the figures must know
 }
 
-// run is the end of one Solve call.
-type run struct {
-	core.Stats
-	status  core.Status
-	seconds float64
-}
+type run = rounds.Run
 
 // sample is all that was measured on one formula.
 type sample struct {
@@ -113,13 +108,13 @@ func (b *bench) measure(ctx context.Context, path string, formula *dimacs.Formul
 	} {
 		warn := func(err error) { b.note("%s, %s run: %v", path, r.name, err) }
 		r.opts.Warn = warn
-		if *r.end, err = b.solve(ctx, formula, r.opts); errors.Is(err, core.ErrMemory) {
+		if *r.end, err = rounds.Solve(ctx, formula, r.opts, b.limit); errors.Is(err, core.ErrMemory) {
 			warn(err)
 		} else if err != nil {
 			return fmt.Errorf("%s, %s run: %w", path, r.name, err)
 		}
-		if answer = cmp.Or(answer, r.end.status); r.end.status != core.Unknown && r.end.status != answer {
-			return fmt.Errorf("%s: the %s run answers %v and an earlier one %v; this is a bug in trigsat", path, r.name, r.end.status, answer)
+		if answer = cmp.Or(answer, r.end.Answer); r.end.Answer != core.Unknown && r.end.Answer != answer {
+			return fmt.Errorf("%s: the %s run answers %v and an earlier one %v; this is a bug in trigsat", path, r.name, r.end.Answer, answer)
 		}
 	}
 	if n := s.probe.SnapshotsDropped; n > 0 {
@@ -158,34 +153,4 @@ func (s *settings) probeOptions(ear *listener) core.Options {
 		"pool-size": 1, // no work for a pool that nothing tests
 	})
 	return opts
-}
-
-// solve makes one run, and closes the options' backend. The time limit and the
-// conflict limit are no errors. With core.ErrMemory the figures are still good.
-func (s *settings) solve(ctx context.Context, formula *dimacs.Formula, opts core.Options) (r run, err error) {
-	solver, err := core.New(opts)
-	if err != nil {
-		if opts.Backend != nil {
-			err = errors.Join(err, opts.Backend.Close())
-		}
-		return r, err
-	}
-	defer func() {
-		r.Stats = solver.Stats()
-		err = cmp.Or(ctx.Err(), solver.Close(), err)
-	}()
-	for clause := range formula.All() {
-		if err := cmp.Or(ctx.Err(), solver.AddClause(clause...)); err != nil {
-			return r, err
-		}
-	}
-	limited, cancel := context.WithTimeout(ctx, s.limit)
-	defer cancel()
-	start := time.Now()
-	r.status, err = solver.Solve(limited)
-	r.seconds = time.Since(start).Seconds()
-	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, core.ErrConflicts) {
-		err = nil
-	}
-	return r, err
 }

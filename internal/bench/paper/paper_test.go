@@ -13,6 +13,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/bench/rounds"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
@@ -82,7 +83,7 @@ func TestEveryFigureIsMeasured(t *testing.T) {
 	}
 	solve := func(opts core.Options) run {
 		opts.Deterministic = opts.Workers > 1 // on a busy machine one worker could use up the conflicts
-		r, err := s.solve(t.Context(), hard.Formula(), opts)
+		r, err := rounds.Solve(t.Context(), hard.Formula(), opts, s.limit)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -91,7 +92,7 @@ func TestEveryFigureIsMeasured(t *testing.T) {
 	ear := new(listener)
 	got := &sample{trigger: solve(s.options(core.ShareTrigger)), glue: solve(s.options(core.ShareGlue)), probe: solve(s.probeOptions(ear))}
 	got.reference = got.trigger
-	got.subsets, got.trigger.seconds, got.trigger.ScanSeconds = ear.counted(), 1, 1
+	got.subsets, got.trigger.Took, got.trigger.ScanSeconds = ear.counted(), 1, 1
 	for _, f := range allFigures() {
 		if value := f.of(got); !(value >= 0) {
 			t.Errorf("%s is %v", f.key, value)

@@ -54,8 +54,8 @@ type runResult struct {
 	Imports   uint64  `json:"imports"` // of both kinds
 }
 
-func (r *run) result() runResult {
-	return runResult{r.status.String(), r.seconds, r.Conflicts, r.Imports + r.DirectImports}
+func resultOf(r *run) runResult {
+	return runResult{r.Answer.String(), r.Took, r.Conflicts, r.Imports + r.DirectImports}
 }
 
 // number is null in JSON where there is none.
@@ -90,7 +90,7 @@ func (b *bench) result() *result {
 		}
 		r.Formulas = append(r.Formulas, formulaResult{
 			Path: s.path, Backend: t.Backend, Device: t.Device, SIMD: t.SIMD, Fallback: t.Fallback,
-			Trigger: t.result(), Glue: s.glue.result(), Probed: s.probe.result(), Figures: values,
+			Trigger: resultOf(t), Glue: resultOf(&s.glue), Probed: resultOf(&s.probe), Figures: values,
 		})
 	}
 	return r

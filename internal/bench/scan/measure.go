@@ -114,7 +114,7 @@ func (b *bench) run(ctx context.Context) (failures error) {
 	return failures
 }
 
-func (b *bench) measureAll(ctx context.Context, input string, recorded *recording) error {
+func (b *bench) measureAll(ctx context.Context, input string, recorded recording) error {
 	t, err := newTape(recorded)
 	if err != nil {
 		return err

@@ -1,19 +1,18 @@
 package scan
 
+// This file records the rounds of a short search on an input.
+
 import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/trigsat/trigsat/backend"
-	"github.com/trigsat/trigsat/backend/cpu"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/bench/find"
 	"github.com/trigsat/trigsat/internal/bench/rounds"
 	"github.com/trigsat/trigsat/internal/machine"
 )
@@ -25,90 +24,8 @@ const (
 	maxChanges = 80 << 20
 )
 
-// recording is what a backend was given between two resets.
-type recording struct {
-	shape  backend.Shape
-	rounds []backend.Round
-	// pool has every clause that entered the pool, as learned. Round i was
-	// the first to test those from entered[i-1] to entered[i].
-	pool    backend.Store
-	entered []int
-	changes int
-}
-
-// recorder is a backend that notes what it passes on to another.
-type recorder struct {
-	backend.TriggerBackend
-	span time.Duration
-	stop func() // ends the run
-
-	mu            sync.Mutex // a solver that gives its backend up may leave a call running
-	timer         *time.Timer
-	current, best *recording
-	generation    uint64
-	seen          int // clauses of that generation
-	lits          []backend.Lit
-}
-
-func (r *recorder) Reset(shape backend.Shape) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.current, r.generation = &recording{shape: shape}, 0
-	return r.TriggerBackend.Reset(shape)
-}
-
-func (r *recorder) Upload(store *backend.Store) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if err := r.TriggerBackend.Upload(store); err != nil {
-		return err
-	}
-	if store.Generation() != r.generation {
-		r.generation, r.seen = store.Generation(), 0
-		if r.current.pool.Len() > 0 {
-			r.seen = store.Len() // what a reduction keeps has been noted
-		}
-	}
-	for ; r.seen < store.Len(); r.seen++ {
-		r.lits = store.AppendClause(r.lits[:0], backend.ClauseID(r.seen))
-		r.current.pool.Add(r.lits)
-	}
-	return nil
-}
-
-func (r *recorder) Launch(round *backend.Round) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if err := r.TriggerBackend.Launch(round); err != nil {
-		return err
-	}
-	if r.timer == nil { // the time counts from the first round, after simplification
-		r.timer = time.AfterFunc(r.span, r.stop)
-	}
-	c, groups := r.current, slices.Clone(round.Groups)
-	for i := range groups {
-		groups[i].Changes = slices.Clone(groups[i].Changes)
-		c.changes += len(groups[i].Changes)
-	}
-	c.rounds, c.entered = append(c.rounds, backend.Round{Groups: groups}), append(c.entered, c.pool.Len())
-	if r.best == nil || len(c.rounds) > len(r.best.rounds) {
-		r.best = c
-	}
-	if c.changes > maxChanges {
-		r.stop()
-	}
-	return nil
-}
-
-// finish returns the longest recording, or nil.
-func (r *recorder) finish() *recording {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.timer != nil {
-		r.timer.Stop()
-	}
-	return r.best
-}
+// recording is the rounds between two resets of a backend.
+type recording []rounds.Launched
 
 // checkInput finds a wrong name before the other inputs are measured.
 func checkInput(path string) error {
@@ -116,17 +33,17 @@ func checkInput(path string) error {
 		return nil
 	}
 	info, err := os.Stat(path)
-	if cause := (*fs.PathError)(nil); errors.As(err, &cause) {
-		return fmt.Errorf("%s: %w", path, cause.Err)
+	if err != nil {
+		return find.CannotOpen(path, err)
 	}
-	if err == nil && info.IsDir() {
+	if info.IsDir() {
 		return fmt.Errorf("%s is a folder; name the formulas in it", path)
 	}
-	return err
+	return nil
 }
 
-// record runs the solver on a formula for a short time.
-func (b *bench) record(ctx context.Context, path string) (*recording, error) {
+// record runs the solver on a formula for a short time, and returns the longest recording.
+func (b *bench) record(ctx context.Context, path string) (longest recording, err error) {
 	opts := dimacs.Options{Interrupt: ctx.Err, Warn: func(p *dimacs.Problem) { b.warn(p) }}
 	read := dimacs.ReadFile
 	if path == "-" {
@@ -136,29 +53,36 @@ func (b *bench) record(ctx context.Context, path string) (*recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	inner, err := cpu.New(cpu.Options{})
-	if err != nil {
-		return nil, err
-	}
-	run, stop := context.WithCancel(ctx)
-	defer stop()
-	r := &recorder{TriggerBackend: inner, span: b.settings.record, stop: stop}
-	solver, err := core.New(core.Options{
-		Workers: max(recordedWorkers, min(b.workers, machine.CPUs())), Share: core.ShareTrigger, Seed: b.seed, OneShot: true, Backend: r, Warn: b.warn,
+	search := core.Options{
+		Workers: max(recordedWorkers, min(b.workers, machine.CPUs())), Seed: b.seed, Warn: b.warn,
 		// One numbering, and a pool that keeps all clauses as they were learned.
 		Knobs: map[string]float64{
 			"order-from": 1e9, "simplify-repeat": 0, "pool-min": 1e7, "round-depth": backend.MaxDepth,
 		},
-	})
-	if err != nil {
-		return nil, err
 	}
-	err = rounds.Solve(run, solver, formula)
+	run, stop := context.WithCancel(ctx)
+	defer stop()
+	var current recording
+	changes := 0
+	err = rounds.Watch(run, formula, search, rounds.NoLimit, false, func(round rounds.Launched) {
+		if longest == nil { // the time counts from the first round, after simplification
+			time.AfterFunc(b.settings.record, stop)
+		}
+		if round.Reset {
+			current, changes = nil, 0
+		}
+		if current = append(current, round); len(current) > len(longest) {
+			longest = current
+		}
+		for _, g := range round.Groups {
+			changes += len(g.Changes)
+		}
+		if changes > maxChanges {
+			stop()
+		}
+	})
 	if errors.Is(err, context.Canceled) {
 		err = ctx.Err()
 	}
-	if err := errors.Join(err, solver.Close()); err != nil {
-		return nil, err
-	}
-	return r.finish(), nil
+	return longest, err
 }

@@ -58,44 +58,46 @@ func (a assignment) jump(to assignment) (changes []backend.Change) {
 
 // cut returns the first round of the later part. That is the last quarter of
 // the groups, or up to half of them if that gives a worker a full backlog.
-func (r *recording) cut() int {
+func (r recording) cut() int {
 	total := 0
-	for _, round := range r.rounds {
+	for _, round := range r {
 		total += len(round.Groups)
 	}
-	later := max(total/4, min(total/2, 2*backend.MaxDepth*r.shape.Workers))
-	cut := len(r.rounds)
-	for ; later > 0; later -= len(r.rounds[cut].Groups) {
+	later := max(total/4, min(total/2, 2*backend.MaxDepth*r[0].Shape.Workers))
+	cut := len(r)
+	for ; later > 0; later -= len(r[cut].Groups) {
 		cut--
 	}
 	return cut
 }
 
-func newTape(r *recording) (*tape, error) {
-	if r == nil {
+func newTape(r recording) (*tape, error) {
+	if len(r) == 0 {
 		return nil, errTooShort
 	}
-	cut := r.cut()
-	if cut == 0 || cut == len(r.rounds) || r.entered[cut-1] == 0 {
+	shape, cut := r[0].Shape, r.cut()
+	t, seen := &tape{vars: shape.Vars, ranker: litorder.New(shape)}, 0
+	for _, round := range r[:cut] {
+		// What a reduction keeps has been taken from the pools before it.
+		if !round.Refilled || len(t.clauses) == 0 {
+			t.clauses = append(t.clauses, round.Pool[seen:]...)
+		}
+		seen = len(round.Pool)
+		t.ranker.Observe(&round.Round)
+	}
+	if cut == len(r) || len(t.clauses) == 0 {
 		return nil, errTooShort
 	}
-	t := &tape{vars: r.shape.Vars, ranker: litorder.New(r.shape)}
-	for id := range backend.ClauseID(r.entered[cut-1]) {
-		t.clauses = append(t.clauses, r.pool.AppendClause(nil, id))
-	}
-	for i := range r.rounds[:cut] {
-		t.ranker.Observe(&r.rounds[i])
-	}
-	for worker := range r.shape.Workers {
-		if later := groupsOf(r.rounds[cut:], worker); len(later) > 0 {
-			t.tracks = append(t.tracks, newTrack(t.vars, groupsOf(r.rounds[:cut], worker), later))
+	for worker := range shape.Workers {
+		if later := r[cut:].groupsOf(worker); len(later) > 0 {
+			t.tracks = append(t.tracks, newTrack(t.vars, r[:cut].groupsOf(worker), later))
 		}
 	}
 	return t, nil
 }
 
-func groupsOf(rounds []backend.Round, worker int) (groups []backend.Group) {
-	for _, round := range rounds {
+func (r recording) groupsOf(worker int) (groups []backend.Group) {
+	for _, round := range r {
 		for _, g := range round.Groups {
 			if g.Worker == worker {
 				groups = append(groups, g)

@@ -6,23 +6,33 @@ import (
 	"testing"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/internal/bench/rounds"
 )
 
 // counting is a recording of two workers and 400 rounds. In round i a worker's
 // variables 1 to 10 spell i in binary, so each snapshot says where it is from.
 // Variable 11 is false until round 300 and variable 12 from then on.
-func counting() *recording {
-	r := &recording{shape: backend.Shape{Vars: 12, Workers: 2, Depth: 1}}
-	now := make(assignment, 13)
+func counting() (r recording) {
+	now, next := make(assignment, 13), rounds.Launched{Shape: backend.Shape{Vars: 12, Workers: 2, Depth: 1}}
 	for i := range 400 {
 		changes := now.jump(spell(i))
-		r.rounds = append(r.rounds, backend.Round{Groups: []backend.Group{
-			{Worker: 0, Snapshots: 32, Changes: changes}, {Worker: 1, Snapshots: 32, Changes: changes},
-		}})
-		r.pool.Add([]backend.Lit{backend.Var(11).Pos(), backend.Var(12).Pos()})
-		r.entered = append(r.entered, r.pool.Len())
+		next.Groups = []backend.Group{{Worker: 0, Snapshots: 32, Changes: changes}, {Worker: 1, Snapshots: 32, Changes: changes}}
+		next.Pool = append(next.Pool, []backend.Lit{backend.Var(11).Pos(), backend.Var(12).Pos()})
+		r = append(r, next)
 	}
 	return r
+}
+
+func TestAClauseThatAReductionKeepsIsTakenOnce(t *testing.T) {
+	r := counting()
+	r[0].Refilled, r[100].Refilled = true, true
+	for i := 100; i < len(r); i++ {
+		r[i].Pool = r[i].Pool[51:]
+	}
+	// 100 clauses come before the reduction, and one with each of the rounds 101 to 299.
+	if tp, err := newTape(r); err != nil || len(tp.clauses) != 299 {
+		t.Errorf("got %+v and error %v", tp, err)
+	}
 }
 
 func spell(round int) assignment {

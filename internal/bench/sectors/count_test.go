@@ -49,7 +49,7 @@ func countsWhatAResetWrites(t *testing.T) {
 }
 
 func thePTXIsRightAndKeepsLanesBusy(t *testing.T) {
-	r, err := rounds.Record(t.Context(), gen.Miter(10, 10, false).Formula(), 40_000, nil)
+	r, err := rounds.Record(t.Context(), gen.Miter(10, 10, false).Formula(), 40_000, rounds.NoLimit, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -74,7 +74,7 @@ func record(from, limit, to string, settings []string) error {
 	if err != nil {
 		return err
 	}
-	r, err := rounds.Record(context.Background(), formula, conflicts, knobs)
+	r, err := rounds.Record(context.Background(), formula, conflicts, rounds.NoLimit, knobs)
 	if err != nil {
 		return err
 	}
