@@ -51,7 +51,7 @@ func TestTheReportTellsGoodDevicesFromBad(t *testing.T) {
 		t.Errorf("got error %v, want %q", err, want)
 	}
 	for _, want := range []string{
-		`good +passed`, `wrong +FAILED: EmptyPool: got \d+ reports`, `dead +FAILED: no context`,
+		`good +passed`, `wrong +FAILED: EmptyPool: Collect: its \d+ reports differ`, `dead +FAILED: no context`,
 		`good +\d+ +8192 +[\d.]+ +[\d.]+\n +good `, `wrong at size +FAILED: its \d+ reports differ`,
 	} {
 		if !regexp.MustCompile(want).MatchString(out.String()) {

@@ -10,12 +10,12 @@ var none = math.NaN()
 
 // figure is one measurement.
 type figure struct {
-	key    string // in JSON; it never changes
-	name   string
-	column string // its heading in the table by formula, or empty for none there
-	// paper is the paper's value, and printed the same in the paper's digits.
-	paper   float64
-	printed string
+	Key   string `json:"key"` // it never changes
+	Name  string `json:"name"`
+	Paper number `json:"paper"`
+	summary
+	printed string // the paper's value in the paper's digits
+	column  string // its heading in the table by formula, or empty for none there
 	format  func(float64) string
 	of      func(*sample) float64
 	// byTime weighs each formula by its trigger run's time, as the paper's
@@ -31,11 +31,11 @@ func allFigures() []figure {
 	for _, u := range uses {
 		for _, p := range paperGaps {
 			f := figure{
-				key: fmt.Sprintf("%s_within_%d", u, p.Within), name: fmt.Sprintf("used again in %s within %d conflicts", u, p.Within),
-				paper: none, format: percent(1), of: func(s *sample) float64 { return within(&s.probe, u, p.Within) },
+				Key: fmt.Sprintf("%s_within_%d", u, p.Within), Name: fmt.Sprintf("used again in %s within %d conflicts", u, p.Within),
+				Paper: number(none), format: percent(1), of: func(s *sample) float64 { return within(&s.probe, u, p.Within) },
 			}
 			if u == analysis {
-				f.paper, f.printed, f.column = p.Share, percent(0)(p.Share), fmt.Sprintf("within %d", p.Within)
+				f.Paper, f.printed, f.column = number(p.Share), percent(0)(p.Share), fmt.Sprintf("within %d", p.Within)
 			}
 			figures = append(figures, f)
 		}
@@ -50,8 +50,8 @@ func allFigures() []figure {
 		{isTrue | isFalse | isUnset, "tfu", "T, F, U", 0.021},
 	} {
 		figures = append(figures, figure{
-			key: "values_" + row.key, name: "values in 32 conflicts: {" + row.name + "}",
-			paper: row.paper, printed: percent(1)(row.paper), format: percent(1),
+			Key: "values_" + row.key, Name: "values in 32 conflicts: {" + row.name + "}",
+			Paper: number(row.paper), printed: percent(1)(row.paper), format: percent(1),
 			of: func(s *sample) float64 { return s.subsets.share(row.values) },
 		})
 	}
@@ -69,30 +69,30 @@ func roundFigures() []figure {
 		}
 	}
 	return []figure{{
-		key: "clause_tests_per_second", name: "clause tests a second", column: "tests/s",
-		paper: 594e6, printed: "594 M", format: quantity, byTime: true,
+		Key: "clause_tests_per_second", Name: "clause tests a second", column: "tests/s",
+		Paper: 594e6, printed: "594 M", format: quantity, byTime: true,
 		of: ofRounds(func(r *run) float64 { return quotient(float64(r.ClauseTests), r.Took) }),
 	}, {
-		key: "clause_tests_per_backend_second", name: "clause tests a second spent in the backend",
-		paper: none, format: quantity, byTime: true,
+		Key: "clause_tests_per_backend_second", Name: "clause tests a second spent in the backend",
+		Paper: number(none), format: quantity, byTime: true,
 		of: ofRounds(func(r *run) float64 { return quotient(float64(r.ClauseTests), r.ScanSeconds) }),
 	}, {
-		key: "snapshots_dropped", name: "snapshots dropped", column: "dropped",
-		paper: 0.103, printed: "10.3%", format: percent(1), byTime: true,
+		Key: "snapshots_dropped", Name: "snapshots dropped", column: "dropped",
+		Paper: 0.103, printed: "10.3%", format: percent(1), byTime: true,
 		of: ofRounds(func(r *run) float64 { return quotient(r.SnapshotsDropped, r.Snapshots) }),
 	}, {
-		key: "aggregate_tests_negative", name: "negative aggregate tests", column: "negative",
-		paper: 0.999422, printed: "99.94%", format: percent(2), byTime: true,
+		Key: "aggregate_tests_negative", Name: "negative aggregate tests", column: "negative",
+		Paper: 0.999422, printed: "99.94%", format: percent(2), byTime: true,
 		of: func(s *sample) float64 {
 			return quotient(s.reference.AggregateTests-s.reference.AggregatePositives, s.reference.AggregateTests)
 		},
 	}, {
-		key: "imports_per_snapshot", name: "imports a snapshot", column: "imports",
-		paper: 2.132, printed: "2.132", format: func(v float64) string { return fmt.Sprintf("%.3f", v) }, byTime: true,
+		Key: "imports_per_snapshot", Name: "imports a snapshot", column: "imports",
+		Paper: 2.132, printed: "2.132", format: func(v float64) string { return fmt.Sprintf("%.3f", v) }, byTime: true,
 		of: ofRounds(func(r *run) float64 { return quotient(r.Imports, r.Snapshots-r.SnapshotsDropped) }),
 	}, {
-		key: "pool_clauses", name: "clauses in the pool at the end", column: "pool",
-		paper: 5.05e6, printed: "5.05 M", format: quantity, byTime: true,
+		Key: "pool_clauses", Name: "clauses in the pool at the end", column: "pool",
+		Paper: 5.05e6, printed: "5.05 M", format: quantity, byTime: true,
 		of: ofRounds(func(r *run) float64 { return float64(r.PoolClauses) }),
 	}}
 }
@@ -108,18 +108,18 @@ func importFigures() []figure {
 		return trigger, glue
 	}
 	return []figure{{
-		key: "imports_triggering", name: "imports that still trigger on arrival", column: "on arrival",
-		paper: 0.01, printed: "under 1%", format: percent(2),
+		Key: "imports_triggering", Name: "imports that still trigger on arrival", column: "on arrival",
+		Paper: 0.01, printed: "under 1%", format: percent(2),
 		of: func(s *sample) float64 {
 			return counterShare(&s.trigger, "search_imports_triggering", "search_imports")
 		},
 	}, {
-		key: "trigger_imports_used", name: "trigger imports later used in analysis", column: "trigger used",
-		paper: none, format: percent(1),
+		Key: "trigger_imports_used", Name: "trigger imports later used in analysis", column: "trigger used",
+		Paper: number(none), format: percent(1),
 		of: func(s *sample) float64 { trigger, _ := used(s); return trigger },
 	}, {
-		key: "glue_imports_used", name: "glue imports later used in analysis", column: "glue used",
-		paper: none, format: percent(1),
+		Key: "glue_imports_used", Name: "glue imports later used in analysis", column: "glue used",
+		Paper: number(none), format: percent(1),
 		of: func(s *sample) float64 { _, glue := used(s); return glue },
 	}}
 }

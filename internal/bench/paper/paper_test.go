@@ -95,7 +95,7 @@ func TestEveryFigureIsMeasured(t *testing.T) {
 	got.subsets, got.trigger.Took, got.trigger.ScanSeconds = ear.counted(), 1, 1
 	for _, f := range allFigures() {
 		if value := f.of(got); !(value >= 0) {
-			t.Errorf("%s is %v", f.key, value)
+			t.Errorf("%s is %v", f.Key, value)
 		}
 	}
 	if p := got.probe; p.Imports > 0 || p.SnapshotsDropped > 0 || p.Fallback != "" || p.Snapshots < 2500 {

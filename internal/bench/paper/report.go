@@ -16,13 +16,13 @@ import (
 func (r *result) figureTable() page.Table {
 	t := page.Table{Header: []string{"figure", "paper", "here", "least", "most", "formulas"}}
 	for _, f := range r.Figures {
-		t.Rows = append(t.Rows, page.Row(f.name, cmp.Or(f.printed, "-"), f.show(f.Mean), f.show(f.Least), f.show(f.Most), strconv.Itoa(f.Formulas)))
+		t.Rows = append(t.Rows, page.Row(f.Name, cmp.Or(f.printed, "-"), f.show(f.Mean), f.show(f.Least), f.show(f.Most), strconv.Itoa(f.Formulas)))
 	}
 	return t
 }
 
 func (r *result) formulaTable() page.Table {
-	columns := slices.DeleteFunc(slices.Clone(r.Figures), func(f figureResult) bool { return f.column == "" })
+	columns := slices.DeleteFunc(slices.Clone(r.Figures), func(f figure) bool { return f.column == "" })
 	t := page.Table{Header: []string{"formula", "seconds"}}
 	for _, f := range columns {
 		t.Header = append(t.Header, f.column)
@@ -37,7 +37,7 @@ func (r *result) formulaTable() page.Table {
 			row[0] = base
 		}
 		for _, f := range columns {
-			row = append(row, f.show(formula.Figures[f.key]))
+			row = append(row, f.show(formula.Figures[f.Key]))
 		}
 		t.Rows = append(t.Rows, page.Row(row...))
 	}

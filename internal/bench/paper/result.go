@@ -21,18 +21,10 @@ type result struct {
 	Seed      uint64              `json:"seed"`
 	Knobs     []string            `json:"knobs"`
 
-	Figures  []figureResult     `json:"figures"`
+	Figures  []figure           `json:"figures"`
 	Gaps     map[use][]gapPoint `json:"gaps"`
 	Formulas []formulaResult    `json:"formulas"`
 	Notes    []string           `json:"notes"`
-}
-
-type figureResult struct {
-	figure
-	Key   string `json:"key"`
-	Name  string `json:"name"`
-	Paper number `json:"paper"`
-	summary
 }
 
 type formulaResult struct {
@@ -78,7 +70,8 @@ func (b *bench) result() *result {
 		r.Knobs = append(r.Knobs, knob.String())
 	}
 	for _, f := range allFigures() {
-		r.Figures = append(r.Figures, figureResult{f, f.key, f.name, number(f.paper), f.summarize(b.samples)})
+		f.summary = f.summarize(b.samples)
+		r.Figures = append(r.Figures, f)
 	}
 	for _, u := range uses {
 		r.Gaps[u] = gapCurve(b.samples, u)
@@ -86,7 +79,7 @@ func (b *bench) result() *result {
 	for _, s := range b.samples {
 		t, values := &s.trigger, map[string]number{}
 		for _, f := range r.Figures {
-			values[f.key] = number(f.of(s))
+			values[f.Key] = number(f.of(s))
 		}
 		r.Formulas = append(r.Formulas, formulaResult{
 			Path: s.path, Backend: t.Backend, Device: t.Device, SIMD: t.SIMD, Fallback: t.Fallback,

@@ -9,12 +9,11 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
 
-	"golang.org/x/sys/unix"
+	"github.com/prometheus/procfs"
 )
 
 // keeper sees to it that no run outlives the benchmark. Each run is a session
@@ -79,20 +78,10 @@ func guard(runs io.Reader, scratch string) error {
 // that the run has split off, as timeout(1) does.
 func killSession(leader int) {
 	_ = syscall.Kill(-leader, syscall.SIGKILL) // the group may be gone
-	if runtime.GOOS != "linux" {
-		return
-	}
-	processes, _ := os.ReadDir("/proc")
-	for _, entry := range processes {
-		pid, err := strconv.Atoi(entry.Name())
-		if err != nil {
-			continue
-		}
-		if session, err := unix.Getsid(pid); err != nil || session != leader {
-			continue
-		}
-		if group, err := unix.Getpgid(pid); err == nil && group > 1 {
-			_ = syscall.Kill(-group, syscall.SIGKILL)
+	processes, _ := procfs.AllProcs()          // other systems have none
+	for _, p := range processes {
+		if stat, err := p.Stat(); err == nil && stat.Session == leader && stat.PGRP > 1 {
+			_ = syscall.Kill(-stat.PGRP, syscall.SIGKILL)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -152,20 +153,13 @@ func (r *runner) execute(ctx context.Context, cmd *exec.Cmd, limit time.Duration
 	if err != nil {
 		return ending{}, err
 	}
-	var took time.Duration
-	exited := make(chan struct{})
-	go func() {
-		err = cmd.Wait()
-		took = time.Since(start)
-		close(exited)
-	}()
-	select {
-	case <-exited:
-	case <-time.After(limit):
-	case <-ctx.Done():
-	}
-	kill()
-	<-exited
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	kill = sync.OnceFunc(kill)
+	context.AfterFunc(limited, kill)
+	err = cmd.Wait()
+	took := time.Since(start)
+	kill() // for what the command has left running
 	if cmd.ProcessState == nil {
 		return ending{}, err
 	}

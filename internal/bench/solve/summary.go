@@ -12,12 +12,7 @@ type judged struct {
 	name   string
 	rows   []*row // by configuration; nil where a run is still to be made
 	alarms []string
-	// refuted is set for an answer that another run has shown to be wrong, or
-	// contradicts with no model to settle it. Such a run has not solved the instance.
-	refuted []bool
-	// doubted is set for an answer that nothing backs but the word of a
-	// configuration that is wrong elsewhere. It does not count either.
-	doubted []bool
+	faults []string // by configuration: the trouble that keeps a run from counting as solved, if one does
 }
 
 func (c *comparison) judge(in *instance) judged {
@@ -29,14 +24,15 @@ func (c *comparison) judge(in *instance) judged {
 }
 
 func judge(name string, rows []*row) judged {
-	j := judged{name: name, rows: rows, refuted: make([]bool, len(rows)), doubted: make([]bool, len(rows))}
+	j := judged{name: name, rows: rows, faults: make([]string, len(rows))}
 	by := map[outcome][]string{}
 	witness := "" // a configuration whose model holds
-	for _, r := range rows {
+	for i, r := range rows {
 		if r == nil {
 			continue
 		}
 		by[r.Outcome] = append(by[r.Outcome], r.Configuration)
+		j.faults[i] = map[outcome]string{wrong: troubleWrong, crash: troubleCrash, unknown: troubleUnknown}[r.Outcome]
 		switch {
 		case r.Outcome == wrong:
 			j.alarms = append(j.alarms, fmt.Sprintf("%s: WRONG ANSWER from %s: %s", name, r.Configuration, r.Detail))
@@ -47,19 +43,21 @@ func judge(name string, rows []*row) judged {
 	if len(by[sat]) == 0 || len(by[unsat]) == 0 {
 		return j
 	}
-	for i, r := range rows {
-		j.refuted[i] = r != nil && (r.Outcome == unsat || r.Outcome == sat && witness == "")
-	}
-	alarm := fmt.Sprintf("%s: WRONG ANSWER from %s: UNSAT, but the model from %s holds", name, strings.Join(by[unsat], ", "), witness)
+	fault, alarm := troubleWrong, fmt.Sprintf("%s: WRONG ANSWER from %s: UNSAT, but the model from %s holds", name, strings.Join(by[unsat], ", "), witness)
 	if witness == "" {
-		alarm = fmt.Sprintf("%s: DISAGREEMENT: UNSAT from %s, but SAT with no model from %s", name, strings.Join(by[unsat], ", "), strings.Join(by[sat], ", "))
+		fault, alarm = troubleDisputed, fmt.Sprintf("%s: DISAGREEMENT: UNSAT from %s, but SAT with no model from %s", name, strings.Join(by[unsat], ", "), strings.Join(by[sat], ", "))
+	}
+	for i, r := range rows {
+		if r != nil && (r.Outcome == unsat || r.Outcome == sat && witness == "") {
+			j.faults[i] = fault
+		}
 	}
 	j.alarms = append(j.alarms, alarm)
 	return j
 }
 
 func (j judged) solved(config int) bool {
-	return !j.refuted[config] && !j.doubted[config] && (j.rows[config].Outcome == sat || j.rows[config].Outcome == unsat)
+	return j.faults[config] == "" && (j.rows[config].Outcome == sat || j.rows[config].Outcome == unsat)
 }
 
 // summary is the figures of the instances on which every run has been made.
@@ -112,7 +110,7 @@ func (s *summary) doubt() {
 	caught := make([]bool, len(s.configs))
 	for _, j := range s.instances {
 		for i := range caught {
-			caught[i] = caught[i] || slices.Contains(j.troubles(i), troubleWrong)
+			caught[i] = caught[i] || j.faults[i] == troubleWrong
 		}
 	}
 	for _, j := range s.instances {
@@ -121,7 +119,9 @@ func (s *summary) doubt() {
 			backed[r.Outcome] = backed[r.Outcome] || r.Checked || !caught[i]
 		}
 		for i, r := range j.rows {
-			j.doubted[i] = j.solved(i) && !backed[r.Outcome]
+			if j.solved(i) && !backed[r.Outcome] {
+				j.faults[i] = troubleDoubted
+			}
 		}
 	}
 }
@@ -186,9 +186,9 @@ func (s *summary) entry(name string, configs []int) *entry {
 
 // What a reader of the figures should know about a run.
 const (
-	troubleWrong     = "WRONG"
-	troubleDisputed  = "DISPUTED"
-	troubleDoubted   = "unconfirmed"
+	troubleWrong     = "WRONG"       // its own model fails, or another run's model refutes it
+	troubleDisputed  = "DISPUTED"    // another run contradicts it, with no model to settle it
+	troubleDoubted   = "unconfirmed" // nothing backs it but the word of a configuration that is wrong elsewhere
 	troubleCrash     = "crashed"
 	troubleUnknown   = "gave up"
 	troubleFallback  = "fell back to the CPU"
@@ -199,19 +199,9 @@ var allTroubles = []string{troubleWrong, troubleDisputed, troubleDoubted, troubl
 
 func (j judged) troubles(config int) (list []string) {
 	r := j.rows[config]
-	hasModel := func(r *row) bool { return r.Outcome == sat && r.Checked }
-	switch {
-	case r.Outcome == wrong, j.refuted[config] && slices.ContainsFunc(j.rows, hasModel):
-		list = append(list, troubleWrong)
-	case j.refuted[config]:
-		list = append(list, troubleDisputed)
-	case j.doubted[config]:
-		list = append(list, troubleDoubted)
-	case r.Outcome == crash:
-		list = append(list, troubleCrash)
-	case r.Outcome == unknown:
-		list = append(list, troubleUnknown)
-	case r.Outcome == sat && !r.Checked:
+	if fault := j.faults[config]; fault != "" {
+		list = append(list, fault)
+	} else if r.Outcome == sat && !r.Checked {
 		list = append(list, troubleUnchecked)
 	}
 	if f, _ := r.figures(); f.Fallback != "" {
