@@ -179,7 +179,7 @@ func (b *bench) eachEngine(ctx context.Context, engines []*engine, input string,
 	for _, e := range engines {
 		runtime.GC() // now, and not beside the timed rounds
 		t, err := e.replay(ctx, s, p, want)
-		if large := (*tooLarge)(nil); errors.As(err, &large) {
+		if errors.Is(err, errNoRoom) {
 			b.skip(input+" on "+e.name, at, err)
 			continue
 		}

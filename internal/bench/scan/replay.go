@@ -2,6 +2,7 @@ package scan
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -106,19 +107,14 @@ func (e *engine) timeDevice(s *script, sum *instrument.Times, buf *[]backend.Rep
 	return nil
 }
 
-// tooLarge says that a device has no room for a pool.
-type tooLarge struct{ bytes, room int64 }
-
-func (e *tooLarge) Error() string {
-	return fmt.Sprintf("the pool takes %d MB, and there is room for %d", e.bytes>>20, e.room>>20)
-}
+var errNoRoom = errors.New("the device has too little room")
 
 func (e *engine) load(shape backend.Shape, store *backend.Store) error {
 	if err := e.Reset(shape); err != nil {
 		return err
 	}
 	if room := e.Info().PoolBytes; room > 0 && store.Bytes() > room {
-		return &tooLarge{store.Bytes(), room}
+		return fmt.Errorf("%w: it has %d MB, and the pool takes %d", errNoRoom, room>>20, store.Bytes()>>20)
 	}
 	return e.Upload(store)
 }

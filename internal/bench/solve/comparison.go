@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -51,11 +52,11 @@ func (c *comparison) run(ctx context.Context, self string) error {
 	c.machine = machine.Describe()
 	progress := newProgress(c.limit)
 	for _, in := range c.instances {
-		progress.plan(c.pending(in))
+		progress.left = append(progress.left, c.pending(in)...)
 	}
 	fmt.Fprintf(c.log, "%s, %s: %s to make, %d stored\n", count(len(c.instances), "instance"),
-		count(len(c.configs), "configuration"), count(progress.total, "run"), len(c.instances)*len(c.configs)-progress.total)
-	if progress.total == 0 {
+		count(len(c.configs), "configuration"), count(len(progress.left), "run"), len(c.instances)*len(c.configs)-len(progress.left))
+	if len(progress.left) == 0 {
 		return nil
 	}
 	r, err := newRunner(self, c.limit)
@@ -64,7 +65,7 @@ func (c *comparison) run(ctx context.Context, self string) error {
 	}
 	defer r.close()
 	for _, conf := range c.configs {
-		if progress.left[conf] > 0 {
+		if slices.Contains(progress.left, conf) {
 			if conf.missing, err = r.probe(ctx, conf); err != nil {
 				return err
 			}
@@ -82,24 +83,21 @@ func (c *comparison) run(ctx context.Context, self string) error {
 func (c *comparison) noteMissing(conf *config, progress *progress) {
 	if conf.missing != "" {
 		fmt.Fprintf(c.log, "trigsat: %s cannot start: %s\n", conf.name, conf.missing)
-		progress.cancelAll(conf)
+		progress.left = slices.DeleteFunc(progress.left, func(other *config) bool { return other == conf })
 	}
 }
 
 func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, progress *progress) error {
 	pending := c.pending(in)
 	var formula *dimacs.Formula
-	for _, conf := range pending {
-		if conf.missing != "" || formula != nil {
-			continue
-		}
+	if slices.ContainsFunc(pending, func(conf *config) bool { return conf.missing == "" }) {
 		var err error
 		formula, err = dimacs.ReadFile(in.path, dimacs.Options{Interrupt: ctx.Err, Warn: func(p *dimacs.Problem) { fmt.Fprintf(c.log, "trigsat: %v\n", p) }})
 		if ctx.Err() != nil {
 			return ctx.Err()
 		} else if err != nil {
 			c.leaveOut(err)
-			progress.cancel(pending)
+			progress.drop(pending...)
 			return nil
 		}
 		if c.shuffle != 0 {

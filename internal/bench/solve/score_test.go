@@ -96,9 +96,7 @@ func TestALiarKeepsOnlyWhatOthersConfirm(t *testing.T) {
 func TestTimeLeft(t *testing.T) {
 	a, b := &config{name: "a"}, &config{name: "b"}
 	m := newProgress(10 * time.Second)
-	for range 3 {
-		m.plan([]*config{a, b})
-	}
+	m.left = []*config{a, b, a, b, a, b}
 	// Two more of a at 2 s, and three of b at the limit.
 	if got, want := m.step(a, "x", &row{Outcome: sat, Seconds: 2}), "[1/6] x: a: sat, 2.00 s; about 34s left"; got != want {
 		t.Errorf("got %q, want %q", got, want)
