@@ -92,7 +92,7 @@ func TestDiagramMatchesTheImports(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	actual, drawn := importGraph(t), graph{}
+	actual, drawn, shown := importGraph(t), graph{}, map[string]bool{}
 	full := func(name string) string {
 		if _, ok := actual[name]; ok {
 			return name
@@ -102,7 +102,8 @@ func TestDiagramMatchesTheImports(t *testing.T) {
 	for _, arrow := range regexp.MustCompile(`(?m)^  (\S+) --> (.+)$`).FindAllStringSubmatch(string(text), -1) {
 		for to := range strings.SplitSeq(arrow[2], " & ") {
 			from, to := full(arrow[1]), full(to)
-			if drawn[from], drawn[to] = append(drawn[from], to), drawn[to]; !slices.Contains(actual[from], to) {
+			shown[from], shown[to] = true, true
+			if drawn[from] = append(drawn[from], to); !slices.Contains(actual[from], to) {
 				t.Errorf("%s does not import %s", from, to)
 			}
 		}
@@ -110,10 +111,10 @@ func TestDiagramMatchesTheImports(t *testing.T) {
 	if len(drawn) == 0 {
 		t.Fatal("there is no diagram")
 	}
-	for from := range drawn {
+	for from := range shown {
 		paths := drawn.below(from)
 		for to := range actual.below(from) {
-			if _, shown := drawn[to]; shown && !paths[to] {
+			if shown[to] && !paths[to] {
 				t.Errorf("%s depends on %s, but no arrows lead there", from, to)
 			}
 		}
