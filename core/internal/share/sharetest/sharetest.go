@@ -13,8 +13,11 @@ import (
 	"github.com/trigsat/trigsat/core/internal/share/exchange"
 )
 
-// Vars is the number of a Node's variables, and HighGlue a glue that is too high for direct sharing.
-const Vars, HighGlue = 200, 50
+// Vars is the number of a Node's variables.
+const Vars = 200
+
+// HighGlue is too high for direct sharing.
+const HighGlue = 50
 
 // Node is logs with a text proof, and a budget that holds nothing back.
 type Node struct {
