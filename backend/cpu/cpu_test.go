@@ -12,6 +12,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/backendtest"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 // eachKernel shows a kernel that cannot run here as skipped.
@@ -26,25 +27,18 @@ func eachKernel(t *testing.T, test func(t *testing.T, simd string)) {
 	}
 }
 
-func must(t testing.TB, errs ...error) {
-	t.Helper()
-	if err := errors.Join(errs...); err != nil {
-		t.Fatal(err)
-	}
-}
-
 func start(t testing.TB, o Options, shape backend.Shape, store *backend.Store) *Backend {
 	t.Helper()
 	b, err := New(o)
-	must(t, err)
-	must(t, b.Reset(shape), b.Upload(store))
+	require.NoError(t, err)
+	require.NoError(t, b.Reset(shape), b.Upload(store))
 	return b
 }
 
 func run(t testing.TB, b backend.TriggerBackend, round *backend.Round, buf []backend.Report) []backend.Report {
-	must(t, b.Launch(round))
+	require.NoError(t, b.Launch(round))
 	out, err := b.Collect(buf)
-	must(t, err)
+	require.NoError(t, err)
 	return out.Reports
 }
 
@@ -103,7 +97,7 @@ func TestChoosingAKernel(t *testing.T) {
 	}
 	for simd, want := range choices {
 		b, err := New(Options{SIMD: simd})
-		must(t, err)
+		require.NoError(t, err)
 		if got := b.Info(); !reflect.DeepEqual(got, backend.Info{Backend: "cpu", SIMD: want, OnHost: true}) {
 			t.Errorf("%q gives %+v, want the %s kernel", simd, got, want)
 		}
@@ -117,7 +111,7 @@ func TestThreadsShareALargeRound(t *testing.T) {
 	rng, shape := rand.New(rand.NewPCG(1, 1)), backend.Shape{Vars: 400, Workers: 2, Depth: 2}
 	store, round := randomStore(rng, shape.Vars, 2*threadClauses+45), randomRound(rng, shape, 100)
 	var reference backend.Reference
-	must(t, reference.Reset(shape), reference.Upload(store))
+	require.NoError(t, reference.Reset(shape), reference.Upload(store))
 	want := sorted(t, &reference, round)
 	eachKernel(t, func(t *testing.T, simd string) {
 		b := start(t, Options{SIMD: simd, Threads: 8}, shape, store)
@@ -149,7 +143,7 @@ func TestCollectRefusesAStoreThatWasCleared(t *testing.T) {
 	rng, shape := rand.New(rand.NewPCG(2, 2)), backend.Shape{Vars: 20, Workers: 1, Depth: 1}
 	store := randomStore(rng, shape.Vars, 100)
 	b := start(t, Options{}, shape, store)
-	must(t, b.Launch(randomRound(rng, shape, 5)))
+	require.NoError(t, b.Launch(randomRound(rng, shape, 5)))
 	store.Clear()
 	if _, err := b.Collect(nil); !errors.Is(err, errCleared) {
 		t.Errorf("got error %v, want %v", err, errCleared)
@@ -198,7 +192,7 @@ func TestDeepRoundsGiveTheSameReportsThroughAggregates(t *testing.T) {
 		store := randomStore(rng, shape.Vars, 2*batch+77)
 		rounds := []*backend.Round{randomRound(rng, shape, c.changes), randomRound(rng, shape, c.changes)}
 		var reference backend.Reference
-		must(t, reference.Reset(shape), reference.Upload(store))
+		require.NoError(t, reference.Reset(shape), reference.Upload(store))
 		want := [][]backend.Report{sorted(t, &reference, rounds[0]), sorted(t, &reference, rounds[1])}
 		eachKernel(t, func(t *testing.T, simd string) {
 			b := start(t, Options{SIMD: simd}, shape, store)

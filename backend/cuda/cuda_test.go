@@ -15,6 +15,7 @@ import (
 	"github.com/trigsat/trigsat/backend/backendtest"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
+	"github.com/trigsat/trigsat/internal/require"
 	"github.com/trigsat/trigsat/kernels"
 )
 
@@ -176,7 +177,7 @@ func TestStandInIsStrict(t *testing.T) {
 			err = d.Within(func() error {
 				words, err = d.Pin(9)
 				b, allocErr := d.Alloc(8)
-				must(t, err, allocErr)
+				require.NoError(t, err, allocErr)
 				return misuse(d.(*driver), b)
 			})
 			if noted := c.misuse(); err == nil || noted == "" {

@@ -5,7 +5,6 @@ package cuda
 // These test package gpu's host logic, for which the stand-in is the strictest driver.
 
 import (
-	"cmp"
 	"errors"
 	"reflect"
 	"runtime"
@@ -16,21 +15,15 @@ import (
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
+	"github.com/trigsat/trigsat/internal/require"
 )
-
-func must(t *testing.T, errs ...error) {
-	t.Helper()
-	if err := cmp.Or(errs...); err != nil {
-		t.Fatal(err)
-	}
-}
 
 func TestARoundIsOnePass(t *testing.T) {
 	standIn(t)
 	for _, s := range [][2]int{{64, 1}, {32, 32}, {64, 16}, {1024, 1}} {
 		var spy gputest.Spy
 		work := gpu.Work{Shape: backend.Shape{Vars: 16, Workers: s[0], Depth: s[1]}, Clauses: []int{4}}
-		must(t, work.Run(spy.Backend(t, opener(roomy))))
+		require.NoError(t, work.Run(spy.Backend(t, opener(roomy))))
 		if scans := spy.Count(gpu.KernelScan); scans != 1 {
 			t.Errorf("%d workers with %d groups each took %d scans", s[0], s[1], scans)
 		}
@@ -43,10 +36,10 @@ func TestUploadFollowsChange(t *testing.T) {
 		var spy gputest.Spy
 		b := spy.Backend(t, opener(roomy))
 		run := gputest.Steady{Shape: backend.Shape{Vars: vars, Workers: 2, Depth: 2}, NewClauses: 64, Changes: changes}
-		must(t, run.Start(b, clauses), run.Round(b))
+		require.NoError(t, run.Start(b, clauses), run.Round(b))
 		spy.Written = 0
 		for range 20 { // The smaller pool outgrows its buffers.
-			must(t, run.Round(b))
+			require.NoError(t, run.Round(b))
 		}
 		return spy.Written / 20
 	}
@@ -63,7 +56,7 @@ func TestUploadFollowsChange(t *testing.T) {
 func TestReportsBeyondTheDevicesMemory(t *testing.T) {
 	standIn(t).machine(&machine{taken: 8 << 20})
 	var spy gputest.Spy
-	must(t, gpu.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 4}, Clauses: []int{9000, 100}}.Run(spy.Backend(t, opener(cramped))))
+	require.NoError(t, gpu.Work{Shape: backend.Shape{Vars: 16, Workers: 4, Depth: 4}, Clauses: []int{9000, 100}}.Run(spy.Backend(t, opener(cramped))))
 	if !slices.ContainsFunc(spy.Launches, func(l gpu.Launch) bool { return l.Kernel == gpu.KernelScan && l.Args[len(l.Args)-1].Value == 4500 }) {
 		t.Error("the reports fitted, so the scan by halves went untested")
 	}
@@ -75,11 +68,11 @@ func TestASteadyRoundHasOneWaitAndPinnedCopies(t *testing.T) {
 	b := spy.Backend(t, opener(roomy))
 	run := gputest.Steady{Shape: backend.Shape{Vars: 1000, Workers: 3, Depth: 2}, NewClauses: 100, Changes: 50}
 	unpinned := c.unpinnedCopies()
-	must(t, run.Start(b, 0))
+	require.NoError(t, run.Start(b, 0))
 	generation := func() {
 		run.Clear()
 		for range 20 {
-			must(t, run.Round(b))
+			require.NoError(t, run.Round(b))
 		}
 	}
 	generation()
@@ -96,7 +89,7 @@ func TestTheDevicesClockTimesEachPartOfARound(t *testing.T) {
 	b := new(gputest.Spy).Backend(t, opener(roomy))
 	times, err := b.Time(func() error { return gputest.Busy.Run(b) })
 	bandwidth, bandwidthErr := b.Bandwidth()
-	if must(t, err, bandwidthErr); min(times.Copies, times.Tables, times.Scan) <= 0 || bandwidth <= 0 {
+	if require.NoError(t, err, bandwidthErr); min(times.Copies, times.Tables, times.Scan) <= 0 || bandwidth <= 0 {
 		t.Errorf("got %+v, and %g bytes a second", times, bandwidth)
 	}
 }
@@ -107,7 +100,7 @@ func TestAClauseOutsideTheShapeReachesNoKernel(t *testing.T) {
 		b := new(gputest.Spy).Backend(t, opener(roomy))
 		var store backend.Store
 		store.Add(lits)
-		must(t, b.Reset(backend.Shape{Vars: 5, Workers: 1, Depth: 1}))
+		require.NoError(t, b.Reset(backend.Shape{Vars: 5, Workers: 1, Depth: 1}))
 		gputest.WantError(t, errors.Join(b.Upload(&store), b.Launch(new(backend.Round))), "variable 6")
 	}
 }
@@ -115,14 +108,14 @@ func TestAClauseOutsideTheShapeReachesNoKernel(t *testing.T) {
 func TestSelfTestLeavesANewBackend(t *testing.T) {
 	standIn(t)
 	b, err := Open(roomy)
-	must(t, err)
+	require.NoError(t, err)
 	if want := (backend.Info{Backend: "cuda", Device: "Stand-in"}); !reflect.DeepEqual(b.Info(), want) {
 		t.Errorf("got %+v, want %+v", b.Info(), want)
 	}
 	if err := b.Launch(&backend.Round{}); !errors.Is(err, backend.ErrNotReset) {
 		t.Errorf("Launch before Reset: got error %v", err)
 	}
-	must(t, b.Close())
+	require.NoError(t, b.Close())
 }
 
 func TestSelfTestRefusesABrokenDevice(t *testing.T) {
@@ -158,7 +151,7 @@ func TestARoundRunsOnItsCallersThread(t *testing.T) {
 			t.Errorf("thread %d waits with %d contexts, and the caller's is %d", syscall.Gettid(), c.pushed(), caller)
 		}
 	}}
-	must(t, gputest.Busy.Run(spy.Backend(t, opener(roomy))))
+	require.NoError(t, gputest.Busy.Run(spy.Backend(t, opener(roomy))))
 	if waits == 0 || c.pushed() != 0 {
 		t.Errorf("%d waits have left %d contexts on the caller's thread", waits, c.pushed())
 	}
@@ -169,9 +162,9 @@ func TestAResetKeepsItsBuffers(t *testing.T) {
 	var spy gputest.Spy
 	b := spy.Backend(t, opener(roomy))
 	work := gpu.Work{Shape: backend.Shape{Vars: 2000, Workers: 3, Depth: 2}, Clauses: []int{50, 400, 10}}
-	must(t, work.Run(b))
+	require.NoError(t, work.Run(b))
 	spy.Allocs, work.Shape.Vars = 0, 1500
-	if must(t, work.Run(b)); spy.Allocs != 0 {
+	if require.NoError(t, work.Run(b)); spy.Allocs != 0 {
 		t.Errorf("a smaller formula took %d allocations", spy.Allocs)
 	}
 }
@@ -185,7 +178,7 @@ func TestEachScanLaunchFillsTheDevice(t *testing.T) {
 		var spy gputest.Spy
 		b := spy.Backend(t, opener(0))
 		run := gputest.Steady{Shape: backend.Shape{Vars: 8, Workers: 64, Depth: size.depth}}
-		must(t, run.Start(b, size.clauses), run.Round(b), b.Close())
+		require.NoError(t, run.Start(b, size.clauses), run.Round(b), b.Close())
 		if spy.Count(gpu.KernelScan) == 0 {
 			t.Fatal("nothing was scanned")
 		}

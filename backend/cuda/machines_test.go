@@ -17,6 +17,7 @@ import (
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
 	"github.com/trigsat/trigsat/backend/internal/multi"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 func TestAMachineThatCannotServeSaysWhatToDo(t *testing.T) {
@@ -48,13 +49,13 @@ func TestAnUnusualMachineServes(t *testing.T) {
 	} {
 		c.machine(&m)
 		devices, err := Devices()
-		must(t, err)
+		require.NoError(t, err)
 		if got := devices[0].Note; !strings.Contains(got, note) || note == "" && got != "" {
 			t.Errorf("got the note %q, want one with %q", got, note)
 		}
 		b, err := Open(roomy)
-		must(t, err)
-		must(t, gputest.Busy.Run(b), b.Close())
+		require.NoError(t, err)
+		require.NoError(t, gputest.Busy.Run(b), b.Close())
 	}
 }
 
@@ -81,7 +82,7 @@ func TestLaunchesAreShortUnderAWatchdog(t *testing.T) {
 		return errors.Join(run.Start(b, 40_000), run.Round(b), b.Close())
 	}
 	c.machine(&machine{watchdog: 32})
-	must(t, round(new(gputest.Spy)))
+	require.NoError(t, round(new(gputest.Spy)))
 	unaware := gputest.Spy{Limit: func(l *gpu.Limits) { l.Watchdog = false }}
 	gputest.WantError(t, round(&unaware), "LAUNCH_TIMEOUT", "a GPU that drives no display")
 }
@@ -89,7 +90,7 @@ func TestLaunchesAreShortUnderAWatchdog(t *testing.T) {
 func TestACacheThatCannotBeWritten(t *testing.T) {
 	standIn(t)
 	file := filepath.Join(t.TempDir(), "file")
-	must(t, os.WriteFile(file, nil, 0o600))
+	require.NoError(t, os.WriteFile(file, nil, 0o600))
 	t.Setenv("CUDA_CACHE_PATH", filepath.Join(file, "cache"))
 	devices, err := Devices()
 	if err != nil || !strings.Contains(devices[0].Note, "set CUDA_CACHE_PATH") {

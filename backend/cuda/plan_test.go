@@ -10,6 +10,7 @@ import (
 	"github.com/trigsat/trigsat/backend/internal/gpu"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
 	"github.com/trigsat/trigsat/backend/support/reports"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 // falsify returns a group in which the first so many variables are false.
@@ -31,7 +32,7 @@ func TestManyWorkersOnLargeFormulas(t *testing.T) {
 	for _, c := range cases {
 		spy := gputest.Spy{Limit: func(l *gpu.Limits) { l.BufferBytes = 2 << 30 }}
 		b := spy.Backend(t, opener(0))
-		must(t, b.Reset(backend.Shape{Vars: c.vars, Workers: c.workers, Depth: 8}))
+		require.NoError(t, b.Reset(backend.Shape{Vars: c.vars, Workers: c.workers, Depth: 8}))
 		t.Logf("%d workers on %d variables: %+v", c.workers, c.vars, b.Info())
 		if b.Info().Workers != c.served || b.Info().PoolBytes < 512<<20 {
 			t.Fatalf("%d workers on %d variables: got %+v", c.workers, c.vars, b.Info())
@@ -43,30 +44,30 @@ func TestManyWorkersOnLargeFormulas(t *testing.T) {
 			for w := range c.changing {
 				round.Groups = append(round.Groups, falsify(c.workers-c.changing+w, c.vars))
 			}
-			must(t, b.Upload(&store), b.Launch(&round))
+			require.NoError(t, b.Upload(&store), b.Launch(&round))
 			out, err := b.Collect(nil)
 			var want []backend.Report
 			for g := range uint32(c.changing) {
 				want = append(want, backend.Report{Group: g + 1, Mask: 1})
 			}
-			must(t, err, reports.Compare(out.Reports, want))
+			require.NoError(t, err, reports.Compare(out.Reports, want))
 		}
-		must(t, b.Close())
+		require.NoError(t, b.Close())
 	}
 }
 
 func TestADeviceServesTheWorkersThatFit(t *testing.T) {
 	standIn(t)
 	b := new(gputest.Spy).Backend(t, opener(cramped))
-	must(t, b.Reset(backend.Shape{Vars: 50_000, Workers: 200, Depth: 1}))
+	require.NoError(t, b.Reset(backend.Shape{Vars: 50_000, Workers: 200, Depth: 1}))
 	served := b.Info().Workers
 	if served != 96 {
 		t.Fatalf("it serves %d workers", served)
 	}
 	gputest.WantError(t, b.Launch(&backend.Round{Groups: []backend.Group{falsify(served, 1)}}), "not below 96")
-	must(t, b.Launch(&backend.Round{Groups: []backend.Group{falsify(served-1, 50_000)}}))
+	require.NoError(t, b.Launch(&backend.Round{Groups: []backend.Group{falsify(served-1, 50_000)}}))
 	_, err := b.Collect(nil)
-	must(t, err)
+	require.NoError(t, err)
 }
 
 func TestRoundsAndUploadsBeyondThePlanAreSplit(t *testing.T) {
@@ -74,7 +75,7 @@ func TestRoundsAndUploadsBeyondThePlanAreSplit(t *testing.T) {
 	c.machine(&machine{taken: 12<<20 - 400<<10})
 	var spy gputest.Spy
 	work := gpu.Work{Shape: backend.Shape{Vars: 200, Workers: 5, Depth: 6}, Clauses: []int{1000, 10, 10}}
-	must(t, work.Run(spy.Backend(t, opener(cramped))))
+	require.NoError(t, work.Run(spy.Backend(t, opener(cramped))))
 	if parts := spy.Count(gpu.KernelMark); parts < 3*len(work.Clauses) {
 		t.Errorf("%d rounds took only %d parts", len(work.Clauses), parts)
 	}
@@ -85,10 +86,10 @@ func TestRoundsAndUploadsBeyondThePlanAreSplit(t *testing.T) {
 func TestAPoolWithinTheBoundFits(t *testing.T) {
 	standIn(t)
 	b := new(gputest.Spy).Backend(t, opener(cramped))
-	must(t, b.Reset(backend.Shape{Vars: 100, Workers: 4, Depth: 1}))
+	require.NoError(t, b.Reset(backend.Shape{Vars: 100, Workers: 4, Depth: 1}))
 	withoutTables := b.Info().PoolBytes
 	const vars = 30_000
-	must(t, b.Reset(backend.Shape{Vars: vars, Workers: 4, Depth: 1}))
+	require.NoError(t, b.Reset(backend.Shape{Vars: vars, Workers: 4, Depth: 1}))
 	bound := b.Info().PoolBytes
 	if bound <= 0 || bound >= withoutTables || withoutTables > 12<<20 {
 		t.Fatalf("the bound is %d bytes with large tables and %d with small ones", bound, withoutTables)
@@ -99,7 +100,7 @@ func TestAPoolWithinTheBoundFits(t *testing.T) {
 		return errors.Join(err, collectErr)
 	}
 	for range backend.MaxInFlight {
-		must(t, run(falsify(0, vars), falsify(1, vars), falsify(2, vars), falsify(3, vars)))
+		require.NoError(t, run(falsify(0, vars), falsify(1, vars), falsify(2, vars), falsify(3, vars)))
 	}
 	var store backend.Store
 	var lits []backend.Lit
@@ -114,18 +115,18 @@ func TestAPoolWithinTheBoundFits(t *testing.T) {
 		}
 		return err
 	}
-	must(t, fill(2, bound), fill(len(lits), bound), fill(2, bound))
+	require.NoError(t, fill(2, bound), fill(len(lits), bound), fill(2, bound))
 	if err := fill(len(lits), 12<<20); !errors.Is(err, backend.ErrMemory) {
 		t.Errorf("a pool as large as the device: got error %v, want ErrMemory", err)
 	}
-	must(t, gputest.Busy.Run(b))
+	require.NoError(t, gputest.Busy.Run(b))
 }
 
 func TestAResetPlansForWhatIsFreeThen(t *testing.T) {
 	c := standIn(t)
 	b := new(gputest.Spy).Backend(t, opener(cramped))
 	shape := backend.Shape{Vars: 20_000, Workers: 4, Depth: 1}
-	must(t, b.Reset(shape))
+	require.NoError(t, b.Reset(shape))
 	before := b.Info().PoolBytes
 	c.machine(&machine{taken: 11 << 20})
 	err := b.Reset(shape)
@@ -134,7 +135,7 @@ func TestAResetPlansForWhatIsFreeThen(t *testing.T) {
 		t.Errorf("%v is not ErrMemory", err)
 	}
 	c.machine(&machine{taken: 6 << 20})
-	must(t, b.Reset(shape))
+	require.NoError(t, b.Reset(shape))
 	if after := b.Info().PoolBytes; after <= 0 || after > before/2 {
 		t.Errorf("with half of the memory taken, the pool's bound went from %d to %d", before, after)
 	}
@@ -149,13 +150,13 @@ func TestAResetWorksAfterAnyAllocationFails(t *testing.T) {
 		c.fail("cuMemAlloc", n, cudaErrorOutOfMemory)
 		err := work.Run(b)
 		if c.seen() < n {
-			must(t, err)
+			require.NoError(t, err)
 			return
 		}
 		if !errors.Is(err, backend.ErrMemory) {
 			t.Fatalf("allocation %d: got error %v, want ErrMemory", n, err)
 		}
-		must(t, b.Reset(work.Shape))
+		require.NoError(t, b.Reset(work.Shape))
 		if spy.Buffers != 2 {
 			t.Fatalf("allocation %d: a reset leaves %d buffers, and not just the two tables", n, spy.Buffers)
 		}
@@ -169,7 +170,7 @@ func TestSolversOfOneProcessShareADevicesMemory(t *testing.T) {
 	var alone int64
 	for range 8 {
 		b := new(gputest.Spy).Backend(t, opener(0))
-		must(t, b.Reset(shape))
+		require.NoError(t, b.Reset(shape))
 		backends, alone = append(backends, b), max(alone, b.Info().PoolBytes)
 	}
 	for i, b := range backends {
@@ -178,9 +179,9 @@ func TestSolversOfOneProcessShareADevicesMemory(t *testing.T) {
 		}
 	}
 	for _, b := range backends[1:] {
-		must(t, b.Close())
+		require.NoError(t, b.Close())
 	}
-	if must(t, backends[0].Reset(shape)); backends[0].Info().PoolBytes != alone {
+	if require.NoError(t, backends[0].Reset(shape)); backends[0].Info().PoolBytes != alone {
 		t.Errorf("the last pool may take %d bytes, and took %d when it was alone", backends[0].Info().PoolBytes, alone)
 	}
 }
@@ -188,13 +189,13 @@ func TestSolversOfOneProcessShareADevicesMemory(t *testing.T) {
 func TestTheHostProgramKeepsItsContextAndNothingElse(t *testing.T) {
 	c := standIn(t)
 	cu, err := load()
-	must(t, err)
+	require.NoError(t, err)
 	d, err := cu.device(roomy)
-	must(t, err, cu.primaryCtxRetain(new(contextID), d.id).from("cuDevicePrimaryCtxRetain"))
+	require.NoError(t, err, cu.primaryCtxRetain(new(contextID), d.id).from("cuDevicePrimaryCtxRetain"))
 	defer cu.primaryCtxRelease(d.id)
 	b, err := Open(roomy)
-	must(t, err)
-	if must(t, gputest.Busy.Run(b), b.Close()); c.objects() != 1 {
+	require.NoError(t, err)
+	if require.NoError(t, gputest.Busy.Run(b), b.Close()); c.objects() != 1 {
 		t.Errorf("%d objects are left", c.objects())
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend/internal/dynlib"
 	"github.com/trigsat/trigsat/backend/internal/gputest"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 var toolkitFlag = flag.String("toolkit", "", "a folder with the CUDA toolkit's include/cuda.h and lib/stubs/libcuda.so")
@@ -37,7 +38,7 @@ func TestToolkitHeader(t *testing.T) {
 // NVIDIA's stub has every symbol of the driver, and refuses every call.
 func TestToolkitStub(t *testing.T) {
 	cu, err := bindLibrary(toolkit(t, "lib/stubs/libcuda.so"))
-	must(t, err)
+	require.NoError(t, err)
 	if r := cu.init(0); r != cudaErrorStubLibrary {
 		t.Errorf("cuInit gives %d", r)
 	}

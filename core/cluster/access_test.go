@@ -27,6 +27,7 @@ import (
 	"github.com/trigsat/trigsat/core/cluster/internal/transport"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 // refusal returns Join's error for a changed copy of a ticket, which must not show the secret.
@@ -34,7 +35,7 @@ func refusal(t *testing.T, original *ticket.Ticket, opts Options, change func(*t
 	t.Helper()
 	changed, path := *original, filepath.Join(t.TempDir(), "ticket")
 	change(&changed)
-	must(t, changed.Write(path))
+	require.NoError(t, changed.Write(path))
 	opts.Timeout = time.Millisecond
 	_, err := Join(t.Context(), path, core.Options{Workers: 1}, opts)
 	for _, secret := range []string{base64.StdEncoding.EncodeToString(changed.Secret), token(&changed), "sesame"} {
@@ -69,7 +70,7 @@ func TestOnlyTheRunsOwnTicketGetsIn(t *testing.T) {
 		"certificate is damaged": func(t *ticket.Ticket) { t.Certificate = t.Certificate[:99] },
 		"not a trigsat ticket":   func(t *ticket.Ticket) { t.Format = "" },
 	} {
-		wantError(t, refusal(t, r.ticket, Options{}, change), want)
+		require.ErrorWith(t, refusal(t, r.ticket, Options{}, change), want)
 	}
 	if plain, err := nats.Connect(strings.Replace(r.ticket.Servers[0], "tls", "nats", 1), nats.Token(token(r.ticket)), nats.Timeout(50*time.Millisecond)); err == nil {
 		plain.Close()
@@ -78,52 +79,52 @@ func TestOnlyTheRunsOwnTicketGetsIn(t *testing.T) {
 	if nodes := r.solver.Stats().Nodes; nodes != 1 {
 		t.Errorf("%d nodes are in the run", nodes)
 	}
-	must(t, other.Close(t.Context()))
-	eventually(t, "the server has stopped", func() bool {
+	require.NoError(t, other.Close(t.Context()))
+	require.Eventually(t, "the server has stopped", func() bool {
 		address, _ := other.Address()
 		c, err := net.Dial("tcp", address)
 		return err != nil || c.Close() != nil
 	})
-	wantError(t, refusal(t, other.ticket, Options{}, func(*ticket.Ticket) {}), "the ticket is stale")
-	wantError(t, refusal(t, other.ticket, Options{}, func(t *ticket.Ticket) { t.Host = "elsewhere" }), "--listen")
+	require.ErrorWith(t, refusal(t, other.ticket, Options{}, func(*ticket.Ticket) {}), "the ticket is stale")
+	require.ErrorWith(t, refusal(t, other.ticket, Options{}, func(t *ticket.Ticket) { t.Host = "elsewhere" }), "--listen")
 	tunnel := Options{NATS: other.ticket.Servers[0]}
-	wantError(t, refusal(t, other.ticket, tunnel, func(t *ticket.Ticket) { t.Host = "elsewhere" }), "the way there is closed (connection refused)")
+	require.ErrorWith(t, refusal(t, other.ticket, tunnel, func(t *ticket.Ticket) { t.Host = "elsewhere" }), "the way there is closed (connection refused)")
 }
 
 func TestLeaderReplacesOnlyTheTicketOfARunThatHasEnded(t *testing.T) {
 	r := newRun(t, endless, core.Options{}, Options{}, false)
 	_, err := Lead(t.Context(), r.path, core.Options{}, Options{})
-	wantError(t, err, "still going")
-	must(t, r.Close(t.Context()))
+	require.ErrorWith(t, err, "still going")
+	require.NoError(t, r.Close(t.Context()))
 
 	const formula = "p cnf 1 1\n1 0\n"
-	must(t, os.WriteFile(r.path, []byte(formula), 0o600))
+	require.NoError(t, os.WriteFile(r.path, []byte(formula), 0o600))
 	_, err = Lead(t.Context(), r.path, core.Options{}, Options{})
-	wantError(t, err, "not a trigsat ticket")
+	require.ErrorWith(t, err, "not a trigsat ticket")
 	if data, _ := os.ReadFile(r.path); string(data) != formula {
 		t.Errorf("the file has become %q", data)
 	}
 
 	// A launched node outlasts the stale ticket.
-	must(t, r.ticket.Write(r.path))
+	require.NoError(t, r.ticket.Write(r.path))
 	r.add(core.Options{Workers: 1}, Options{Launched: 2})
 	next, err := Lead(t.Context(), r.path, core.Options{Workers: 1}, Options{MinNodes: 2})
-	must(t, err)
+	require.NoError(t, err)
 	if status, err := next.Solver().Solve(r.ctx); status != core.Satisfiable {
 		t.Errorf("the next run ends with %v, %v", status, err)
 	}
-	must(t, next.Close(r.ctx))
-	must(t, next.Solver().Close())
+	require.NoError(t, next.Close(r.ctx))
+	require.NoError(t, next.Solver().Close())
 	r.nodes.Wait()
 }
 
 func TestNobodyWaitsForASilentServerOnceStopped(t *testing.T) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	defer func() { must(t, listener.Close()) }()
+	require.NoError(t, err)
+	defer func() { require.NoError(t, listener.Close()) }()
 	stale, path, errStopped := ticket.New(), filepath.Join(t.TempDir(), "ticket"), errors.New("stopped")
 	stale.Servers = []string{listener.Addr().String()}
-	must(t, stale.Write(path))
+	require.NoError(t, stale.Write(path))
 	opts := Options{Connect: []nats.Option{nats.Timeout(time.Hour)}}
 	lead := func(ctx context.Context, path string, opts Options) error {
 		_, err := Lead(ctx, path, core.Options{}, opts)
@@ -143,12 +144,12 @@ func TestNobodyWaitsForASilentServerOnceStopped(t *testing.T) {
 		done := make(chan error)
 		go func() { done <- start(ctx) }()
 		silent, err := listener.Accept()
-		must(t, err)
+		require.NoError(t, err)
 		stop(errStopped)
 		if err := <-done; !errors.Is(err, errStopped) {
 			t.Errorf("%s ends with %v", name, err)
 		}
-		must(t, silent.Close())
+		require.NoError(t, silent.Close())
 	}
 	if found, err := ticket.Read(path); err != nil || found.Run != stale.Run {
 		t.Errorf("a leader that was stopped has replaced the ticket: %v", err)
@@ -159,24 +160,24 @@ func TestNodeOutlastsALeaderThatIsSlowToWelcomeIt(t *testing.T) {
 	t.Parallel()
 	slow, path := ticket.New(), filepath.Join(t.TempDir(), "ticket")
 	c, err := transport.Listen("", slow)
-	must(t, err)
+	require.NoError(t, err)
 	defer c.Close()
 	// The welcome comes after the grace for a ticket that does not work, and says that the run has ended.
 	delay := sync.OnceFunc(func() { time.Sleep(ticketGrace + transport.RequestTimeout) })
-	must(t, transport.Serve(c, transport.Hello, func(*wire.Hello) wire.Message {
+	require.NoError(t, transport.Serve(c, transport.Hello, func(*wire.Hello) wire.Message {
 		delay()
 		return &wire.Welcome{Status: wire.Status{Ended: true}}
 	}))
-	must(t, c.CheckLeader())
-	must(t, slow.Write(path))
+	require.NoError(t, c.CheckLeader())
+	require.NoError(t, slow.Write(path))
 	_, err = Join(t.Context(), path, core.Options{Workers: 1}, Options{})
-	must(t, err)
+	require.NoError(t, err)
 }
 
 func TestLeaderTellsOfALostServerAndOfItsReturn(t *testing.T) {
 	start := func(port int) *server.Server {
 		s, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: port, NoSigs: true})
-		must(t, err)
+		require.NoError(t, err)
 		s.Start()
 		t.Cleanup(s.Shutdown)
 		return s
@@ -186,10 +187,10 @@ func TestLeaderTellsOfALostServerAndOfItsReturn(t *testing.T) {
 	r := newRun(t, endless, core.Options{}, opts, false)
 	address, _ := first.Addr().(*net.TCPAddr)
 	first.Shutdown()
-	eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
+	require.Eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
 	start(address.Port)
-	eventually(t, "there is a message", func() bool { return len(messages) > 0 })
-	wantError(t, <-r.warnings, "no NATS server has answered")
+	require.Eventually(t, "there is a message", func() bool { return len(messages) > 0 })
+	require.ErrorWith(t, <-r.warnings, "no NATS server has answered")
 	if message := <-messages; !strings.Contains(message, "is back") || len(r.warnings) > 0 {
 		t.Errorf("the message is %q, and there are %d more warnings", message, len(r.warnings))
 	}
@@ -200,12 +201,12 @@ const serverName = "nats.trigsat.invalid"
 // newCertificate returns a certificate for serverName, and the roots that trust it.
 func newCertificate(t *testing.T) (tls.Certificate, *x509.CertPool) {
 	public, private, err := ed25519.GenerateKey(nil)
-	must(t, err)
+	require.NoError(t, err)
 	template := &x509.Certificate{DNSNames: []string{serverName}, NotAfter: time.Now().Add(time.Hour)}
 	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
-	must(t, err)
+	require.NoError(t, err)
 	leaf, err := x509.ParseCertificate(der)
-	must(t, err)
+	require.NoError(t, err)
 	roots := x509.NewCertPool()
 	roots.AddCert(leaf)
 	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: private}, roots
@@ -224,7 +225,7 @@ func usersServer(t *testing.T) (string, []nats.Option) {
 			{Username: "guest", Password: "sesame", Permissions: &server.Permissions{Publish: elsewhere, Subscribe: elsewhere}},
 		},
 	})
-	must(t, err)
+	require.NoError(t, err)
 	s.Start()
 	t.Cleanup(s.Shutdown)
 	return s.ClientURL(), []nats.Option{nats.Secure(&tls.Config{RootCAs: roots, ServerName: serverName, Certificates: []tls.Certificate{certificate}})}
@@ -246,20 +247,20 @@ func TestTwoRunsOnTheUsersServerLeaveEachOtherAlone(t *testing.T) {
 	}
 
 	unchanged := func(*ticket.Ticket) {}
-	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame!"), unchanged), "refuses this node's credentials")
-	wantError(t, refusal(t, unsat.ticket, as("guest", "sesame"), unchanged), `denies this user the subjects`)
-	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame"), wrongSecret), "refuses the ticket's secret")
-	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame"), func(t *ticket.Ticket) { t.Run = sat.ticket.Run }), "refuses the ticket's secret")
-	wantError(t, refusal(t, sat.ticket, Options{}, unchanged), "cannot connect to the NATS server")
-	wantError(t, refusal(t, sat.ticket, Options{NATS: "nats://ali:sesame/@127.0.0.1:1"}, unchanged), "not a URL")
+	require.ErrorWith(t, refusal(t, unsat.ticket, as("ali", "sesame!"), unchanged), "refuses this node's credentials")
+	require.ErrorWith(t, refusal(t, unsat.ticket, as("guest", "sesame"), unchanged), `denies this user the subjects`)
+	require.ErrorWith(t, refusal(t, unsat.ticket, as("ali", "sesame"), wrongSecret), "refuses the ticket's secret")
+	require.ErrorWith(t, refusal(t, unsat.ticket, as("ali", "sesame"), func(t *ticket.Ticket) { t.Run = sat.ticket.Run }), "refuses the ticket's secret")
+	require.ErrorWith(t, refusal(t, sat.ticket, Options{}, unchanged), "cannot connect to the NATS server")
+	require.ErrorWith(t, refusal(t, sat.ticket, Options{NATS: "nats://ali:sesame/@127.0.0.1:1"}, unchanged), "not a URL")
 	opts = as("guest", "sesame")
 	opts.NATS = url
 	_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, opts)
-	wantError(t, err, "denies this user the subjects")
+	require.ErrorWith(t, err, "denies this user the subjects")
 
 	// Each run gets all of the other's messages, and none of them has a readable name.
 	crossed, err := nats.Connect(url, append(as("ali", "sesame").Connect, nats.NoEcho())...)
-	must(t, err)
+	require.NoError(t, err)
 	defer crossed.Close()
 	swap := strings.NewReplacer(sat.ticket.Run, unsat.ticket.Run, unsat.ticket.Run, sat.ticket.Run)
 	_, err = crossed.Subscribe("trigsat.>", func(msg *nats.Msg) {
@@ -270,8 +271,8 @@ func TestTwoRunsOnTheUsersServerLeaveEachOtherAlone(t *testing.T) {
 			_ = crossed.PublishRequest(swap.Replace(msg.Subject), swap.Replace(msg.Reply), msg.Data)
 		}
 	})
-	must(t, err)
-	must(t, crossed.Flush())
+	require.NoError(t, err)
+	require.NoError(t, crossed.Flush())
 
 	unsat.add(hurried(1), as("ali", "sesame"))
 	sat.add(hurried(1), Options{Connect: certificates})
@@ -287,5 +288,5 @@ func TestTwoRunsOnTheUsersServerLeaveEachOtherAlone(t *testing.T) {
 			t.Errorf("a run has had %d nodes, and lost %d", s.Nodes, s.NodesLost)
 		}
 	}
-	wantError(t, refusal(t, unsat.ticket, as("ali", "sesame"), unchanged), "the ticket is stale")
+	require.ErrorWith(t, refusal(t, unsat.ticket, as("ali", "sesame"), unchanged), "the ticket is stale")
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -18,34 +17,10 @@ import (
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantError(t testing.TB, err error, part string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), part) {
-		t.Errorf("the error is %v, want %q", err, part)
-	}
-}
-
-// eventually waits for a condition, which only a fault keeps from coming true.
-func eventually(t testing.TB, what string, holds func() bool) {
-	t.Helper()
-	for started := time.Now(); time.Since(started) < time.Minute; time.Sleep(5 * time.Millisecond) {
-		if holds() {
-			return
-		}
-	}
-	t.Fatalf("it never comes true that %s", what)
-}
 
 // hurried has a small formula go through many revisions, and many broadcasts in each.
 func hurried(workers int) core.Options {
@@ -78,15 +53,15 @@ func newRun(t *testing.T, recipe gen.Recipe, solver core.Options, opts Options, 
 	solver.Warn = func(err error) { r.warnings <- err }
 	var err error
 	r.Leader, err = Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), solver, opts)
-	must(t, err)
+	require.NoError(t, err)
 	t.Cleanup(func() {
-		must(t, r.Close(ctx))
+		require.NoError(t, r.Close(ctx))
 		cancel()
 		r.nodes.Wait()
-		must(t, r.solver.Close())
+		require.NoError(t, r.solver.Close())
 	})
 	for lits := range r.formula.All() {
-		must(t, r.solver.AddClause(lits...))
+		require.NoError(t, r.solver.AddClause(lits...))
 	}
 	return r
 }
@@ -108,7 +83,7 @@ func (r *run) solve(want core.Status) (proof []byte) {
 	if status != want {
 		r.t.Fatalf("the answer is %v, %v; want %v", status, err, want)
 	}
-	must(r.t, r.Close(r.ctx))
+	require.NoError(r.t, r.Close(r.ctx))
 	r.nodes.Wait()
 	if _, err := os.Stat(r.path); err == nil {
 		r.t.Error("the ticket is left")
@@ -119,7 +94,7 @@ func (r *run) solve(want core.Status) (proof []byte) {
 	if want == core.Unsatisfiable && r.proving {
 		proof = r.proof.Bytes()
 		_, err := check.Proof(r.t.Context(), r.formula, &r.proof, "the proof", check.Options{})
-		must(r.t, err)
+		require.NoError(r.t, err)
 	}
 	return proof
 }
@@ -153,7 +128,7 @@ func TestCountersAreSumsAndTheConflictLimitIsForAll(t *testing.T) {
 	solver.Conflicts = limit
 	var r *run
 	solver.Progress = func(core.Stats) { // The other node has nearly all the conflicts.
-		eventually(t, "the limit is reached", func() bool { return r.solver.Stats().Conflicts >= limit })
+		require.Eventually(t, "the limit is reached", func() bool { return r.solver.Stats().Conflicts >= limit })
 	}
 	r = newRun(t, endless, solver, Options{MinNodes: 2, Timeout: time.Minute}, false)
 	var theirs core.Stats
@@ -187,28 +162,28 @@ func TestLeaderSimplifiesNoMoreOftenThanItCanShipTheResult(t *testing.T) {
 func TestWhatAClusterCannotDoIsRefused(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ticket")
 	_, err := Lead(t.Context(), path, core.Options{Deterministic: true}, Options{})
-	wantError(t, err, "deterministic")
+	require.ErrorWith(t, err, "deterministic")
 	_, err = Join(t.Context(), path, core.Options{Deterministic: true}, Options{})
-	wantError(t, err, "deterministic")
+	require.ErrorWith(t, err, "deterministic")
 	_, err = Join(t.Context(), path, core.Options{Knobs: map[string]float64{"nonesuch": 1}}, Options{})
-	wantError(t, err, "nonesuch")
+	require.ErrorWith(t, err, "nonesuch")
 	_, err = Lead(t.Context(), path, core.Options{}, Options{Listen: "127.0.0.1"})
-	wantError(t, err, "HOST:PORT")
+	require.ErrorWith(t, err, "HOST:PORT")
 	_, err = Lead(t.Context(), filepath.Join(path, "ticket"), core.Options{}, Options{})
-	wantError(t, err, "cannot write the ticket")
+	require.ErrorWith(t, err, "cannot write the ticket")
 
 	r := newRun(t, endless, core.Options{}, Options{}, false)
 	address, _ := r.Address()
 	_, err = Lead(t.Context(), path, core.Options{}, Options{Listen: address})
-	wantError(t, err, "cannot listen on "+address)
+	require.ErrorWith(t, err, "cannot listen on "+address)
 	_, err = r.solver.Solve(r.ctx, 1)
-	wantError(t, err, "assumptions")
+	require.ErrorWith(t, err, "assumptions")
 }
 
 func TestLaunchedNodeThatIsLateSeesTheEnd(t *testing.T) {
 	r := newRun(t, gen.Of([][]core.Lit{{1}}), core.Options{Workers: 1}, Options{Launched: 2}, false)
 	r.nodes.Go(func() {
-		eventually(t, "the run has ended", r.ended.Load)
+		require.Eventually(t, "the run has ended", r.ended.Load)
 		r.add(core.Options{}, Options{Launched: 2})
 	})
 	r.solve(core.Satisfiable)

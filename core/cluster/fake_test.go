@@ -13,6 +13,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 // fakeMember is a member whose messages the test chooses.
@@ -25,10 +26,10 @@ type fakeMember struct {
 
 func (r *run) newFakeMember(workers int) *fakeMember {
 	c, err := transport.Dial(r.ctx, r.ticket, nil)
-	must(r.t, err)
+	require.NoError(r.t, err)
 	r.t.Cleanup(c.Close)
 	p := &fakeMember{run: r, conn: c, session: wire.Session(r.solver.Stats().Nodes)}
-	eventually(r.t, "a node joins", func() bool {
+	require.Eventually(r.t, "a node joins", func() bool {
 		return p.conn.Ask(r.ctx, transport.Hello, &wire.Hello{Session: p.session, Workers: workers}, new(wire.Welcome)) == nil
 	})
 	r.t.Cleanup(p.leave)
@@ -41,14 +42,14 @@ func (p *fakeMember) leave() {
 
 func (p *fakeMember) fetch() *wire.Transfer {
 	var data []byte
-	eventually(p.t, "the formula has come", func() bool {
+	require.Eventually(p.t, "the formula has come", func() bool {
 		request, chunk := &wire.Fetch{Session: p.session, Offset: uint64(len(data)), Size: wire.MaxData}, new(wire.Chunk)
 		_ = p.conn.Ask(p.ctx, transport.Fetch, request, chunk) // A chunk that has not come is empty.
 		data = append(data, chunk.Data...)
 		return chunk.Last
 	})
 	transfer, err := wire.DecodeTransfer(data, 0, 0)
-	must(p.t, err)
+	require.NoError(p.t, err)
 	return transfer
 }
 
@@ -56,7 +57,7 @@ func (p *fakeMember) fetch() *wire.Transfer {
 func (p *fakeMember) send(data []byte) *wire.Receipt {
 	var receipt *wire.Receipt
 	for range 2 {
-		eventually(p.t, "there is a receipt", func() bool {
+		require.Eventually(p.t, "there is a receipt", func() bool {
 			receipt = new(wire.Receipt)
 			update := &wire.Update{Session: p.session, Offset: p.offset, Data: data}
 			return p.conn.Ask(p.ctx, transport.Update, update, receipt) == nil || p.ended.Load()
@@ -75,13 +76,13 @@ var factoring = gen.Factor(32, prime1*prime2)
 func (p *fakeMember) answerTo(t *wire.Transfer) *wire.Answer {
 	solve := func(fill func(add func(...core.Lit))) core.Model {
 		s, err := core.New(core.Options{Workers: 1})
-		must(p.t, err)
-		defer func() { must(p.t, s.Close()) }()
-		fill(func(lits ...core.Lit) { must(p.t, s.AddClause(lits...)) })
+		require.NoError(p.t, err)
+		defer func() { require.NoError(p.t, s.Close()) }()
+		fill(func(lits ...core.Lit) { require.NoError(p.t, s.AddClause(lits...)) })
 		_, err = s.Solve(p.ctx)
-		must(p.t, err)
+		require.NoError(p.t, err)
 		model, err := s.Model()
-		must(p.t, err)
+		require.NoError(p.t, err)
 		return model
 	}
 	whole := solve(func(add func(...core.Lit)) {
@@ -130,12 +131,12 @@ func TestModelOfAnOlderRevisionIsTheAnswer(t *testing.T) {
 		transfer := p.fetch()
 		close(fetched)
 		answer := p.answerTo(transfer)
-		eventually(t, "the leader has moved on", func() bool { return p.send(nil).Revision > transfer.Revision })
+		require.Eventually(t, "the leader has moved on", func() bool { return p.send(nil).Revision > transfer.Revision })
 		stream := wire.AppendFrame(nil, answer)
 		for piece := range slices.Chunk(stream, len(stream)/3+1) {
 			p.send(piece)
 		}
-		eventually(t, "the run has ended", r.ended.Load)
+		require.Eventually(t, "the run has ended", r.ended.Load)
 		p.leave()
 	})
 	r.solve(core.Satisfiable)
@@ -195,7 +196,7 @@ func TestNodeThatSendsNonsenseIsExpelledAndTheRunGoesOn(t *testing.T) {
 		p := r.newFakeMember(1)
 		p.fetch()
 		p.send(wire.AppendFrame(nil, frame))
-		eventually(t, "the node is expelled: "+reason, func() bool { return p.send(nil).State == wire.Expelled })
+		require.Eventually(t, "the node is expelled: "+reason, func() bool { return p.send(nil).State == wire.Expelled })
 		if told := p.send(nil).Reason; !strings.Contains(told, reason) {
 			t.Errorf("the node is told %q, want %q", told, reason)
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 var (
@@ -63,22 +64,22 @@ func TestRandomFormulasGetTheAnswerOfOneMachine(t *testing.T) {
 
 func answerOf(t *testing.T, f *dimacs.Formula) core.Status {
 	s, err := core.New(core.Options{Workers: 1})
-	must(t, err)
+	require.NoError(t, err)
 	for lits := range f.All() {
-		must(t, s.AddClause(lits...))
+		require.NoError(t, s.AddClause(lits...))
 	}
 	status, err := s.Solve(t.Context())
-	must(t, err)
-	must(t, s.Close())
+	require.NoError(t, err)
+	require.NoError(t, s.Close())
 	return status
 }
 
 func checkEveryLemma(t *testing.T, formula gen.Recipe, proof []byte) {
 	var text bytes.Buffer
-	must(t, formula.Write(&text))
+	require.NoError(t, formula.Write(&text))
 	cnfPath, proofPath := filepath.Join(t.TempDir(), "cnf"), filepath.Join(t.TempDir(), "proof")
-	must(t, os.WriteFile(cnfPath, text.Bytes(), 0o600))
-	must(t, os.WriteFile(proofPath, proof, 0o600))
+	require.NoError(t, os.WriteFile(cnfPath, text.Bytes(), 0o600))
+	require.NoError(t, os.WriteFile(proofPath, proof, 0o600))
 	if out, _ := exec.CommandContext(t.Context(), *dratTrim, cnfPath, proofPath, "-i", "-f").CombinedOutput(); !bytes.Contains(out, []byte("s VERIFIED")) {
 		t.Errorf("drat-trim says:\n%s", out)
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/cluster/internal/ticket"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 // site is a server on loopback that keeps its port when it restarts.
@@ -40,15 +41,15 @@ func (s *site) start(config string, changes ...func(*server.Options)) {
 		s.Shutdown()
 	}
 	path := filepath.Join(s.t.TempDir(), "server.conf")
-	must(s.t, os.WriteFile(path, []byte("host: 127.0.0.1\n"+config), 0o600))
+	require.NoError(s.t, os.WriteFile(path, []byte("host: 127.0.0.1\n"+config), 0o600))
 	opts, err := server.ProcessConfigFile(path)
-	must(s.t, err)
+	require.NoError(s.t, err)
 	opts.Port, opts.NoSigs = s.port, true
 	for _, change := range changes {
 		change(opts)
 	}
 	s.Server, err = server.NewServer(opts)
-	must(s.t, err)
+	require.NoError(s.t, err)
 	s.Start()
 	s.t.Cleanup(s.Shutdown)
 	address, _ := s.Addr().(*net.TCPAddr)
@@ -63,7 +64,7 @@ func (s *site) as(user string) Options {
 
 func (s *site) connections() uint64 {
 	stats, err := s.Varz(nil)
-	must(s.t, err)
+	require.NoError(s.t, err)
 	return stats.TotalConnections
 }
 
@@ -93,10 +94,10 @@ func TestServerOfAStaleTicketGetsNoCredentials(t *testing.T) {
 	for _, opts := range []Options{own, {Connect: own.Connect}} {
 		for _, url := range []string{old.address(), "nats://ali:sesame@" + old.address()} {
 			stale.Servers = []string{url}
-			must(t, stale.Write(path))
+			require.NoError(t, stale.Write(path))
 			l, err := Lead(t.Context(), path, core.Options{Workers: 1}, opts)
-			must(t, err)
-			must(t, errors.Join(l.Close(t.Context()), l.Solver().Close()))
+			require.NoError(t, err)
+			require.NoError(t, errors.Join(l.Close(t.Context()), l.Solver().Close()))
 		}
 	}
 	seen.Lock()
@@ -111,7 +112,7 @@ func TestTicketOfARunOnTheUsersServerIsNotReplaced(t *testing.T) {
 	for _, opts := range [][2]Options{{guarded, guarded}, {open, guarded}, {open, {}}} {
 		r := newRun(t, endless, core.Options{}, opts[0], false)
 		_, err := Lead(t.Context(), r.path, core.Options{}, opts[1])
-		wantError(t, err, "still going")
+		require.ErrorWith(t, err, "still going")
 	}
 }
 
@@ -120,9 +121,9 @@ func TestPayloadLimitThatIsTooSmallIsTold(t *testing.T) {
 	r := newRun(t, endless, core.Options{}, s.as("ali"), false)
 	s.start(account("max_payload: 1024"))
 	_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, s.as("ali"))
-	wantError(t, err, "max_payload of 1024 bytes")
-	eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
-	wantError(t, <-r.warnings, "max_payload of 1024 bytes")
+	require.ErrorWith(t, err, "max_payload of 1024 bytes")
+	require.Eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
+	require.ErrorWith(t, <-r.warnings, "max_payload of 1024 bytes")
 }
 
 func TestLeaderDoesNotStartOnAServerThatRefusesWhatItNeeds(t *testing.T) {
@@ -148,10 +149,10 @@ func TestRefusalDuringARunIsTold(t *testing.T) {
 		{user: guest, password: sesame, permissions: {subscribe: {deny: "trigsat.*.broadcast"}}}]}`)
 	r := newRun(t, endless, core.Options{}, s.as("ali"), false)
 	_, err := Join(r.ctx, r.path, core.Options{Workers: 1}, s.as("guest"))
-	wantError(t, err, "denies this user the subjects")
+	require.ErrorWith(t, err, "denies this user the subjects")
 	s.start("max_subscriptions: 2")
-	eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
-	wantError(t, <-r.warnings, "max_subscriptions")
+	require.Eventually(t, "there is a warning", func() bool { return len(r.warnings) > 0 })
+	require.ErrorWith(t, <-r.warnings, "max_subscriptions")
 }
 
 func TestLeaderOutlastsAServerThatRefusesItsPasswordForAWhile(t *testing.T) {
@@ -160,9 +161,9 @@ func TestLeaderOutlastsAServerThatRefusesItsPasswordForAWhile(t *testing.T) {
 	opts.MinNodes = 2
 	r := newRun(t, gen.Of([][]core.Lit{{1}}), core.Options{Workers: 1}, opts, false)
 	s.start("authorization {user: ali, password: other}")
-	eventually(t, "the leader has been refused thrice", func() bool { return s.connections() >= 3 })
+	require.Eventually(t, "the leader has been refused thrice", func() bool { return s.connections() >= 3 })
 	s.start(account(""))
-	eventually(t, "the leader is back", func() bool { return stillGoing(r.ctx, *r.ticket, opts.servers(), opts.Connect) })
+	require.Eventually(t, "the leader is back", func() bool { return stillGoing(r.ctx, *r.ticket, opts.servers(), opts.Connect) })
 	r.add(core.Options{Workers: 1}, opts)
 	r.solve(core.Satisfiable)
 }
@@ -181,5 +182,5 @@ func TestServerMayWantTheTLSHandshakeFirst(t *testing.T) {
 	// With nothing that asks for TLS, the handshake is reached all the same.
 	plain := Options{NATS: s.address(), Connect: []nats.Option{nats.Timeout(time.Second)}}
 	_, err := Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), core.Options{}, plain)
-	wantError(t, err, "certificate")
+	require.ErrorWith(t, err, "certificate")
 }

@@ -16,21 +16,15 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/require"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func mapFile(t testing.TB, f *dimacs.Formula) (*dimacs.Formula, []byte) {
 	t.Helper()
 	simplified, m, err := Simplify(t.Context(), f)
-	must(t, err)
+	require.NoError(t, err)
 	var file bytes.Buffer
-	must(t, m.Write(&file))
+	require.NoError(t, m.Write(&file))
 	return simplified, file.Bytes()
 }
 
@@ -67,23 +61,23 @@ func TestModelsExtendAndProjectionsStay(t *testing.T) {
 		}
 		simplified, file := mapFile(t, f)
 		m, err := ReadMap(bytes.NewReader(file), 1<<20)
-		must(t, err)
+		require.NoError(t, err)
 		removed += f.Len() - simplified.Len()
 		s, err := core.New(core.Options{Workers: 1})
-		must(t, err)
+		require.NoError(t, err)
 		for lits := range simplified.All() {
-			must(t, s.AddClause(lits...))
+			require.NoError(t, s.AddClause(lits...))
 		}
 		for model, err := range s.Models(t.Context(), simplified.Projection) {
-			must(t, err)
+			require.NoError(t, err)
 			isTrue, err := m.Extend(t.Context(), strings.NewReader("v "+spell(upTo(simplified.Vars), model.Value)+"0\n"), "model")
-			must(t, err)
+			require.NoError(t, err)
 			if !gen.Satisfies(f, isTrue) || spell(f.Projection, isTrue) != spell(f.Projection, model.Value) {
 				t.Fatalf("seed %d: %s is no model, or not the solver's", seed, spell(upTo(f.Vars), isTrue))
 			}
 			got[spell(f.Projection, isTrue)] = true
 		}
-		must(t, s.Close())
+		require.NoError(t, s.Close())
 		if !maps.Equal(got, want) {
 			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 		}
@@ -96,20 +90,20 @@ func TestModelsExtendAndProjectionsStay(t *testing.T) {
 // The stored map is of "c p show 1 2 0", "1 2 0", "-1 3 0", "x3 4 5 0" and "6 0".
 func storedMap(t testing.TB) []byte {
 	data, err := os.ReadFile("testdata/version1.map")
-	must(t, err)
+	require.NoError(t, err)
 	return data
 }
 
 func TestVersion1StillOpens(t *testing.T) {
 	m, err := ReadMap(bytes.NewReader(storedMap(t)), 1<<20)
-	must(t, err)
+	require.NoError(t, err)
 	isTrue, err := m.Extend(t.Context(), strings.NewReader("SAT\n1 -2 0\n"), "model")
-	must(t, err)
+	require.NoError(t, err)
 	if got := spell(upTo(m.Vars()), isTrue); got != "1 -2 3 -4 -5 6 " {
 		t.Errorf("got %s", got)
 	}
 	var again bytes.Buffer
-	if must(t, m.Write(&again)); !bytes.Equal(again.Bytes(), storedMap(t)) {
+	if require.NoError(t, m.Write(&again)); !bytes.Equal(again.Bytes(), storedMap(t)) {
 		t.Error("the map is not written as it was read")
 	}
 }
@@ -131,7 +125,7 @@ func TestWhatDoesNotBelongIsRefused(t *testing.T) {
 		}
 	}
 	m, err := ReadMap(bytes.NewReader(file), 1<<20)
-	must(t, err)
+	require.NoError(t, err)
 	for model, want := range map[string]string{
 		"v -1 -2 0": "is not satisfied", "v 1 2 99 0": "names variable 99", "": "no model here",
 		"s SATISFIABLE\nv 1 2 0\ns UNSATISFIABLE\n": "also says UNSATISFIABLE", "UNSAT\nv 1 2 0\n": "also says UNSAT",
@@ -184,7 +178,7 @@ func TestMemoryLimitRefusesBeforeItIsPassed(t *testing.T) {
 	f := gen.KSAT(1, 300, 900, 3).Formula()
 	want, _ := mapFile(t, f)
 	got, _, err := SimplifyWithin(t.Context(), f, 2<<20)
-	if must(t, err); !reflect.DeepEqual(got, want) {
+	if require.NoError(t, err); !reflect.DeepEqual(got, want) {
 		t.Error("a limit that is not reached has changed the result")
 	}
 }

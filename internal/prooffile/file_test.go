@@ -12,34 +12,28 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/internal/outfile"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 const oldProof, newProof = "7 0\n0\n", "1 0\n0\n"
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func reserve(t *testing.T, path string) *outfile.File {
 	target, err := new(outfile.Set).Reserve(outfile.Proof, path)
-	must(t, err)
+	require.NoError(t, err)
 	return target
 }
 
 // oldTarget returns a target that holds the proof of an earlier run.
 func oldTarget(t *testing.T) *outfile.File {
 	path := filepath.Join(t.TempDir(), "p.drat")
-	must(t, os.WriteFile(path, []byte(oldProof), 0o666))
+	require.NoError(t, os.WriteFile(path, []byte(oldProof), 0o666))
 	return reserve(t, path)
 }
 
 func write(t *testing.T, w io.Writer, text string) {
 	t.Helper()
 	_, err := io.WriteString(w, text)
-	must(t, err)
+	require.NoError(t, err)
 }
 
 func holds(t *testing.T, path, want string) {
@@ -82,16 +76,16 @@ func TestAnOldProofStaysUntilTheOpening(t *testing.T) {
 	target := oldTarget(t)
 	p := New(Options{Target: target})
 	write(t, p, "1 0\n")
-	must(t, p.Finish(true, 0))
+	require.NoError(t, p.Finish(true, 0))
 	holds(t, target.Path, oldProof)
 
 	p = New(Options{Target: target})
 	write(t, p, "1 0\n")
-	must(t, p.OpenOnWrite())
+	require.NoError(t, p.OpenOnWrite())
 	holds(t, target.Path, oldProof)
 	write(t, p, "0\n")
 	holds(t, target.Path, newProof)
-	must(t, p.Close())
+	require.NoError(t, p.Close())
 	if _, err := p.Write([]byte("0\n")); !errors.Is(err, os.ErrClosed) {
 		t.Errorf("a write after Close gives %v", err)
 	}
@@ -100,7 +94,7 @@ func TestAnOldProofStaysUntilTheOpening(t *testing.T) {
 func TestFinishMakesAnEmptyProofOnlyIfAsked(t *testing.T) {
 	for _, create := range []bool{false, true} {
 		path := filepath.Join(t.TempDir(), "p")
-		must(t, New(Options{Target: reserve(t, path)}).Finish(create, 0))
+		require.NoError(t, New(Options{Target: reserve(t, path)}).Finish(create, 0))
 		if _, err := os.Stat(path); (err == nil) != create {
 			t.Errorf("create is %v, and the file: %v", create, err)
 		}
@@ -109,40 +103,40 @@ func TestFinishMakesAnEmptyProofOnlyIfAsked(t *testing.T) {
 
 func TestAProofIsCompressedAsItsNameSays(t *testing.T) {
 	p := New(Options{Target: reserve(t, filepath.Join(t.TempDir(), "p.gz")), Verify: true})
-	must(t, p.Open())
+	require.NoError(t, p.Open())
 	write(t, p, newProof)
-	must(t, p.Close())
+	require.NoError(t, p.Close())
 	file, _, err := p.ReadBack()
-	must(t, err)
+	require.NoError(t, err)
 	unpacked, err := gzip.NewReader(file)
-	must(t, err)
+	require.NoError(t, err)
 	if data, err := io.ReadAll(unpacked); err != nil || string(data) != newProof {
 		t.Errorf("got %q (%v)", data, err)
 	}
-	must(t, file.Close())
+	require.NoError(t, file.Close())
 }
 
 func TestADraftCanBeKept(t *testing.T) {
 	p := New(Options{Target: oldTarget(t), Format: check.LRAT})
 	var opts core.Options
 	p.Connect(&opts)
-	must(t, p.Open())
+	require.NoError(t, p.Open())
 	write(t, opts.Proof, newProof)
-	must(t, p.Close())
+	require.NoError(t, p.Close())
 	path, named := strings.CutPrefix(p.Keep(), "its DRAT proof is in ")
 	if !named {
 		t.Fatal(path)
 	}
 	holds(t, path, newProof)
 	holds(t, p.Target.Path, "")
-	must(t, os.Remove(path))
+	require.NoError(t, os.Remove(path))
 }
 
 func TestTheFirstErrorSticks(t *testing.T) {
 	dir := t.TempDir()
 	var told error
 	p := New(Options{Target: reserve(t, filepath.Join(dir, "p")), Failed: func(err error) { told = err }})
-	must(t, errors.Join(os.Remove(dir), p.OpenOnWrite()))
+	require.NoError(t, errors.Join(os.Remove(dir), p.OpenOnWrite()))
 	_, err := p.Write([]byte(newProof))
 	if err == nil || !strings.Contains(err.Error(), "cannot write the proof") {
 		t.Fatalf("the write gives %v", err)

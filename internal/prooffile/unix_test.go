@@ -11,19 +11,21 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 func TestFinishDoesNotWaitForAPipeThatNobodyReads(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "p")
-	must(t, unix.Mkfifo(path, 0o600))
+	require.NoError(t, unix.Mkfifo(path, 0o600))
 	reader, err := os.OpenFile(path, os.O_RDWR, 0) // so that neither end waits for the other to open
-	must(t, err)
+	require.NoError(t, err)
 	defer func() { _ = reader.Close() }()
 	p := New(Options{Target: reserve(t, path)})
-	must(t, p.Open())
+	require.NoError(t, p.Open())
 	go func() { _, _ = p.Write(make([]byte, 8<<20)) }()
 	_, err = io.ReadFull(reader, make([]byte, 1)) // The write has begun, and cannot end.
-	must(t, err)
+	require.NoError(t, err)
 	if err := p.Finish(true, 10*time.Millisecond); !errors.Is(err, ErrCutShort) {
 		t.Errorf("got %v", err)
 	}

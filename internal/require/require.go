@@ -1,6 +1,5 @@
-// Package require lets a test say what it needs beyond Go. On a developer's
-// machine a missing part skips the test; with TRIGSAT_REQUIRE=all, as in CI,
-// it fails it.
+// Package require lets a test say what it needs: a tool beyond Go, or an outcome. On a developer's
+// machine a missing tool skips the test; with TRIGSAT_REQUIRE=all, as in CI, it fails it.
 package require
 
 import (

@@ -16,20 +16,14 @@ import (
 	"github.com/trigsat/trigsat/internal/machine"
 	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 var unsatisfiable = gen.KSAT(1, 110, 600, 3)
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func reserve(t *testing.T, name string) *outfile.File {
 	target, err := new(outfile.Set).Reserve(outfile.Proof, filepath.Join(t.TempDir(), name))
-	must(t, err)
+	require.NoError(t, err)
 	return target
 }
 
@@ -38,15 +32,15 @@ func refute(t *testing.T, p *prooffile.File) {
 	opts := core.Options{Workers: 1, OneShot: true}
 	p.Connect(&opts)
 	solver, err := core.New(opts)
-	must(t, err)
+	require.NoError(t, err)
 	for _, clause := range unsatisfiable.Clauses() {
-		must(t, solver.AddClause(clause...))
+		require.NoError(t, solver.AddClause(clause...))
 	}
-	must(t, p.Open())
+	require.NoError(t, p.Open())
 	if status, err := solver.Solve(t.Context()); status != core.Unsatisfiable {
 		t.Fatal(status, err)
 	}
-	must(t, errors.Join(solver.Close(), cmp.Or(p.Draft, p).Close()))
+	require.NoError(t, errors.Join(solver.Close(), cmp.Or(p.Draft, p).Close()))
 }
 
 func TestARefutationIsCheckedInEachFormat(t *testing.T) {
@@ -63,18 +57,18 @@ func TestARefutationIsCheckedInEachFormat(t *testing.T) {
 		}
 		if opts.Format == check.LRAT {
 			file, err := os.Open(opts.Target.Path)
-			must(t, err)
+			require.NoError(t, err)
 			_, err = check.Proof(t.Context(), formula, file, "p", check.Options{Format: check.LRAT})
-			must(t, errors.Join(err, file.Close()))
+			require.NoError(t, errors.Join(err, file.Close()))
 		}
 	}
 }
 
 func TestAWrongRefutationIsCalledABug(t *testing.T) {
 	p := prooffile.New(prooffile.Options{Verify: true})
-	must(t, p.Open())
+	require.NoError(t, p.Open())
 	_, err := io.WriteString(p, "0\n")
-	must(t, errors.Join(err, p.Close()))
+	require.NoError(t, errors.Join(err, p.Close()))
 	_, err = Checker{Formula: unsatisfiable.Formula()}.Refutation(t.Context(), p)
 	if !errors.As(err, new(*check.Failure)) || !strings.Contains(err.Error(), "a bug in trigsat") {
 		t.Errorf("got %v", err)
@@ -85,14 +79,14 @@ func TestOnlyAProofThatHoldsIsTrimmed(t *testing.T) {
 	c := Checker{Formula: gen.Of([][]core.Lit{{1, 2}, {-1, 2}, {1, -2}, {-1, -2}}).Formula()}
 	lrat := reserve(t, "p.lrat")
 	_, err := c.Proof(t.Context(), strings.NewReader("1 0\n0\n"), "right", check.AnyFormat, lrat)
-	must(t, err)
+	require.NoError(t, err)
 	if _, err := c.Proof(t.Context(), strings.NewReader("0\n"), "wrong", check.AnyFormat, lrat); !errors.As(err, new(*check.Failure)) {
 		t.Errorf("a wrong proof gives %v", err)
 	}
 	trimmed, err := os.ReadFile(lrat.Path)
-	must(t, err)
+	require.NoError(t, err)
 	_, err = c.Proof(t.Context(), strings.NewReader(string(trimmed)), "trimmed", check.LRAT, nil)
-	must(t, err)
+	require.NoError(t, err)
 }
 
 func TestTheFormulaCountsAgainstTheLimit(t *testing.T) {

@@ -19,26 +19,10 @@ import (
 	"github.com/trigsat/trigsat/core/internal/knob"
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// eventually waits for a condition, which only a fault keeps from coming true.
-func eventually(t testing.TB, what string, holds func() bool) {
-	t.Helper()
-	for started := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Since(started) > time.Minute {
-			t.Fatalf("it never comes true that %s", what)
-		}
-	}
-}
 
 // bench is a leader of three workers with a text proof and no solver. The test calls the
 // leader's handlers as NATS would.
@@ -56,9 +40,9 @@ func newBench(t *testing.T, timeout time.Duration, changes ...func(*Leader)) *be
 		change(b.Leader)
 	}
 	c, err := transport.Listen("", ticket.New())
-	must(t, err)
+	require.NoError(t, err)
 	t.Cleanup(b.Disconnect)
-	must(t, b.Start(c))
+	require.NoError(t, b.Start(c))
 	return b
 }
 
@@ -118,17 +102,17 @@ func TestSilentMemberIsGivenUpAndNothingWaitsForIt(t *testing.T) {
 	b.mu.Lock()
 	b.sessions[1].silence = time.Hour
 	b.mu.Unlock()
-	eventually(t, "the member is lost", func() bool { return b.Figures().Lost == 1 })
+	require.Eventually(t, "the member is lost", func() bool { return b.Figures().Lost == 1 })
 	receipt := b.send(wire.Update{Session: 1, Data: wire.AppendFrame(nil, &wire.Proof{Steps: []byte("a\x00")})})
 	if receipt.State != wire.Lost || receipt.Offset != 0 || !strings.Contains(receipt.Reason, "silent") {
 		t.Errorf("the receipt is %+v", receipt)
 	}
-	eventually(t, "the deletions that waited for the member are written", func() bool {
-		must(t, b.self.Proof.Flush())
+	require.Eventually(t, "the deletions that waited for the member are written", func() bool {
+		require.NoError(t, b.self.Proof.Flush())
 		return b.self.Proof.Bytes() > 0
 	})
 	b.Finish(t.Context())
-	if must(t, b.self.Proof.Flush()); b.text.String() != "d 1 2 0\n" {
+	if require.NoError(t, b.self.Proof.Flush()); b.text.String() != "d 1 2 0\n" {
 		t.Errorf("the proof is %q", b.text.String())
 	}
 }
@@ -136,7 +120,7 @@ func TestSilentMemberIsGivenUpAndNothingWaitsForIt(t *testing.T) {
 func TestSilenceCountsUpToTheTimeout(t *testing.T) {
 	b := newBench(t, 20*time.Millisecond)
 	b.join(1)
-	eventually(t, "the member is lost", func() bool { return b.Figures().Lost == 1 })
+	require.Eventually(t, "the member is lost", func() bool { return b.Figures().Lost == 1 })
 	if s := b.status(); s.Nodes != 1 || s.Workers != 3 {
 		t.Errorf("the status is %+v", s)
 	}
@@ -156,7 +140,7 @@ func TestAnswerInTheLastUpdateIsTakenOnce(t *testing.T) {
 		}
 	}
 	b.send(wire.Update{Session: 1, Offset: 6, Data: stream[6:], Leaving: "done"})
-	eventually(t, "the answer is pending", b.Pending)
+	require.Eventually(t, "the answer is pending", b.Pending)
 	if found := b.Finding(); !slices.Equal(found.Values, model) || b.Finding() != nil {
 		t.Errorf("the finding is %+v", found)
 	}
@@ -183,5 +167,5 @@ func TestAwaitEndsWithEnoughNodesOrItsContext(t *testing.T) {
 		t.Errorf("a leader that is alone begins with %v", err)
 	}
 	time.AfterFunc(time.Millisecond, func() { b.join(1) })
-	must(t, b.Await(t.Context()))
+	require.NoError(t, b.Await(t.Context()))
 }

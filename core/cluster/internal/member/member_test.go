@@ -17,46 +17,40 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // joined returns a member of a scripted leader, and its first welcome. The leader has one
 // revision, with the clauses given, and answers each update with receipt.
 func joined(t *testing.T, receipt func(*wire.Update) *wire.Receipt, clauses ...[]cnf.Lit) (*Member, *wire.Welcome) {
 	run := ticket.New()
 	leader, err := transport.Listen("", run)
-	must(t, err)
+	require.NoError(t, err)
 	t.Cleanup(leader.Close)
 	formula := &wire.Formula{Revision: 1, Names: proof.Names{0, 1, 2}, Clauses: new(cnf.Clauses)}
 	for _, lits := range clauses {
 		formula.Clauses.Add(lits...)
 	}
 	transfer := slices.Concat(wire.TransferParts(&remote.Parcel{Revision: 1}, nil, wire.Append(nil, formula))...)
-	must(t, transport.Serve(leader, transport.Hello, func(*wire.Hello) wire.Message {
+	require.NoError(t, transport.Serve(leader, transport.Hello, func(*wire.Hello) wire.Message {
 		return &wire.Welcome{Status: wire.Status{Revision: 1, Nodes: 2, Workers: 2, Period: 1e5}, Node: 2, FirstWorker: 1, Heartbeat: time.Millisecond}
 	}))
-	must(t, transport.Serve(leader, transport.Fetch, func(m *wire.Fetch) wire.Message {
+	require.NoError(t, transport.Serve(leader, transport.Fetch, func(m *wire.Fetch) wire.Message {
 		return &wire.Chunk{Data: transfer[m.Offset:][:1], Last: int(m.Offset) == len(transfer)-1}
 	}))
 	if receipt != nil {
-		must(t, transport.Serve(leader, transport.Update, func(m *wire.Update) wire.Message { return receipt(m) }))
+		require.NoError(t, transport.Serve(leader, transport.Update, func(m *wire.Update) wire.Message { return receipt(m) }))
 	}
-	must(t, leader.CheckLeader())
+	require.NoError(t, leader.CheckLeader())
 
 	m := &Member{Solver: core.Options{Workers: 1, OneShot: true}, Timeout: time.Minute, Notify: func(string) {}}
 	m.Conn, err = transport.Dial(t.Context(), run, nil)
-	must(t, err)
+	require.NoError(t, err)
 	t.Cleanup(m.Conn.Close)
 	welcome, err := m.Hello(t.Context())
-	must(t, err)
+	require.NoError(t, err)
 	return m, welcome
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
 	"github.com/trigsat/trigsat/internal/gen"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 type clause = []cnf.Lit
@@ -37,13 +38,6 @@ func newBench(t *testing.T) *bench {
 	}
 	b.next(names, nil, nil)
 	return b
-}
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func (b *bench) merge() {
@@ -97,21 +91,21 @@ func (b *bench) fetch(c *Progress, from remote.Revision, vars int) *wire.Transfe
 		data, last = append(data, chunk.Data...), chunk.Last
 	}
 	transfer, err := wire.DecodeTransfer(data, from, vars)
-	must(b.t, err)
+	require.NoError(b.t, err)
 	return transfer
 }
 
 func (b *bench) wantDeleted(want bool, lits string) {
 	b.t.Helper()
 	b.merge()
-	must(b.t, b.proof.Flush())
+	require.NoError(b.t, b.proof.Flush())
 	if got := strings.Contains(b.text.String(), "d "+lits+" 0\n"); got != want {
 		b.t.Errorf("%s is deleted: %v, want %v", lits, got, want)
 	}
 }
 
 func (b *bench) acknowledge(c *Progress, oldest remote.Revision) {
-	must(b.t, b.Advance(c, wire.Watermarks{Absorbed: wire.Serial(b.Serial.Load()), Oldest: oldest}))
+	require.NoError(b.t, b.Advance(c, wire.Watermarks{Absorbed: wire.Serial(b.Serial.Load()), Oldest: oldest}))
 }
 
 func wantClauses(t *testing.T, got []clause, want ...clause) {
@@ -215,7 +209,7 @@ func TestBestClausesStayWithinTheirBound(t *testing.T) {
 		wantClauses(t, []clause{first}, clause{2, 4, 6})
 		break
 	}
-	must(t, b.proof.Flush())
+	require.NoError(t, b.proof.Flush())
 	held := strings.Count(b.text.String(), "\n") - 2*strings.Count(b.text.String(), "d")
 	if n := b.best.Literals(); n < bestLiterals || n > 3*bestLiterals || held > b.best.Len()+400 {
 		t.Errorf("the best are %d clauses of %d literals, and the proof holds %d", b.best.Len(), n, held)

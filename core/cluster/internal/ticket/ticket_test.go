@@ -8,14 +8,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
-)
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+	"github.com/trigsat/trigsat/internal/require"
+)
 
 // version1 is a ticket as every release of format version 1 writes it.
 const version1 = `{
@@ -34,11 +29,11 @@ const version1 = `{
 
 func TestTicketIsWrittenAsItWasReadForItsOwnerAlone(t *testing.T) {
 	ticket, err := Parse(strings.NewReader(version1))
-	must(t, err)
+	require.NoError(t, err)
 	path := filepath.Join(t.TempDir(), "ticket")
-	must(t, os.WriteFile(path, nil, 0o644))
+	require.NoError(t, os.WriteFile(path, nil, 0o644))
 	ticket.Redirected = true
-	must(t, ticket.Write(path))
+	require.NoError(t, ticket.Write(path))
 	if data, err := os.ReadFile(path); string(data) != version1 {
 		t.Errorf("the file has %s, %v", data, err)
 	}
@@ -67,11 +62,11 @@ func TestTicketIsReadAsEditorsSaveIt(t *testing.T) {
 func TestRunRemovesOnlyItsOwnTicket(t *testing.T) {
 	path, earlier, later := filepath.Join(t.TempDir(), "ticket"), New(), New()
 	later.Servers = []string{"127.0.0.1:4222"}
-	must(t, later.Write(path))
-	must(t, earlier.Remove(path))
+	require.NoError(t, later.Write(path))
+	require.NoError(t, earlier.Remove(path))
 	_, err := Read(path)
-	must(t, err)
-	must(t, later.Remove(path))
+	require.NoError(t, err)
+	require.NoError(t, later.Remove(path))
 	if _, err := Read(path); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("reading the removed ticket gives %v", err)
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -18,42 +17,19 @@ import (
 	"github.com/trigsat/trigsat/core/cluster/internal/ticket"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
+	"github.com/trigsat/trigsat/internal/require"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantError(t testing.TB, err error, part string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), part) {
-		t.Errorf("the error is %v, want %q", err, part)
-	}
-}
-
-// eventually waits for a condition, which only a fault keeps from coming true.
-func eventually(t testing.TB, what string, holds func() bool) {
-	t.Helper()
-	for started := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Since(started) > time.Minute {
-			t.Fatalf("it never comes true that %s", what)
-		}
-	}
-}
 
 // pair returns a leader with an embedded server, and a member that has dialled it.
 func pair(t *testing.T) (leader, member *Conn) {
 	run := ticket.New()
 	leader, err := Listen("", run)
-	must(t, err)
+	require.NoError(t, err)
 	t.Cleanup(leader.Close)
 	member, err = Dial(t.Context(), run, nil)
-	must(t, err)
+	require.NoError(t, err)
 	t.Cleanup(member.Close)
 	return leader, member
 }
@@ -63,12 +39,12 @@ func echo(m *wire.Fetch) wire.Message { return &wire.Chunk{Data: []byte{byte(m.O
 
 func TestRequestsAndBroadcastsArrive(t *testing.T) {
 	leader, member := pair(t)
-	must(t, Serve(leader, Fetch, echo))
-	must(t, leader.CheckLeader())
+	require.NoError(t, Serve(leader, Fetch, echo))
+	require.NoError(t, leader.CheckLeader())
 	heard := make(chan *wire.Broadcast, 1)
-	must(t, member.Subscribe(t.Context(), func(b *wire.Broadcast) { heard <- b }))
+	require.NoError(t, member.Subscribe(t.Context(), func(b *wire.Broadcast) { heard <- b }))
 	chunk := new(wire.Chunk)
-	eventually(t, "there is a reply", func() bool { return member.Ask(t.Context(), Fetch, &wire.Fetch{Offset: 7}, chunk) == nil })
+	require.Eventually(t, "there is a reply", func() bool { return member.Ask(t.Context(), Fetch, &wire.Fetch{Offset: 7}, chunk) == nil })
 	leader.Broadcast(&wire.Broadcast{Status: wire.Status{Serial: 9}, Parcel: new(remote.Parcel)})
 	if b := <-heard; b.Serial != 9 || !bytes.Equal(chunk.Data, []byte{7}) {
 		t.Errorf("the member gets %+v and %+v", b, chunk)
@@ -77,11 +53,11 @@ func TestRequestsAndBroadcastsArrive(t *testing.T) {
 
 func TestAnotherProtocolVersionIsToldTheLeaders(t *testing.T) {
 	leader, c := pair(t)
-	must(t, Serve(leader, Hello, func(*wire.Hello) wire.Message {
+	require.NoError(t, Serve(leader, Hello, func(*wire.Hello) wire.Message {
 		t.Error("the leader takes the hello")
 		return new(wire.Welcome)
 	}))
-	must(t, leader.CheckLeader())
+	require.NoError(t, leader.CheckLeader())
 	hello := c.seal(c.subject(Hello), &wire.Hello{Session: 1, Workers: 1})
 	hello[0]++
 	answer, err := c.nats.Request(c.subject(Hello), hello, time.Minute)
@@ -89,17 +65,17 @@ func TestAnotherProtocolVersionIsToldTheLeaders(t *testing.T) {
 		t.Fatalf("the reply is %v, %v", answer, err)
 	}
 	answer.Data[0]++
-	wantError(t, c.open(answer.Data, c.replyLabel(hello), new(wire.Welcome)), "the leader speaks protocol version 2")
+	require.ErrorWith(t, c.open(answer.Data, c.replyLabel(hello), new(wire.Welcome)), "the leader speaks protocol version 2")
 }
 
 // A chunk that answers another request would put the wrong bytes in a member's formula.
 func TestReplyIsTakenOnlyForItsOwnRequest(t *testing.T) {
 	leader, member := pair(t)
-	must(t, Serve(leader, Fetch, echo))
-	must(t, leader.CheckLeader())
+	require.NoError(t, Serve(leader, Fetch, echo))
+	require.NoError(t, leader.CheckLeader())
 	first := member.seal(member.subject(Fetch), &wire.Fetch{Offset: 1})
 	answer, err := member.nats.Request(member.subject(Fetch), first, time.Minute)
-	must(t, err)
+	require.NoError(t, err)
 	chunk := new(wire.Chunk)
 	if err := member.open(bytes.Clone(answer.Data), member.replyLabel(first), chunk); err != nil || !bytes.Equal(chunk.Data, []byte{1}) {
 		t.Errorf("the first request gets %v, %v", chunk.Data, err)
@@ -107,9 +83,9 @@ func TestReplyIsTakenOnlyForItsOwnRequest(t *testing.T) {
 
 	const replayed Topic = "replayed" // Each request gets the reply to the first.
 	_, err = leader.nats.Subscribe(leader.subject(replayed), func(msg *nats.Msg) { _ = msg.Respond(answer.Data) })
-	must(t, err)
-	must(t, leader.CheckLeader())
-	eventually(t, "a later request has a reply", func() bool {
+	require.NoError(t, err)
+	require.NoError(t, leader.CheckLeader())
+	require.Eventually(t, "a later request has a reply", func() bool {
 		err = member.Ask(t.Context(), replayed, &wire.Fetch{Offset: 2}, chunk)
 		return !errors.Is(err, context.DeadlineExceeded)
 	})
@@ -121,10 +97,10 @@ func TestReplyIsTakenOnlyForItsOwnRequest(t *testing.T) {
 // usersServer starts a server on loopback from the text of a configuration.
 func usersServer(t *testing.T, port int, config string) *server.Server {
 	opts := new(server.Options)
-	must(t, opts.ProcessConfigString("host: 127.0.0.1\n"+config))
+	require.NoError(t, opts.ProcessConfigString("host: 127.0.0.1\n"+config))
 	opts.Port, opts.NoSigs = port, true
 	s, err := server.NewServer(opts)
-	must(t, err)
+	require.NoError(t, err)
 	s.Start()
 	t.Cleanup(s.Shutdown)
 	return s
@@ -134,7 +110,7 @@ func dialServer(t *testing.T, s *server.Server) *Conn {
 	run := ticket.New()
 	run.Servers = []string{s.ClientURL()}
 	c, err := Dial(t.Context(), run, []nats.Option{nats.UserInfo("ali", "sesame")})
-	must(t, err)
+	require.NoError(t, err)
 	t.Cleanup(c.Close)
 	return c
 }
@@ -157,7 +133,7 @@ func TestMessagesFitTheAccountsPayloadLimit(t *testing.T) {
 	address, _ := s.Addr().(*net.TCPAddr)
 	s.Shutdown()
 	usersServer(t, address.Port, fmt.Sprintf(account, 16384))
-	eventually(t, "the node knows the new limit", func() bool { return c.MaxData()+overhead == 16384 })
+	require.Eventually(t, "the node knows the new limit", func() bool { return c.MaxData()+overhead == 16384 })
 }
 
 func TestServerOnAllInterfacesIsListedByNameAndAddresses(t *testing.T) {
