@@ -28,6 +28,8 @@ var turnedDown = map[string]span{
 	"direct-budget":   {1, 1000},
 	"report-budget":   {1, 1000},
 	"order-from":      {0, 16},
+	"region-literals": {1, 40},
+	"region-border":   {0.5, 1},
 	"chrono":          {1, 3},
 	"pool-min":        {2, 16},
 	"pool-max":        {2, 64},

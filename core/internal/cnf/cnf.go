@@ -46,6 +46,12 @@ func (c *List[L]) Add(lits ...L) {
 	c.count++
 }
 
+// Append appends copies of another list's clauses.
+func (c *List[L]) Append(other *List[L]) {
+	c.Grow(other.count, other.Literals())
+	c.words, c.count = append(c.words, other.words...), c.count+other.count
+}
+
 // Grow makes room for that many more clauses and literals.
 func (c *List[L]) Grow(clauses, literals int) {
 	if len(c.words)+clauses+literals > cap(c.words) {

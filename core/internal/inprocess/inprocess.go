@@ -22,6 +22,8 @@ type Options struct {
 	SimplifyInterval int     `knob:"simplify-interval" default:"2000" range:"1,1e9" help:"base conflicts of one worker between simplifications"`
 	SimplifyGap      float64 `knob:"simplify-gap" default:"20" range:"0,1e6" help:"least ticks between simplifications, for each literal of the formula"`
 	SimplifyScale    float64 `knob:"simplify-scale" default:"1" range:"0,100" help:"scales all efforts of simplification"`
+	SimplifyTeam     float64 `knob:"simplify-team" default:"0.875" range:"0,1" help:"highest share of the cores that simplify a large formula"`
+	SimplifyShare    bool    `knob:"simplify-share" default:"1" range:"0,1" help:"send the workers the units and equivalences of a simplification as it finds them"`
 
 	Symmetry       bool    `knob:"symmetry" default:"1" range:"0,1" help:"fix symmetries, where models may be lost and the proof is not DRAT"`
 	SymmetryTicks  int     `knob:"symmetry-ticks" default:"650000" range:"0,1e15" help:"ticks that may be spent in vain on finding a symmetry before the search"`
@@ -46,6 +48,8 @@ type Worker interface {
 	Steps() *proof.Log
 	// Spend charges the worker for a job's ticks, and reports whether the job may go on.
 	Spend(ticks uint64) bool
+	// Share offers the other workers a clause that is in the worker's proof steps.
+	Share(lits []cnf.Lit)
 	// Units and Best return what the worker has learned, as those of cdcl.Worker do.
 	Units() []cnf.Lit
 	Best(maxSize int) *cnf.Clauses
@@ -79,6 +83,7 @@ type Inprocessor struct {
 	Config
 	Due       bool  // a simplification is to begin, once symmetry fixing has had its turn
 	MayBegin  bool  // there is memory for a simplification
+	Cores     int   // that the workers and a simplification divide
 	MaxMemory int64 // the solver's limit in bytes; 0 is none
 
 	simplifier      *simplify.Simplifier // nil until it is needed
@@ -102,8 +107,8 @@ func (in *Inprocessor) Run(w Worker) Outcome {
 		if outcome := in.fix(w); outcome != Idle {
 			return outcome
 		}
-		in.Due = false
 		in.beginSimplification(w)
+		in.Due = false
 	}
 	return in.simplify(w)
 }

@@ -18,6 +18,7 @@ type lender struct {
 }
 
 func (*lender) Steps() *proof.Log     { return nil }
+func (*lender) Share([]cnf.Lit)       {}
 func (*lender) Units() []cnf.Lit      { return nil }
 func (*lender) Best(int) *cnf.Clauses { return new(cnf.Clauses) }
 func (*lender) Progress() Progress    { return Progress{Workers: 1} }

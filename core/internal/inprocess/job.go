@@ -15,8 +15,8 @@ import (
 // suspended job must not refer to its Inprocessor, so that it can end when that is collected.
 type job struct {
 	steps
-	spend     func(ticks uint64) bool // the waiting worker's; false suspends the job
-	resumed   chan bool               // false stops the job for good
+	worker    Worker    // that waits
+	resumed   chan bool // false stops the job for good
 	yielded   chan struct{}
 	collected <-chan struct{} // stops the job likewise
 	ticks     uint64
@@ -70,14 +70,16 @@ func (j *job) suspend() bool {
 // whether the work goes on.
 func (j *job) pace(ticks uint64) bool {
 	j.ticks += ticks
-	return j.spend(ticks) || j.suspend()
+	return j.worker.Spend(ticks) || j.suspend()
 }
+
+func (j *job) share(lits []cnf.Lit) { j.worker.Share(lits) }
 
 // resume runs the job in a worker's time, until the job ends or is suspended.
 func (j *job) resume(w Worker) {
-	j.spend, j.adds.Log = w.Spend, w.Steps()
+	j.worker, j.adds.Log = w, w.Steps()
 	j.handOver(true)
-	j.spend, j.adds.Log = nil, nil
+	j.worker, j.adds.Log = nil, nil
 }
 
 // stop ends the job, which has no result unless it had ended already.

@@ -58,3 +58,25 @@ func (in *Inprocessor) searchTicks(p Progress) uint64 {
 	own := float64(p.Ticks)
 	return uint64(in.SimplifyScale * max(own, min(own*in.countedWorkers(p), briefTicks)))
 }
+
+// Threads returns how many cores the next stage has to leave to simplification, the lending worker's included.
+// The first run needs its team from the start, so the workers that would rest never load the formula as it was given.
+func (in *Inprocessor) Threads() int {
+	switch {
+	case in.Simplifying():
+		return in.simplification.threads
+	case in.Due && in.simplifications == 0 && in.canSimplify():
+		return in.Simplify.Regions(in.Formula.Clauses().Literals(), in.mostThreads())
+	}
+	return 1
+}
+
+// mostThreads returns how many cores a run may take. The others search on, since they may answer before
+// the run ends. The first run may take all of its share, and later ones less as the gain falls.
+func (in *Inprocessor) mostThreads() int {
+	share := in.SimplifyTeam
+	if in.simplifications > 0 {
+		share *= min(in.gain/goodGain, 1)
+	}
+	return max(int(share*float64(in.Cores)), 1)
+}

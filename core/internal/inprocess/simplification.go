@@ -14,8 +14,9 @@ import (
 // simplification is one run of the simplifier.
 type simplification struct {
 	job
-	end    cnf.Cursor       // of the clauses that the run was given; later ones are added to its result
-	result *simplify.Result // nil if the run was stopped
+	end     cnf.Cursor       // of the clauses that the run was given; later ones are added to its result
+	threads int              // that the run needs now, its own included
+	result  *simplify.Result // nil if the run was stopped
 }
 
 // A technique may take 1/spareShare of the memory limit, beyond what follows the formula's size.
@@ -49,8 +50,12 @@ func (in *Inprocessor) beginSimplification(w Worker) {
 	if in.Simplifying() || !in.canSimplify() {
 		return
 	}
-	s := &simplification{job: in.newJob(in.Proof.NewLog()), end: in.Formula.Clauses().End()}
+	s := &simplification{threads: in.Threads(), job: in.newJob(in.Proof.NewLog()), end: in.Formula.Clauses().End()}
 	input := in.simplifyInput(&s.job)
+	input.Team, input.Threads = s, in.mostThreads()
+	if in.SimplifyShare {
+		input.Found = s.share
+	}
 	input.Units, input.Learned = slices.Clone(w.Units()), w.Best(hintSize)
 	progress := w.Progress()
 	input.SearchTicks = in.searchTicks(progress)

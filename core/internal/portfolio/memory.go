@@ -128,7 +128,7 @@ func (p *Portfolio) planMemory() error {
 	if m.overLimit, m.Pressure = false, plan.Pressure; err != nil {
 		return err
 	}
-	m.Plan, p.jobs.MayBegin = plan, plan.Simplify
+	m.Plan, p.jobs.MayBegin, p.jobs.Cores = plan, plan.Simplify, m.wanted
 	if !plan.Fix {
 		p.jobs.DropFixing()
 	}

@@ -72,10 +72,13 @@ func (p *Portfolio) runStage() ([]*worker, error) {
 		p.announceWorkers()
 	}
 	simplifies, _ := p.Role.Simplifies()
+	busy := min(len(workers), p.freeCores())
+	task.threads = p.jobs.Threads()
 	for i, w := range workers {
 		// The workers take turns to simplify, so that the best clauses of each get their say.
-		task.workers, task.monitors = len(workers), i == 0
-		task.simplifies = simplifies && c.state >= solo && i == p.switches%len(workers)
+		task.workers, task.monitors = busy, i == 0
+		task.simplifies = simplifies && c.state >= solo && i == p.switches%busy
+		task.rests = i >= busy
 		w.assign(task)
 	}
 	p.run(workers, sharing)
@@ -120,11 +123,16 @@ func (p *Portfolio) chooseWorkers() (workers []*worker, t task, sharing bool) {
 		s := &p.Settings
 		return p.first(1), task{conflicts: min(c.conflicts, uint64(s.SoloConflicts)), jobTicks: uint64(s.SoloTicks) + 1}, false
 	case c.conflicts >= uint64(count) && (count > 1 || p.Hub.HasSubscribers()):
-		return p.first(count), task{conflicts: c.conflicts / uint64(count)}, true
+		// A worker that would only rest is not made yet.
+		count = min(count, p.freeCores())
+		return p.first(max(count, len(p.workers))), task{conflicts: c.conflicts / uint64(count)}, true
 	default:
 		return p.first(1), task{conflicts: c.conflicts}, false
 	}
 }
+
+// freeCores returns how many workers have a core beside the threads of a simplification. The lending worker is one.
+func (p *Portfolio) freeCores() int { return max(p.memory.wanted-p.jobs.Threads(), 0) + 1 }
 
 // first returns the first count workers, and makes those that are not there yet.
 func (p *Portfolio) first(count int) []*worker {

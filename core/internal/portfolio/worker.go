@@ -45,10 +45,12 @@ type search interface {
 // task is what a worker is to do in a stage.
 type task struct {
 	workers    int    // in the stage
+	threads    int    // of simplification, for which the stage leaves cores
 	conflicts  uint64 // after which it stops
 	jobTicks   uint64 // of inprocessing, after which it stops; 0 is no bound
 	simplifies bool   // it runs the simplification when one is due
 	onlyLucky  bool   // it stops after the lucky phases
+	rests      bool   // it leaves its core to a simplification
 	monitors   bool   // it calls monitor for all workers
 }
 
@@ -140,6 +142,11 @@ func (w *worker) work() (ticks uint64) {
 	w.Join()
 	defer func() { ticks = w.Leave(w.clock()) }()
 	defer w.recoverFromFull()
+	if w.task.rests {
+		for !p.cancelled() && w.Rest() {
+		}
+		return
+	}
 	for {
 		if w.task.simplifies && !w.runJobs() {
 			return
@@ -180,7 +187,7 @@ func (w *worker) runJobs() bool {
 	case inprocess.Stop:
 		return false
 	}
-	return true
+	return w.portfolio.jobs.Threads() == w.task.threads // Otherwise workers are to end their rest.
 }
 
 // Spend implements inprocess.Worker. The worker keeps up its exchanges while a job runs.
@@ -189,6 +196,9 @@ func (w *worker) Spend(ticks uint64) bool {
 	_, ok := w.exchange()
 	return ok
 }
+
+// Share implements inprocess.Worker.
+func (w *worker) Share(lits []cnf.Lit) { w.Port.Export(lits, len(lits)-1) }
 
 // Units implements inprocess.Worker.
 func (w *worker) Units() []cnf.Lit { return w.search.Units() }

@@ -55,6 +55,15 @@ func (p *Port) Exchange(clock uint64) (uint64, bool) {
 	return p.hub.scheduler.Exchange(p.mailbox)
 }
 
+// Rest lets a period pass for a worker that does no work, and reports whether the stage goes on.
+func (p *Port) Rest() bool {
+	ticks, ok := p.hub.scheduler.Exchange(p.mailbox)
+	if ok {
+		p.hub.scheduler.Rest(p.mailbox, ticks)
+	}
+	return ok
+}
+
 // Import returns the next clause for the worker, whose copy in the proof is then the worker's.
 func (p *Port) Import() (cnf.Shared, bool) { return p.mailbox.Import() }
 

@@ -4,6 +4,7 @@ package share
 
 import (
 	"context"
+	"time"
 
 	"github.com/trigsat/trigsat/core/internal/share/exchange"
 )
@@ -14,6 +15,7 @@ type scheduler interface {
 	Begin(ctx context.Context)
 	Join(m *exchange.Mailbox)
 	Exchange(m *exchange.Mailbox) (ticks uint64, ok bool)
+	Rest(m *exchange.Mailbox, ticks uint64)
 	Leave(m *exchange.Mailbox)
 	Wake()
 	End()
@@ -32,6 +34,11 @@ func (s unshared) Exchange(m *exchange.Mailbox) (uint64, bool) {
 	m.Submit()
 	return s.next()
 }
+
+// restTime is about as long as a period takes a worker that searches.
+const restTime = time.Millisecond
+
+func (unshared) Rest(*exchange.Mailbox, uint64) { time.Sleep(restTime) }
 
 func (s unshared) next() (uint64, bool) { return uint64(s.logs.PeriodTicks), !s.logs.Stopped() }
 

@@ -17,9 +17,33 @@ import (
 
 // schedule is one run: the techniques in their order. Each says for itself
 // whether it is on and what it may spend.
+//
+// With a team, a large formula has the local techniques applied to its regions. The first run then
+// never loads the formula whole, since all of the team would wait for that. Of the other techniques
+// it has only congruence closure, whose gates elimination would destroy.
 func schedule(f *store.Formula) {
+	if f.CutInput() {
+		f.Attempt(congruence.AcrossRegions)
+		f.InRegions(func(region *store.Formula) {
+			region.Attempt(substitute.Technique)
+			localTechniques(region, region.Binaries)
+		})
+		return
+	}
+	f.Load()
 	f.Attempt(substitute.Technique)
 	binaries := f.Binaries
+	globalTechniques(f)
+	if f.CutLoaded() {
+		f.InRegions(func(region *store.Formula) { localTechniques(region, binaries) })
+		return
+	}
+	localTechniques(f, binaries)
+	f.Attempt(factor.Technique)
+}
+
+// globalTechniques are those that must see the whole formula.
+func globalTechniques(f *store.Formula) {
 	f.Attempt(gauss.Early)
 	closure := f.Attempt(congruence.Technique)
 	substituted := f.Stats.Substituted
@@ -30,6 +54,11 @@ func schedule(f *store.Formula) {
 		f.Attempt(congruence.Technique)
 	}
 	f.Attempt(counting.Technique)
+}
+
+// localTechniques are those that look only near a variable or a clause. Binaries is the count of
+// new binary clauses at the last substitution.
+func localTechniques(f *store.Formula, binaries int) {
 	f.Attempt(probe.FailedLiterals)
 	f.Attempt(subsume.Technique)
 	f.Attempt(probe.Vivification)
@@ -40,11 +69,11 @@ func schedule(f *store.Formula) {
 	f.DropLearned()
 	f.Attempt(transitive.Technique)
 	f.Attempt(eliminate.Technique)
-	f.Attempt(factor.Technique)
 }
 
 // countingAlone ends in a refutation, or with no result.
 func countingAlone(f *store.Formula) {
+	f.Load()
 	f.Attempt(substitute.Technique)
 	f.Attempt(counting.Technique)
 	budget.End(budget.Stopped)

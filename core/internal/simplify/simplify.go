@@ -20,6 +20,8 @@ type (
 	Input = store.Input
 	// Prover takes a run's DRAT steps.
 	Prover = store.Prover
+	// Team is the threads that a run may use.
+	Team = store.Team
 	// Result is the simplified formula.
 	Result = store.Result
 	// Removed lists the variables that a run took out, with their clauses.

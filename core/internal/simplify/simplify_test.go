@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -63,6 +65,23 @@ func randomInput(rng *rand.Rand, p problem) Input {
 	return in
 }
 
+// goroutines is a Team that never stops a run.
+type goroutines struct{}
+
+func (goroutines) Resize(int) bool { return true }
+
+func (goroutines) Run(count int, task func(int, func(uint64) bool)) (uint64, bool) {
+	var (
+		tasks sync.WaitGroup
+		sum   atomic.Uint64
+	)
+	for i := range count {
+		tasks.Go(func() { task(i, func(ticks uint64) bool { sum.Add(ticks); return true }) })
+	}
+	tasks.Wait()
+	return sum.Load(), true
+}
+
 func TestRandomRunsKeepTheContract(t *testing.T) {
 	seeds := *randomSeeds
 	if testing.Short() {
@@ -75,6 +94,10 @@ func TestRandomRunsKeepTheContract(t *testing.T) {
 		s.state.History.Runs = rng.IntN(2) // The first run leaves some techniques out.
 		for run := range 4 {
 			in := randomInput(rng, p)
+			if seed%2 == 1 {
+				s.state.Options.RegionLiterals, s.state.Options.RegionBorder = 1+run, 1
+				in.Threads, in.Team = 2+seed%5, goroutines{}
+			}
 			res, err := checkedRun(s, in)
 			if err != nil {
 				t.Fatalf("seed %d, run %d: %v", seed, run, err)

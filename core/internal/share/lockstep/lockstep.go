@@ -114,6 +114,9 @@ func (s *Scheduler) Exchange(m *exchange.Mailbox) (uint64, bool) {
 	return w.next - m.Now(), !s.logs.Stopped()
 }
 
+// Rest lets some ticks pass for a worker that does no work.
+func (s *Scheduler) Rest(m *exchange.Mailbox, ticks uint64) { m.Delay(ticks) }
+
 // Leave makes a worker's last post. The others leave when they get the result of its commit.
 func (s *Scheduler) Leave(m *exchange.Mailbox) { s.post(m, true) }
 

@@ -49,14 +49,21 @@ func Technique(f *store.Formula) store.Technique {
 
 // apply merges the outputs of equal gates, and substitutes.
 func apply(f *store.Formula) bool {
-	k, before := closure{Formula: f}, f.Stats.Congruent
+	k := newClosure(f)
+	f.Scope(k.extract)
+	return len(k.gates) > 0 && k.close()
+}
+
+func newClosure(f *store.Formula) *closure {
+	k := &closure{Formula: f}
 	store.Own(f, &k.inputs)
 	store.Own(f, &k.gates)
-	f.Scope(k.extract)
-	if len(k.gates) == 0 {
-		return false
-	}
-	size := 1
+	return k
+}
+
+// close reports whether it has found anything.
+func (k *closure) close() bool {
+	f, before, size := k.Formula, k.Stats.Congruent, 1
 	for size < len(k.gates) {
 		size *= 2
 	}

@@ -44,6 +44,12 @@ type progress struct {
 	passes int     // completed
 }
 
+// scaled returns the progress at the same fraction of another number of variables.
+func (p progress) scaled(from, to cnf.Var) progress {
+	p.next = cnf.Var(uint64(p.next) * uint64(to+1) / uint64(from+1))
+	return p
+}
+
 // Tick counts work in ticks, each about one cache line touched. It does not return if the
 // caller wants the run stopped.
 func (f *Formula) Tick(n int) { f.Spend(n) }
@@ -84,7 +90,7 @@ func (f *Formula) grant(t Technique) uint64 {
 	if f.History.Runs == 0 {
 		each = t.FirstFloor
 	}
-	floor := uint64(each * float64(len(f.words)-f.Garbage+SpareWords))
+	floor := uint64(each * float64(len(f.words)-f.Garbage+f.cutWords()+SpareWords))
 	return uint64(t.Effort * float64(f.In.SearchTicks+floor))
 }
 

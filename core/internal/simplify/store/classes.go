@@ -106,6 +106,7 @@ func (f *Formula) replaceVar(v cnf.Var, by cnf.Lit) {
 		} else {
 			f.Proof.Lemma(lits...)
 		}
+		f.announce(lits...)
 	}
 	f.substitutions = append(f.substitutions, substitution{v, by})
 	f.touch(by.Var())

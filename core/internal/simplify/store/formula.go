@@ -54,13 +54,16 @@ type Formula struct {
 
 	Classes       Classes
 	substitutions []substitution
+	cut           *cut          // nil unless the clauses are in regions
 	postponement  *postponement // set if that is how the run ends
 
 	Granted    uint64   // the ticks with which the technique in hand started
 	progress   progress // of the technique in hand
 	proofTicks uint64   // work that only a proof needs, which is not in Spent
+	teamTicks  uint64   // work of the regions' threads, which is not in Spent either
 
-	Scratch []cnf.Lit // one clause under construction
+	announced []cnf.Lit // what In.Found sees, so that the callers' literals stay on their stacks
+	Scratch   []cnf.Lit // one clause under construction
 }
 
 // MaxVar returns the highest variable, added ones included.

@@ -29,6 +29,12 @@ type Input struct {
 	// Memory is the bytes that a technique may take beyond what follows the formula's size.
 	// 0 is no limit.
 	Memory int64
+	// Team runs the regions of a large formula, on up to Threads threads. May be nil.
+	Team    Team
+	Threads int
+	// Found is told of units and of the two clauses of each equivalence, over the input's
+	// variables. Proof has each by then, and keeps it until the run ends. May be nil.
+	Found func(lits []cnf.Lit)
 	// Proof takes the steps. May be nil.
 	Proof Prover
 	// Pace is told the ticks since its last call, and returns false to stop

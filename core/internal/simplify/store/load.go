@@ -5,10 +5,10 @@ import (
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
-// load copies the input into the formula and propagates its units.
-func (f *Formula) load() {
+// loadVars sets the variables up, and takes the input's units.
+func (f *Formula) loadVars() {
 	in := &f.In
-	f.allocate()
+	f.allocateVars()
 	for v := 1; v <= in.Vars; v++ {
 		f.Tick(1)
 		f.Flags[v] = dueAll
@@ -23,6 +23,12 @@ func (f *Formula) load() {
 		f.Tick(1)
 		f.assign(l)
 	}
+}
+
+// Load copies the input's clauses into the formula, and propagates the units.
+func (f *Formula) Load() {
+	in := &f.In
+	f.allocateArena()
 	seen := f.History.clauses
 	for lits := range in.Clauses.All() {
 		due := dueAll
@@ -39,15 +45,20 @@ func (f *Formula) load() {
 	f.connect()
 	f.Propagate()
 	f.CollectGarbage()
+	f.room = f.roomToGrow()
 }
 
-func (f *Formula) allocate() {
+func (f *Formula) allocateArena() {
 	words := 1 + int(f.In.Clauses.End())
 	if f.In.Learned != nil {
 		words += int(f.In.Learned.End())
 	}
 	f.fit(words + words/2)
 	f.words = flat.Make[cnf.Lit](1, words+words/2)
+}
+
+func (f *Formula) allocateVars() {
+	f.words = make([]cnf.Lit, 1)
 	vars, more := f.In.Vars+1, f.In.Vars/16
 	f.Flags = flat.Make[VarFlags](vars, more)
 	f.Classes.parent = flat.Make[cnf.Lit](vars, more)

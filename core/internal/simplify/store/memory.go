@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/budget"
+	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
@@ -15,10 +16,11 @@ import (
 
 // arrays is what a run knows of its large arrays.
 type arrays struct {
-	longest  int64    // the most elements that an array may have; 0 is all that 32 bits allow
-	room     int64    // the bytes of larger arrays that the technique in hand may still move to
-	outgrown [][]byte // arrays that have moved, whose stale copies may be read until garbage is collected
-	owned    []func() // each releases an array of the technique in hand
+	longest  int64          // the most elements that an array may have; 0 is all that 32 bits allow
+	room     int64          // the bytes of larger arrays that the technique in hand may still move to
+	outgrown [][]byte       // arrays that have moved, whose stale copies may be read until garbage is collected
+	lists    []*cnf.Clauses // copies of clauses on their way to a region
+	owned    []func()       // each releases an array of the technique in hand
 }
 
 // Zeroed returns n zero elements, in the memory of s if they fit.
@@ -53,7 +55,7 @@ func (f *Formula) roomToGrow() int64 {
 	if f.In.Memory == 0 {
 		return math.MaxInt64
 	}
-	return f.In.Memory + flat.Bytes(f.words)
+	return f.In.Memory + flat.Bytes(f.words) + 6*int64(f.cutWords())
 }
 
 // Grown returns s with room for n more elements.
@@ -113,6 +115,19 @@ func (f *Formula) releaseFrom(first int) {
 		release()
 	}
 	f.owned = slices.Delete(f.owned, first, len(f.owned))
+}
+
+// newList returns an empty list that lasts until releaseLists, or until the run ends.
+func (f *Formula) newList() *cnf.Clauses {
+	f.lists = append(f.lists, new(cnf.Clauses))
+	return f.lists[len(f.lists)-1]
+}
+
+func (f *Formula) releaseLists() {
+	for _, list := range f.lists {
+		list.Release()
+	}
+	f.lists = nil
 }
 
 func (f *Formula) releaseOutgrown() {

@@ -4,6 +4,9 @@ package store
 // share of the search's ticks that the technique may spend; its floor, which
 // follows the formula's size, scales with it.
 type Options struct {
+	RegionLiterals int     `knob:"region-literals" default:"30000" range:"1,1e9" help:"fewest literals in a part of the formula that a thread simplifies by itself"`
+	RegionBorder   float64 `knob:"region-border" default:"0.25" range:"0,1" help:"highest share of the variables that may be in several such parts"`
+
 	Substitute       bool    `knob:"substitute" default:"1" range:"0,1" help:"replace literals that binary clauses make equivalent"`
 	SubstituteEffort float64 `knob:"substitute-effort" default:"0.02" range:"0,100" help:"share of search work for further passes of substitution"`
 

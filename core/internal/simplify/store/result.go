@@ -19,7 +19,7 @@ type Result struct {
 	Postponed bool
 	// Vars is the highest new variable. The variables keep their order.
 	Vars int
-	// Clauses are in the new numbering, and none is a unit.
+	// Clauses are in the new numbering, and only a run in regions leaves units among them.
 	Clauses *cnf.Clauses
 	// Unchanged says that the clauses and variables are those of the input, so the
 	// result need not be adopted.
@@ -43,6 +43,9 @@ func (f *Formula) result() *Result {
 	f.renumber(res)
 	f.mapSubstituted(res.Map)
 	res.Clauses = f.export(res.Map)
+	if f.cut != nil {
+		f.exportRegions(res)
+	}
 	res.Removed = f.Removed
 	res.Unchanged = res.Vars == f.In.Vars && res.Added == 0 && f.sameClauses(res.Clauses, f.In.Clauses)
 	for lits := range f.Proof.lemmas.All() {

@@ -24,6 +24,7 @@ type History struct {
 	Runs      int
 	Bound     int                 // clauses that an elimination may add
 	Subsumed  int                 // clauses that an unfinished pass of subsumption has covered
+	cutsBadly bool                // the formula has been found to have no regions
 	searched  uint64              // ticks, before all runs so far
 	paidSteps uint64              // of the proof, that those ticks have paid for
 	clauses   int                 // in the last result
@@ -31,7 +32,7 @@ type History struct {
 	progress  map[string]progress // by technique
 }
 
-// Run loads a formula, lets schedule simplify it, and builds the result. Once
+// Run lets schedule load a formula and simplify it, and builds the result. Once
 // Pace has returned false, it returns nil and only the statistics have changed.
 func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 	if s.postponement != nil && !s.postponement.resume(&in) {
@@ -46,8 +47,7 @@ func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 	maps.Copy(f.History.progress, s.History.progress)
 	defer f.release()
 	ending := budget.Run(func() {
-		f.load()
-		f.room = f.roomToGrow()
+		f.loadVars()
 		schedule(f)
 		finished := f.result()
 		f.remember(finished)
@@ -55,7 +55,7 @@ func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 		result, s.History = finished, f.History
 	})
 	s.Stats.Runs++
-	s.Stats.Ticks += f.Spent + f.proofTicks
+	s.Stats.Ticks += f.Spent + f.proofTicks + f.teamTicks
 	switch ending {
 	case budget.Refuted:
 		result = &Result{Unsat: true}
@@ -73,6 +73,10 @@ func (f *Formula) release() {
 	f.occs.release()
 	release(&f.words, &f.Classes.parent)
 	release(&f.Counts)
+	f.releaseLists()
+	if f.cut != nil {
+		f.cut.release()
+	}
 	f.releaseOutgrown()
 }
 

@@ -4,7 +4,9 @@ package store
 type Stats struct {
 	Runs  uint64
 	Ticks uint64 // all work, loading and building results included
-	Fixed uint64 // units derived, by any technique
+	// Regions counts those that have been simplified side by side.
+	Regions uint64
+	Fixed   uint64 // units derived, by any technique
 	// Propagations counts those of probing, vivification and counting.
 	Propagations uint64
 

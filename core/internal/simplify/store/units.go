@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 )
@@ -20,8 +22,17 @@ func (f *Formula) Fix(l cnf.Lit) {
 	if f.Values[l] == 0 {
 		f.Proof.Add([]cnf.Lit{l})
 		f.Stats.Fixed++
+		f.announce(l)
 	}
 	f.assign(l)
+}
+
+// announce tells the caller of a clause that the proof has, unless it names a variable of this run.
+func (f *Formula) announce(lits ...cnf.Lit) {
+	if f.In.Found != nil && int(slices.Max(lits).Var()) <= f.In.Vars {
+		f.announced = append(f.announced[:0], lits...)
+		f.In.Found(f.announced)
+	}
 }
 
 // assign takes a unit that the proof already has.
