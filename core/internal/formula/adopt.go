@@ -69,6 +69,12 @@ func (f *Formula) Adopt(res *simplify.Result, old proof.Names, end cnf.Cursor) (
 	return to, uint64(len(f.records) + int(later.End()+(f.removals.clauses.End()-stacked)/4))
 }
 
+// Permute replaces the workers' formula by the same one in another order, and returns its work in ticks.
+func (f *Formula) Permute(to cnf.Renumbered) (ticks uint64) {
+	f.renumber(&simplify.Result{Clauses: to.Clauses, Map: to.Map, Old: to.Old}, f.names)
+	return uint64(2 * len(f.records))
+}
+
 // renumber takes the records, the way back and the workers' formula to the numbering of a result.
 func (f *Formula) renumber(res *simplify.Result, old proof.Names) {
 	for _, name := range old[len(f.owners):] {

@@ -48,6 +48,8 @@ type Worker interface {
 	Steps() *proof.Log
 	// Spend charges the worker for a job's ticks, and reports whether the job may go on.
 	Spend(ticks uint64) bool
+	// Pass is Spend for ticks that other threads work. Those go on while the worker waits for other workers.
+	Pass(ticks uint64) bool
 	// Share offers the other workers a clause that is in the worker's proof steps.
 	Share(lits []cnf.Lit)
 	// Units and Best return what the worker has learned, as those of cdcl.Worker do.
@@ -91,6 +93,7 @@ type Inprocessor struct {
 	fixing          *fixing              // likewise
 	simplifications int                  // that have run to their end
 	gain            float64              // the share of the formula that the last one removed
+	partial         bool                 // the last run has simplified only the regions
 	tooLarge        bool                 // the formula, for the simplifier
 	collected       chan struct{}        // is closed once the Inprocessor is garbage
 

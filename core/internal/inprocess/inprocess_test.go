@@ -23,13 +23,15 @@ func (*lender) Units() []cnf.Lit      { return nil }
 func (*lender) Best(int) *cnf.Clauses { return new(cnf.Clauses) }
 func (*lender) Progress() Progress    { return Progress{Workers: 1} }
 
+func (l *lender) Pass(ticks uint64) bool { return l.Spend(ticks) }
+
 func (l *lender) Spend(ticks uint64) bool {
 	l.spent += ticks
 	return !l.brief
 }
 
 // newInprocessor returns one whose first simplification is due.
-func newInprocessor(t *testing.T, clauses *dimacs.Formula) *Inprocessor {
+func newInprocessor(t testing.TB, clauses *dimacs.Formula) *Inprocessor {
 	opts := knob.Defaults[Options]()
 	in := New(Config{Options: &opts, Formula: formula.New(nil), OneShot: true})
 	for clause := range clauses.All() {

@@ -16,6 +16,10 @@ type Progress struct {
 // Never is the wait for a simplification that no number of conflicts makes due.
 const Never = math.MaxInt64
 
+// slowConflict is the ticks that count as a conflict toward the next simplification, so that a
+// search with slow conflicts does not starve it.
+const slowConflict = 20_000
+
 // ConflictsUntilDue returns how many conflicts the worker may search before it has to ask again.
 // It returns 0 if a simplification is due.
 //
@@ -24,11 +28,14 @@ const Never = math.MaxInt64
 func (in *Inprocessor) ConflictsUntilDue(p Progress, leastGap float64) uint64 {
 	interval := uint64(float64(in.SimplifyInterval*max(in.simplifications, 1)) / in.countedWorkers(p))
 	gap := in.SimplifyGap * float64(max(in.Formula.Clauses().Literals(), p.LearnedWords/2))
+	conflicts := max(p.Conflicts, p.Ticks/slowConflict)
 	switch {
+	case in.partial && in.canSimplify():
+		return 0
 	case !in.SimplifyRepeat || !in.canSimplify():
 		return Never
-	case p.Conflicts < interval:
-		return interval - p.Conflicts
+	case conflicts < interval:
+		return interval - conflicts
 	case float64(p.Ticks) < max(gap, leastGap):
 		return Never // The worker asks again at its next exchange.
 	}
@@ -65,7 +72,7 @@ func (in *Inprocessor) Threads() int {
 	switch {
 	case in.Simplifying():
 		return in.simplification.threads
-	case in.Due && in.simplifications == 0 && in.canSimplify():
+	case in.Due && in.simplifications == 0 && !in.partial && in.canSimplify():
 		return in.Simplify.Regions(in.Formula.Clauses().Literals(), in.mostThreads())
 	}
 	return 1

@@ -89,7 +89,9 @@ func (in *Inprocessor) simplify(w Worker) Outcome {
 		in.copyFigures(s.ticks)
 		return Stop
 	}
-	in.simplifications++
+	if !s.result.Partial {
+		in.simplifications++
+	}
 	in.copyFigures(0)
 	switch {
 	case s.result.Unsat:
@@ -101,7 +103,8 @@ func (in *Inprocessor) simplify(w Worker) Outcome {
 	case s.result.Unchanged:
 		w.Steps().Take(s.deletions.Log)
 		s.result.Clauses.Release()
-		in.simplification, in.gain = nil, 0
+		in.simplification = nil
+		in.noteGain(0, false)
 		return Unchanged
 	}
 	return Stop
@@ -119,10 +122,19 @@ func (in *Inprocessor) AdoptResult() (to cnf.Renumbered, deletions *proof.Log, t
 	s, f := in.simplification, in.Formula
 	vars, literals := f.Vars(), f.Clauses().Literals()
 	to, ticks = f.Adopt(s.result, s.adds.Names, s.end)
-	in.gain = max(1-float64(f.Vars()+1)/float64(vars+1), 1-float64(to.Clauses.Literals()+1)/float64(literals+1), 0)
+	in.noteGain(max(1-float64(f.Vars()+1)/float64(vars+1), 1-float64(to.Clauses.Literals()+1)/float64(literals+1), 0), s.result.Partial)
 	in.simplification = nil
 	s.result.Removed.Release()
 	return to, s.deletions.Log, ticks
+}
+
+// noteGain takes the share of the formula that a run has removed. A partial run and the next count
+// as one simplification, so the next is due at once.
+func (in *Inprocessor) noteGain(gain float64, partial bool) {
+	if in.partial {
+		gain += in.gain
+	}
+	in.gain, in.partial = gain, partial
 }
 
 // DropSimplification ends the run that is under way, if there is one, and discards its work.

@@ -40,7 +40,7 @@ func (s *simplification) Run(count int, task func(i int, pace func(ticks uint64)
 		most, all, more := t.await(clock + teamStep)
 		s.ticks += all - ticks
 		step := most - clock
-		if clock, ticks = most, all; !s.worker.Spend(step) {
+		if clock, ticks = most, all; !s.worker.Pass(step) {
 			t.set(suspended)
 			if !s.suspend() {
 				t.set(stopped)

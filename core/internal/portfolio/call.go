@@ -14,6 +14,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/formula"
+	"github.com/trigsat/trigsat/core/internal/layout"
 )
 
 // ErrConflicts ends a call that has used up its conflicts.
@@ -92,6 +93,7 @@ func (p *Portfolio) prepare(assumptions []dimacs.Lit) {
 		p.assume(assumptions)
 		p.Formula.EncodeXORs(p.OneShot, p.Memory, p.cancelled)
 	}
+	p.layOut()
 	first, steered := p.Settings.SimplifyFirst, len(assumptions)+len(p.preferences.lits) > 0
 	p.jobs.Due = first == simplifyAlways || first == simplifyOneShot && p.OneShot
 	switch {
@@ -104,6 +106,24 @@ func (p *Portfolio) prepare(assumptions []dimacs.Lit) {
 	// Symmetry fixing loses models, and its clauses do not follow from the user's.
 	if p.jobs.Due && p.OneShot && !steered && p.learn == nil && !p.Formula.Refuted() {
 		p.jobs.BeginFixing()
+	}
+}
+
+// layOut gives a large formula that has no useful order a better one. It has one try, before any worker has the formula.
+func (p *Portfolio) layOut() {
+	f := p.Formula
+	if p.laidOut || !p.Settings.Layout {
+		return
+	}
+	p.laidOut = true
+	// The layout needs less memory than a simplification, and has its limit of 32-bit positions.
+	if f.Clauses().End() > math.MaxInt32 || p.planMemory() != nil || !p.jobs.MayBegin {
+		return
+	}
+	to, ticks := layout.Improve(f.Vars(), f.Clauses(), func(uint64) bool { return !p.cancelled() })
+	if p.span += ticks; to.Clauses != nil {
+		p.forgetTranslations()
+		p.span += f.Permute(to)
 	}
 }
 

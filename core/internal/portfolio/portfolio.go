@@ -48,6 +48,7 @@ type Portfolio struct {
 	memory    memory
 	lastModel *worker // the worker that found the last model
 	switches  int     // to a simplified formula
+	laidOut   bool    // the formula has had its try at a better order
 
 	learn       func([]dimacs.Lit) // or nil
 	learnLength int

@@ -14,6 +14,7 @@ type Settings struct {
 	SoloTicks     int `knob:"solo-ticks" default:"1000000" range:"0,1e15" help:"ticks of simplification in a call before they join"`
 
 	Lucky            bool `knob:"lucky" default:"1" range:"0,1" help:"try uniform assignments before search"`
+	Layout           bool `knob:"layout" default:"1" range:"0,1" help:"renumber a large formula whose file has no useful order"`
 	SimplifyFirst    int  `knob:"simplify-first" default:"1" range:"0,2" help:"simplify before search: 0 never, 1 in a one-shot solver, 2 in every call"`
 	PresearchClauses int  `knob:"presearch-clauses" default:"50000" range:"0,1e9" help:"clauses from which the formula is searched up to one conflict before its first simplification"`
 

@@ -67,6 +67,9 @@ func (p *Portfolio) runStage() ([]*worker, error) {
 		return nil, err
 	}
 	c := &p.call
+	if c.state == presearching && p.jobs.Threads() > 1 && min(p.memory.Workers, p.freeCores()) > 1 {
+		c.state = together // The workers beside the simplification's team do what presearching would.
+	}
 	workers, task, sharing := p.chooseWorkers()
 	if c.state == together {
 		p.announceWorkers()

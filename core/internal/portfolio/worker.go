@@ -78,7 +78,8 @@ type worker struct {
 	started   work
 	loadTicks uint64
 	jobTicks  uint64
-	due       bool // the search has stopped for a simplification
+	waited    uint64 // ticks, while the threads of a simplification worked ahead
+	due       bool   // the search has stopped for a simplification
 	answer    cdcl.Answer
 	failure   error
 }
@@ -131,7 +132,7 @@ func (w *worker) exhausted() bool {
 
 func (w *worker) assign(t task) {
 	w.task, w.started, w.loadTicks, w.jobTicks = t, w.done(), 0, 0
-	w.answer, w.failure = cdcl.Stopped, nil
+	w.answer, w.failure, w.waited = cdcl.Stopped, nil, 0
 	w.prover.Names = w.portfolio.Formula.Names()
 	w.search.SetAllowance(w.portfolio.memory.Learned)
 }
@@ -192,8 +193,22 @@ func (w *worker) runJobs() bool {
 
 // Spend implements inprocess.Worker. The worker keeps up its exchanges while a job runs.
 func (w *worker) Spend(ticks uint64) bool {
+	w.waited = 0
+	return w.spend(ticks)
+}
+
+func (w *worker) spend(ticks uint64) bool {
 	w.jobTicks += ticks
 	_, ok := w.exchange()
+	return ok
+}
+
+// Pass implements inprocess.Worker. The ticks that the worker has waited in one call count for the next.
+func (w *worker) Pass(ticks uint64) bool {
+	passed := min(ticks, w.waited)
+	before := w.Delayed()
+	ok := w.spend(ticks - passed)
+	w.waited += w.Delayed() - before - passed
 	return ok
 }
 

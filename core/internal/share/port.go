@@ -55,6 +55,9 @@ func (p *Port) Exchange(clock uint64) (uint64, bool) {
 	return p.hub.scheduler.Exchange(p.mailbox)
 }
 
+// Delayed returns the ticks that a deterministic run has charged the worker for this stage's scans and waits.
+func (p *Port) Delayed() uint64 { return p.mailbox.Delayed() }
+
 // Rest lets a period pass for a worker that does no work, and reports whether the stage goes on.
 func (p *Port) Rest() bool {
 	ticks, ok := p.hub.scheduler.Exchange(p.mailbox)

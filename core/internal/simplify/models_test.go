@@ -190,7 +190,7 @@ func checkShape(in Input, res *Result) error {
 		return errors.New("added a variable without leave")
 	}
 	for c := range res.Clauses.All() {
-		if normal, ok := cnf.Normalize(slices.Clone(c)); !ok || len(normal) != len(c) || len(c) == 0 || len(c) == 1 && in.Team == nil {
+		if normal, ok := cnf.Normalize(slices.Clone(c)); !ok || len(normal) != len(c) || len(c) == 0 || len(c) == 1 && !res.Partial {
 			return fmt.Errorf("bad clause %v", c)
 		}
 	}

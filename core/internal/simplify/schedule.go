@@ -18,15 +18,18 @@ import (
 // schedule is one run: the techniques in their order. Each says for itself
 // whether it is on and what it may spend.
 //
-// With a team, a large formula has the local techniques applied to its regions. The first run then
-// never loads the formula whole, since all of the team would wait for that. Of the other techniques
-// it has only congruence closure, whose gates elimination would destroy.
+// With a team, a large formula is simplified in two runs. The first applies the local techniques to its
+// regions, and never loads it whole, since all of the team would wait for that. The workers switch to
+// that result, and one thread then does the rest: the global techniques, and elimination on the border.
 func schedule(f *store.Formula) {
-	if f.CutInput() {
-		f.Attempt(congruence.AcrossRegions)
+	if f.Cut() {
+		if f.History.Runs == 0 {
+			f.Attempt(congruence.AcrossRegions) // Elimination will destroy the gates.
+		}
 		f.InRegions(func(region *store.Formula) {
 			region.Attempt(substitute.Technique)
 			localTechniques(region, region.Binaries)
+			region.Attempt(eliminate.Technique)
 		})
 		return
 	}
@@ -34,11 +37,12 @@ func schedule(f *store.Formula) {
 	f.Attempt(substitute.Technique)
 	binaries := f.Binaries
 	globalTechniques(f)
-	if f.CutLoaded() {
-		f.InRegions(func(region *store.Formula) { localTechniques(region, binaries) })
-		return
+	if f.History.Partial {
+		f.DropLearned()
+	} else {
+		localTechniques(f, binaries)
 	}
-	localTechniques(f, binaries)
+	f.Attempt(eliminate.Technique)
 	f.Attempt(factor.Technique)
 }
 
@@ -68,7 +72,6 @@ func localTechniques(f *store.Formula, binaries int) {
 	}
 	f.DropLearned()
 	f.Attempt(transitive.Technique)
-	f.Attempt(eliminate.Technique)
 }
 
 // countingAlone ends in a refutation, or with no result.

@@ -88,13 +88,13 @@ func TestRandomRunsKeepTheContract(t *testing.T) {
 		seeds /= 5
 	}
 	var total Stats
-	for seed := range seeds {
+	for seed := range seeds * 3 / 2 { // The last third has a team.
 		rng := rand.New(rand.NewPCG(uint64(seed), 1))
 		s, p := New(randomOptions(rng)), randomProblem(rng)
 		s.state.History.Runs = rng.IntN(2) // The first run leaves some techniques out.
 		for run := range 4 {
 			in := randomInput(rng, p)
-			if seed%2 == 1 {
+			if seed >= seeds {
 				s.state.Options.RegionLiterals, s.state.Options.RegionBorder = 1+run, 1
 				in.Threads, in.Team = 2+seed%5, goroutines{}
 			}

@@ -89,6 +89,9 @@ func (m *Mailbox) Advance(clock uint64) (ticks uint64) {
 // Delay charges the worker for ticks that its search has not counted.
 func (m *Mailbox) Delay(ticks uint64) { m.delay += ticks }
 
+// Delayed returns the sum of those ticks in this stage.
+func (m *Mailbox) Delayed() uint64 { return m.delay }
+
 // Now returns the ticks that this stage would have taken the worker on a core of its own.
 func (m *Mailbox) Now() uint64 { return m.clock + m.delay }
 

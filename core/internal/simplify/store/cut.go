@@ -24,9 +24,9 @@ const (
 
 // cut holds the clauses of a formula that are not in its arena.
 type cut struct {
-	clauses, learned *cnf.Clauses // as they were before the latest substitutions and units
-	samples          []cnf.Cursor // of clauses, at equal distances
-	starts           []cnf.Var    // of each region's range, and the end of the last
+	clauses *cnf.Clauses // the input's, to which no unit or substitution is applied
+	samples []cnf.Cursor // of clauses, at equal distances
+	starts  []cnf.Var    // of each region's range, and the end of the last
 	// members has for each thread that has read a part of the clauses, and then for each
 	// region, the positions of that region's clauses.
 	members      [][][]uint32
@@ -42,56 +42,19 @@ func (o *Options) Regions(literals, threads int) int {
 	return max(min(threads, literals/o.RegionLiterals), 1)
 }
 
-// CutInput takes the place of Load in the first run if the input cuts well into regions, and
-// reports whether it does.
-func (f *Formula) CutInput() bool {
-	count := f.mostRegions(f.In.Clauses.Literals())
-	return f.History.Runs == 0 && count > 1 && f.tryCut(count, f.In.Clauses, f.In.Learned)
-}
-
-// CutLoaded moves the clauses out of the arena if they cut well into regions, and reports
-// whether they do. The caller must hold no ref.
-func (f *Formula) CutLoaded() bool {
-	count := f.mostRegions(f.Literals())
-	if count < 2 {
+// Cut takes the place of Load if there is a team and the input cuts well into regions, and reports
+// whether it does. It halves the number of regions until the border is narrow.
+func (f *Formula) Cut() bool {
+	in := &f.In
+	threads := f.Opts.Regions(in.Clauses.Literals(), in.Threads)
+	if threads < 2 || f.History.cutsBadly || f.History.Partial {
 		return false
 	}
-	clauses, learned := f.newList(), f.newList()
-	clauses.Grow(f.Live, f.Literals())
-	for c := range f.Clauses {
-		if f.Learned(c) {
-			learned.Add(f.Lits(c)...)
-		} else {
-			clauses.Add(f.Lits(c)...)
-		}
-	}
-	if !f.tryCut(count, clauses, learned) {
-		f.releaseLists()
-		return false
-	}
-	release(&f.words)
-	release(&f.occs.Items)
-	f.arena = arena{words: make([]cnf.Lit, 1)}
-	clear(f.occs.Extents)
-	clear(f.Counts)
-	f.Tick(len(f.Counts) / 4)
-	return true
-}
-
-func (f *Formula) mostRegions(literals int) int {
-	if f.In.Team == nil || f.History.cutsBadly {
-		return 1
-	}
-	return f.Opts.Regions(literals, f.In.Threads)
-}
-
-// tryCut halves the number of regions until the border is narrow.
-func (f *Formula) tryCut(count int, clauses, learned *cnf.Clauses) bool {
-	f.fit(int(clauses.End()))
-	f.resizeTeam(count)
-	f.cut = &cut{clauses: clauses, learned: learned, owners: flat.Make[atomic.Uint32](len(f.Flags), 0)}
-	f.sample(count * samplesEach)
-	for threads := count; count > 1; count /= 2 {
+	f.fit(int(in.Clauses.End()))
+	f.resizeTeam(threads)
+	f.cut = &cut{clauses: in.Clauses, owners: flat.Make[atomic.Uint32](len(f.Flags), 0)}
+	f.sample(threads * samplesEach)
+	for count := threads; count > 1; count /= 2 {
 		f.chooseRanges(count)
 		if border := f.deal(threads); float64(border) <= f.Opts.RegionBorder*float64(f.MaxVar()) {
 			f.resizeTeam(count)
@@ -104,12 +67,24 @@ func (f *Formula) tryCut(count int, clauses, learned *cnf.Clauses) bool {
 	return false
 }
 
+// makeDue notes that the techniques have not seen a clause.
+func (f *Formula) makeDue(lits []cnf.Lit) {
+	for _, l := range lits {
+		f.Tick(1)
+		f.Flags[l.Var()] |= dueAll
+	}
+}
+
+// sample passes over the clauses, and notes the positions of so many.
 func (f *Formula) sample(count int) {
 	k := f.cut
 	at, seen := cnf.Cursor(0), 0
 	for lits := range k.clauses.All() {
 		if seen++; seen%4 == 0 {
 			f.Tick(1)
+		}
+		if seen > f.History.clauses && f.History.Runs > 0 {
+			f.makeDue(lits)
 		}
 		for at = at.After(lits); int(at)*count > len(k.samples)*int(k.clauses.End()); {
 			k.samples = append(k.samples, at-cnf.Cursor(1+len(lits)))

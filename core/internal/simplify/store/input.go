@@ -29,7 +29,7 @@ type Input struct {
 	// Memory is the bytes that a technique may take beyond what follows the formula's size.
 	// 0 is no limit.
 	Memory int64
-	// Team runs the regions of a large formula, on up to Threads threads. May be nil.
+	// Team runs the regions of a large formula, on up to Threads threads. With fewer than 2 it may be nil.
 	Team    Team
 	Threads int
 	// Found is told of units and of the two clauses of each equivalence, over the input's

@@ -17,6 +17,7 @@ type region struct {
 	first, end cnf.Var             // its range of the whole formula's variables, which are its own from 1 on
 	beyond     map[cnf.Var]cnf.Var // its variables for those outside that range
 	outer      []cnf.Var           // by its variable, that of the whole formula
+	changed    []cnf.Var           // those in the clauses that a unit or a substitution has changed or removed
 	steps      heldSteps
 	exported   *cnf.Clauses
 }
@@ -40,7 +41,9 @@ func (h *heldSteps) hold(lits []cnf.Lit, deleted bool) {
 func (f *Formula) newRegion(index int) *region {
 	k := f.cut
 	r := &region{whole: f, index: index, first: k.starts[index], end: k.starts[index+1], beyond: map[cnf.Var]cnf.Var{}}
-	r.Opts, r.Stats, r.longest = f.Opts, new(Stats), f.longest
+	opts := *f.Opts
+	opts.EliminateBound = f.History.Bound // The bound rises once the border has had its turn too.
+	r.Opts, r.Stats, r.longest = &opts, new(Stats), f.longest
 	r.In = Input{SearchTicks: f.In.SearchTicks / uint64(k.count()), KeepRemoved: f.In.KeepRemoved}
 	if f.In.Memory > 0 {
 		r.In.Memory = max(f.In.Memory/int64(k.count()), 1)
@@ -97,9 +100,10 @@ func (r *region) copyClauses() {
 
 func (r *region) copyClause(lits []cnf.Lit) {
 	r.Tick(1 + len(lits)/3)
-	image, kept := append(r.Scratch[:0], lits...), true
+	image, kept, changed := append(r.Scratch[:0], lits...), true, false
 	if r.Scratch = image; slices.ContainsFunc(lits, r.whole.replaced) {
 		image, kept = r.imageOf(image)
+		changed = true
 		if r.Proof.Wanted() && kept {
 			r.steps.hold(image, false)
 		}
@@ -108,6 +112,9 @@ func (r *region) copyClause(lits []cnf.Lit) {
 		}
 	}
 	if !kept {
+		for _, l := range lits {
+			r.changed = append(r.changed, r.inner(l.Var()))
+		}
 		return
 	}
 	for i, l := range image {
@@ -116,7 +123,9 @@ func (r *region) copyClause(lits []cnf.Lit) {
 			v = cnf.Var(len(r.outer))
 			r.beyond[l.Var()], r.outer = v, append(r.outer, l.Var())
 		}
-		image[i] = v.Pos() | l&1
+		if image[i] = v.Pos() | l&1; changed {
+			r.changed = append(r.changed, v)
+		}
 	}
 	r.In.Clauses.Add(image...)
 }
@@ -140,17 +149,20 @@ func (r *region) freezeBorder() {
 			r.History.due[v] |= Frozen
 		}
 	}
-	r.Tick(len(r.outer) / 2)
+	for _, v := range r.changed {
+		r.History.due[v] |= dueAll
+	}
+	r.Tick(len(r.outer)/2 + len(r.changed)/4)
 }
 
 // copyLearned gives the region the learned clauses that name no variable of another region alone.
 func (r *region) copyLearned() {
-	k := r.whole.cut
-	if k.learned == nil {
+	k, learned := r.whole.cut, r.whole.In.Learned
+	if learned == nil {
 		return
 	}
 	r.In.Learned = r.newList()
-	for lits := range k.learned.All() {
+	for lits := range learned.All() {
 		r.Tick(1)
 		if v := slices.Max(lits).Var(); v < r.first || v >= r.end {
 			continue

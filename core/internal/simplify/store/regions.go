@@ -101,7 +101,6 @@ func (f *Formula) InRegions(techniques func(*Formula)) {
 		r.freezeBorder()
 		r.copyLearned()
 		r.loadInput()
-		r.Binaries = f.Binaries
 		techniques(&r.Formula)
 		r.finish()
 	}, func(lits []cnf.Lit, deleted bool) {
@@ -112,7 +111,6 @@ func (f *Formula) InRegions(techniques func(*Formula)) {
 		}
 	})
 	k.releaseMembers()
-	f.releaseLists()
 	f.join()
 }
 
@@ -177,9 +175,8 @@ func (f *Formula) joinVars(r *region) {
 // joinHistories goes by the region that is furthest behind, so that the next run skips nothing.
 func (f *Formula) joinHistories() {
 	h, regions := &f.History, f.cut.regions
-	h.Bound, h.Subsumed = regions[0].History.Bound, 0
+	h.Subsumed = 0
 	for i, r := range regions {
-		h.Bound = min(h.Bound, r.History.Bound)
 		for name, p := range r.History.progress {
 			p = p.scaled(r.MaxVar(), f.MaxVar())
 			if least := h.progress[name]; i > 0 {

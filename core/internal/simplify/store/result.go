@@ -19,11 +19,13 @@ type Result struct {
 	Postponed bool
 	// Vars is the highest new variable. The variables keep their order.
 	Vars int
-	// Clauses are in the new numbering, and only a run in regions leaves units among them.
+	// Clauses are in the new numbering, and only a partial result has units among them.
 	Clauses *cnf.Clauses
 	// Unchanged says that the clauses and variables are those of the input, so the
 	// result need not be adopted.
 	Unchanged bool
+	// Partial says that only the regions have been simplified. The next run does the rest, and should follow at once.
+	Partial bool
 	// Added counts the variables introduced.
 	Added int
 	// Map has the image of each old variable, the added ones included. A
@@ -39,15 +41,15 @@ type Result struct {
 // clears the lemmas from the proof.
 func (f *Formula) result() *Result {
 	f.occs.release()
-	res := &Result{Added: int(f.MaxVar()) - f.In.Vars}
+	res := &Result{Added: int(f.MaxVar()) - f.In.Vars, Partial: f.cut != nil}
 	f.renumber(res)
 	f.mapSubstituted(res.Map)
 	res.Clauses = f.export(res.Map)
-	if f.cut != nil {
+	if res.Partial {
 		f.exportRegions(res)
 	}
 	res.Removed = f.Removed
-	res.Unchanged = res.Vars == f.In.Vars && res.Added == 0 && f.sameClauses(res.Clauses, f.In.Clauses)
+	res.Unchanged = !res.Partial && res.Vars == f.In.Vars && res.Added == 0 && f.sameClauses(res.Clauses, f.In.Clauses)
 	for lits := range f.Proof.lemmas.All() {
 		f.Tick(len(lits))
 		f.Proof.Delete(lits)

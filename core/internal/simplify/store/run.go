@@ -21,15 +21,18 @@ type State struct {
 
 // History is what one run leaves for the next, in the result's numbering.
 type History struct {
-	Runs      int
-	Bound     int                 // clauses that an elimination may add
-	Subsumed  int                 // clauses that an unfinished pass of subsumption has covered
-	cutsBadly bool                // the formula has been found to have no regions
-	searched  uint64              // ticks, before all runs so far
-	paidSteps uint64              // of the proof, that those ticks have paid for
-	clauses   int                 // in the last result
-	due       []VarFlags          // by variable; never changed in place
-	progress  map[string]progress // by technique
+	Runs int // without partial ones
+	// Partial says that the last run has simplified only the regions. The next does the rest, with the same effort.
+	Partial     bool
+	searchTicks uint64              // of the last run
+	Bound       int                 // clauses that an elimination may add
+	Subsumed    int                 // clauses that an unfinished pass of subsumption has covered
+	cutsBadly   bool                // the formula has been found to have no regions
+	searched    uint64              // ticks, before all runs so far
+	paidSteps   uint64              // of the proof, that those ticks have paid for
+	clauses     int                 // in the last result
+	due         []VarFlags          // by variable; never changed in place
+	progress    map[string]progress // by technique
 }
 
 // Run lets schedule load a formula and simplify it, and builds the result. Once
@@ -39,10 +42,14 @@ func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 		return postponedResult()
 	}
 	s.postponement = nil
+	searched := in.SearchTicks
+	if s.History.Partial {
+		in.SearchTicks = s.History.searchTicks
+	}
 	f := &Formula{In: in, Opts: &s.Options, Stats: &s.Stats, History: s.History}
 	f.Budget = budget.New(budget.Terms{Pace: in.Pace, Interval: PaceTicks})
 	f.Proof.out, f.longest = in.Proof, s.Longest
-	f.History.searched += in.SearchTicks
+	f.History.searched += searched
 	f.History.progress = map[string]progress{}
 	maps.Copy(f.History.progress, s.History.progress)
 	defer f.release()
@@ -83,7 +90,9 @@ func (f *Formula) release() {
 // remember readies the history for the run that follows a result.
 func (f *Formula) remember(res *Result) {
 	h := &f.History
-	h.Runs++
+	if h.Partial, h.searchTicks = res.Partial, f.In.SearchTicks; !res.Partial {
+		h.Runs++
+	}
 	h.clauses = res.Clauses.Len()
 	h.due = make([]VarFlags, len(res.Old))
 	for v, old := range res.Old {
