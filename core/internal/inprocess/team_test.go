@@ -129,6 +129,17 @@ func TestTeamClosesAMiter(t *testing.T) {
 	}
 }
 
+func TestParityMiterStaysWhole(t *testing.T) {
+	in, w := withTeam(t, gen.ParityMiter(1, 16, 200, gen.MixedGates, false).Formula(), 4), new(lender)
+	threads, outcome := in.Threads(), in.Run(w)
+	for outcome == Stop && !in.HasResult() {
+		outcome = in.Run(w)
+	}
+	if threads < 2 || outcome != Refuted || in.Figures().Simplify.Regions > 0 {
+		t.Errorf("from %d threads, the outcome is %v, with %+v", threads, outcome, in.Figures())
+	}
+}
+
 // BenchmarkFirstSimplification gives the span of the first run, which is what its worker is charged.
 func BenchmarkFirstSimplification(b *testing.B) {
 	clauses := circuit()

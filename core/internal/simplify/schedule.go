@@ -22,10 +22,12 @@ import (
 // regions, and never loads it whole, since all of the team would wait for that. The workers switch to
 // that result, and one thread then does the rest: the global techniques, and elimination on the border.
 func schedule(f *store.Formula) {
-	if f.Cut() {
-		if f.History.Runs == 0 {
-			f.Attempt(congruence.AcrossRegions) // Elimination will destroy the gates.
-		}
+	if f.Cut() && f.History.Runs == 0 {
+		// Elimination will destroy the gates. A circuit that is mostly XORs stays whole, for Gaussian elimination.
+		usesGauss := gauss.Early(f).On
+		f.Attempt(congruence.AcrossRegions(func(region *store.Formula) bool { return usesGauss && gauss.MustComeFirst(region) }))
+	}
+	if f.Regions() > 0 {
 		f.InRegions(func(region *store.Formula) {
 			region.Attempt(substitute.Technique)
 			localTechniques(region, region.Binaries)

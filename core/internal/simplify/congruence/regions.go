@@ -11,20 +11,22 @@ import (
 	"github.com/trigsat/trigsat/core/internal/simplify/substitute"
 )
 
-// AcrossRegions is congruence closure for a cut formula.
-func AcrossRegions(f *store.Formula) store.Technique {
-	t := Technique(f)
-	t.Apply = applyAcrossRegions
-	return t
+// AcrossRegions is congruence closure for a cut formula. If most regions are unsuited, it undoes the cut instead.
+func AcrossRegions(unsuited func(region *store.Formula) bool) func(*store.Formula) store.Technique {
+	return func(f *store.Formula) store.Technique {
+		t := Technique(f)
+		t.Apply = func(f *store.Formula) bool { return applyAcrossRegions(f, unsuited) }
+		return t
+	}
 }
 
-func applyAcrossRegions(f *store.Formula) bool {
+func applyAcrossRegions(f *store.Formula, unsuited func(*store.Formula) bool) bool {
 	parts := make([]closure, f.Regions())
 	for i := range parts {
 		store.Own(f, &parts[i].inputs)
 		store.Own(f, &parts[i].gates)
 	}
-	f.Survey(congruenceAndArity+1, func(i int, region *store.Formula, outer func([]cnf.Lit) []cnf.Lit) {
+	stillCut := f.Survey(congruenceAndArity+1, func(i int, region *store.Formula, outer func([]cnf.Lit) []cnf.Lit) bool {
 		region.Attempt(substitute.Technique)
 		part := closure{Formula: region}
 		region.Attempt(func(region *store.Formula) store.Technique {
@@ -40,7 +42,11 @@ func applyAcrossRegions(f *store.Formula) bool {
 			part.gates[g].out = outer(out[:])[0]
 		}
 		parts[i] = part
+		return !unsuited(region)
 	})
+	if !stillCut {
+		return true // This was no try, so the closure is not to back off.
+	}
 	k := newClosure(f)
 	k.gather(parts)
 	return k.close()

@@ -33,11 +33,20 @@ func Early(f *store.Formula) store.Technique {
 	t := Technique(f)
 	t.Name, t.On, t.Apply = "early gauss", t.On && f.History.Runs == 0 && f.Opts.Congruence, func(f *store.Formula) bool {
 		s := extract(f)
-		// An XOR of four NAND gates counts with only three quarters of its clauses.
-		return 3*s.clausesLeft() >= 2*f.Live && s.solve(0)
+		return s.isMost() && s.solve(0)
 	}
 	return t
 }
+
+// MustComeFirst reports whether Early would work on a formula.
+func MustComeFirst(f *store.Formula) (must bool) {
+	f.Scope(func() { must = extract(f).isMost() })
+	return must
+}
+
+// isMost reports whether the formula is mostly XORs. An XOR of four NAND gates counts with only
+// three quarters of its clauses.
+func (s *system) isMost() bool { return 3*s.clausesLeft() >= 2*s.Live }
 
 func apply(f *store.Formula) bool {
 	definitions := linearize(f)

@@ -7,6 +7,7 @@ package store
 // region only. The others are the border. A formula with a wide border gets fewer regions, or none.
 
 import (
+	"cmp"
 	"slices"
 	"sync/atomic"
 
@@ -46,8 +47,8 @@ func (o *Options) Regions(literals, threads int) int {
 // whether it does. It halves the number of regions until the border is narrow.
 func (f *Formula) Cut() bool {
 	in := &f.In
-	threads := f.Opts.Regions(in.Clauses.Literals(), in.Threads)
-	if threads < 2 || f.History.cutsBadly || f.History.Partial {
+	threads := f.Opts.Regions(in.Clauses.Literals(), min(in.Threads, cmp.Or(f.History.mostRegions, in.Threads)))
+	if threads < 2 || f.History.Partial {
 		return false
 	}
 	f.fit(int(in.Clauses.End()))
@@ -60,11 +61,17 @@ func (f *Formula) Cut() bool {
 			f.resizeTeam(count)
 			return true
 		}
+		f.History.mostRegions = count / 2 // Simplification only makes a formula denser.
 	}
-	f.cut.release()
-	f.cut, f.History.cutsBadly = nil, true
-	f.resizeTeam(1)
+	f.uncut()
 	return false
+}
+
+// uncut gives the regions and the team up, so that Load may follow.
+func (f *Formula) uncut() {
+	f.cut.release()
+	f.cut = nil
+	f.resizeTeam(1)
 }
 
 // makeDue notes that the techniques have not seen a clause.

@@ -9,6 +9,7 @@ package store
 
 import (
 	"cmp"
+	"sync/atomic"
 
 	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -16,8 +17,13 @@ import (
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
-// Regions returns how many regions the formula has been cut into.
-func (f *Formula) Regions() int { return f.cut.count() }
+// Regions returns how many regions the formula has been cut into, or 0.
+func (f *Formula) Regions() int {
+	if f.cut == nil {
+		return 0
+	}
+	return f.cut.count()
+}
 
 // inRegions makes the regions and does some work in each. It gives their proof steps to replay, in
 // order, and does not return if one of them has ended the run.
@@ -52,19 +58,29 @@ func (f *Formula) onRegionThreads(work func(*region)) []budget.Ending {
 // its clauses of up to longest literals. Outer takes that copy's literals to the whole formula's
 // numbering, in place. What look adds to a copy stays in the proof until the run ends. Of the copies,
 // the formula takes only their units, and their substitutions as classes that Substitute is yet to apply.
-func (f *Formula) Survey(longest int, look func(index int, region *Formula, outer func([]cnf.Lit) []cnf.Lit)) {
+//
+// Look reports false if its region should not be simplified by itself. If most do, the cut is undone,
+// the formula takes nothing, and Survey reports false.
+func (f *Formula) Survey(longest int, look func(index int, region *Formula, outer func([]cnf.Lit) []cnf.Lit) bool) bool {
 	f.dealToAll(longest)
+	var refusals atomic.Int64
 	f.inRegions(func(r *region) {
 		r.In.KeepRemoved = false
 		r.copyClauses()
 		r.loadInput()
-		look(r.index, &r.Formula, r.toOuter)
+		if !look(r.index, &r.Formula, r.toOuter) {
+			refusals.Add(1)
+		}
 		r.release()
 	}, func(lits []cnf.Lit, deleted bool) {
 		if !deleted {
 			f.Proof.Lemma(lits...)
 		}
 	})
+	if 2*int(refusals.Load()) > f.Regions() {
+		f.uncut()
+		return false
+	}
 	for _, r := range f.cut.regions {
 		for _, s := range r.substitutions {
 			f.Equate(r.outer[s.v].Pos(), r.outerLit(s.by))
@@ -81,6 +97,7 @@ func (f *Formula) Survey(longest int, look func(index int, region *Formula, oute
 	}
 	f.cut.releaseRegions()
 	f.cut.dealt = false
+	return true
 }
 
 // InRegions applies techniques to each region, and is the last step of a run on a cut formula. The

@@ -27,7 +27,7 @@ type History struct {
 	searchTicks uint64              // of the last run
 	Bound       int                 // clauses that an elimination may add
 	Subsumed    int                 // clauses that an unfinished pass of subsumption has covered
-	cutsBadly   bool                // the formula has been found to have no regions
+	mostRegions int                 // that the formula may still cut into; 0 is no bound
 	searched    uint64              // ticks, before all runs so far
 	paidSteps   uint64              // of the proof, that those ticks have paid for
 	clauses     int                 // in the last result
