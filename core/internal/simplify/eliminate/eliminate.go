@@ -22,8 +22,24 @@ import (
 // eliminateWorth is the ticks that an eliminated variable earns.
 const eliminateWorth = 1000
 
+// limits bound one run's elimination. The knobs of the same names explain them.
+type limits struct{ occurrences, size, passes int }
+
+// firstLimits make the first run fast, since the search waits for its result. The few variables
+// beyond them take a third of the ticks on a large circuit, and their resolvents are long.
+var firstLimits = limits{occurrences: 60, size: 30, passes: 2}
+
+func limitsOf(f *store.Formula) limits {
+	l := limits{f.Opts.EliminateOccurrences, f.Opts.EliminateSize, f.Opts.EliminatePasses}
+	if f.History.Runs == 0 && f.Opts.EliminateFast {
+		l = limits{min(l.occurrences, firstLimits.occurrences), min(l.size, firstLimits.size), min(l.passes, firstLimits.passes)}
+	}
+	return l
+}
+
 type eliminator struct {
 	*store.Formula
+	most       limits
 	queue      queue.Queue
 	sides      [2]side // the candidate's positive and negative clauses
 	resolvents cnf.Clauses
@@ -61,7 +77,7 @@ func Technique(f *store.Formula) store.Technique {
 
 // apply alternates elimination and subsumption.
 func apply(f *store.Formula) bool {
-	e := eliminator{Formula: f, subsumer: subsume.Subsumer{Formula: f}, branches: gates.BranchFinder{Formula: f}, solver: subsolver.New(f)}
+	e := eliminator{Formula: f, most: limitsOf(f), subsumer: subsume.Subsumer{Formula: f}, branches: gates.BranchFinder{Formula: f}, solver: subsolver.New(f)}
 	store.Own(f, &e.queue.Links)
 	before := f.Stats.Eliminated
 	complete := false
@@ -74,7 +90,7 @@ func apply(f *store.Formula) bool {
 		if f.Opts.Subsume && f.WithinBudget() {
 			e.subsumer.Forward()
 		}
-		if pass >= f.Opts.EliminatePasses || !f.WithinBudget() {
+		if pass >= e.most.passes || !f.WithinBudget() {
 			break
 		}
 	}
@@ -141,7 +157,7 @@ func (e *eliminator) rank(v cnf.Var) int {
 func (e *eliminator) try(v cnf.Var) bool {
 	e.Tick(1)
 	pos, neg := e.Counts[v.Pos()], e.Counts[v.Neg()]
-	if pos+neg == 0 || pos > 0 && neg > 0 && e.Occurrences(v) > e.Opts.EliminateOccurrences {
+	if pos+neg == 0 || pos > 0 && neg > 0 && e.Occurrences(v) > e.most.occurrences {
 		return false
 	}
 	for i := range e.sides {
@@ -149,7 +165,7 @@ func (e *eliminator) try(v cnf.Var) bool {
 		s.clauses, s.defining = append(s.clauses[:0], e.ClausesOf(v.Pos()^cnf.Lit(i))...), 0
 		for _, c := range s.clauses {
 			e.Tick(1)
-			if pos > 0 && neg > 0 && e.Size(c) > e.Opts.EliminateSize+1 {
+			if pos > 0 && neg > 0 && e.Size(c) > e.most.size+1 {
 				return false
 			}
 		}
@@ -228,7 +244,7 @@ func (e *eliminator) resolveWith(c store.Ref, v cnf.Var, partners []store.Ref, m
 		if !e.extend(own, d, v.Neg()) {
 			continue
 		}
-		ok = len(e.Scratch) <= e.Opts.EliminateSize && e.resolvents.Len() < most
+		ok = len(e.Scratch) <= e.most.size && e.resolvents.Len() < most
 		if !ok {
 			break
 		}

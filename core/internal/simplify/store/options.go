@@ -20,6 +20,7 @@ type Options struct {
 	EliminateOccurrences int     `knob:"eliminate-occurrences" default:"2000" range:"0,10000" help:"most clauses of a variable to eliminate"`
 	EliminateSize        int     `knob:"eliminate-size" default:"100" range:"2,10000" help:"most literals in a resolvent"`
 	EliminatePasses      int     `knob:"eliminate-passes" default:"3" range:"1,100" help:"passes of elimination and subsumption in a run"`
+	EliminateFast        bool    `knob:"eliminate-fast" default:"1" range:"0,1" help:"lower the limits on occurrences, size and passes in the first run"`
 	EliminateBackward    bool    `knob:"eliminate-backward" default:"1" range:"0,1" help:"subsume and strengthen with each resolvent at once"`
 	EliminateGates       bool    `knob:"eliminate-gates" default:"1" range:"0,1" help:"use equivalence, AND, XOR and if-then-else gates in elimination"`
 	EliminateDefinitions bool    `knob:"eliminate-definitions" default:"1" range:"0,1" help:"use definitions that the embedded solver finds in elimination"`
