@@ -6,6 +6,7 @@ import (
 	"runtime"
 
 	"github.com/trigsat/trigsat/backend"
+	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
 )
 
@@ -54,6 +55,10 @@ type Options struct {
 	// SRProof allows the proof steps of substitution redundancy (SR), as dsr-trim and
 	// package check read them. Symmetry fixing needs those, and is off beside a DRAT proof.
 	SRProof bool
+	// NoNewVariables keeps the proof to the input's variables and to steps that unit propagation
+	// checks (RUP), as Lean and lrat-trim need. Gaussian elimination, counting, variable addition
+	// and symmetry fixing then stay off, even with SRProof. Without a Proof it has no effect.
+	NoNewVariables bool
 	// OneShot promises a single Solve call, after which AddClause and Solve
 	// return ErrOneShot. The solver then fixes symmetries and simplifies before it
 	// searches, and a proof may delete more clauses and introduce variables.
@@ -101,6 +106,17 @@ const (
 
 // DefaultShare is chosen by measurement. It may change between releases.
 const DefaultShare = ShareHybrid
+
+// proofSteps returns the strongest kind of step that the options allow in a proof.
+func (o *Options) proofSteps() proof.Strength {
+	switch {
+	case o.NoNewVariables:
+		return proof.RUP
+	case o.SRProof:
+		return proof.SR
+	}
+	return proof.RAT
+}
 
 // maxWorkers is far above any machine's core count, and catches a slip such as
 // a seed given as the worker count.

@@ -7,6 +7,8 @@ import (
 	"io"
 	"runtime"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/trigsat/trigsat/core"
@@ -42,6 +44,26 @@ func TestProofsOfFourWorkersHold(t *testing.T) {
 		})
 	}
 	sums.wantSome(t, "imports", "direct imports", "simplifications", "share_pool_deleted", "share_pool_rewrites", "search_reduced")
+}
+
+// By default each of these proofs needs a step beyond RUP, so the option is what keeps such steps out.
+func TestProofWithNoNewVariablesHasOnlyRUPSteps(t *testing.T) {
+	for i, recipe := range []gen.Recipe{gen.Pigeonhole(7, 6), gen.ParityChains(1, 12, false)} {
+		f := recipe.Formula()
+		for _, plain := range []bool{false, true} {
+			var proof bytes.Buffer
+			s := load(t, core.Options{Workers: 2, OneShot: true, Proof: &proof, TextProof: true, SRProof: i == 0, NoNewVariables: plain}, f)
+			wantFailed(t, s, nil)
+			stats, highest := checkProof(t, f, proof.Bytes()), 0
+			for word := range strings.FieldsSeq(proof.String()) {
+				n, _ := strconv.Atoi(word) // The "d" of a deletion counts as 0.
+				highest = max(highest, n, -n)
+			}
+			if beyondRUP := stats.RATLemmas+stats.SRLemmas > 0 || highest > f.Vars; beyondRUP == plain {
+				t.Errorf("formula %d, NoNewVariables %v: variable %d of %d, and %+v", i, plain, highest, f.Vars, stats)
+			}
+		}
+	}
 }
 
 // Each portion names variables that the call before has eliminated.

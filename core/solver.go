@@ -79,7 +79,7 @@ func New(opts Options) (*Solver, error) {
 	s.device = failover.New(device)
 	cfg := portfolio.Config{
 		Settings: settings.Settings, Role: part, Workers: opts.Workers, LeaveCore: opts.LeaveCore, Seed: opts.Seed,
-		OneShot: opts.OneShot, SRProof: opts.SRProof, Conflicts: opts.Conflicts, Memory: opts.Memory, Warn: warn,
+		OneShot: opts.OneShot, Steps: opts.proofSteps(), Conflicts: opts.Conflicts, Memory: opts.Memory, Warn: warn,
 		Config: share.Config{
 			Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue, Pool: opts.Share == ShareHybrid || opts.Share == ShareTrigger,
 			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewWriter(opts.Proof, opts.TextProof),

@@ -45,7 +45,7 @@ type fixing struct {
 // BeginFixing sets symmetry fixing up, unless it is switched off or the proof's format cannot
 // justify it. Pre: the call may lose models, and no worker has begun.
 func (in *Inprocessor) BeginFixing() {
-	if !in.Symmetry || in.Proof != nil && !in.SRProof {
+	if !in.Symmetry || in.Proof != nil && in.Steps < proof.SR {
 		return
 	}
 	x := &fixing{job: in.newJob(nil), saved: in.Formula.Save()}

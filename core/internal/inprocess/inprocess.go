@@ -32,13 +32,13 @@ type Options struct {
 	Simplify simplify.Options
 }
 
-// Config is what an Inprocessor is made of. Package core's Options explains OneShot and SRProof.
+// Config is what an Inprocessor is made of. Package core's Options explains OneShot.
 type Config struct {
 	*Options
 	Formula *formula.Formula
 	Proof   *proof.Writer
 	OneShot bool
-	SRProof bool
+	Steps   proof.Strength
 	Warn    func(error)
 }
 

@@ -30,7 +30,7 @@ func (in *Inprocessor) simplifyInput(j *job) simplify.Input {
 	f, proving := in.Formula, in.Proof != nil
 	input := simplify.Input{
 		Vars: f.Vars(), Clauses: f.Clauses().Prefix(), Frozen: f.Frozen(),
-		AddVars:     !proving || in.OneShot && f.NamesLeft(),
+		AddVars:     !proving || in.OneShot && in.Steps >= proof.RAT && f.NamesLeft(),
 		KeepRemoved: !in.OneShot,
 		Memory:      in.MaxMemory / spareShare,
 		Pace:        j.pace,

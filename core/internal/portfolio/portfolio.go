@@ -27,7 +27,7 @@ type Config struct {
 	LeaveCore bool
 	Seed      uint64
 	OneShot   bool
-	SRProof   bool
+	Steps     proof.Strength
 	Conflicts uint64
 	Memory    int64
 	Progress  func()
@@ -73,7 +73,7 @@ func New(cfg Config) *Portfolio {
 		p.Formula.DropRepeats(rememberedAtFirst)
 	}
 	p.jobs = inprocess.New(inprocess.Config{
-		Options: &p.Settings.Inprocess, Formula: p.Formula, Proof: cfg.Proof, OneShot: cfg.OneShot, SRProof: cfg.SRProof, Warn: cfg.Warn,
+		Options: &p.Settings.Inprocess, Formula: p.Formula, Proof: cfg.Proof, OneShot: cfg.OneShot, Steps: cfg.Steps, Warn: cfg.Warn,
 	})
 	p.newSearch = func(index int, link cdcl.Link, prover cdcl.Prover) search {
 		return cdcl.New(&p.Settings.Search, p.Role.FirstWorker()+index, cfg.Workers+p.Role.RemoteWorkers(), cfg.Seed, link, prover)
