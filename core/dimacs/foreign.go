@@ -17,7 +17,7 @@ const (
 	isQBF     = "this is QBF (QDIMACS, with quantifier lines), not CNF; use a QBF solver"
 	isXOR     = "XOR lines are not read here, where only clauses count; encode them as clauses"
 	isCard    = "cardinality constraints are not read; encode them as clauses"
-	isAIGER   = "this is an AIGER circuit, not CNF; convert it with aigtocnf"
+	isAIGER   = `this is an AIGER circuit, which is not read here; convert it to CNF, as ABC's "write_cnf" does`
 	isSMT     = "this looks like SMT-LIB, not CNF; use an SMT solver, or have one write DIMACS"
 	isOPB     = "this looks like pseudo-Boolean constraints (OPB), not CNF; use a pseudo-Boolean solver"
 	isProof   = "this looks like a DRAT proof, not a formula; check the order of the arguments"

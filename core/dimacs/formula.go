@@ -7,7 +7,11 @@
 // names the line and the cause: no clause is ever dropped.
 package dimacs
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/trigsat/trigsat/core/aiger"
+)
 
 // Lit is a DIMACS literal: a variable's number, negative when negated.
 type Lit int32
@@ -29,6 +33,8 @@ type Formula struct {
 	Vars int
 	// Projection has the variables that tell models apart, or is nil if all do.
 	Projection []Lit
+	// Circuit is nil unless the clauses encode it; see [Options.Circuit].
+	Circuit *aiger.Circuit
 
 	// Each block is a run of clauses, each its length and then its literals.
 	// Blocks never move, so a growing formula is not in memory twice.

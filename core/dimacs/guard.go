@@ -35,7 +35,7 @@ func LooksLikeFormula(r io.Reader) bool {
 		word := scan.Word()
 		n, ok := stream.Integer(word)
 		switch {
-		case isHeader(word), string(word) == "h":
+		case isHeader(word), string(word) == "h", string(word) == "aag", string(word) == "aig":
 			return true
 		case string(word) == "d", ok && n == 0 && !open:
 			return false

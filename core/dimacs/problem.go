@@ -42,6 +42,9 @@ type Options struct {
 	WithinHeader bool
 	// XOR allows XOR lines. Without it they are an error, so that no program takes one for a clause.
 	XOR bool
+	// Circuit allows an AIGER circuit with one output and no latch. It is read as the formula
+	// that the output is true, with the inputs as the first variables.
+	Circuit bool
 	// Projection reads the variables on "c p show" and "c ind" lines.
 	Projection bool
 	// Warn, if not nil, is called once for each kind of warning in a file.

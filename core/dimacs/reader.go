@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 
+	"github.com/trigsat/trigsat/core/aiger"
 	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
@@ -46,6 +47,8 @@ type Reader struct {
 	returns     returns
 	warned      warning
 	err         error // what ended the reading
+
+	circuit *aiger.Circuit // nil unless the text is its encoding
 }
 
 // NewReader reads r up to the end of its header. The name is for messages.
@@ -60,7 +63,11 @@ func NewReader(r io.Reader, name string, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, &Problem{File: name, Msg: err.Error(), cause: err}
 	}
-	reader := &Reader{name: name, opts: opts, in: in, scan: stream.NewScanner(in.Text()), room: math.MaxInt64}
+	text, circuit, err := formulaText(in, name, opts)
+	if err != nil {
+		return nil, err
+	}
+	reader := &Reader{name: name, opts: opts, in: in, scan: stream.NewScanner(text), circuit: circuit, room: math.MaxInt64}
 	first := reader.scan.Buffered()
 	reader.head = bytes.Clone(first[:min(len(first), headSize)])
 	if err := reader.preamble(); err != nil {
@@ -259,7 +266,7 @@ func Read(r io.Reader, name string, opts Options) (*Formula, error) {
 	if opts.MaxMemory > 0 {
 		reader.room = opts.MaxMemory / litBytes
 	}
-	f := &Formula{}
+	f := &Formula{Circuit: reader.circuit}
 	for {
 		item, err := reader.Next()
 		switch {

@@ -1,4 +1,4 @@
-// Command bmc is a bounded model checker for circuits in ASCII AIGER. It finds
+// Command bmc is a bounded model checker for circuits in AIGER. It finds
 // the shortest run that reaches a bad state, or says that there is none within
 // a number of steps.
 //
@@ -9,6 +9,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"strconv"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/aiger"
 	"github.com/trigsat/trigsat/core/encode"
 )
 
@@ -29,56 +31,59 @@ func main() {
 
 func run(args []string) error {
 	if len(args) != 2 {
-		return errors.New("usage: bmc CIRCUIT.aag STEPS")
+		return errors.New("usage: bmc CIRCUIT STEPS")
 	}
 	steps, err := strconv.Atoi(args[1])
 	if err != nil || steps < 1 {
 		return fmt.Errorf("%q is not a number of steps", args[1])
 	}
-	text, err := os.ReadFile(args[0])
+	data, err := os.ReadFile(args[0])
 	if err != nil {
 		return err
 	}
-	c, err := parse(string(text))
+	c, err := aiger.Read(bytes.NewReader(data), 0)
 	if err != nil {
 		return fmt.Errorf("%s: %w", args[0], err)
 	}
 	return search(context.Background(), c, steps, os.Stdout)
 }
 
-// frame gives each node its literal at one step.
-type frame map[wire]core.Lit
+// frame gives each of the circuit's variables its literal at one step.
+type frame []core.Lit
 
-func (f frame) lit(w wire) core.Lit {
-	if w != w.node() {
-		return -f[w.node()]
+func (f frame) lit(l aiger.Lit) core.Lit {
+	if l.Negated() {
+		return -f[l.Var()]
 	}
-	return f[w]
+	return f[l.Var()]
 }
 
 // unroll returns the frame after the given one, or for nil the first.
-func (c *circuit) unroll(b *encode.Builder, before frame) frame {
-	f := frame{0: b.Or()}
-	for _, in := range c.inputs {
-		f[in] = b.NewVar()
+func unroll(c *aiger.Circuit, b *encode.Builder, before frame) frame {
+	f := frame{b.Or()}
+	for range c.Inputs {
+		f = append(f, b.NewVar())
 	}
-	for _, l := range c.latches {
+	for _, l := range c.Latches {
 		switch {
 		case before != nil:
-			f[l.out] = before.lit(l.next)
-		case l.reset == l.out:
-			f[l.out] = b.NewVar()
+			f = append(f, before.lit(l.Next))
+		case l.Reset > aiger.True:
+			f = append(f, b.NewVar())
 		default:
-			f[l.out] = f.lit(l.reset)
+			f = append(f, f.lit(l.Reset))
 		}
 	}
-	for _, g := range c.gates {
-		f[g.out] = b.And(f.lit(g.left), f.lit(g.right))
+	for _, g := range c.Gates {
+		f = append(f, b.And(f.lit(g.Left), f.lit(g.Right)))
+	}
+	for _, l := range c.Constraints {
+		b.Clause(f.lit(l))
 	}
 	return f
 }
 
-func search(ctx context.Context, c *circuit, steps int, out io.Writer) (err error) {
+func search(ctx context.Context, c *aiger.Circuit, steps int, out io.Writer) (err error) {
 	solver, err := core.New(core.Options{})
 	if err != nil {
 		return err
@@ -88,11 +93,11 @@ func search(ctx context.Context, c *circuit, steps int, out io.Writer) (err erro
 	var frames []frame
 	var last frame
 	for range steps {
-		last = c.unroll(b, last)
+		last = unroll(c, b, last)
 		frames = append(frames, last)
 		var alarms []core.Lit
-		for _, w := range c.bad {
-			alarms = append(alarms, last.lit(w))
+		for _, l := range c.Targets() {
+			alarms = append(alarms, last.lit(l))
 		}
 		bad := b.Or(alarms...)
 		if b.Err() != nil {
@@ -103,7 +108,7 @@ func search(ctx context.Context, c *circuit, steps int, out io.Writer) (err erro
 			return err
 		}
 		if status == core.Satisfiable {
-			return c.report(solver, frames, out)
+			return report(c, solver, frames, out)
 		}
 		b.Clause(-bad) // proved, and of use at the next depth
 	}
@@ -112,20 +117,20 @@ func search(ctx context.Context, c *circuit, steps int, out io.Writer) (err erro
 }
 
 // report prints the latches at the start, and the inputs of each step.
-func (c *circuit) report(solver *core.Solver, frames []frame, out io.Writer) error {
+func report(c *aiger.Circuit, solver *core.Solver, frames []frame, out io.Writer) error {
 	model, err := solver.Model()
 	if err != nil {
 		return err
 	}
 	digit := map[bool]string{false: "0", true: "1"}
 	fmt.Fprintf(out, "bad state in step %d\nlatches ", len(frames))
-	for _, l := range c.latches {
-		fmt.Fprint(out, digit[model.Value(frames[0][l.out])])
+	for _, l := range frames[0][1+c.Inputs:][:len(c.Latches)] {
+		fmt.Fprint(out, digit[model.Value(l)])
 	}
 	for _, f := range frames {
 		fmt.Fprint(out, "\ninputs ")
-		for _, in := range c.inputs {
-			fmt.Fprint(out, digit[model.Value(f[in])])
+		for _, in := range f[1:][:c.Inputs] {
+			fmt.Fprint(out, digit[model.Value(in)])
 		}
 	}
 	fmt.Fprintln(out)

@@ -4,6 +4,8 @@ import (
 	_ "embed"
 	"strings"
 	"testing"
+
+	"github.com/trigsat/trigsat/core/aiger"
 )
 
 //go:embed lock.aag
@@ -22,14 +24,11 @@ func TestSearch(t *testing.T) {
 		{"stuck at 1", "aag 1 0 1 1 0\n2 2 1\n3\n", 9, "no bad state within 9 steps\n"},
 		{"either start", "aag 1 0 1 1 0\n2 2 2\n2\n", 9, "bad state in step 1\nlatches 1\n"},
 		{"bad states before outputs", "aag 1 0 1 1 0 1\n2 3\n1\n2\n", 9, "bad state in step 2\n"},
-		{"binary", "aig 1 0 1 1 0\n", 1, "the file does not start"},
-		{"cut short", "aag 3 2 0 1 1\n2\n4\n6\n", 1, "line 5 has 0 numbers"},
-		{"cycle", "aag 1 0 0 1 1\n2\n2 2 1\n", 1, "literal 2 is used before"},
-		{"defined twice", "aag 1 2 0 0 0\n2\n2\n", 1, "literal 2 is negated or already"},
-		{"constraint", "aag 1 1 0 0 0 1 1\n2\n2\n3\n", 1, "constraints"},
+		{"binary", "aig 1 0 1 1 0\n3\n2\n", 9, "bad state in step 2\n"},
+		{"constraint", "aag 1 1 0 0 0 1 1\n2\n2\n3\n", 3, "no bad state within 3 steps\n"},
 	} {
 		var got strings.Builder
-		circuit, err := parse(c.circuit)
+		circuit, err := aiger.Read(strings.NewReader(c.circuit), 0)
 		if err == nil {
 			err = search(t.Context(), circuit, c.steps, &got)
 		}

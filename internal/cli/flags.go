@@ -29,8 +29,8 @@ import (
 const solveUsage = `trigsat is a parallel SAT solver.
 
 Usage:
-  trigsat [flags] [INPUT [PROOF]]   solve DIMACS CNF or iCNF, compressed or not; no INPUT, or "-",
-                                    is standard input; write a proof to PROOF
+  trigsat [flags] [INPUT [PROOF]]   solve DIMACS CNF, iCNF or AIGER, compressed or not; no INPUT,
+                                    or "-", is standard input; write a proof to PROOF
   trigsat --cluster TICKET INPUT    solve on every machine that joins
   trigsat join TICKET               lend this machine to that run
   trigsat check INPUT ...           check a model or a proof

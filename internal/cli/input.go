@@ -78,7 +78,7 @@ func (g *fileFlags) readerOptions(ctx context.Context, memory int64) dimacs.Opti
 	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
 	const bytesPerLiteral = 16
 	return dimacs.Options{
-		Relaxed: g.relaxed, Strict: g.strict, Interrupt: ctx.Err,
+		Circuit: true, Relaxed: g.relaxed, Strict: g.strict, Interrupt: ctx.Err,
 		Warn:         func(p *dimacs.Problem) { warn(p) },
 		MaxClauseLen: int(min(machine.SolverMemory(memory)/bytesPerLiteral, math.MaxInt32)),
 		MaxMemory:    machine.SolverMemory(memory) / 2,

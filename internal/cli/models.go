@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"slices"
 
 	"github.com/trigsat/trigsat/core"
 )
@@ -14,7 +13,7 @@ import (
 // printModels prints each model as it is found. The returned answer is printed already, unless
 // the formula has no model or a limit has ended the listing.
 func (j *job) printModels(ctx context.Context) (answer, error) {
-	a := answer{status: core.Satisfiable, vars: j.reader.Vars(), projection: j.reader.Projection()}
+	a := j.newAnswer(core.Satisfiable)
 	j.solving.Store(true)
 	defer j.solving.Store(false)
 	var failure error
@@ -52,11 +51,8 @@ func (j *job) printModels(ctx context.Context) (answer, error) {
 
 // listModels lists the models that differ on the variables that an answer shows.
 func (j *job) listModels(ctx context.Context, a answer) iter.Seq2[core.Model, error] {
-	switch {
-	case j.models == 1:
+	if j.models == 1 {
 		return j.solver.Models(ctx, nil) // It assumes nothing, as a one-shot solver needs to fix symmetries.
-	case a.projection != nil:
-		return j.solver.AllModels(ctx, slices.Values(a.projection), a.vars)
 	}
-	return j.solver.AllModels(ctx, a.allVars, a.vars)
+	return j.solver.AllModels(ctx, a.printedVars(), j.reader.Vars())
 }

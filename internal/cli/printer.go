@@ -6,6 +6,8 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,6 +16,17 @@ import (
 )
 
 // printer writes the c, s and v lines. After a failed write it writes no more, and
+// namedInputs repeats the values of a circuit's inputs under the names that its file gives them.
+func (p *printer) namedInputs(a answer) {
+	for _, v := range slices.Sorted(maps.Keys(a.names)) {
+		value := 0
+		if a.isTrue(core.Lit(v)) {
+			value = 1
+		}
+		p.comment("input %d: %s = %d", v, a.names[v], value)
+	}
+}
+
 // flush returns the error.
 type printer struct {
 	w     *bufio.Writer
@@ -48,6 +61,7 @@ func (p *printer) answer(a answer, withModel bool) {
 	switch {
 	case a.status == core.Satisfiable && withModel:
 		p.model(a)
+		p.namedInputs(a)
 	case a.status == core.Unsatisfiable && a.isQuery:
 		// The list is one line, however long, so that a script need not join lines.
 		var list []byte

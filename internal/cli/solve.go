@@ -66,6 +66,7 @@ type answer struct {
 	vars       int                 // for Satisfiable
 	isTrue     func(core.Lit) bool // for Satisfiable
 	projection []core.Lit          // the variables to print, or nil for all
+	names      map[int]string      // by variable, those of a circuit's inputs
 	failed     []core.Lit          // for an Unsatisfiable query
 	isQuery    bool                // the answer is to a query of an iCNF file
 	printed    bool                // the work has printed the answer

@@ -242,10 +242,18 @@ func (j *job) search(ctx context.Context, assumptions ...core.Lit) (core.Status,
 	return status, err
 }
 
+// newAnswer returns an answer that shows all the variables of a formula, or the inputs of a circuit.
+func (j *job) newAnswer(status core.Status) answer {
+	if c := j.reader.Circuit(); c != nil {
+		return answer{status: status, vars: c.Inputs, names: c.InputNames}
+	}
+	return answer{status: status, vars: j.reader.Vars(), projection: j.reader.Projection()}
+}
+
 // answerOf makes an answer from the result of the solver's last call. The limits on conflicts
 // and memory give the answer UNKNOWN, and no error.
 func (j *job) answerOf(status core.Status, err error) (answer, error) {
-	a := answer{status: status, vars: j.reader.Vars()}
+	a := j.newAnswer(status)
 	switch {
 	case errors.Is(err, core.ErrConflicts):
 		return answer{reason: err}, nil

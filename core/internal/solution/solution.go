@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/trigsat/trigsat/core/aiger"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/stream"
 )
@@ -45,8 +46,11 @@ func (s *Solution) IsTrue(l dimacs.Lit) bool {
 	return l.Var() < len(s.values) && int(s.values[l.Var()])*int(l) > 0
 }
 
-// Check returns a *Fault unless the model satisfies a formula.
+// Check returns a *Fault unless the model satisfies a formula. The model of a circuit needs no values for the gates.
 func (s *Solution) Check(ctx context.Context, f *dimacs.Formula) error {
+	if f.Circuit != nil && len(f.Circuit.Gates) > 0 {
+		s.simulate(f.Circuit)
+	}
 	number := 0
 	for clause := range f.All() {
 		number++
@@ -62,6 +66,18 @@ func (s *Solution) Check(ctx context.Context, f *dimacs.Formula) error {
 		return &Fault{Msg: fmt.Sprintf("XOR line %d of the formula, %s, is not satisfied%s", number, stream.Quote(lits), s.gap(lits))}
 	}
 	return nil
+}
+
+// simulate gives each gate without a value the value that follows from the two literals that it reads, if both have one.
+func (s *Solution) simulate(c *aiger.Circuit) {
+	s.values = append(s.values, make([]int8, max(c.Vars()+1-len(s.values), 0))...)
+	s.values[0] = -1 // the constant false
+	value := func(l aiger.Lit) int8 { return s.values[l.Var()] * (1 - 2*int8(l&1)) }
+	for i, g := range c.Gates {
+		if own := &s.values[c.GateVar(i)]; *own == 0 && value(g.Left)*value(g.Right) != 0 {
+			*own = min(value(g.Left), value(g.Right))
+		}
+	}
 }
 
 // gap explains a value that some literals lack.
