@@ -6,14 +6,18 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 )
 
-// backward undoes the steps and checks the lemmas that the conflict needs.
+// backward undoes the steps and checks the lemmas that the conflict needs, or all those of a partial proof.
 //
 // The failure that it meets first is the last in the proof, and often only
 // follows from an earlier one. So from there on it checks every lemma.
 func (c *checker) backward(conflict ref) error {
 	c.trace.seen = extend(c.budget, c.trace.seen, len(c.vars))
 	c.clearWatches()
-	c.deriveFixed(noRef, conflict)
+	if c.partial {
+		c.addAllToCore()
+	} else {
+		c.deriveFixed(noRef, conflict)
+	}
 
 	var failure error
 	watching := false
@@ -21,6 +25,8 @@ func (c *checker) backward(conflict ref) error {
 		if s.pivot == deletionStep {
 			if s.clause != noRef {
 				c.arena.unset(s.clause, isDeleted)
+			}
+			if s.clause != noRef && watching { // A partial proof may end in deletions.
 				c.attach(s.clause)
 			}
 			continue
@@ -124,6 +130,13 @@ func (c *checker) deriveUnits(fixed []lit) {
 		if v := c.vars[l.variable()]; v.unit != v.reason && c.arena.has(v.unit, isCore) {
 			c.deriveFixed(v.unit, v.reason)
 		}
+	}
+}
+
+// addAllToCore makes every clause part of the core. Pre: no clause is watched.
+func (c *checker) addAllToCore() {
+	for clause := range c.arena.before(ref(len(c.arena))) {
+		c.promote(clause)
 	}
 }
 

@@ -86,7 +86,7 @@ func checkEither(ctx context.Context, f *dimacs.Formula, in *input, like likenes
 		if like.evident && !namedDRAT(in.name) {
 			mode = final
 		}
-		stats, err := within(func() (Stats, error) { return checkLRAT(ctx, f, in.rewind(mode)) })
+		stats, err := within(func() (Stats, error) { return checkLRAT(ctx, f, in.rewind(mode), opts.Partial) })
 		switch {
 		case err == nil && opts.LRAT != nil:
 			return stats, fmt.Errorf("%s: %w", in.name, errLRATAlready)

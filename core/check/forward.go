@@ -68,7 +68,8 @@ func (c *checker) load(f *dimacs.Formula) (ref, error) {
 	return noRef, nil
 }
 
-// forward applies the steps, unchecked, until a clause is in conflict.
+// forward applies the steps, unchecked, until a clause is in conflict. It returns that
+// clause, or noRef at the end of a partial proof.
 func (c *checker) forward(steps stepSource) (ref, error) {
 	lastLine := -1
 	for s, err := range steps {
@@ -90,6 +91,9 @@ func (c *checker) forward(steps stepSource) (ref, error) {
 		} else if conflict := c.apply(c.takeLemma(s.lits)); conflict != noRef {
 			return conflict, nil
 		}
+	}
+	if c.partial {
+		return noRef, nil
 	}
 	if len(c.steps) == 0 {
 		return noRef, &Failure{File: c.name, Msg: "the proof is empty, and unit propagation alone does not refute the formula"}

@@ -87,7 +87,7 @@ func isBinary(head []byte) bool {
 		return startsWithOneOf(head, usualMarks) || startsWithOneOf(head, dsrMarks)
 	}
 	if _, rest, found := bytes.Cut(head, []byte{0}); found {
-		return len(rest) == 0 || startsWithOneOf(rest, usualMarks)
+		return len(rest) == 0 || startsWithOneOf(rest, usualMarks) || bytes.HasPrefix(rest, []byte(answerMark))
 	}
 	// The first step is longer than head, or this is text, which outside its
 	// comments has more digits than bytes that are no text.

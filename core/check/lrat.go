@@ -23,11 +23,12 @@ type clauseID int64
 var idNumbers = numberKind{"clause id", "ids", stream.Huge - 1}
 
 type lratChecker struct {
-	ctx    context.Context
-	reader *reader
-	budget *budget
-	stats  Stats
-	names  numbering
+	ctx     context.Context
+	reader  *reader
+	budget  *budget
+	stats   Stats
+	names   numbering
+	partial bool // as in Options
 
 	// The clauses, without repeated literals. Ids may have any gaps, so the
 	// lemmas' are hashed.
@@ -60,8 +61,9 @@ type lratClause struct {
 	lemma       bool // a lemma has taken the id, and lits is an array of its own
 }
 
-func checkLRAT(ctx context.Context, f *dimacs.Formula, r *reader) (Stats, error) {
+func checkLRAT(ctx context.Context, f *dimacs.Formula, r *reader, partial bool) (Stats, error) {
 	c := newLRATChecker(ctx, r)
+	c.partial = partial
 	err := c.run(f)
 	if failure, ok := errors.AsType[*Failure](err); ok && c.extension != "" {
 		failure.Msg = fmt.Sprintf("this looks like %s, but %s (as LRAT, %s)", c.extension, notRead, failure.Msg)
@@ -81,8 +83,9 @@ func (c *lratChecker) run(f *dimacs.Formula) error {
 			err = c.healthy()
 		}
 	}
-	switch ended := errors.Is(err, io.EOF); {
-	case ended && !given:
+	ended := errors.Is(err, io.EOF)
+	switch c.stats.Refutes = given || err == nil; {
+	case ended && !given && !c.partial:
 		return unfinished(c.reader.name, c.reader.step-1)
 	case !ended && err != nil:
 		return err

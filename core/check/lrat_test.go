@@ -284,7 +284,7 @@ func TestEveryFormOfLRATIsTold(t *testing.T) {
 	formula := slices.Concat(square, slices.Repeat([]clause{{3, 4}}, 60_000))
 	proof := trimmed(t, formula, []step{{lits: clause{1}}})
 	text := string(asTextLRAT(proof))
-	want := check.Stats{Lemmas: 3, Deletions: 60_003, CoreClauses: 4, CoreLemmas: 3}
+	want := check.Stats{Lemmas: 3, Deletions: 60_003, CoreClauses: 4, CoreLemmas: 3, Refutes: true}
 	for name, data := range map[string][]byte{
 		"text":        []byte(text),
 		"binary":      asBinaryLRAT(proof),

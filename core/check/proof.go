@@ -40,6 +40,9 @@ type Options struct {
 	Memory int64
 	// Format is how to read the proof.
 	Format Format
+	// Partial checks every lemma, and accepts a proof that ends before a refutation.
+	// Stats.Refutes then tells the two apart. It does not go with LRAT.
+	Partial bool
 }
 
 // ErrMemory says that a proof is too large to check: for Options.Memory, or
@@ -56,6 +59,8 @@ type Stats struct {
 	CoreLemmas       int // the lemmas that it uses, each of which was checked
 	RATLemmas        int // those that unit propagation alone does not imply, and that are RAT
 	SRLemmas         int // those that need their witness instead
+
+	Refutes bool // the steps reach a conflict; only Options.Partial accepts a proof that does not
 }
 
 // Proof checks that a proof refutes f, and returns nil if so. Otherwise
@@ -73,6 +78,8 @@ func Proof(ctx context.Context, f *dimacs.Formula, proof io.Reader, name string,
 		return Stats{}, fmt.Errorf("check: there is no proof format %d", opts.Format)
 	case opts.Format == LRAT && opts.LRAT != nil:
 		return Stats{}, fmt.Errorf("%s: %w", name, errLRATAlready)
+	case opts.Partial && opts.LRAT != nil:
+		return Stats{}, errors.New("check: a partial proof cannot be trimmed to LRAT")
 	case opts.Memory <= 0:
 		opts.Memory = math.MaxInt64
 	}
@@ -94,7 +101,7 @@ func checkInput(ctx context.Context, f *dimacs.Formula, in *input, opts Options)
 		return Stats{}, in.nameFormat(&Failure{File: in.name, Msg: "the file has text, but no step: this is not a proof"}, likeness{}, "")
 	}
 	if opts.Format == LRAT {
-		return checkLRAT(ctx, f, in.rewind(final))
+		return checkLRAT(ctx, f, in.rewind(final), opts.Partial)
 	}
 	like := surveyLRAT(in.rewind(preview), f.Len())
 	if opts.Format == AnyFormat {
@@ -170,6 +177,7 @@ type checker struct {
 	reader      *reader
 	name        string
 	format      Format
+	partial     bool // as in Options
 	verdictOnly bool // any failing step will do, not only the first
 	stats       Stats
 
@@ -194,7 +202,7 @@ type checker struct {
 }
 
 func newChecker(ctx context.Context, r *reader, opts Options) *checker {
-	c := &checker{ctx: ctx, reader: r, name: r.name, format: opts.Format, verbatim: map[int][]dimacs.Lit{}}
+	c := &checker{ctx: ctx, reader: r, name: r.name, format: opts.Format, partial: opts.Partial, verbatim: map[int][]dimacs.Lit{}}
 	c.budget = r.budget
 	if opts.LRAT != nil {
 		c.lrat = &lratLog{}
@@ -217,6 +225,7 @@ func (c *checker) run(f *dimacs.Formula, steps stepSource) error {
 		return err
 	}
 	release(c.budget, &c.index.buckets)
+	c.stats.Refutes = conflict != noRef
 	return c.backward(conflict)
 }
 

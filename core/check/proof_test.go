@@ -93,6 +93,34 @@ func TestAgreesWithForwardChecker(t *testing.T) {
 	}
 }
 
+func TestPartialCheckAgreesWithForwardChecker(t *testing.T) {
+	var open, rejected int
+	for seed := range *cases {
+		rng := rand.New(rand.NewPCG(uint64(seed), 2))
+		vars := 4 + rng.IntN(7)
+		formula := randomFormula(rng, vars)
+		proof := prove(rng, formula, vars)
+		for range 4 {
+			part := proof[:rng.IntN(len(proof)+1)]
+			written := append([](func([]step) []byte){asText, asBinary}[seed%2](part), "s UNKNOWN\n"...)
+			stats, err := check.Proof(t.Context(), formulaOf(formula), bytes.NewReader(written), "proof", check.Options{Format: check.DRAT, Partial: true})
+			invalid, complete := checkForward(formula, part)
+			switch failure, failed := errors.AsType[*check.Failure](err); {
+			case failed && failure.Step == invalid && invalid != 0:
+				rejected++
+			case err != nil || invalid != 0 || stats.Refutes != complete:
+				t.Fatalf("seed %d: %+v, %v, but the first invalid step is %d in %v for %v", seed, stats, err, invalid, part, formula)
+			case !complete:
+				open++
+			}
+			proof = damage(rng, formula, proof, vars)
+		}
+	}
+	if min(open, rejected) < *cases/8 {
+		t.Errorf("the generator misses a kind of case: %d proofs are open, and %d rejected", open, rejected)
+	}
+}
+
 // square needs one lemma, such as "1 0", before propagation refutes it.
 var square = []clause{{1, 2}, {1, -2}, {-1, 2}, {-1, -2}}
 
@@ -147,7 +175,7 @@ func TestVerdicts(t *testing.T) {
 
 func TestStats(t *testing.T) {
 	got, _ := verify(t, append(square[:4:4], clause{5, 6}, clause{8}), []byte("d 8 0\nd 5 6 0\n1 2 3 0\n1 0\n0\n"))
-	want := check.Stats{Lemmas: 2, Deletions: 2, IgnoredDeletions: 1, CoreClauses: 4, CoreLemmas: 1}
+	want := check.Stats{Lemmas: 2, Deletions: 2, IgnoredDeletions: 1, CoreClauses: 4, CoreLemmas: 1, Refutes: true}
 	if got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

@@ -48,6 +48,9 @@ const (
 	dsrMarks   = "\x01\x02"
 )
 
+// answerMark starts a solver's answer, which follows a proof that is written to standard output.
+const answerMark = "s "
+
 func startsWithOneOf(b []byte, marks string) bool {
 	return len(b) > 0 && (b[0] == marks[0] || b[0] == marks[1])
 }
@@ -68,7 +71,12 @@ func (r *reader) atLineEnd() bool {
 func (r *reader) startStep() error {
 	r.step++
 	if r.binary != nil {
-		_, err := r.binary.Peek(1)
+		next, err := r.binary.Peek(1)
+		if err == nil && next[0] == answerMark[0] {
+			if next, _ = r.binary.Peek(len(answerMark)); string(next) == answerMark {
+				return io.EOF
+			}
+		}
 		if err == nil || errors.Is(err, io.EOF) {
 			return err
 		}
@@ -84,6 +92,8 @@ func (r *reader) startStep() error {
 		return &Failure{File: r.name, Msg: stream.ErrNoMark.Error()}
 	case first == 'p':
 		return r.failure("is a header: this is a formula, not a proof")
+	case first == 'v' && r.step > 1:
+		return io.EOF // A model follows a proof on standard output.
 	case first == 'v':
 		return r.failure("is a v line: this is a model, not a proof")
 	}

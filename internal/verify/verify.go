@@ -22,6 +22,7 @@ import (
 type Checker struct {
 	Formula *dimacs.Formula
 	Memory  int64 // the process's limit in bytes; 0 is no limit
+	Partial bool  // Proof checks every lemma, and needs no refutation
 }
 
 // ErrModelMemory is for a model what check.ErrMemory is for a proof.
@@ -66,7 +67,7 @@ func (c Checker) Model(ctx context.Context, output io.Reader, name string) error
 // Proof checks a proof from any solver. If lrat is not nil and the proof holds, Proof writes the
 // trimmed proof there as text. Otherwise that file stays as it is.
 func (c Checker) Proof(ctx context.Context, proof io.Reader, name string, format check.Format, lrat *outfile.File) (check.Stats, error) {
-	opts := check.Options{Memory: c.room(), Format: format}
+	opts := check.Options{Memory: c.room(), Format: format, Partial: c.Partial}
 	trimmed := prooffile.New(prooffile.Options{Target: lrat, Role: outfile.LRAT.Role})
 	if lrat != nil {
 		opts.LRAT = trimmed

@@ -96,7 +96,7 @@ func TestTheFormulaCountsAgainstTheLimit(t *testing.T) {
 		formula.Add(1, 2, 3)
 	}
 	// A literal and a clause take 4 bytes each.
-	if got, want := (Checker{&formula, limit}).room(), machine.SolverMemory(limit)-1_600_000; got != want {
+	if got, want := (Checker{Formula: &formula, Memory: limit}).room(), machine.SolverMemory(limit)-1_600_000; got != want {
 		t.Errorf("the checker gets %d bytes, want %d", got, want)
 	}
 }
@@ -106,7 +106,7 @@ func TestOnlyTheVariablesInUseNeedRoom(t *testing.T) {
 	for l, want := range map[core.Lit]error{1: nil, high: ErrModelMemory} {
 		formula := dimacs.Formula{Vars: high}
 		formula.Add(l)
-		if err := (Checker{&formula, 100 << 20}).Model(t.Context(), strings.NewReader("1 200000000 0\n"), "model"); !errors.Is(err, want) {
+		if err := (Checker{Formula: &formula, Memory: 100 << 20}).Model(t.Context(), strings.NewReader("1 200000000 0\n"), "model"); !errors.Is(err, want) {
 			t.Errorf("with the clause %d: got %v, want %v", l, err, want)
 		}
 	}
