@@ -9,6 +9,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -36,16 +37,27 @@ var ErrMemory = errors.New("simplifying the formula needs more than the memory l
 // If f has a projection, the result has the same one, with the same models on those variables, and
 // all variables keep their numbers. Otherwise they are numbered afresh.
 func Simplify(ctx context.Context, f *dimacs.Formula) (*dimacs.Formula, *Map, error) {
-	return SimplifyWithin(ctx, f, 0)
+	return SimplifyWithin(ctx, f, Limits{})
 }
 
-// SimplifyWithin is [Simplify] within a limit of about memory bytes, f included, or with no limit for 0.
-// It estimates the memory of each step beforehand, and returns [ErrMemory] if a step does not fit.
-func SimplifyWithin(ctx context.Context, f *dimacs.Formula, memory int64) (*dimacs.Formula, *Map, error) {
-	room := roomBeside(f, memory)
+// Limits bound the work of [SimplifyWithin]. The zero value has no limit.
+type Limits struct {
+	// Memory is about the most bytes, the given formula included. The memory of each step is
+	// estimated beforehand, and a step that does not fit gives [ErrMemory].
+	Memory int64
+	// Deadline ends the techniques, and the result is the formula as they have left it. The
+	// context's end, in contrast, is an error.
+	Deadline time.Time
+}
+
+func (l Limits) timeIsUp() bool { return !l.Deadline.IsZero() && time.Now().After(l.Deadline) }
+
+// SimplifyWithin is [Simplify] within limits.
+func SimplifyWithin(ctx context.Context, f *dimacs.Formula, limits Limits) (*dimacs.Formula, *Map, error) {
+	room := roomBeside(f, limits.Memory)
 	work, err := load(ctx, f, room)
 	if err == nil {
-		err = simplifyAll(ctx, work, room)
+		err = simplifyAll(ctx, work, room, limits.timeIsUp)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -106,10 +118,11 @@ func load(ctx context.Context, f *dimacs.Formula, room int64) (*formula.Formula,
 	return work, nil
 }
 
-// simplifyAll runs the simplifier until a run gains little. It leaves out the runs after the first if they do not fit.
-func simplifyAll(ctx context.Context, f *formula.Formula, room int64) error {
+// simplifyAll runs the simplifier until a run gains little or the time is up. It leaves out the runs after the
+// first if they do not fit.
+func simplifyAll(ctx context.Context, f *formula.Formula, room int64, timeIsUp func() bool) error {
 	simplifier := simplify.New(knob.Defaults[simplify.Options]())
-	for run := 0; run < mostRuns && !f.Refuted(); run++ {
+	for run := 0; run < mostRuns && !f.Refuted() && !timeIsUp(); run++ {
 		vars, literals := f.Vars(), f.Clauses().Literals()
 		spare := room - f.Bytes() - simplify.Estimate(vars, f.Clauses())
 		if spare <= 0 && run == 0 {
@@ -119,7 +132,7 @@ func simplifyAll(ctx context.Context, f *formula.Formula, room int64) error {
 		}
 		result := simplifier.Run(simplify.Input{
 			Vars: vars, Clauses: f.Clauses(), Frozen: f.Frozen(), AddVars: f.NamesLeft(), SearchTicks: uint64(min(run, 1) * creditTicks * literals),
-			Memory: spare/2 + 1, Pace: func(uint64) bool { return ctx.Err() == nil },
+			Memory: spare/2 + 1, Pace: func(uint64) bool { return ctx.Err() == nil }, Enough: timeIsUp,
 		})
 		switch {
 		case result == nil:

@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"hash/crc32"
 	"maps"
+	"math"
 	"os"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -84,6 +86,68 @@ func TestModelsExtendAndProjectionsStay(t *testing.T) {
 	}
 	if removed < 1000 {
 		t.Errorf("only %d clauses went", removed)
+	}
+}
+
+// The output lists the models of the projection as CryptoMiniSat does: only those variables, and UNSATISFIABLE at the end.
+func TestAListOfProjectedModelsExtends(t *testing.T) {
+	completed := 0
+	for seed := range uint64(40) {
+		f := gen.KSAT(seed, 14, 100, 4).Formula()
+		f.Projection = upTo(4)
+		var want, got []string
+		for a := range gen.Models(f) {
+			want = append(want, spell(f.Projection, a.Value))
+		}
+		want = slices.Compact(slices.Sorted(slices.Values(want)))
+		simplified, m, err := Simplify(t.Context(), f)
+		require.NoError(t, err)
+		output := "s SATISFIABLE\nv " + strings.Join(want, "0\nc next\ns SATISFIABLE\nv ") + "0\ns UNSATISFIABLE\n"
+		for isTrue, err := range m.ExtendAll(t.Context(), strings.NewReader(output), "models", 0) {
+			if require.NoError(t, err); !gen.Satisfies(f, isTrue) {
+				t.Fatalf("seed %d: %s is no model", seed, spell(upTo(f.Vars), isTrue))
+			}
+			got = append(got, spell(f.Projection, isTrue))
+		}
+		if !slices.Equal(got, want) {
+			t.Fatalf("seed %d: got %q, want %q", seed, got, want)
+		}
+		if simplified.Len() > 20 { // so many clauses cannot all be over the four variables
+			completed++
+		}
+	}
+	if completed == 0 {
+		t.Error("no model has lacked values")
+	}
+}
+
+// The time runs out at each of the simplifier's first questions in turn.
+func TestASimplificationThatRunsOutOfTimeKeepsItsWork(t *testing.T) {
+	f, sizes := gen.Factor(10, 509*521).Formula(), map[int]bool{}
+	for questions := 0; questions < 60; questions += 4 {
+		work, err := load(t.Context(), f, math.MaxInt64)
+		require.NoError(t, err)
+		asked := 0
+		require.NoError(t, simplifyAll(t.Context(), work, math.MaxInt64, func() bool { asked++; return asked > questions }))
+		m := &Map{vars: f.Vars, saved: work.Save()}
+		m.export(work, nil)
+		sizes[m.simplified.Len()] = true
+		s, err := core.New(core.Options{Workers: 1})
+		require.NoError(t, err)
+		for lits := range m.simplified.All() {
+			require.NoError(t, s.AddClause(lits...))
+		}
+		_, err = s.Solve(t.Context())
+		require.NoError(t, err)
+		model, err := s.Model()
+		require.NoError(t, errors.Join(err, s.Close()))
+		isTrue, err := m.Extend(t.Context(), strings.NewReader(spell(upTo(m.simplified.Vars), model.Value)), "model")
+		if require.NoError(t, err); !gen.Satisfies(f, isTrue) {
+			t.Fatalf("after %d questions the model is wrong", questions)
+		}
+	}
+	if len(sizes) < 3 {
+		t.Errorf("the sizes are %v, so no run has ended half way", sizes)
 	}
 }
 
@@ -168,7 +232,7 @@ func TestMemoryLimitRefusesBeforeItIsPassed(t *testing.T) {
 		for _, memory := range []int64{1, 2 << 20, 6 << 20} {
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
-			_, _, err := SimplifyWithin(t.Context(), f, memory)
+			_, _, err := SimplifyWithin(t.Context(), f, Limits{Memory: memory})
 			runtime.ReadMemStats(&after)
 			if allocated := int64(after.TotalAlloc - before.TotalAlloc); !errors.Is(err, ErrMemory) || allocated > memory+64<<10 {
 				t.Errorf("%s within %d bytes: %v, after allocating %d", name, memory, err, allocated)
@@ -177,7 +241,7 @@ func TestMemoryLimitRefusesBeforeItIsPassed(t *testing.T) {
 	}
 	f := gen.KSAT(1, 300, 900, 3).Formula()
 	want, _ := mapFile(t, f)
-	got, _, err := SimplifyWithin(t.Context(), f, 2<<20)
+	got, _, err := SimplifyWithin(t.Context(), f, Limits{Memory: 2 << 20})
 	if require.NoError(t, err); !reflect.DeepEqual(got, want) {
 		t.Error("a limit that is not reached has changed the result")
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 	"strings"
 
@@ -26,6 +27,9 @@ type Solution struct {
 	// Beyond is the first variable that it names above those of the formula, or 0.
 	Beyond int64
 
+	// Closed says that the model's final 0 has been read.
+	Closed bool
+
 	values []int8 // by variable: 1, -1, or 0 if not given
 }
 
@@ -44,6 +48,15 @@ func (s *Solution) Unsatisfiable() bool { return strings.HasPrefix(s.NoModel, "U
 // IsTrue reports whether the model names this literal.
 func (s *Solution) IsTrue(l dimacs.Lit) bool {
 	return l.Var() < len(s.values) && int(s.values[l.Var()])*int(l) > 0
+}
+
+// Literals yields the literals that the model names.
+func (s *Solution) Literals(yield func(dimacs.Lit) bool) {
+	for v, value := range s.values {
+		if v > 0 && value != 0 && !yield(dimacs.Lit(v)*dimacs.Lit(value)) {
+			return
+		}
+	}
 }
 
 // Check returns a *Fault unless the model satisfies a formula. The model of a circuit needs no values for the gates.
@@ -93,17 +106,38 @@ func (s *Solution) gap(lits []dimacs.Lit) string {
 
 // Read keeps the values of the variables up to vars. Output that is malformed gets a *Fault.
 func Read(ctx context.Context, output io.Reader, vars int) (*Solution, error) {
+	return read(ctx, output, reader{vars: vars})
+}
+
+// errEnough ends a reading whose caller wants no more answers.
+var errEnough = errors.New("no more answers are wanted")
+
+// All is Read for output that may have several answers, as a solver that lists models prints them.
+// After a model's final 0, a status or a v line starts the next answer. An error is the last item.
+func All(ctx context.Context, output io.Reader, vars int) iter.Seq2[*Solution, error] {
+	return func(yield func(*Solution, error) bool) {
+		last, err := read(ctx, output, reader{vars: vars, yield: yield})
+		if !errors.Is(err, errEnough) {
+			yield(last, err)
+		}
+	}
+}
+
+// read returns the last answer.
+func read(ctx context.Context, output io.Reader, r reader) (*Solution, error) {
 	in, err := stream.Open(output, 0, ctx.Err)
 	if err != nil {
 		return nil, err
 	}
 	defer in.Close()
-	r := reader{vars: vars, text: stream.NewScanner(in.Text())}
+	r.text = stream.NewScanner(in.Text())
 	for {
 		if _, more := r.text.Start(); !more {
 			break
 		}
-		if err := r.line(); err != nil && r.NoModel == "" {
+		if err := r.line(); r.enough {
+			return nil, errEnough
+		} else if err != nil && r.NoModel == "" {
 			return nil, err
 		}
 		r.text.SkipLine()
@@ -129,19 +163,21 @@ type reader struct {
 	Solution
 	vars int
 	text *stream.Scanner
+	// yield takes each answer but the last. It is nil if the output must have only one.
+	yield  func(*Solution, error) bool
+	enough bool // yield has returned false
 
 	found   bool  // there was a literal, a 0, or a claim of satisfiability
 	claimed bool  // there was such a claim
 	gaveUp  bool  // there was the comment with which CaDiCaL does
 	tagged  bool  // there was a v line
-	closed  bool  // the list's 0 has been read
 	problem error // the first fault in the list
 }
 
 func (r *reader) line() error {
 	word := r.text.Word()
 	if _, isNumber := stream.Integer(word); isNumber {
-		if !r.tagged || !r.closed {
+		if !r.tagged || !r.Closed {
 			r.literals(word)
 		}
 		return nil
@@ -153,16 +189,21 @@ func (r *reader) line() error {
 	}
 	switch first {
 	case "V":
+		if r.tagged {
+			r.startAnswer()
+		}
 		if !r.tagged {
 			// Numbers before the first v line were the solver's log.
-			r.values, r.Beyond, r.tagged, r.closed, r.problem = nil, 0, true, false, nil
+			r.values, r.Beyond, r.tagged, r.Closed, r.problem = nil, 0, true, false, nil
 		}
 		r.literals(r.text.Word())
 	case "SAT", "SATISFIABLE":
+		r.startAnswer()
 		r.found, r.claimed = true, true
 		r.literals(r.text.Word())
 	case "UNSAT", "UNSATISFIABLE", "UNKNOWN", "INDET", "INDETERMINATE":
 		if r.NoModel == "" && (isStatus || len(r.text.Word()) == 0) {
+			r.startAnswer()
 			r.NoModel, r.Line = first, r.text.WordLine
 		}
 	case "C":
@@ -171,6 +212,14 @@ func (r *reader) line() error {
 		return r.fault("this is a formula, not a model")
 	}
 	return nil
+}
+
+// startAnswer yields the model that has been read, if that is whole and further answers are allowed.
+func (r *reader) startAnswer() {
+	if r.yield != nil && r.Closed && (r.tagged || r.claimed) && r.NoModel == "" && r.problem == nil {
+		model := r.Solution
+		*r = reader{vars: r.vars, text: r.text, yield: r.yield, enough: !r.yield(&model, nil)}
+	}
 }
 
 // literals reads from word to the end of the line.
@@ -182,8 +231,8 @@ func (r *reader) literals(word []byte) {
 		case !isNumber:
 			r.problem = r.fault("%q is not a literal", word)
 		case n == 0:
-			r.closed = true
-		case r.closed:
+			r.Closed = true
+		case r.Closed:
 			r.problem = r.fault("literal %s follows the model's final 0: give one model at a time", word)
 		case max(n, -n) <= int64(r.vars):
 			r.assign(dimacs.Lit(n))

@@ -63,7 +63,7 @@ func (f *Formula) ForProof(work func()) {
 }
 
 // WithinBudget reports whether the technique in hand has ticks and memory to go on.
-func (f *Formula) WithinBudget() bool { return f.Spent < f.Limit && f.room >= 0 }
+func (f *Formula) WithinBudget() bool { return f.Spent < f.Limit && f.room >= 0 && !f.enough }
 
 // Allow sets the limit to some ticks from now.
 func (f *Formula) Allow(ticks uint64) { f.Limit = f.Spent + ticks }
@@ -72,7 +72,7 @@ func (f *Formula) Allow(ticks uint64) { f.Limit = f.Spent + ticks }
 // It returns the ticks spent.
 func (f *Formula) Attempt(describe func(*Formula) Technique) (spent uint64) {
 	t, start := describe(f), f.Spent
-	if !t.On {
+	if !t.On || f.enough {
 		return 0
 	}
 	p := f.History.progress[t.Name]

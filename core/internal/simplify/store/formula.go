@@ -41,6 +41,8 @@ type Formula struct {
 	Stats   *Stats
 	History History // a copy, which replaces the simplifier's if the run ends well
 
+	enough bool // as Input.Enough has said
+
 	occs   Lists[Ref]
 	Counts []uint32   // by literal: its live clauses
 	Values []int8     // by literal: 1 true, -1 false, 0 open

@@ -40,6 +40,9 @@ type Input struct {
 	// Pace is told the ticks since its last call, and returns false to stop
 	// the run. May be nil.
 	Pace func(ticks uint64) bool
+	// Enough is asked whenever Pace is. Once it returns true, the budgets of all techniques are
+	// spent, so that the run soon ends with what it has achieved. May be nil.
+	Enough func() bool
 }
 
 // Prover takes DRAT steps in the input's numbering, and must not keep the

@@ -47,7 +47,7 @@ func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 		in.SearchTicks = s.History.searchTicks
 	}
 	f := &Formula{In: in, Opts: &s.Options, Stats: &s.Stats, History: s.History}
-	f.Budget = budget.New(budget.Terms{Pace: in.Pace, Interval: PaceTicks})
+	f.Budget = budget.New(budget.Terms{Pace: f.pace, Interval: PaceTicks})
 	f.Proof.out, f.longest = in.Proof, s.Longest
 	f.History.searched += searched
 	f.History.progress = map[string]progress{}
@@ -72,6 +72,11 @@ func (s *State) Run(in Input, schedule func(*Formula)) (result *Result) {
 		result, s.postponement = postponedResult(), f.postponement
 	}
 	return result
+}
+
+func (f *Formula) pace(ticks uint64) bool {
+	f.enough = f.enough || f.In.Enough != nil && f.In.Enough()
+	return f.In.Pace == nil || f.In.Pace(ticks)
 }
 
 // release ends a run, also one that was stopped. A result shares none of this.
