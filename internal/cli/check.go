@@ -20,6 +20,7 @@ import (
 const checkUsage = `Usage:
   trigsat check INPUT --model FILE                 check any solver's output against the formula
   trigsat check INPUT --proof FILE [--lrat FILE]   check a DRAT, SR or LRAT proof, binary or text
+  trigsat check INPUT --proof FILE --partial       check every lemma; no refutation is needed
 
 Each file may be compressed, and one may be "-" for standard input.
 
@@ -30,6 +31,7 @@ Exit status: 0 with "s VERIFIED", 1 with "s NOT VERIFIED".
 type checking struct {
 	input, model, proof, lrat string
 	format                    check.Format // check.AnyFormat unless it is given
+	partial                   bool
 	fileFlags
 	memoryLimit
 }
@@ -41,10 +43,11 @@ func checkCommand(args []string, stdout io.Writer) error {
 	f.Var(option.One(&c.proof, option.Path), "proof", "check the proof in `FILE`")
 	f.Var(option.One(&c.format, parseProofFormat), "proof-format", "read the proof as `FORMAT`: drat, sr or lrat (default: as its content says)")
 	f.Var(option.One(&c.lrat, option.Path), "lrat", "write the trimmed proof as LRAT to `FILE`")
+	f.BoolVar(&c.partial, "partial", false, "check every lemma of a proof that need not end in a refutation")
 	c.addMemoryFlag(f, "give up on a proof that needs more than `SIZE`")
 	c.addFileFlags(f)
 	f.Lookup("relaxed").Usage = "read a formula that has fewer or more clauses or variables than it declares"
-	if err := option.Parse(f, args, "trigsat check", checkUsage, stdout); err != nil {
+	if err := parseFlags(f, args, "trigsat check", checkUsage, stdout); err != nil {
 		return err
 	}
 	c.input = cmp.Or(f.Arg(0), "-")
@@ -55,6 +58,8 @@ func checkCommand(args []string, stdout io.Writer) error {
 		return errors.New("--lrat goes with --proof: a model has no proof to trim")
 	case c.format != check.AnyFormat && c.proof == "":
 		return errors.New("--proof-format goes with --proof: a model has no such format")
+	case c.partial && (c.proof == "" || c.lrat != ""):
+		return errors.New("--partial goes with --proof, and not with --lrat, which trims a proof to its refutation")
 	case c.input == "-" && cmp.Or(c.model, c.proof) == "-":
 		return errors.New("the formula and the answer cannot both come from standard input; save one in a file")
 	}
@@ -99,7 +104,7 @@ func (c *checking) check(out *printer) error {
 	if err := out.flush(); err != nil {
 		return err
 	}
-	checker := verify.Checker{Formula: formula, Memory: c.memory}
+	checker := verify.Checker{Formula: formula, Memory: c.memory, Partial: c.partial}
 	var stats check.Stats
 	if c.model != "" {
 		err = checker.Model(context.Background(), answer.file, answer.name)
@@ -133,4 +138,7 @@ func describeProof(out *printer, s check.Stats, took time.Duration) {
 		kinds += fmt.Sprintf(", %d SR", s.SRLemmas)
 	}
 	out.comment("its core of %s and %s (%s) is checked, in %.2f s", count(s.CoreClauses, "clause"), count(s.CoreLemmas, "lemma"), kinds, took.Seconds())
+	if !s.Refutes {
+		out.comment("every lemma holds, but the proof does not refute the formula")
+	}
 }

@@ -28,6 +28,8 @@ type figures struct {
 	ReadSeconds float64 `json:"read_seconds"`
 	PeakMemory  int64   `json:"peak_memory_bytes"`
 	Models      uint64  `json:"models"` // how many --models has printed
+	ProofSteps  uint64  `json:"proof_steps"`
+	ProofBytes  uint64  `json:"proof_bytes"` // before compression
 	core.Stats
 }
 
@@ -122,6 +124,9 @@ func (f figures) print(p *printer, verbose bool, modelRate float64) {
 	}
 	if f.DirectImports > 0 || verbose {
 		line("direct imports", f.DirectImports, "")
+	}
+	if f.ProofBytes > 0 {
+		line("proof steps", f.ProofSteps, "%d bytes", f.ProofBytes)
 	}
 	if modelRate > 0 {
 		p.comment("these figures are a model's, of a device with %g M clause tests a second", modelRate)

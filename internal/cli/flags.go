@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -30,7 +31,8 @@ const solveUsage = `trigsat is a parallel SAT solver.
 
 Usage:
   trigsat [flags] [INPUT [PROOF]]   solve DIMACS CNF, iCNF or AIGER, compressed or not; no INPUT,
-                                    or "-", is standard input; write a proof to PROOF
+                                    or "-", is standard input; write a proof to PROOF, which
+                                    may be "-" for standard output
   trigsat --cluster TICKET INPUT    solve on every machine that joins
   trigsat join TICKET               lend this machine to that run
   trigsat check INPUT ...           check a model or a proof
@@ -38,6 +40,8 @@ Usage:
   trigsat extend ...                turn a model of that into one of the input
   trigsat devices [--json|--test]   list each backend's devices, or check and time them
   trigsat bench NAME ...            compare solvers, settings and backends
+
+TRIGSAT_THREADS, TRIGSAT_MEMORY, TRIGSAT_BACKEND and TRIGSAT_DEVICE give defaults for those flags.
 
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 `
@@ -61,10 +65,11 @@ type settings struct {
 	clusterSettings
 
 	fileFlags
-	noModel, zeroExit        bool
-	verbose                  int
-	textProof, verify, cubes bool
-	version, listKnobs       bool
+	noModel, zeroExit  bool
+	verbose            int
+	textProof, lrat    bool
+	verify, cubes      bool
+	version, listKnobs bool
 }
 
 // clusterSettings are the flags of a run on many machines.
@@ -100,6 +105,8 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	f.CountVarP(&s.verbose, "verbose", "v", "print more comment lines")
 	f.BoolVarP(&s.noModel, "no-model", "n", false, "print no model")
 	f.Var(option.One(&s.proofFormat, parseProofFormat), "proof-format", "write the proof in `FORMAT`: drat, lrat, or sr, which allows symmetry fixing (default: lrat or sr if PROOF's name ends so, else drat)")
+	f.BoolVar(&o.NoNewVariables, "no-new-variables", false, "keep the proof to the input's variables, with no RAT step; techniques that need more stay off")
+	f.BoolVar(&s.lrat, "lrat", false, "CaDiCaL's flag, for Lean and lrat-trim: --proof-format lrat --no-new-variables")
 	f.BoolVar(&s.textProof, "no-binary", false, "write the proof as text")
 	f.BoolVar(&s.verify, "verify", false, "check the proof before answering UNSATISFIABLE; needs no PROOF")
 	f.BoolVar(&s.zeroExit, "zero-exit-status", false, "exit 0 on an answer, for make, set -e and go run")
@@ -145,13 +152,29 @@ func parseAddress(text string) (string, error) {
 	return text, nil
 }
 
+// parseFlags is option.Parse for a command that takes its defaults from the TRIGSAT_* variables.
+func parseFlags(f *pflag.FlagSet, args []string, command, usage string, stdout io.Writer) error {
+	if err := option.Parse(f, args, command, usage, stdout); err != nil {
+		return err
+	}
+	return option.Defaults(f)
+}
+
 // parseSettings returns, even with an error, the settings as far as they were read.
 func parseSettings(args []string) (*settings, error) {
 	s, f := newSettings()
-	if err := option.Parse(f, args, "trigsat", solveUsage, os.Stdout); err != nil {
+	if err := parseFlags(f, args, "trigsat", solveUsage, os.Stdout); err != nil {
 		return s, err
 	}
+	s.dropDefaultDevice(f)
 	return s, s.complete(f.Args())
+}
+
+// dropDefaultDevice lets "--backend cpu" override TRIGSAT_DEVICE too, since that variable names GPUs.
+func (s *settings) dropDefaultDevice(f *pflag.FlagSet) {
+	if f.Changed("backend") && !f.Changed("device") && s.backend == "cpu" {
+		s.device = device.Selection{}
+	}
 }
 
 // complete takes the arguments, checks the flags against each other and fills in the defaults.
@@ -219,8 +242,14 @@ func (s *settings) checkCluster() (err error) {
 	return err
 }
 
-// completeProof takes the format from the proof's name, unless the flag gives it.
+// completeProof takes the format from the proof's name, unless a flag gives it.
 func (s *settings) completeProof() error {
+	if s.lrat {
+		if cmp.Or(s.proofFormat, check.LRAT) != check.LRAT {
+			return fmt.Errorf("--lrat and --proof-format %s contradict each other; give one", prooffile.FormatNames[s.proofFormat])
+		}
+		s.proofFormat, s.solverOptions.NoNewVariables = check.LRAT, true
+	}
 	s.proofFormat = cmp.Or(s.proofFormat, prooffile.FormatOf(s.proofPath))
 	if s.proofPath == "" && s.proofFormat != check.AnyFormat && (s.proofFormat == check.LRAT || !s.verify) {
 		return fmt.Errorf("--proof-format %s needs a file to write: trigsat --proof-format %[1]s INPUT PROOF", prooffile.FormatNames[s.proofFormat])

@@ -21,6 +21,9 @@ func TestTheDocsShowEachFlag(t *testing.T) {
 	_, flags := newSettings()
 	flags.VisitAll(func(f *pflag.Flag) {
 		long := regexp.MustCompile("`--" + f.Name + "[` ]")
+		if name, negated := strings.CutPrefix(f.Name, "no-"); negated && slices.Contains(peerTuning, name) {
+			return // One sentence covers these.
+		}
 		if !long.Match(docs) {
 			t.Errorf("docs/command.md does not show --%s", f.Name)
 		}

@@ -35,13 +35,14 @@ func parseJoin(args []string) (*settings, error) {
 	}
 	f.Lookup("nats").Usage = "reach the run at `URL`, and not at the ticket's address"
 	f.Lookup("time").Usage = "leave the run after wall-clock time `T`: seconds, or like 90s or 2h"
-	if err := option.Parse(f, args, "trigsat join", joinUsage, os.Stdout); err != nil {
+	if err := parseFlags(f, args, "trigsat join", joinUsage, os.Stdout); err != nil {
 		return nil, err
 	}
 	if f.NArg() != 1 || f.Arg(0) == "" {
 		return nil, errors.New("trigsat join takes one file, the ticket that trigsat --cluster writes; only the leader needs the formula")
 	}
 	s.ticket, s.input = f.Arg(0), f.Arg(0) // As the input, the ticket is safe from being replaced.
+	s.dropDefaultDevice(f)
 	return s, s.completeNode()
 }
 

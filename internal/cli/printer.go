@@ -29,22 +29,24 @@ func (p *printer) namedInputs(a answer) {
 
 // flush returns the error.
 type printer struct {
-	w     *bufio.Writer
-	quiet bool
+	w *bufio.Writer
+	// comments takes the c lines. It is w, unless they are unwanted or would land within a proof.
+	comments io.Writer
 }
 
 func newPrinter(w io.Writer, quiet bool) *printer {
-	return &printer{bufio.NewWriterSize(w, 64<<10), quiet}
+	p := &printer{w: bufio.NewWriterSize(w, 64<<10), comments: io.Discard}
+	if !quiet {
+		p.comments = p.w
+	}
+	return p
 }
 
 // comment starts every line with "c", even if a file's or a device's name has a line end.
 func (p *printer) comment(format string, args ...any) {
-	if p.quiet {
-		return
-	}
 	text := strings.ReplaceAll(fmt.Sprintf(format, args...), "\r", "\n")
 	for line := range strings.SplitSeq(text, "\n") {
-		fmt.Fprintln(p.w, strings.TrimRight("c "+line, " "))
+		fmt.Fprintln(p.comments, strings.TrimRight("c "+line, " "))
 	}
 }
 

@@ -30,20 +30,24 @@ const extendUsage = `Usage:
   trigsat extend --map FILE [MODEL]   turn any solver's output for the simplified formula into
                                       an answer for the original; no MODEL, or "-", is standard input
 
+The output may have many models, as that of trigsat --models does.
+
 Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.
 `
 
 func simplifyCommand(args []string, stdout io.Writer) error {
 	var (
 		mapPath string
+		allowed time.Duration
 		flags   fileFlags
 		limit   memoryLimit
 	)
 	f := option.NewSet()
 	f.Var(option.One(&mapPath, option.Path), "map", "write the way back to `FILE`")
+	f.VarP(option.One(&allowed, option.Duration), "time", "t", "write what there is after wall-clock time `T`: seconds, or like 90s or 2h")
 	limit.addMemoryFlag(f, "refuse a formula that needs more than `SIZE`")
 	flags.addFileFlags(f)
-	if err := option.Parse(f, args, "trigsat simplify", simplifyUsage, stdout); err != nil {
+	if err := parseFlags(f, args, "trigsat simplify", simplifyUsage, stdout); err != nil {
 		return err
 	}
 	if f.NArg() != 2 || f.Arg(0) == "" || f.Arg(1) == "" || mapPath == "" {
@@ -90,7 +94,11 @@ func simplifyCommand(args []string, stdout io.Writer) error {
 		}
 		stop(limit.memoryReason(core.ErrMemory))
 	}()
-	simplified, mapping, err := preprocess.SimplifyWithin(ctx, original, machine.SolverMemory(limit.memory))
+	limits := preprocess.Limits{Memory: machine.SolverMemory(limit.memory)}
+	if allowed > 0 {
+		limits.Deadline = started.Add(allowed)
+	}
+	simplified, mapping, err := preprocess.SimplifyWithin(ctx, original, limits)
 	if errors.Is(err, preprocess.ErrMemory) {
 		err = limit.memoryReason(err)
 	}
@@ -124,7 +132,7 @@ func extendCommand(args []string, stdout io.Writer) (exit int, err error) {
 	limit.addMemoryFlag(f, "refuse a map that needs more than `SIZE`")
 	f.BoolP("quiet", "q", false, "print no comment lines, of which there are none")
 	f.BoolVar(&zeroExit, "zero-exit-status", false, "exit 0 on an answer, for make, set -e and go run")
-	if err := option.Parse(f, args, "trigsat extend", extendUsage, stdout); err != nil {
+	if err := parseFlags(f, args, "trigsat extend", extendUsage, stdout); err != nil {
 		return 0, err
 	}
 	modelPath := cmp.Or(f.Arg(0), "-")
@@ -137,22 +145,19 @@ func extendCommand(args []string, stdout io.Writer) (exit int, err error) {
 	if err := limit.prepareProcess(); err != nil {
 		return 0, err
 	}
-	a, err := extend(mapPath, modelPath, limit.memory)
-	if err != nil {
-		return 0, err
-	}
 	out := newPrinter(stdout, true)
-	out.answer(a, true)
-	if err := out.flush(); err != nil || zeroExit {
+	status, err := extend(out, mapPath, modelPath, limit.memory)
+	if err := cmp.Or(err, out.flush()); err != nil || zeroExit {
 		return 0, err
 	}
-	return int(a.status), nil
+	return int(status), nil
 }
 
-func extend(mapPath, modelPath string, memory int64) (answer, error) {
+// extend prints an answer for each in the solver's output, and returns the last.
+func extend(out *printer, mapPath, modelPath string, memory int64) (last core.Status, err error) {
 	source, err := openInput(modelPath)
 	if err != nil {
-		return answer{}, err
+		return 0, err
 	}
 	// The model is read to its end before the map is opened. In a pipeline that starts with
 	// trigsat simplify, the map is only sure to exist once the solver has answered.
@@ -165,22 +170,28 @@ func extend(mapPath, modelPath string, memory int64) (answer, error) {
 		model, err = replay.Rewind()
 	}
 	if err != nil {
-		return answer{}, fmt.Errorf("%s: %w", source.name, err)
+		return 0, fmt.Errorf("%s: %w", source.name, err)
 	}
 	mapFile, err := openInput(mapPath)
 	if err != nil {
-		return answer{}, err
+		return 0, err
 	}
 	mapping, err := preprocess.ReadMap(mapFile.file, memory/8)
 	if err != nil {
-		return answer{}, fmt.Errorf("%s: %w", mapFile.name, err)
+		return 0, fmt.Errorf("%s: %w", mapFile.name, err)
 	}
-	isTrue, err := mapping.Extend(context.Background(), model, source.name)
-	switch {
-	case errors.Is(err, preprocess.ErrUnsatisfiable):
-		return answer{status: core.Unsatisfiable}, nil
-	case errors.Is(err, preprocess.ErrUnknown):
-		return answer{}, nil
+	for isTrue, err := range mapping.ExtendAll(context.Background(), model, source.name, machine.SolverMemory(memory)/2) {
+		switch {
+		case err == nil:
+			last = core.Satisfiable
+		case errors.Is(err, preprocess.ErrUnsatisfiable):
+			last = core.Unsatisfiable
+		case errors.Is(err, preprocess.ErrUnknown):
+			last = core.Unknown
+		default:
+			return 0, err
+		}
+		out.answer(answer{status: last, vars: mapping.Vars(), isTrue: isTrue}, true)
 	}
-	return answer{status: core.Satisfiable, vars: mapping.Vars(), isTrue: isTrue}, err
+	return last, nil
 }

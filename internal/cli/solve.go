@@ -51,12 +51,13 @@ type run struct {
 	leadership leadership
 	reading    stopwatch // the time spent reading and adding clauses
 
-	mu    sync.Mutex // guards the rest
-	over  bool       // the run has ended, so publish refuses changes
-	out   *printer
-	table progress
-	stats core.Stats // the latest
-	found uint64     // models that --models has printed
+	mu       sync.Mutex // guards the rest
+	over     bool       // the run has ended, so publish refuses changes
+	out      *printer
+	table    progress
+	stats    core.Stats // the latest
+	toldOfSR bool       // updateStats has printed its line about symmetry
+	found    uint64     // models that --models has printed
 }
 
 // answer is what one s line says.
@@ -151,10 +152,14 @@ func (r *run) reserveFiles() (profile *outfile.File, err error) {
 	files := outfile.Set{Force: r.force}
 	protectInput(&files, "the input", r.input)
 	proof := prooffile.Options{Format: r.proofFormat, Text: r.textProof, Verify: r.verify, Failed: r.stopIfFailed}
-	if proof.Target, err = files.ReservePacked(outfile.Proof, r.proofPath); err != nil {
+	if r.proofPath == "-" {
+		proof.Target = outfile.StandardOutput()
+	} else if proof.Target, err = files.ReservePacked(outfile.Proof, r.proofPath); err != nil {
 		return nil, err
 	}
-	r.proof = prooffile.New(proof)
+	if r.proof = prooffile.New(proof); r.sharesOutput() && !r.quiet {
+		r.out.comments = os.Stderr
+	}
 	if r.resultFile, err = files.ReservePacked(outfile.Result, r.resultPath); err != nil {
 		return nil, err
 	}
@@ -162,6 +167,11 @@ func (r *run) reserveFiles() (profile *outfile.File, err error) {
 		return nil, err
 	}
 	return files.Reserve(outfile.Profile, r.cpuProfile)
+}
+
+// sharesOutput reports whether the proof goes to the reader of the answer.
+func (r *run) sharesOutput() bool {
+	return r.proof.Target.IsStandardOutput() && r.proofPath != os.DevNull
 }
 
 // supervise runs work, and stops it if standard output is closed or the memory limit is passed.
@@ -266,8 +276,19 @@ func (r *run) printEnd(end answer, modelRate float64, printFirst func()) error {
 	r.over = true
 	printFirst()
 	f := measure(end, r.stats, r.reading.stop(), r.found)
+	f.ProofSteps, f.ProofBytes = r.proof.Size()
 	f.print(r.out, r.verbose > 0, modelRate)
 	return cmp.Or(r.out.flush(), f.save(r.statsFile))
+}
+
+// updateStats takes the solver's latest figures, and says once what an SR proof would gain. The caller holds r.mu.
+func (r *run) updateStats(stats core.Stats) {
+	r.stats = stats
+	if forgone := stats.Counters["symmetry_forgone"]; forgone > 0 && !r.toldOfSR {
+		r.toldOfSR = true
+		r.out.comment("the formula has symmetry that this proof cannot use; with --proof-format sr, symmetry fixing would add %s, which may shorten the search a lot",
+			count(int(forgone), "clause"))
+	}
 }
 
 // printReason says why a run was stopped, if it was. The caller holds r.mu.

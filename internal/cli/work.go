@@ -80,7 +80,7 @@ func (j *job) do(ctx context.Context) (answer, error) {
 		return answer{}, err
 	}
 	opts.OneShot = !j.reader.Incremental() && j.models <= 1
-	if err := j.checkQueries(); err != nil && j.reader.Incremental() {
+	if err := cmp.Or(j.checkQueries(), j.checkAnswersAmidProof()); err != nil && j.reader.Incremental() {
 		return answer{}, fmt.Errorf("%s: %w", j.source.name, err)
 	}
 	// The solver is not closed, since the process's exit frees it faster.
@@ -113,6 +113,14 @@ func (j *job) do(ctx context.Context) (answer, error) {
 	return end, j.proof.Close()
 }
 
+// checkAnswersAmidProof refuses a binary proof on standard output, where the answers to queries would damage it.
+func (r *run) checkAnswersAmidProof() error {
+	if r.sharesOutput() && !r.textProof && !r.cubes {
+		return errors.New("the answers to iCNF's queries would land within a binary proof on standard output; give --no-binary, or name a file")
+	}
+	return nil
+}
+
 // banner is the first comment line of a run.
 func (s *settings) banner() string {
 	return fmt.Sprintf("trigsat %s, %s, memory limit %s", machine.Version(), count(s.solverOptions.Workers, "worker"), machine.FormatBytes(s.memory))
@@ -121,14 +129,14 @@ func (s *settings) banner() string {
 // options adds to the flags' options for the solver those that need the run.
 func (r *run) options() core.Options {
 	opts := r.solverOptions
-	opts.Memory, opts.Knobs, opts.Warn = machine.SolverMemory(r.memory), map[string]float64{}, warn
+	opts.Memory, opts.Knobs, opts.Warn = machine.SolverMemory(r.memory), map[string]float64{"symmetry-survey": 1}, warn
 	for _, knob := range r.knobs {
 		opts.Knobs[knob.Name] = knob.Value
 	}
 	r.proof.Connect(&opts)
 	opts.Progress = func(stats core.Stats) {
 		r.stopIfFailed(r.publish(func() {
-			r.stats = stats
+			r.updateStats(stats)
 			if now := time.Since(started); r.table.due(now) {
 				r.table.row(r.out, stats, now)
 			}
@@ -168,12 +176,7 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 	if _, err := j.readClauses(); !errors.Is(err, io.EOF) {
 		return answer{}, err
 	}
-	if err := j.publish(func() {
-		j.out.size(j.source.name, j.reader.Vars(), j.clauses)
-		if j.verbose > 0 && j.proof.Format != check.SR {
-			j.out.comment("symmetry fixing is off, since the proof cannot show it; --proof-format sr would allow it")
-		}
-	}); err != nil {
+	if err := j.publish(func() { j.out.size(j.source.name, j.reader.Vars(), j.clauses) }); err != nil {
 		return answer{}, err
 	}
 	if err := j.reader.Close(); err != nil { // frees a decompressor's window
@@ -236,7 +239,7 @@ func (j *job) search(ctx context.Context, assumptions ...core.Lit) (core.Status,
 	if err == nil || stats.Conflicts > 0 { // The search has begun, so an old proof must go even if no step was written.
 		proofErr = j.proof.Open()
 	}
-	if err := cmp.Or(j.publish(func() { j.stats = stats }), proofErr); err != nil {
+	if err := cmp.Or(j.publish(func() { j.updateStats(stats) }), proofErr); err != nil {
 		return core.Unknown, err
 	}
 	return status, err

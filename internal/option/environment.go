@@ -5,7 +5,10 @@ package option
 
 import (
 	"fmt"
+	"os"
 	"strings"
+
+	"github.com/spf13/pflag"
 )
 
 // Setting is the text that a user has given for a flag, or for a library's option of the same name.
@@ -27,4 +30,16 @@ func Environment(getenv func(string) string) []Setting {
 		}
 	}
 	return settings
+}
+
+// Defaults gives a variable's value to each of the flags that the command line has left alone.
+func Defaults(flags *pflag.FlagSet) error {
+	for _, s := range Environment(os.Getenv) {
+		if flag := flags.Lookup(s.Name); flag != nil && !flag.Changed {
+			if err := flag.Value.Set(s.Value); err != nil {
+				return s.Explain(err)
+			}
+		}
+	}
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/big"
 	"regexp"
 	"slices"
 	"strconv"
@@ -107,9 +108,13 @@ func Choice(words []string) func(string) (string, error) {
 	}
 }
 
-// Whole returns a parser of decimal numbers in a range.
+// Whole returns a parser of decimal numbers in a range. It also takes 1e4 and 2.5e6, exactly.
 func Whole[T int | uint64](least, most T) func(string) (T, error) {
 	return func(text string) (T, error) {
+		if regexp.MustCompile(`^\d+(\.\d+)?[eE]\+?\d{1,2}$`).MatchString(text) {
+			exact, _ := new(big.Rat).SetString(text)
+			text = exact.RatString() // A fraction fails below.
+		}
 		n, err := strconv.ParseUint(text, 10, 64)
 		if err != nil || n < uint64(least) || n > uint64(most) {
 			return 0, fmt.Errorf("give a whole number from %d to %d", least, most)

@@ -35,6 +35,13 @@ func TestWorkersAreDecimalAndInRange(t *testing.T) {
 	expect(t, Workers, map[string]int{"1": 1, "010": 10, "4096": 4096, "0": 0, "-2": 0, "4097": 0, "2.5": 0, "18446744073709551617": 0})
 }
 
+func TestAnExponentIsExact(t *testing.T) {
+	expect(t, Seed, map[string]uint64{
+		"1e4": 10000, "2.5E+6": 2500000, "010e1": 100, "1.8446744073709551615e19": 1<<64 - 1,
+		"1.25e1": 0, "1e-1": 0, "2e19": 0, "1e999999999": 0, "e4": 0, "-1e4": 0, "0x1e4": 0,
+	})
+}
+
 func TestKnob(t *testing.T) {
 	expect(t, ParseKnob, map[string]Knob{"a=1e3": {"a", 1000}, "a=true": {"a", 1}, "a=false": {"a", 0}, "a": {}, "=1": {}, "a=b": {}})
 }

@@ -52,8 +52,8 @@ func explain(err error, flags *pflag.FlagSet, args []string) error {
 		return fmt.Errorf("unknown flag: %s; write --%s, with two dashes", typed, ours)
 	case flags.Lookup(ours) != nil:
 		return fmt.Errorf("unknown flag: %s; trigsat's is --%s", typed, ours)
-	case slices.Contains([]string{"lrat", "frat", "veripb", "idrup", "lidrup", "certified", "certified-output", "drup", "drup-file", "proof"}, name):
-		return fmt.Errorf("unknown flag: %s; trigsat INPUT PROOF writes a DRAT proof, and trigsat check --lrat makes LRAT of it", typed)
+	case slices.Contains([]string{"frat", "veripb", "idrup", "lidrup", "certified", "certified-output", "drup", "drup-file", "proof"}, name):
+		return fmt.Errorf("unknown flag: %s; trigsat INPUT PROOF writes a proof, and --proof-format makes it drat, lrat or sr", typed)
 	}
 	return fmt.Errorf("unknown flag: %s", typed)
 }

@@ -56,6 +56,12 @@ type File struct {
 	standard *os.File // set where the path names a standard stream
 }
 
+// StandardOutput returns that stream as a File.
+func StandardOutput() *File { return &File{Path: "standard output", standard: os.Stdout} }
+
+// IsStandardOutput reports whether the file is that stream, under any name. It is false for a nil File.
+func (f *File) IsStandardOutput() bool { return f != nil && f.standard == os.Stdout }
+
 // Reserve checks that path may be written. For an empty path it returns nil.
 func (s *Set) Reserve(kind Kind, path string) (*File, error) {
 	if path == "" {
@@ -70,7 +76,7 @@ func (s *Set) Reserve(kind Kind, path string) (*File, error) {
 
 func (s *Set) reserve(kind Kind, path string) (*File, error) {
 	if path == "-" {
-		return nil, errors.New("standard output is taken; name a file or a named pipe")
+		return nil, errors.New("standard output has the answer; name a file or a named pipe, or /dev/stdout to have both there")
 	}
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {

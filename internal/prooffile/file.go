@@ -48,6 +48,8 @@ type File struct {
 	// writes DRAT to Draft, and the checker trims that into this File.
 	Draft *File
 
+	size size
+
 	mu             sync.Mutex // guards the rest
 	opened, closed bool
 	openOnWrite    bool
@@ -116,6 +118,9 @@ func (p *File) write(data []byte) {
 	if p.temporary != nil && p.err == nil {
 		_, err := p.temporary.Write(data)
 		p.noteTemporaryError(err)
+	}
+	if p.err == nil {
+		p.count(data)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -144,6 +145,30 @@ func TestTheFirstErrorSticks(t *testing.T) {
 	for _, later := range []error{told, p.Open(), p.Close()} {
 		if !errors.Is(later, err) {
 			t.Errorf("got %v, want %v", later, err)
+		}
+	}
+}
+
+func TestSizeCountsStepsThatComeInPieces(t *testing.T) {
+	for _, c := range []struct {
+		Options
+		proof string
+	}{
+		{Options{Text: true}, "1 2 0\nd 1 0\n0\n"},
+		{Options{}, "a\n\x04\x00da\x00a\x00"},
+		{Options{Format: check.LRAT}, "ad\x04\x00a\x02\x00da\x00af\x00d\x00"},
+	} {
+		for piece := 1; piece <= len(c.proof); piece++ {
+			c.Target = reserve(t, filepath.Join(t.TempDir(), "p.gz"))
+			p := New(c.Options)
+			require.NoError(t, p.Open())
+			for data := range slices.Chunk([]byte(c.proof), piece) {
+				write(t, p, string(data))
+			}
+			require.NoError(t, p.Close())
+			if steps, size := p.Size(); steps != 3 || size != uint64(len(c.proof)) {
+				t.Errorf("%q in pieces of %d: %d steps, %d bytes", c.proof, piece, steps, size)
+			}
 		}
 	}
 }

@@ -12,6 +12,9 @@ package inprocess
 // A few fixed literals can spoil a counting argument, and yet leave the formula hard. So clauses
 // that are found before the first simplification wait until counting has seen the formula
 // without them.
+//
+// A DRAT proof cannot justify the fixing. With the knob symmetry-survey it then runs as a survey,
+// whose clauses are only counted, so that the user can be told what an SR proof would gain.
 
 import (
 	"github.com/trigsat/trigsat/core/internal/formula"
@@ -30,8 +33,9 @@ const (
 // fixing is the run of symmetry fixing. The job's steps are those of counting.
 type fixing struct {
 	job
-	saved *formula.Saved
-	proof *proof.SRSteps // nil without a proof
+	saved  *formula.Saved
+	proof  *proof.SRSteps // nil without a proof
+	survey bool
 
 	credit  uint64 // in ticks, so far
 	taken   uint64 // of the credit
@@ -45,13 +49,16 @@ type fixing struct {
 // BeginFixing sets symmetry fixing up, unless it is switched off or the proof's format cannot
 // justify it. Pre: the call may lose models, and no worker has begun.
 func (in *Inprocessor) BeginFixing() {
-	if !in.Symmetry || in.Proof != nil && in.Steps < proof.SR {
+	survey := in.Proof != nil && in.Steps < proof.SR
+	if !in.Symmetry || survey && (!in.SymmetrySurvey || in.Steps == proof.RUP) {
 		return
 	}
-	x := &fixing{job: in.newJob(nil), saved: in.Formula.Save()}
+	x := &fixing{job: in.newJob(nil), saved: in.Formula.Save(), survey: survey}
 	input := symmetry.Input{Vars: in.Formula.Vars(), Clauses: x.saved.Clauses, Credit: x.takeCredit, Pace: x.pace}
 	x.credit = max(uint64(in.SymmetryTicks), uint64(advance*float64(input.Clauses.Literals())))
-	if x.proof = in.Proof.BeginSR(x.adds.Names); x.proof != nil {
+	if survey {
+		input.Pace = x.paceSurvey
+	} else if x.proof = in.Proof.BeginSR(x.adds.Names); x.proof != nil {
 		input.Proof = x.proof
 		x.credit += provingAdvance * uint64(input.Clauses.Literals())
 	}
@@ -59,7 +66,7 @@ func (in *Inprocessor) BeginFixing() {
 	simplifier := in.simplifier
 	x.start(func() {
 		x.result = symmetry.Fix(input, &x.stats)
-		if !x.late && !x.stopped && !x.result.Refuted && x.result.Clauses.Len() > 0 {
+		if !x.survey && !x.late && !x.stopped && !x.result.Refuted && x.result.Clauses.Len() > 0 {
 			x.proof.End() // Otherwise all of counting's proof would wait in memory.
 			x.result.Refuted = simplifier.RefutesByCounting(unfixed)
 		}
@@ -80,6 +87,33 @@ func (x *fixing) takeCredit() uint64 {
 	return credit
 }
 
+// surveyTicks is all that a survey's successes can earn, since the search gains nothing from them.
+// They count only after the first simplification, which refutes many a symmetric formula.
+const surveyTicks = 30_000_000
+
+// paceSurvey is pace for a survey, which waits for more credit once it has spent that and its earnings.
+func (x *fixing) paceSurvey(ticks uint64) bool {
+	goOn := x.pace(ticks)
+	for goOn && x.ticks > x.credit && (!x.late || x.ticks > x.credit+surveyTicks) {
+		x.waiting = true
+		goOn = x.suspend()
+	}
+	return goOn
+}
+
+// figures returns the fixing's counters. A survey has only its ticks and the number of its
+// clauses, which counts as 0 if they come from local symmetries and are worth little.
+func (x *fixing) figures() symmetry.Stats {
+	if !x.survey {
+		return x.stats
+	}
+	stats := symmetry.Stats{Ticks: x.stats.Ticks}
+	if x.result != nil && x.result.Wide {
+		stats.Forgone = uint64(x.result.Clauses.Len())
+	}
+	return stats
+}
+
 // fix gives the fixing its turn, if there is one. It returns Idle if the turn is over and has
 // left the formula as it is.
 func (in *Inprocessor) fix(w Worker) Outcome {
@@ -90,13 +124,16 @@ func (in *Inprocessor) fix(w Worker) Outcome {
 	ticks := w.Progress().AllTicks + in.simplifier.Stats().Ticks
 	x.credit, x.waiting = max(x.credit, uint64(in.SymmetryEffort*float64(ticks))), false
 	x.resume(w)
-	in.copySymmetry(x.stats)
+	in.copySymmetry(x.figures())
 	in.copyFigures(0)
 	switch {
 	case !x.ended && x.waiting:
 		x.late = true
 		return Idle
 	case !x.ended:
+	case x.survey:
+		in.DropFixing()
+		return Idle
 	case x.result.Refuted:
 		(&proof.Prover{Log: w.Steps()}).Add(nil)
 		return Refuted
@@ -127,6 +164,6 @@ func (in *Inprocessor) DropFixing() {
 		x.stop()
 		x.proof.End()
 		in.fixing = nil
-		in.copySymmetry(x.stats)
+		in.copySymmetry(x.figures())
 	}
 }

@@ -28,6 +28,7 @@ type Options struct {
 	Symmetry       bool    `knob:"symmetry" default:"1" range:"0,1" help:"fix symmetries, where models may be lost and the proof is not DRAT"`
 	SymmetryTicks  int     `knob:"symmetry-ticks" default:"650000" range:"0,1e15" help:"ticks that may be spent in vain on finding a symmetry before the search"`
 	SymmetryEffort float64 `knob:"symmetry-effort" default:"0.02" range:"0,100" help:"share of a worker's ticks that may be spent likewise later"`
+	SymmetrySurvey bool    `knob:"symmetry-survey" default:"0" range:"0,1" help:"beside a DRAT proof, count the clauses that fixing would add; the command sets it"`
 
 	Simplify simplify.Options
 }

@@ -67,6 +67,8 @@ type Stats struct {
 	Orbitopal uint64 // units, since only one literal of an orbit needs to be true
 	Pure      uint64 // units, since their negations no longer occurred
 	Binaries  uint64
+
+	Forgone uint64 // clauses that the caller has had to leave out of a DRAT proof
 }
 
 // mostLiterals keeps the graph's offsets within 32 bits.
