@@ -43,6 +43,7 @@ func (c *checker) backward(conflict ref) error {
 			continue
 		}
 		c.stats.CoreLemmas++
+		c.findRecent(i)
 		_, witness := splitWitness(c.verbatim[i+1])
 		fault := c.redundant(s, witness)
 		if err := c.healthy(); err != nil {
@@ -62,6 +63,20 @@ func (c *checker) backward(conflict ref) error {
 	}
 	c.deriveUnits(c.trail)
 	return failure
+}
+
+// recentSteps is how far findRecent looks back. About four in five of the lemmas that join the core
+// are that close to the lemma that needs them, since a solver's next conflict builds on its last.
+const recentSteps = 32
+
+// findRecent lists the recent clauses for the lemma of step i. Only a watched clause is sure not to be deleted.
+func (c *checker) findRecent(i int) {
+	c.recent = c.recent[:0]
+	for _, s := range slices.Backward(c.steps[max(i-recentSteps, 0):i]) {
+		if s.pivot != deletionStep && c.arena[s.clause]&(isWatched|isCore) == isWatched && c.arena.size(s.clause) < longSize {
+			c.recent = append(c.recent, s.clause)
+		}
+	}
 }
 
 func (c *checker) clearWatches() {

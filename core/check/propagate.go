@@ -34,6 +34,8 @@ type propagator struct {
 
 	// By literal. Core clauses are watched apart, so that they can go first.
 	coreWatches, otherWatches [][]watch
+	// recent has short clauses outside the core that came just before the lemma in hand, latest first.
+	recent []ref
 }
 
 // grow makes room for the variables up to n.
@@ -137,30 +139,62 @@ func (p *propagator) unwatch(c ref) {
 	p.arena.unset(c, isWatched)
 }
 
-// propagate draws the consequences of the trail from position head on, and
-// returns a clause in conflict or noRef. It turns to a clause outside the core
-// only when the core implies nothing more, which keeps the core small.
+// The core may take coreLead ticks of a propagation, and coreShare more for each tick of the other
+// clauses. A literal costs literalTicks beside its watches.
+const coreLead, coreShare, literalTicks = 1000, 16, 2
+
+// propagate draws the consequences of the trail from position head on, and returns a clause in
+// conflict or noRef. It prefers the core, which keeps the core small. When the core implies nothing
+// more it tries the recent clauses, and only then the watches of all clauses outside the core.
+//
+// Those watches also get a share of the work before that. Otherwise each resolvent of a variable
+// elimination would propagate through a large core, before its two antecedents were looked at.
 func (p *propagator) propagate(head int) ref {
-	otherHead, resume := head, 0
-	for {
-		for ; head < len(p.trail); head++ {
-			if conflict, _ := p.visit(p.coreWatches, isWatched|isCore, p.trail[head].not(), 0, false); conflict != noRef {
-				return conflict
-			}
-		}
-		for head == len(p.trail) {
-			if otherHead == head {
-				return noRef
-			}
-			var conflict ref
-			if conflict, resume = p.visit(p.otherWatches, isWatched, p.trail[otherHead].not(), resume, true); conflict != noRef {
-				return conflict
-			}
-			if resume == 0 {
+	otherHead, resume, scanned, credit := head, 0, head, int64(coreLead)
+	for otherHead < len(p.trail) {
+		var conflict ref
+		switch before := p.ticks; {
+		case head < len(p.trail) && credit > 0:
+			conflict, _ = p.visit(p.coreWatches, isWatched|isCore, p.trail[head].not(), 0, false)
+			head++
+			credit -= p.ticks - before + literalTicks
+		case head == len(p.trail) && scanned < head:
+			conflict, scanned = p.visitRecent(), head
+		default:
+			if conflict, resume = p.visit(p.otherWatches, isWatched, p.trail[otherHead].not(), resume, true); resume == 0 {
 				otherHead++
 			}
+			credit += coreShare * (p.ticks - before + literalTicks)
+		}
+		if conflict != noRef {
+			return conflict
 		}
 	}
+	return noRef
+}
+
+// visitRecent stops at the first recent clause that implies a literal or is in conflict, and returns
+// the latter. It only saves time: each of these clauses also has its watches.
+func (p *propagator) visitRecent() ref {
+clauses:
+	for _, c := range p.recent {
+		var open lit
+		for _, l := range p.arena.lits(c) {
+			p.ticks++
+			switch value := p.values[l]; {
+			case value > 0, value == 0 && open != 0:
+				continue clauses
+			case value == 0:
+				open = l
+			}
+		}
+		if open == 0 {
+			return c
+		}
+		p.assign(open, c)
+		break
+	}
+	return noRef
 }
 
 // visit goes through the watches of a false literal from position i on. Of the

@@ -59,6 +59,15 @@ func TestWorkGrowsWithTheProof(t *testing.T) {
 			}
 			return append(slices.Clone(square), long), asText(append(proof, step{lits: clause{1}})), check.DRAT
 		},
+		"resolvents whose literals start a long propagation in the core": func(n dimacs.Lit) ([]clause, []byte, check.Format) {
+			formula, last, proof := append(slices.Clone(square[2:]), clause{1, 3}), clause{1}, []step(nil)
+			for _, x := range span(3, n) {
+				pivot, z := n+2*x, n+2*x+1
+				formula = append(formula, clause{-x, x + 1}, clause{-x, z, pivot}, clause{-x, z, -pivot})
+				last, proof = append(last, -z), append(proof, step{lits: clause{-x, z}})
+			}
+			return append(formula, last), asText(append(proof, step{lits: clause{1}})), check.DRAT
+		},
 		"LRAT definitions that list no candidate": func(n dimacs.Lit) ([]clause, []byte, check.Format) {
 			var proof []hintedStep
 			for _, l := range span(4, n) {
