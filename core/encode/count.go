@@ -1,5 +1,13 @@
 package encode
 
+// This file counts true literals.
+
+import (
+	"slices"
+
+	"github.com/trigsat/trigsat/core/dimacs"
+)
+
 // AtMost requires that at most k of the literals are true. A literal that is
 // given twice counts twice. For n literals it takes on the order of
 // n·min(k, n-k) clauses, as do AtLeast and Exactly.
@@ -11,9 +19,28 @@ func (b *Builder) AtLeast(k int, lits ...Lit) { b.between(k, len(lits), lits) }
 // Exactly requires that exactly k of the literals are true.
 func (b *Builder) Exactly(k int, lits ...Lit) { b.between(k, k, lits) }
 
-// maxPairwise is the most literals for which a clause for each pair is smaller
-// than a counter.
-const maxPairwise = 8
+// Count returns the first height outputs of a counter. The output at k is true exactly when more
+// than k of the literals are, so assuming its negation bounds them by k for one call. For n literals
+// it takes on the order of n·height clauses.
+func (b *Builder) Count(height int, lits ...Lit) (more []Lit) {
+	b.check(lits...)
+	if height < 0 || height > dimacs.MaxVar {
+		b.fail("a counter of height %d: the height must be between 0 and %d", height, dimacs.MaxVar)
+		return nil
+	}
+	if min(height, len(lits)) > 0 {
+		more = slices.Clone(totalizer{b, height, true, true}.count(lits))
+	}
+	if len(more) < height {
+		more = append(more, slices.Repeat([]Lit{b.Or()}, height-len(more))...)
+	}
+	return more
+}
+
+// maxPairwise is the most literals of which at most one is required by a clause for each pair.
+// A counter is smaller from 9 on, but it treats the literals unequally, and so hides their symmetry
+// from the solver. The solver's simplification shrinks the pairs, after it has used the symmetry.
+const maxPairwise = 64
 
 func (b *Builder) between(least, most int, lits []Lit) {
 	b.check(lits...)

@@ -1,4 +1,4 @@
-// Package encode turns gates and counting constraints into clauses.
+// Package encode turns gates, counting constraints and weighted sums into clauses.
 //
 // An encoding needs variables of its own, so one [Builder] hands out all the
 // variables of a formula: the caller's through [Builder.NewVar], and its own as
