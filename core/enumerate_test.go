@@ -1,6 +1,9 @@
 package core_test
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"testing"
@@ -86,5 +89,64 @@ func TestUnusedVariablesVaryWithoutTheSolver(t *testing.T) {
 	const want = 3 * 2 << 8
 	if stats := s.Stats(); count != want || len(seen) != want || stats.Variables > 5 {
 		t.Errorf("%d models, %d of them different, with %d variables in the solver; want %d models", count, len(seen), stats.Variables, want)
+	}
+}
+
+// Every other call is cancelled.
+func TestEnumerationGoesOnAfterAnError(t *testing.T) {
+	f := gen.KSAT(1, 13, 12, 3).Formula()
+	s, want, got, errs := load(t, core.Options{Workers: 1}, f), 0, map[string]bool{}, 0
+	for range gen.Models(f) {
+		want++
+	}
+	e, err := s.Enumerate(slices.Values(lits{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13}), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for call, models := 0, 0; ; call++ {
+		ctx, cancel := context.WithCancel(t.Context())
+		if call%2 == 0 {
+			cancel()
+		}
+		model, found, err := e.Next(ctx)
+		if cancel(); errors.Is(err, context.Canceled) {
+			errs++
+			continue
+		}
+		if !found {
+			if err != nil || models != want || len(got) != want || errs < want {
+				t.Errorf("%d models, %d different ones and %d errors, then %v; want %d", models, len(got), errs, err, want)
+			}
+			break
+		}
+		if got[fmt.Sprint(trueLits(model))], models = true, models+1; model.Vars() != 13 || !gen.Satisfies(f, model.Value) {
+			t.Fatalf("a wrong model: %v", trueLits(model))
+		}
+	}
+	if _, err := s.Solve(t.Context()); err == nil || s.AddClause(1) == nil {
+		t.Error("the solver takes other calls after an enumeration")
+	}
+}
+
+func TestAllModelsTakeLittleMemoryEach(t *testing.T) {
+	const vars, half = 100, 8000
+	f := gen.KSAT(1, vars, 2*vars, 3).Formula()
+	s, seen, held := load(t, core.Options{Workers: 1}, f), map[[vars]core.Lit]bool{}, [2]int64{}
+	over, err := s.NamedVars()
+	if err != nil {
+		t.Fatal(err)
+	}
+	count := 0
+	for model, err := range s.AllModels(t.Context(), slices.Values(over), vars) {
+		if err != nil || !gen.Satisfies(f, model.Value) {
+			t.Fatalf("a wrong model, or %v", err)
+		}
+		seen[[vars]core.Lit(trueLits(model))], held[count/half] = true, max(held[count/half], s.HeldMemory())
+		if count++; count == 2*half {
+			break
+		}
+	}
+	if each := (held[1] - held[0]) / half; len(seen) != 2*half || each > 200 {
+		t.Errorf("%d different models, which took %d bytes each", len(seen), each)
 	}
 }

@@ -20,6 +20,8 @@ func calls(ctx context.Context, s *core.Solver) map[string]func() error {
 		"Model":          func() error { _, err := s.Model(); return err },
 		"Failed":         func() error { _, err := s.Failed(); return err },
 		"MinimizeFailed": func() error { _, err := s.MinimizeFailed(ctx); return err },
+		"Propagate":      func() error { _, _, err := s.Propagate(ctx); return err },
+		"Clauses":        func() error { _, err := s.Clauses(); return err },
 		"AllModels": func() error {
 			for _, err := range s.AllModels(ctx, slices.Values(lits{1}), 1) {
 				return err

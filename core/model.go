@@ -1,24 +1,26 @@
 package core
 
-// This file has what a caller reads after a Solve: the model, the named variables, and a minimal set of failed assumptions.
+// This file has what a caller reads after a Solve: the model, the named variables, the clauses, and a minimal
+// set of failed assumptions.
 
 import (
 	"context"
 	"slices"
 
+	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/formula"
 )
 
 // Model is a value for every variable. Later calls do not change it.
 type Model struct {
 	values formula.Model
-	// AllModels makes many models from the same values. Bit i of count makes unused[i] true.
+	// An Enumeration makes many models from the same values. Bit i of count makes unused[i] true.
 	unused []Lit // ascending
 	count  uint64
 }
 
 // Value reports whether a literal is true. A variable that no clause or
-// assumption has named is false, except where AllModels varies it.
+// assumption has named is false, except where an Enumeration varies it.
 func (m Model) Value(l Lit) bool {
 	if m.count != 0 {
 		if i, ok := slices.BinarySearch(m.unused, Lit(l.Var())); ok {
@@ -37,6 +39,20 @@ func (s *Solver) NamedVars() ([]Lit, error) {
 	vars, err := s.projection(nil)
 	slices.Sort(vars)
 	return vars, err
+}
+
+// Clauses returns a copy of the clauses that have been added, as they were given. That is the
+// formula against which package check checks a proof.
+func (s *Solver) Clauses() (*dimacs.Formula, error) {
+	if err := s.enter(); err != nil {
+		return nil, err
+	}
+	defer s.leave()
+	f := new(dimacs.Formula)
+	for lits := range s.workers.Load().Formula.GivenClauses() {
+		f.Add(lits...)
+	}
+	return f, nil
 }
 
 func (s *Solver) projection(over []Lit) ([]Lit, error) {

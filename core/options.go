@@ -29,6 +29,9 @@ type Options struct {
 
 	// Conflicts limits each Solve call, over all workers; 0 is no limit.
 	Conflicts uint64
+	// Propagations limits the searches of all calls together, over all workers; 0 is no
+	// limit. A worker looks at it only when it exchanges clauses, and so overshoots it a little.
+	Propagations uint64
 	// Memory limits the solver's own data, in bytes; 0 is no limit. Near it
 	// the solver shrinks the pool, keeps fewer clauses and retires workers,
 	// and only then gives up with ErrMemory.

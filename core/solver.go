@@ -28,11 +28,12 @@ type Solver struct {
 	cluster remote.Cluster                      // nil on one machine
 	workers atomic.Pointer[portfolio.Portfolio] // nil once closed
 
-	state  atomic.Int32
-	solved bool // Solve has been called
-	status Status
-	answer portfolio.Answer
-	final  portfolio.Figures // as of Close
+	state   atomic.Int32
+	solved  bool // Solve has been called
+	listing bool // Enumerate has been called
+	status  Status
+	answer  portfolio.Answer
+	final   portfolio.Figures // as of Close
 
 	callbacks sync.Mutex // keeps the user's callbacks from overlapping
 }
@@ -85,6 +86,7 @@ func New(opts Options) (*Solver, error) {
 			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewWriter(opts.Proof, opts.TextProof),
 		},
 	}
+	cfg.Propagations = opts.Propagations
 	if opts.Progress != nil {
 		progress := serially(s, opts.Progress)
 		cfg.Progress = func() { progress(s.Stats()) }
@@ -151,6 +153,9 @@ func (s *Solver) leave() { s.state.Store(idle) }
 func (s *Solver) accept(lits []Lit) error {
 	if s.solved && s.opts.OneShot {
 		return ErrOneShot
+	}
+	if s.listing {
+		return errListing
 	}
 	return checkLits(lits)
 }
@@ -243,7 +248,7 @@ func (s *Solver) SetConflicts(limit uint64) error {
 // They hold for this call only.
 //
 // The status is Unknown exactly when there is an error: the context's,
-// ErrConflicts, ErrMemory, a failure to write the proof, or misuse.
+// ErrConflicts, ErrPropagations, ErrMemory, a failure to write the proof, or misuse.
 func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Status, error) {
 	if err := s.enter(); err != nil {
 		return Unknown, err
@@ -254,7 +259,7 @@ func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Status, error) 
 
 func (s *Solver) solve(ctx context.Context, assumptions []Lit) (Status, error) {
 	if ctx == nil {
-		return Unknown, errors.New("the context is nil; use context.Background()")
+		return Unknown, errNoContext
 	}
 	if err := s.accept(assumptions); err != nil {
 		return Unknown, err

@@ -80,3 +80,34 @@ func TestAddClausesAddsAllOrNone(t *testing.T) {
 	}
 	wantFailed(t, s, nil)
 }
+
+// The clauses are x or y, for each x of one set and y of another, which factoring would join by a new variable.
+// With a false phase for every variable, a model must not have a true variable that it could do without.
+func TestPhasesForAllVariablesGiveAMinimalModel(t *testing.T) {
+	const vars, side = 60, 7
+	for seed := range uint64(20) {
+		f, random := formulaOf(), gen.Rand(seed)
+		for range 6 {
+			order := random.Perm(vars)
+			for _, x := range order[:side] {
+				for _, y := range order[side : 2*side] {
+					f.Add(core.Lit(x+1), core.Lit(y+1))
+				}
+			}
+		}
+		s := load(t, core.Options{Workers: 1, Knobs: knobs{"simplify-first": 2, "random-decisions": 1}}, f)
+		for v := range core.Lit(vars) {
+			if err := s.SetPhases(-v - 1); err != nil {
+				t.Fatal(err)
+			}
+		}
+		wantModel(t, s, f) // The first simplification has no time for factoring.
+		model := wantModel(t, s, f)
+		for _, l := range trueLits(model) {
+			without := func(m core.Lit) bool { return model.Value(m) != (m.Var() == l.Var()) }
+			if l > 0 && gen.Satisfies(f, without) {
+				t.Fatalf("seed %d: the model %v does not need %d", seed, trueLits(model), l)
+			}
+		}
+	}
+}

@@ -34,10 +34,11 @@ func (s Status) String() string {
 }
 
 // Errors that say why Solve answered Unknown, beside the context's own. The
-// solver stays usable after each.
+// solver stays usable after each, though ErrPropagations ends every later search too.
 var (
-	ErrConflicts = portfolio.ErrConflicts
-	ErrMemory    = memplan.ErrMemory
+	ErrConflicts    = portfolio.ErrConflicts
+	ErrPropagations = portfolio.ErrPropagations
+	ErrMemory       = memplan.ErrMemory
 )
 
 // Errors for misuse. The call that returns one has changed nothing.
@@ -48,4 +49,7 @@ var (
 	ErrBusy     = errors.New("the solver is in use by another call")
 	ErrClosed   = errors.New("the solver is closed")
 	ErrOneShot  = errors.New("a OneShot solver takes nothing after its first Solve")
+
+	errListing   = errors.New("a solver that lists all models takes nothing else")
+	errNoContext = errors.New("the context is nil; use context.Background()")
 )

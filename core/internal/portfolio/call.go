@@ -95,7 +95,7 @@ func (p *Portfolio) prepare(assumptions []dimacs.Lit) {
 	}
 	p.layOut()
 	first, steered := p.Settings.SimplifyFirst, len(assumptions)+len(p.preferences.lits) > 0
-	p.jobs.Due = first == simplifyAlways || first == simplifyOneShot && p.OneShot
+	p.jobs.Due = first == simplifyAlways || first == simplifyOneShot && p.OneShot || p.takeClutter()
 	switch {
 	case !p.jobs.Due || len(p.workers) > 0:
 	case p.Formula.Clauses().Len() >= p.Settings.PresearchClauses:

@@ -32,6 +32,8 @@ type Config struct {
 	Memory    int64
 	Progress  func()
 	Warn      func(error)
+
+	Propagations uint64
 }
 
 // Portfolio is a formula and its workers. No two calls of its methods may overlap, unless
@@ -53,6 +55,9 @@ type Portfolio struct {
 	learn       func([]dimacs.Lit) // or nil
 	learnLength int
 	preferences preferences
+	implied     implications
+	clutter     int    // the literals of temporary clauses since those last made a simplification due
+	propagated  uint64 // the propagations of all searches, as of the last stage
 
 	call   call
 	span   uint64

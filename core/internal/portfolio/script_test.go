@@ -52,6 +52,8 @@ func (s *scripted) Search([]cnf.Lit) cdcl.Answer {
 
 func (*scripted) TryLucky([]cnf.Var) (cdcl.Answer, bool) { return cdcl.Stopped, false }
 
+func (*scripted) Imply(dst, _ []cnf.Lit) ([]cnf.Lit, cdcl.Answer) { return dst, cdcl.Satisfied }
+
 // Model has every variable true.
 func (s *scripted) Model() (lits []cnf.Lit, unchanged int) {
 	for v := range cnf.Var(s.vars) {

@@ -88,6 +88,7 @@ func (p *Portfolio) runStage() ([]*worker, error) {
 
 	for _, w := range workers {
 		c.conflicts -= min(w.spent(), c.conflicts)
+		p.propagated += w.propagationsMade()
 	}
 	if first := workers[0]; task.onlyLucky && first.answer == cdcl.Stopped {
 		first.startAfresh()
@@ -110,6 +111,8 @@ func (p *Portfolio) obstacle() error {
 		return p.Proof.Err()
 	case p.call.conflicts == 0 || p.Role.ConflictsSpent():
 		return ErrConflicts
+	case p.Propagations > 0 && p.propagated >= p.Propagations:
+		return ErrPropagations
 	}
 	return p.planMemory()
 }

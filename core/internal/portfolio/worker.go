@@ -30,6 +30,7 @@ type search interface {
 	Search(assumptions []cnf.Lit) cdcl.Answer
 	Model() (lits []cnf.Lit, unchanged int)
 	Failed() []cnf.Lit
+	Imply(dst, lits []cnf.Lit) ([]cnf.Lit, cdcl.Answer)
 
 	Units() []cnf.Lit
 	Best(maxSize int) *cnf.Clauses
@@ -52,6 +53,8 @@ type task struct {
 	onlyLucky  bool   // it stops after the lucky phases
 	rests      bool   // it leaves its core to a simplification
 	monitors   bool   // it calls monitor for all workers
+
+	onlyImplies bool // it propagates the assumptions in place of a search
 }
 
 // work is an amount of search.
@@ -82,6 +85,8 @@ type worker struct {
 	due       bool   // the search has stopped for a simplification
 	answer    cdcl.Answer
 	failure   error
+
+	propagations propagations
 }
 
 func newWorker(p *Portfolio, index int) *worker {
@@ -133,6 +138,7 @@ func (w *worker) exhausted() bool {
 func (w *worker) assign(t task) {
 	w.task, w.started, w.loadTicks, w.jobTicks = t, w.done(), 0, 0
 	w.answer, w.failure, w.waited = cdcl.Stopped, nil, 0
+	w.sharePropagations()
 	w.prover.Names = w.portfolio.Formula.Names()
 	w.search.SetAllowance(w.portfolio.memory.Learned)
 }
@@ -166,6 +172,9 @@ func (w *worker) work() (ticks uint64) {
 
 // runSearch searches, after the lucky phases if those are due.
 func (w *worker) runSearch() cdcl.Answer {
+	if w.task.onlyImplies {
+		return w.imply()
+	}
 	if w.luckyDue() {
 		if answer, ended := w.tryLucky(); ended {
 			return answer
@@ -294,7 +303,7 @@ func (w *worker) exchange() (uint64, bool) {
 		}
 	}
 	ticks, ok := w.Exchange(w.clock())
-	return ticks, ok && !w.exhausted()
+	return ticks, ok && !w.exhausted() && !w.propagationsSpent()
 }
 
 // monitor checks the device and the limits, and tells the user of progress, if it is time to.
