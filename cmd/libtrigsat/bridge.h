@@ -17,7 +17,7 @@ typedef int signal_mask;
 typedef sigset_t signal_mask;
 #endif
 
-/* What trigsatGoSolve returns in place of a status when the call goes on in
+/* What trigsatGoSolve returns in place of an outcome when the call goes on in
  * the background: from its start, or after a first part in the foreground. */
 enum { STARTED = -1, RESUMED = -2 };
 
@@ -29,19 +29,34 @@ typedef struct {
   size_t count, room;
 } lit_list;
 
-/* What Go reads for one ipasir_solve, and what it leaves. Other calls leave only an error. */
+/* What trigsatGoTake is to do with some literals. */
+enum { TAKE_CLAUSES, TAKE_XOR, TAKE_PHASES, TAKE_PROJECTION };
+
+/* The calls that may take time, and so may move to the background. */
+enum { TASK_SOLVE, TASK_PROPAGATE, TASK_LOAD };
+
+/* What Go reads for one task, and what it leaves. Other calls leave only an error. */
 typedef struct {
+  int task;
   int32_t *clauses; /* new ones, each of which ends in 0 */
   size_t clause_lits;
   int32_t *assumptions; /* replaced by those that failed, sorted */
   size_t count;
   uint64_t conflicts; /* the limit, or 0 */
+  int minimal;        /* no failed assumption is to be needless */
   int stopped;        /* from the start */
   void *learn_data;
   void (*learn)(void *, int32_t *);
   int learn_length;
 
-  int status;
+  const int32_t *premises; /* of TASK_PROPAGATE */
+  size_t premise_count;
+  lit_list implied;
+  const char *path; /* of TASK_LOAD */
+  trigsat_size loaded;
+
+  int outcome;         /* what the task's function returns */
+  int status;          /* the outcome of the last TASK_SOLVE */
   int32_t vars;        /* of the model */
   uint64_t first_page; /* likewise */
   char *error;         /* from malloc, or NULL */

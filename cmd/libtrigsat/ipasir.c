@@ -14,8 +14,10 @@ enum {
   POLL_NS = 5000000 /* between two looks at whether a call must stop */
 };
 
+static const double PROGRESS_SECONDS = 0.1; /* between two calls of the progress callback */
+
 static const go_half own_half = {
-    &trigsat_forked, trigsatGoRelease, trigsatGoAdd,    trigsatGoAddClauses, trigsatGoSetPhases,
+    &trigsat_forked, trigsatGoRelease, trigsatGoAdd,    trigsatGoTake,
     trigsatGoSolve,  trigsatGoStop,    trigsatGoValues, trigsatGoStats,
 };
 
@@ -58,9 +60,7 @@ void *trigsat_new_solver(const char *const *options) {
     while (options[count]) count++;
     IN_GO(s->session = trigsatGoInit(&s->query, (char **)options, count));
   } else {
-    /* Go's own copy of the environment misses what the host has set since. */
-    char *threads = getenv("TRIGSAT_THREADS"), *backend = getenv("TRIGSAT_BACKEND"), *device = getenv("TRIGSAT_DEVICE");
-    IN_GO(s->session = trigsatGoInitFromEnvironment(&s->query, threads, backend, device, getenv("TRIGSAT_MEMORY")));
+    IN_GO(s->session = trigsatGoInitFromEnvironment(&s->query));
   }
   return s;
 }
@@ -73,7 +73,8 @@ void ipasir_release(void *solver) {
   if (!*s->go->forked) {
     IN_GO(s->go->release(s->session));
     trigsat_query_destroy(&s->query);
-    free(s->query.learned.at); /* In a child of fork, a worker may have left it half changed. */
+    free(s->query.learned.at); /* In a child of fork, a worker may have left these half changed. */
+    free(s->query.implied.at);
   }
   free(s->query.error);
   free(s->pages);
@@ -111,20 +112,30 @@ static double now(void) {
 
 /* A deadline of 0 is none. */
 static int must_stop(solver_state *s, double deadline) {
-  return s->interrupted || (deadline && now() >= deadline) || (s->terminate && s->terminate(s->terminate_data));
+  if (s->query.task == TASK_SOLVE && s->interrupted) return 1;
+  return (deadline && now() >= deadline) || (s->terminate && s->terminate(s->terminate_data));
 }
 
 /* What the host's thread knows of the call that it attends. */
 typedef struct {
-  double deadline, next_poll;
+  double deadline, next_poll, next_progress;
   int stopped;
 } attendance;
+
+static void tell_progress(solver_state *s, attendance *a) {
+  if (!s->progress || s->query.task != TASK_SOLVE || now() < a->next_progress) return;
+  char *json = trigsat_stats(s);
+  if (json) s->progress(s->progress_data, json);
+  free(json);
+  a->next_progress = now() + PROGRESS_SECONDS;
+}
 
 /* Stops the call if it is time to ask, and the host wishes so. Returns 0 once
  * the call is stopped, or in a child that a callback or a handler has forked. */
 static int goes_on(solver_state *s, attendance *a) {
   if (a->stopped || *s->go->forked) return 0;
   if (now() < a->next_poll) return 1;
+  tell_progress(s, a);
   a->stopped = must_stop(s, a->deadline);
   a->next_poll = now() + 1e-9 * POLL_NS;
   if (*s->go->forked) return 0;
@@ -138,7 +149,7 @@ static int goes_on(solver_state *s, attendance *a) {
  * are left, so that a slow callback does not hold it up. */
 static int attend(solver_state *s, long wait, double deadline) {
   query *q = &s->query;
-  attendance a = {deadline, now() + 1e-9 * (double)wait, 0};
+  attendance a = {deadline, now() + 1e-9 * (double)wait, now() + PROGRESS_SECONDS, 0};
   for (int over = 0; !over; wait = POLL_NS) {
     over = trigsat_query_wait(q, wait, &s->learned);
     for (size_t i = 0; i < s->learned.count && goes_on(s, &a);) {
@@ -149,7 +160,24 @@ static int attend(solver_state *s, long wait, double deadline) {
     if (!over) goes_on(s, &a);
     if (*s->go->forked) return 0;
   }
-  return q->status;
+  return q->outcome;
+}
+
+int trigsat_run(solver_state *s, int task, double deadline) {
+  query *q = &s->query;
+  clear_error(q);
+  q->task = task;
+  q->stopped = usable(s) && task == TASK_SOLVE && must_stop(s, deadline);
+  if (!usable(s)) return 0;
+
+  int outcome;
+  q->clauses = s->clauses.at;
+  q->clause_lits = s->complete;
+  trigsat_secure_handlers();
+  IN_GO(outcome = s->go->solve(s->session, q));
+  drop_complete_clauses(s);
+  if (outcome >= 0 && !q->learned.count) return outcome;
+  return attend(s, outcome == RESUMED ? 0 : POLL_NS, deadline);
 }
 
 int ipasir_solve(void *solver) {
@@ -161,23 +189,13 @@ int ipasir_solve(void *solver) {
   s->failed = given;
   double deadline = s->next.seconds ? now() + s->next.seconds : 0;
   q->conflicts = s->next.conflicts;
+  q->minimal = s->next.minimal;
   s->next = (limits){0};
-  clear_error(q);
-  q->status = 0;
-  q->stopped = usable(s) && must_stop(s, deadline);
-  if (!usable(s)) return 0;
-
-  int status;
   s->calls++;
-  q->clauses = s->clauses.at;
-  q->clause_lits = s->complete;
+  q->status = 0;
   q->assumptions = given.at;
   q->count = given.count;
-  trigsat_secure_handlers();
-  IN_GO(status = s->go->solve(s->session, q));
-  drop_complete_clauses(s);
-  if (status >= 0 && !q->learned.count) return status;
-  return attend(s, status == RESUMED ? 0 : POLL_NS, deadline);
+  return trigsat_run(s, TASK_SOLVE, deadline);
 }
 
 static uint64_t fetch_page(solver_state *s, size_t number) {

@@ -43,8 +43,9 @@ int32_t ipasir_val(void *solver, int32_t lit);
 /* 1 if the last ipasir_solve returned 20 and needed this assumption, else 0. */
 int ipasir_failed(void *solver, int32_t lit);
 
-/* Callbacks run only during ipasir_solve, on the thread that called it. They
- * must return, and must not call that solver. NULL removes one. */
+/* Callbacks run only during ipasir_solve, trigsat_load and trigsat_propagate,
+ * on the thread that made the call. They must return, and must not call that
+ * solver. NULL removes one. */
 
 /* terminate is asked at the start of ipasir_solve and every few milliseconds.
  * A result other than 0 stops that call, and has no effect on later ones. */

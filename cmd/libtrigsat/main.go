@@ -10,19 +10,25 @@
 package main
 
 // #cgo linux LDFLAGS: -ldl
+// #include <stdlib.h>
 // #include "bridge.h"
 import "C"
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
+	"io/fs"
 	"runtime/cgo"
 	"slices"
 	"sync"
 	"unsafe"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
+	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/outfile"
 )
 
@@ -42,19 +48,24 @@ func trigsatGoSignature() *C.char { return signature() }
 
 //export trigsatGoInit
 func trigsatGoInit(q *C.query, options **C.char, count C.size_t) C.uintptr_t {
-	var given []setting
-	for _, option := range unsafe.Slice(options, count) { // the caller has counted them
-		given = append(given, namedSetting(C.GoString(option)))
+	var given []string
+	for _, text := range unsafe.Slice(options, count) { // the caller has counted them
+		given = append(given, C.GoString(text))
 	}
-	return open(q, given)
+	return open(q, namedSettings(given))
 }
 
 //export trigsatGoInitFromEnvironment
-func trigsatGoInitFromEnvironment(q *C.query, threads, backend, devices, memory *C.char) C.uintptr_t {
-	return open(q, environmentSettings(C.GoString(threads), C.GoString(backend), C.GoString(devices), C.GoString(memory)))
+func trigsatGoInitFromEnvironment(q *C.query) C.uintptr_t {
+	return open(q, option.Environment(func(name string) string {
+		// Go's own copy of the environment misses what the host has set since it started.
+		text := C.CString(name)
+		defer C.free(unsafe.Pointer(text))
+		return C.GoString(C.getenv(text))
+	}))
 }
 
-func open(q *C.query, given []setting) C.uintptr_t {
+func open(q *C.query, given []option.Setting) C.uintptr_t {
 	s := &session{}
 	s.broken = s.open(given)
 	report(q, s.broken)
@@ -68,10 +79,12 @@ func report(q *C.query, err error) {
 		return
 	case errors.Is(err, core.ErrLiteral), errors.As(err, new(settingError)):
 		q.error_kind = C.TRIGSAT_ERROR_INVALID
-	case errors.Is(err, core.ErrMemory):
+	case errors.Is(err, core.ErrMemory), errors.Is(err, check.ErrMemory):
 		q.error_kind = C.TRIGSAT_ERROR_MEMORY
-	case errors.As(err, new(outfile.WriteError)):
+	case errors.As(err, new(outfile.WriteError)), errors.As(err, new(*fs.PathError)):
 		q.error_kind = C.TRIGSAT_ERROR_FILE
+	case errors.As(err, new(*dimacs.Problem)):
+		q.error_kind = C.TRIGSAT_ERROR_INVALID
 	default:
 		q.error_kind = C.TRIGSAT_ERROR_OTHER
 	}
@@ -89,14 +102,22 @@ func trigsatGoAdd(handle C.uintptr_t, clauses *C.int32_t, count C.size_t) {
 	sessionOf(handle).add(litsAt(clauses, count))
 }
 
-//export trigsatGoAddClauses
-func trigsatGoAddClauses(handle C.uintptr_t, q *C.query, clauses *C.int32_t, count C.size_t) {
-	report(q, sessionOf(handle).addAll(litsAt(clauses, count)))
-}
-
-//export trigsatGoSetPhases
-func trigsatGoSetPhases(handle C.uintptr_t, q *C.query, lits *C.int32_t, count C.size_t) {
-	report(q, sessionOf(handle).setPhases(litsAt(lits, count)))
+//export trigsatGoTake
+func trigsatGoTake(handle C.uintptr_t, q *C.query, what C.int, lits *C.int32_t, count C.size_t) {
+	switch s := sessionOf(handle); {
+	case s.broken != nil:
+		report(q, s.broken)
+	case what == C.TAKE_CLAUSES:
+		report(q, s.addWith(s.solver.AddClauses, litsAt(lits, count)))
+	case what == C.TAKE_XOR:
+		report(q, s.addWith(func(lits []core.Lit) error { return s.solver.AddXOR(lits...) }, litsAt(lits, count)))
+	case what == C.TAKE_PHASES:
+		report(q, s.setPhases(litsAt(lits, count)))
+	case lits == nil:
+		report(q, s.enumerate(firstVars(uint64(count))))
+	default:
+		report(q, s.enumerate(slices.Values(litsAt(lits, count))))
+	}
 }
 
 //export trigsatGoStats
@@ -127,8 +148,8 @@ func trigsatGoSolve(handle C.uintptr_t, q *C.query) C.int {
 	}
 	s.setConflicts(uint64(q.conflicts))
 	progress := C.int(C.STARTED)
-	if s.seemsEasy() {
-		if r, done := s.solveBriefly(litsAt(q.assumptions, q.count)); done {
+	if s.seemsEasy() && q.task != C.TASK_LOAD {
+		if r, done := s.runBriefly(q); done {
 			return deliver(q, s, r)
 		}
 		progress = C.RESUMED
@@ -136,20 +157,42 @@ func trigsatGoSolve(handle C.uintptr_t, q *C.query) C.int {
 	ctx := s.calls.begin(false) // here, so that no trigsatGoStop can come before it
 	q.background = 1
 	go func() {
-		deliver(q, s, s.solveFully(ctx, litsAt(q.assumptions, q.count)))
+		deliver(q, s, s.runFully(ctx, q))
 		C.trigsat_query_end(q)
 	}()
 	return progress
 }
 
-// deliver leaves a call's result in its query, and returns its status.
+// perform does a query's task.
+func (s *session) perform(ctx context.Context, q *C.query) result {
+	switch q.task {
+	case C.TASK_LOAD:
+		return s.load(ctx, C.GoString(q.path))
+	case C.TASK_PROPAGATE:
+		return s.propagate(ctx, litsAt(q.premises, q.premise_count))
+	}
+	return s.solve(ctx, litsAt(q.assumptions, q.count), q.minimal != 0)
+}
+
+// deliver leaves a task's result in its query, and returns its outcome.
 func deliver(q *C.query, s *session, r result) C.int {
-	slices.Sort(r.failed)
-	s.model = r.model
-	q.count = C.size_t(copy(litsAt(q.assumptions, q.count), r.failed))
-	q.status, q.vars, q.first_page = C.int(r.status), C.int32_t(r.model.Vars()), pageOf(r.model, 0)
+	switch q.task {
+	case C.TASK_LOAD:
+		q.loaded = C.trigsat_size{vars: C.size_t(r.vars), clauses: C.size_t(r.clauses)}
+	case C.TASK_PROPAGATE:
+		if C.trigsat_reserve(&q.implied, C.size_t(len(r.lits))) == 0 {
+			r = result{err: core.ErrMemory}
+		}
+		q.implied.count = C.size_t(copy(litsAt(q.implied.at, q.implied.room), r.lits))
+	default:
+		slices.Sort(r.lits)
+		s.model = r.model
+		q.count = C.size_t(copy(litsAt(q.assumptions, q.count), r.lits))
+		q.status, q.vars, q.first_page = C.int(r.status), C.int32_t(r.model.Vars()), pageOf(r.model, 0)
+	}
+	q.outcome = C.int(r.status)
 	report(q, r.err)
-	return q.status
+	return q.outcome
 }
 
 //export trigsatGoStop

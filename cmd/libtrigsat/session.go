@@ -13,6 +13,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
@@ -23,15 +24,16 @@ import (
 // callback. So a call that takes time moves to the background, a goroutine of
 // its own, while the host's thread waits in C.
 type session struct {
-	solver *core.Solver    // nil if it could not be made
-	broken error           // why there is no solver, or why it lacks a clause
-	proof  *prooffile.File // or nil
-	model  core.Model
-	calls  canceller
-	memory account
+	solver  *core.Solver    // nil if it could not be made
+	broken  error           // why there is no solver, or why it lacks a clause
+	proof   *prooffile.File // or nil
+	model   core.Model
+	listing *core.Enumeration // or nil
+	calls   canceller
+	memory  account
 
-	deterministic bool
-	conflicts     uint64 // the solver's limit for a call
+	deterministic, oneShot bool
+	conflicts              uint64 // the solver's limit for a call
 
 	slow      bool // the last call was too long for the foreground
 	added     int  // literals since the last call
@@ -45,20 +47,24 @@ type session struct {
 type result struct {
 	status core.Status
 	model  core.Model
-	failed []core.Lit
+	lits   []core.Lit // the failed assumptions, or what propagation has set
 	err    error
+
+	vars, clauses int // of a file
 }
 
 // open makes the solver. It empties the proof's file last, so that a bad setting
 // costs no old proof.
-func (s *session) open(given []setting) error {
+func (s *session) open(given []option.Setting) error {
 	cfg, err := configure(given)
 	if err != nil {
 		return err
 	}
 	opts := cfg.options
-	if cfg.proof != nil {
-		opts.Proof = cfg.proof
+	var proof *prooffile.File
+	if cfg.proof.Target != nil {
+		proof = prooffile.New(cfg.proof)
+		proof.Connect(&opts)
 	}
 	if err := cfg.chooseBackend(&opts); err != nil {
 		return err
@@ -70,12 +76,12 @@ func (s *session) open(given []setting) error {
 		}
 		return err
 	}
-	if cfg.proof != nil {
-		if err := cfg.proof.Open(); err != nil {
+	if proof != nil {
+		if err := proof.Open(); err != nil {
 			return errors.Join(err, solver.Close())
 		}
 	}
-	s.solver, s.proof, s.deterministic = solver, cfg.proof, opts.Deterministic
+	s.solver, s.proof, s.deterministic, s.oneShot = solver, proof, opts.Deterministic, opts.OneShot
 	s.memory.asked = cfg.memory
 	s.memory.open()
 	return nil
@@ -124,37 +130,31 @@ func (s *session) close() {
 	}
 }
 
-// add is addAll for ipasir_add, which cannot say that a clause is missing.
+// add takes the clauses of ipasir_add, which cannot say that one is missing.
 func (s *session) add(clauses []core.Lit) {
 	if s.broken != nil || len(clauses) == 0 {
 		return
 	}
-	if err := s.addAll(clauses); err != nil {
+	if err := s.addWith(s.solver.AddClauses, clauses); err != nil {
 		s.broken = fmt.Errorf("a clause could not be added: %w", err)
 	}
 }
 
-// addAll takes clauses that each end in 0: all, or with an error none.
-func (s *session) addAll(clauses []core.Lit) error {
-	if s.broken != nil {
-		return s.broken
-	}
-	s.added += len(clauses)
-	s.unweighed += len(clauses)
+// addWith gives constraints to one of the solver's methods, and keeps account of their memory.
+func (s *session) addWith(add func([]core.Lit) error, lits []core.Lit) error {
+	s.added += len(lits)
+	s.unweighed += len(lits)
 	if err := s.fitIfDue(); err != nil {
 		return err
 	}
-	err := s.solver.AddClauses(clauses)
-	if len(clauses) >= manyLiterals {
+	err := add(lits)
+	if len(lits) >= manyLiterals {
 		s.memory.post(s.solver.HeldMemory(), 0)
 	}
 	return s.explainMemory(err)
 }
 
 func (s *session) setPhases(lits []core.Lit) error {
-	if s.broken != nil {
-		return s.broken
-	}
 	s.added += len(lits)
 	return s.solver.SetPhases(lits...)
 }
@@ -174,42 +174,41 @@ const manyLiterals = 1 << 16
 // yes costs a restart, and a wrong no costs waking two threads.
 //
 // The restart comes by the clock, and would begin the count of conflicts anew.
-// So a call that must repeat itself, or that has a limit on them, is never easy.
+// So a call that must repeat itself, or that has a limit on them, is never easy. Nor is
+// that of a one-shot solver, which takes no second start.
 func (s *session) seemsEasy() bool {
 	added := s.added
 	s.added = 0
-	return !s.slow && added < manyLiterals && !s.deterministic && s.conflicts == 0
+	return !s.slow && added < manyLiterals && !s.deterministic && !s.oneShot && s.conflicts == 0
 }
 
-// solveBriefly gives up, with done false, when the foreground's time is over.
-func (s *session) solveBriefly(assumptions []core.Lit) (r result, done bool) {
-	r = s.solve(s.calls.begin(true), assumptions)
+// runBriefly gives up, with done false, when the foreground's time is over.
+func (s *session) runBriefly(q *cQuery) (r result, done bool) {
+	r = s.run(s.calls.begin(true), q)
 	s.calls.end()
 	return r, r.status != core.Unknown || r.err != nil
 }
 
-// solveFully goes on until there is an answer or the host stops it. The context
+// runFully goes on until there is a result or the host stops it. The context
 // is from s.calls.begin.
-func (s *session) solveFully(ctx context.Context, assumptions []core.Lit) result {
+func (s *session) runFully(ctx context.Context, q *cQuery) result {
 	start := time.Now()
 	s.memory.post(s.solver.HeldMemory(), +1)
-	r := s.solve(ctx, assumptions)
+	r := s.run(ctx, q)
 	s.memory.post(s.solver.HeldMemory(), -1)
 	s.calls.end()
 	s.slow = time.Since(start) > foregroundTime/2
 	return r
 }
 
-func (s *session) solve(ctx context.Context, assumptions []core.Lit) (r result) {
+// run does a query's task, and tells an error from a limit or a stop that the host has asked for.
+func (s *session) run(ctx context.Context, q *cQuery) (r result) {
 	if r.err = s.fitIfDue(); r.err != nil {
 		return r
 	}
-	switch r.status, r.err = s.solver.Solve(ctx, assumptions...); {
-	case r.status == core.Satisfiable:
-		r.model, r.err = s.solver.Model()
-	case r.status == core.Unsatisfiable:
-		r.failed, r.err = s.solver.Failed()
-	case errors.Is(r.err, core.ErrConflicts):
+	switch r = s.perform(ctx, q); {
+	case r.err == nil:
+	case errors.Is(r.err, core.ErrConflicts), errors.Is(r.err, core.ErrPropagations):
 		r.err = nil
 	case !errors.Is(r.err, context.Canceled):
 		r.err = s.explainMemory(r.err)

@@ -7,7 +7,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,57 +20,55 @@ import (
 	"github.com/trigsat/trigsat/internal/prooffile"
 )
 
-type setting struct {
-	name, value string
-	source      string // the name under which the user gave it
-}
-
-// settingError is the user's mistake in a setting.
+// settingError is the user's mistake in a setting, or in another argument.
 type settingError struct{ error }
 
-// namedSetting splits "name=value".
-func namedSetting(text string) setting {
-	name, value, _ := strings.Cut(text, "=")
-	return setting{name, value, name}
-}
-
-// environmentSettings takes an empty variable for one that is not set.
-func environmentSettings(threads, backend, devices, memory string) []setting {
-	all := []setting{
-		{"threads", threads, "TRIGSAT_THREADS"},
-		{"backend", backend, "TRIGSAT_BACKEND"},
-		{"device", devices, "TRIGSAT_DEVICE"},
-		{"memory", memory, "TRIGSAT_MEMORY"},
+// namedSettings reads strings of the form "name=value". Those that are entries of the environment
+// give defaults, which are dropped unread where there is an option.
+func namedSettings(given []string) (settings []option.Setting) {
+	variables := map[string]string{}
+	for _, text := range given {
+		if name, value, _ := strings.Cut(text, "="); strings.HasPrefix(name, "TRIGSAT_") {
+			variables[name] = value
+		} else {
+			settings = append(settings, option.Setting{Name: name, Value: value, Source: name})
+		}
 	}
-	return slices.DeleteFunc(all, func(s setting) bool { return strings.TrimSpace(s.value) == "" })
+	for _, preset := range option.Environment(func(name string) string { return variables[name] }) {
+		if !slices.ContainsFunc(settings, func(s option.Setting) bool { return s.Name == preset.Name }) {
+			settings = append(settings, preset)
+		}
+	}
+	return settings
 }
-
-func (s setting) explain(err error) error { return fmt.Errorf("%s is %q: %w", s.source, s.value, err) }
 
 // config is what the settings ask for. Nothing in it is open yet.
 type config struct {
 	options core.Options
-	backend setting
+	backend option.Setting
 	devices device.Selection
-	memory  int64           // bytes; 0 is the default
-	proof   *prooffile.File // or nil
+	memory  int64             // bytes; 0 is the default
+	proof   prooffile.Options // with no target if there is to be no proof
 }
 
-func configure(given []setting) (config, error) {
-	cfg := config{backend: setting{value: "auto"}}
+func configure(given []option.Setting) (config, error) {
+	cfg := config{backend: option.Setting{Value: "auto"}}
 	for _, s := range given {
 		if err := cfg.apply(s); errors.As(err, new(outfile.WriteError)) {
 			return cfg, err
 		} else if err != nil {
-			return cfg, settingError{s.explain(err)}
+			return cfg, settingError{s.Explain(err)}
 		}
+	}
+	if err := cfg.completeProof(); err != nil {
+		return cfg, settingError{err}
 	}
 	return cfg, nil
 }
 
-func (c *config) apply(s setting) (err error) {
-	word := strings.ToLower(strings.TrimSpace(s.value))
-	switch s.name {
+func (c *config) apply(s option.Setting) (err error) {
+	word := strings.ToLower(strings.TrimSpace(s.Value))
+	switch s.Name {
 	case "threads":
 		c.options.Workers, err = strconv.Atoi(word)
 		if err != nil || c.options.Workers < 1 {
@@ -81,26 +78,40 @@ func (c *config) apply(s setting) (err error) {
 		if !slices.Contains(device.Names(), word) {
 			return errors.New("give " + device.Choices())
 		}
-		c.backend, c.backend.value = s, word
+		c.backend, c.backend.Value = s, word
 	case "device":
 		c.devices, err = device.ParseSelection(word)
 	case "memory":
 		c.memory, err = option.Size(word)
 	case "seed":
-		c.options.Seed, err = strconv.ParseUint(word, 10, 64)
-		if err != nil {
-			return errors.New("give a number from 0 to 2^64 - 1")
-		}
+		c.options.Seed, err = parseNumber(word)
+	case "propagations":
+		c.options.Propagations, err = parseNumber(word)
+	case "one-shot":
+		c.options.OneShot, err = parseSwitch(word)
 	case "deterministic":
 		c.options.Deterministic, err = parseSwitch(word)
 	case "proof":
-		c.proof, err = reserveProof(s.value)
+		c.proof.Target, err = reserveProof(s.Value)
+	case "proof-format":
+		c.proof.Format, err = parseFormat(word)
+	case "no-new-variables":
+		c.options.NoNewVariables, err = parseSwitch(word)
 	case "text-proof":
-		c.options.TextProof, err = parseSwitch(word)
+		c.proof.Text, err = parseSwitch(word)
 	default:
-		return errors.New("there is no such option: give threads, memory, backend, device, seed, deterministic, proof or text-proof")
+		return errors.New("there is no such option: give threads, memory, backend, device, seed, deterministic, " +
+			"one-shot, propagations, proof, proof-format, text-proof or no-new-variables")
 	}
 	return err
+}
+
+func parseNumber(word string) (uint64, error) {
+	number, err := strconv.ParseUint(word, 10, 64)
+	if err != nil {
+		return 0, errors.New("give a number from 0 to 2^64 - 1")
+	}
+	return number, nil
 }
 
 func parseSwitch(word string) (bool, error) {
@@ -122,7 +133,7 @@ func (c *config) openIfRoom() (backend.TriggerBackend, error) {
 // chooseBackend opens a backend that is named, and leaves auto until a call proves
 // hard. It keeps a child of fork away from drivers that would hang it.
 func (c *config) chooseBackend(opts *core.Options) (err error) {
-	switch name := c.backend.value; {
+	switch name := c.backend.Value; {
 	case name == "cpu", name == "auto" && inheritsDrivers():
 	case name == "auto":
 		opts.OpenBackend = c.openIfRoom
@@ -132,7 +143,7 @@ func (c *config) chooseBackend(opts *core.Options) (err error) {
 		opts.Backend, err = device.OpenSelection(name, c.devices)
 	}
 	if err != nil {
-		return c.backend.explain(err)
+		return c.backend.Explain(err)
 	}
 	return nil
 }

@@ -11,8 +11,7 @@ typedef struct {
   const int *forked; /* its threads are gone, so it must not be called */
   __typeof__(trigsatGoRelease) *release;
   __typeof__(trigsatGoAdd) *add;
-  __typeof__(trigsatGoAddClauses) *add_clauses;
-  __typeof__(trigsatGoSetPhases) *set_phases;
+  __typeof__(trigsatGoTake) *take;
   __typeof__(trigsatGoSolve) *solve;
   __typeof__(trigsatGoStop) *stop;
   __typeof__(trigsatGoValues) *values;
@@ -36,6 +35,7 @@ typedef struct {
 typedef struct {
   uint64_t conflicts;
   double seconds;
+  int minimal;
 } limits;
 
 typedef struct {
@@ -52,6 +52,8 @@ typedef struct {
   _Atomic int interrupted;
   void *terminate_data;
   int (*terminate)(void *);
+  void *progress_data;
+  void (*progress)(void *, const char *);
   query query;
   uint64_t calls;
   page *pages; /* of the model, from the second on */
@@ -82,5 +84,8 @@ INTERNAL void *trigsat_new_solver(const char *const *options);
 
 /* Gives Go the whole clauses that ipasir_add has gathered. */
 INTERNAL void trigsat_send_clauses(solver_state *s);
+
+/* Runs a task whose input is in the query, and returns its outcome. A deadline of 0 is none. */
+INTERNAL int trigsat_run(solver_state *s, int task, double deadline);
 
 #endif

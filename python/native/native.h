@@ -31,7 +31,9 @@ int reserve_literals(lit_list *list, size_t more);
 #define LIBRARY_FUNCTIONS(X)                                                                                        \
   X(ipasir_release) X(ipasir_assume) X(ipasir_solve) X(ipasir_set_terminate) X(trigsat_init) X(trigsat_error)       \
   X(trigsat_error_kind) X(trigsat_add_clauses) X(trigsat_set_phases) X(trigsat_limit_conflicts)                     \
-  X(trigsat_limit_seconds) X(trigsat_interrupt) X(trigsat_model) X(trigsat_failed) X(trigsat_stats)
+  X(trigsat_limit_seconds) X(trigsat_interrupt) X(trigsat_model) X(trigsat_failed) X(trigsat_stats)                 \
+  X(trigsat_add_xor) X(trigsat_load) X(trigsat_enumerate) X(trigsat_propagate) X(trigsat_implied)                   \
+  X(trigsat_request_minimal) X(trigsat_set_progress) X(ipasir_val)
 
 #define POINTER_TO(name) __typeof__(name) *name;
 extern struct library {

@@ -26,14 +26,15 @@ typedef struct {
   int busy;
   PyThreadState *thread; /* of that call */
   unsigned polls;
-  int raised; /* a handler has left an exception */
+  int raised;         /* a handler or the progress callback has left an exception */
+  PyObject *progress; /* the callback, which the caller of solve holds on to */
 
   lit_list waiting;
   size_t sent; /* how much of waiting the library has */
 
   int vars, model_vars, status;
   Py_ssize_t clauses;
-  char refuted;
+  char refuted, grown;
 } Solver;
 
 static int check_open(const Solver *self) {
@@ -72,13 +73,25 @@ static int handler_raises(Solver *self) {
 static int poll_signals(void *data) {
   Solver *self = data;
   self->polls++;
-  return self->polls % SIGNALS_EVERY == 0 && handler_raises(self);
+  return self->raised || (self->polls % SIGNALS_EVERY == 0 && handler_raises(self));
+}
+
+/* The library's progress callback. After an exception, poll_signals stops the call. */
+static void tell_progress(void *data, const char *json) {
+  Solver *self = data;
+  if (self->raised) return;
+  PyEval_RestoreThread(self->thread);
+  PyObject *result = PyObject_CallFunction(self->progress, "s", json);
+  self->raised = !result;
+  Py_XDECREF(result);
+  self->thread = PyEval_SaveThread();
 }
 
 /* Needs no GIL. Returns 0 if all are sent, and otherwise leaves the cause for raise_cause. */
 static int send_waiting(Solver *self) {
   lit_list *list = &self->waiting;
   self->raised = 0;
+  self->polls = 0;
   while (self->sent < list->count) {
     size_t end = list->count - self->sent > BATCH ? self->sent + BATCH : list->count;
     while (list->at[end - 1]) end++; /* The list ends in 0. */
@@ -115,6 +128,7 @@ static int take_clauses(Solver *self, lit_list *list) {
   note_vars(self, list);
   self->clauses += (Py_ssize_t)list->clauses;
   self->refuted |= (char)list->has_empty;
+  self->grown |= list->clauses > 0;
   return 0;
 }
 
@@ -145,34 +159,73 @@ static int accept_literals(Solver *self, lit_list *list, PyObject *literals) {
   return 0;
 }
 
-static PyObject *set_phases(PyObject *object, PyObject *literals) {
-  Solver *self = (Solver *)object;
+/* Gives literals to a function of the library that returns a kind of error. */
+static PyObject *hand_over(Solver *self, int (*take)(void *, const int32_t *, size_t), PyObject *literals) {
   lit_list list = {0};
   if (accept_literals(self, &list, literals) < 0) return NULL;
   leave_python(self);
-  int failed = send_waiting(self) || library.trigsat_set_phases(self->handle, list.at, list.count);
+  int failed = send_waiting(self) || take(self->handle, list.at, list.count);
   enter_python(self);
   free(list.at);
   return failed ? raise_cause(self) : Py_NewRef(Py_None);
 }
 
+static PyObject *set_phases(PyObject *self, PyObject *literals) {
+  return hand_over((Solver *)self, library.trigsat_set_phases, literals);
+}
+
+static PyObject *add_xor(PyObject *self, PyObject *literals) {
+  PyObject *result = hand_over((Solver *)self, library.trigsat_add_xor, literals);
+  ((Solver *)self)->grown |= result != NULL;
+  return result;
+}
+
+static PyObject *enumerate(PyObject *object, PyObject *over) {
+  Solver *self = (Solver *)object;
+  if (over != Py_None) return hand_over(self, library.trigsat_enumerate, over);
+  if (check_idle(self) < 0) return NULL;
+  leave_python(self);
+  int failed = send_waiting(self) || library.trigsat_enumerate(self->handle, NULL, (size_t)self->vars);
+  enter_python(self);
+  return failed ? raise_cause(self) : Py_NewRef(Py_None);
+}
+
+static PyObject *load(PyObject *object, PyObject *name) {
+  Solver *self = (Solver *)object;
+  char *path;
+  trigsat_size size = {0};
+  if (PyBytes_AsStringAndSize(name, &path, NULL) < 0 || check_idle(self) < 0) return NULL;
+  leave_python(self);
+  int failed = send_waiting(self) || library.trigsat_load(self->handle, path, &size);
+  enter_python(self);
+  if (!failed) {
+    note_vars(self, &(lit_list){.vars = (int32_t)size.vars});
+    self->clauses += (Py_ssize_t)size.clauses;
+    self->grown = 1;
+  }
+  return failed || self->raised ? raise_cause(self) : Py_NewRef(Py_None);
+}
+
 static PyObject *solve(PyObject *object, PyObject *arguments) {
   Solver *self = (Solver *)object;
-  PyObject *literals;
+  PyObject *literals, *progress;
   unsigned long long conflicts;
   double seconds;
+  int minimal;
   lit_list list = {0};
-  if (!PyArg_ParseTuple(arguments, "OKd", &literals, &conflicts, &seconds)) return NULL;
+  if (!PyArg_ParseTuple(arguments, "OKdpO", &literals, &conflicts, &seconds, &minimal, &progress)) return NULL;
   if (accept_literals(self, &list, literals) < 0) return NULL;
 
   int status = 0;
-  self->status = 0;
-  self->polls = 0;
+  self->status = self->grown = 0;
+  self->progress = progress;
   leave_python(self);
   if (send_waiting(self) == 0) {
     for (size_t i = 0; i < list.count; i++) library.ipasir_assume(self->handle, list.at[i]);
     library.trigsat_limit_conflicts(self->handle, conflicts);
     library.trigsat_limit_seconds(self->handle, seconds);
+    library.trigsat_set_progress(self->handle, self, progress == Py_None ? NULL : tell_progress);
+    if (minimal) library.trigsat_request_minimal(self->handle);
     status = library.ipasir_solve(self->handle);
   }
   enter_python(self);
@@ -185,27 +238,53 @@ static PyObject *solve(PyObject *object, PyObject *arguments) {
   return PyLong_FromLong(status);
 }
 
-static PyObject *fetch(Solver *self, size_t (*copy)(void *, int32_t *, size_t), size_t count) {
-  lit_list list = {0};
-  if (reserve_literals(&list, count) < 0) return NULL;
-  copy(self->handle, list.at, count);
+/* Makes a Python list of what the library has written, and frees the literals. */
+static PyObject *list_of(Solver *self, lit_list *list, size_t count) {
   PyObject *result = NULL;
-  if (count && list.at[0] == 0)
+  if (count && list->at[0] == 0)
     raise_library_error(self->handle); /* The model has stayed behind in the parent of a fork. */
   else
     result = PyList_New((Py_ssize_t)count);
   for (size_t i = 0; result && i < count; i++) {
-    PyObject *lit = PyLong_FromLong(list.at[i]);
+    PyObject *lit = PyLong_FromLong(list->at[i]);
     if (!lit || PyList_SetItem(result, (Py_ssize_t)i, lit) < 0) Py_CLEAR(result);
   }
-  free(list.at);
+  free(list->at);
   return result;
 }
 
-static PyObject *model(PyObject *object, PyObject *Py_UNUSED(none)) {
+static PyObject *fetch(Solver *self, size_t (*copy)(void *, int32_t *, size_t), size_t count) {
+  lit_list list = {0};
+  if (reserve_literals(&list, count) < 0) return NULL;
+  copy(self->handle, list.at, count);
+  return list_of(self, &list, count);
+}
+
+static PyObject *propagate(PyObject *object, PyObject *literals) {
   Solver *self = (Solver *)object;
-  if (check_idle(self) < 0) return NULL;
-  return self->status == 10 ? fetch(self, library.trigsat_model, (size_t)self->model_vars) : Py_NewRef(Py_None);
+  lit_list list = {0};
+  if (accept_literals(self, &list, literals) < 0) return NULL;
+  leave_python(self);
+  int status = send_waiting(self) ? 0 : library.trigsat_propagate(self->handle, list.at, list.count);
+  enter_python(self);
+  free(list.at);
+  if (self->raised || !status) return raise_cause(self);
+  self->refuted |= status == 20 && list.count == 0;
+  PyObject *implied = fetch(self, library.trigsat_implied, library.trigsat_implied(self->handle, NULL, 0));
+  return implied ? Py_BuildValue("NN", PyBool_FromLong(status == 10), implied) : NULL;
+}
+
+static PyObject *model(PyObject *object, PyObject *over) {
+  Solver *self = (Solver *)object;
+  lit_list list = {0};
+  int failed = (over != Py_None && read_literals(&list, over) < 0) || check_idle(self) < 0;
+  if (failed || self->status != 10) {
+    free(list.at);
+    return failed ? NULL : Py_NewRef(Py_None);
+  }
+  if (over == Py_None) return fetch(self, library.trigsat_model, (size_t)self->model_vars);
+  for (size_t i = 0; i < list.count; i++) list.at[i] = library.ipasir_val(self->handle, list.at[i]);
+  return list_of(self, &list, list.count);
 }
 
 static PyObject *failed_assumptions(PyObject *object, PyObject *Py_UNUSED(none)) {
@@ -237,7 +316,7 @@ static PyObject *interrupt(PyObject *object, PyObject *on) {
 static void release(Solver *self) {
   void *handle = self->handle;
   self->handle = NULL;
-  self->status = 0;
+  self->status = self->grown = 0;
   free(self->waiting.at);
   self->waiting = (lit_list){0};
   if (!handle) return;
@@ -298,8 +377,12 @@ static PyMethodDef methods[] = {
     {"add_clause", add_clause, METH_O, NULL},
     {"add_formula", add_formula, METH_O, NULL},
     {"set_phases", set_phases, METH_O, NULL},
+    {"add_xor", add_xor, METH_O, NULL},
+    {"load", load, METH_O, NULL},
+    {"enumerate", enumerate, METH_O, NULL},
+    {"propagate", propagate, METH_O, NULL},
     {"solve", solve, METH_VARARGS, NULL},
-    {"model", model, METH_NOARGS, NULL},
+    {"model", model, METH_O, NULL},
     {"failed", failed_assumptions, METH_NOARGS, NULL},
     {"stats", stats, METH_NOARGS, NULL},
     {"interrupt", interrupt, METH_O, NULL},
@@ -312,6 +395,7 @@ static PyMemberDef members[] = {
     {"clauses", T_PYSSIZET, offsetof(Solver, clauses), READONLY, NULL},
     {"status", T_INT, offsetof(Solver, status), READONLY, NULL},
     {"refuted", T_BOOL, offsetof(Solver, refuted), READONLY, NULL},
+    {"grown", T_BOOL, offsetof(Solver, grown), READONLY, NULL},
     {0},
 };
 

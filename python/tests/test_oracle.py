@@ -4,7 +4,7 @@ import os
 import random
 
 import pytest
-from helpers import VARS, Oracle, pigeons, random_clauses, random_literals, require
+from helpers import GUARD, VARS, Oracle, endless, pigeons, random_clauses, random_literals, require
 
 import trigsat
 
@@ -141,7 +141,7 @@ def test_edges_of_solve_and_itersolve(functions):
     assert functions.solve([]) == []
     assert list(functions.itersolve([])) == [[]]
     assert functions.solve([[]]) == "UNSAT"
-    assert functions.solve(pigeons(8), prop_limit=100) == "UNKNOWN"
+    assert functions.solve([*endless(), [GUARD]], prop_limit=100) == "UNKNOWN"
     assert functions.solve(pigeons(5), prop_limit=10**9) == "UNSAT"
     assert list(functions.itersolve(pigeons(8), prop_limit=100)) == []
     assert 0 < len(list(functions.itersolve([list(range(1, 13))], prop_limit=1000))) < 4095

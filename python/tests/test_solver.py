@@ -71,9 +71,17 @@ def test_a_deleted_solver_says_so():
             method()
 
 
-def test_options_come_from_arguments_alone(monkeypatch):
+def test_the_environment_gives_defaults(monkeypatch):
+    monkeypatch.setenv("TRIGSAT_THREADS", "5")
+    monkeypatch.setenv("TRIGSAT_MEMORY", " ")
+    assert [trigsat.Solver(threads=threads).stats()["workers"] for threads in (None, 3)] == [5, 3]
     monkeypatch.setenv("TRIGSAT_BACKEND", "abacus")
+    with pytest.raises(ValueError, match="TRIGSAT_BACKEND"):
+        trigsat.solve([[1]])
+    assert trigsat.solve([[1]], backend="cpu") == [1]
 
+
+def test_a_deterministic_search_follows_its_seed():
     def search(seed):
         with trigsat.Solver(bootstrap_with=pigeons(6), threads=3, seed=seed, deterministic=True) as solver:
             assert solver.solve() is False

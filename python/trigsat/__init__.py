@@ -11,3 +11,14 @@ from ._functions import itersolve, solve
 from ._solver import Solver
 
 __all__ = ["Solver", "itersolve", "solve"]
+
+__version__: str
+
+
+def __getattr__(name: str) -> str:
+    """Look __version__ up when it is asked for, since that takes longer than the package's import."""
+    if name != "__version__":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from importlib.metadata import version
+
+    return version(__name__)

@@ -1,17 +1,19 @@
 """The two functions of pycosat."""
 
-import time
+import os
 from collections.abc import Iterator
 from typing import Literal, Unpack
 
-from ._solver import Solver, integer, last_model, take_model
-from ._types import Formula, Options
+from ._solver import Solver, integer, last_model
+from ._types import Formula, Options, Variables
 
 
 def solve(
-    clauses: Formula, vars: int = -1, verbose: int = 0, prop_limit: int = 0, **options: Unpack[Options]
+    clauses: Formula | os.PathLike[str], vars: int = -1, verbose: int = 0, prop_limit: int = 0, **options: Unpack[Options]
 ) -> list[int] | Literal["UNSAT", "UNKNOWN"]:
     """Return a model as a list of literals, or "UNSAT", or "UNKNOWN" at a limit.
+
+    Like the command, this fixes symmetries and simplifies before it searches.
 
     Args:
         clauses: as for Solver.append_formula.
@@ -20,64 +22,46 @@ def solve(
         prop_limit: the propagations after which to give up; 0 is no limit.
         options: as for Solver.
     """
-    prop_limit = integer("prop_limit", prop_limit)
-    with _load(clauses, vars, options) as solver:
-        answer = _solve_within(solver, prop_limit, options.get("time_limit"))
+    with Solver(one_shot=True, prop_limit=prop_limit, **options) as solver:
+        _load(solver, clauses, vars)
+        answer = solver.solve()
         if answer is None:
             return "UNKNOWN"
         return last_model(solver) if answer else "UNSAT"
 
 
 def itersolve(
-    clauses: Formula, vars: int = -1, verbose: int = 0, prop_limit: int = 0, **options: Unpack[Options]
+    clauses: Formula | os.PathLike[str],
+    vars: int = -1,
+    verbose: int = 0,
+    prop_limit: int = 0,
+    *,
+    over: Variables | None = None,
+    **options: Unpack[Options],
 ) -> Iterator[list[int]]:
     """Return an iterator over all models.
 
     The arguments are those of solve. prop_limit is for all models together, and ends
-    the iterator early, as in pycosat. time_limit is for each model.
+    the iterator early, as in pycosat. time_limit is for each model. With over, the
+    models differ on those variables, and have only their literals.
 
     Raises:
         TimeoutError: from the iterator at time_limit, since there may be more models.
     """
-    prop_limit = integer("prop_limit", prop_limit)
-    solver = _load(clauses, vars, options)  # Bad input raises here, and not at the first model.
+    solver = Solver(prop_limit=prop_limit, **options)
+    _load(solver, clauses, vars)  # Bad input raises here, and not at the first model.
+    # A proof is of the clauses together with those that enum_models adds, which the caller can rebuild.
+    found = solver.all_models(over) if options.get("proof") is None else solver.enum_models(over=over)
 
     def models() -> Iterator[list[int]]:
         with solver:
-            while answer := _solve_within(solver, prop_limit, options.get("time_limit")):
-                yield take_model(solver)
-            if answer is None and not 0 < prop_limit <= solver.accum_stats()["propagations"]:
-                raise TimeoutError("time_limit is reached, and there may be more models")
+            yield from found
 
     return models()
 
 
-def _load(clauses: Formula, variables: int, options: Options) -> Solver:
-    solver = Solver(**options)
+def _load(solver: Solver, clauses: Formula | os.PathLike[str], variables: int) -> None:
     solver.append_formula(clauses)
     variables = integer("vars", variables)
     if variables > solver.nof_vars():
         solver.add_clause([variables, -variables])
-    return solver
-
-
-def _solve_within(solver: Solver, propagations: int, time_limit: float | None) -> bool | None:
-    """Solve until the solver has made so many propagations in all.
-
-    The library limits conflicts, so this takes slices of those. Each at most doubles
-    the conflicts so far, and should spend half of the propagations that are left.
-    """
-    if propagations <= 0:
-        return solver.solve()
-    start = time.monotonic()
-    while True:
-        done = solver.accum_stats()
-        left = propagations - done["propagations"]
-        seconds = None if time_limit is None else time_limit - (time.monotonic() - start)
-        if left <= 0 or (seconds is not None and seconds <= 0):
-            return None
-        fitting = done["conflicts"] * left // (2 * done["propagations"] + 1)
-        solver.conf_budget(max(min(done["conflicts"], fitting), 1))
-        answer = solver.solve_limited(time_limit=seconds)
-        if answer is not None:
-            return answer

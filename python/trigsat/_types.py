@@ -1,8 +1,8 @@
 """The types of arguments that several modules share."""
 
 import os
-from collections.abc import Iterable
-from typing import Protocol, SupportsIndex, TypeAlias, TypedDict
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias, TypedDict
 
 
 class Buffer(Protocol):
@@ -13,6 +13,9 @@ class Buffer(Protocol):
 
 Literals: TypeAlias = Iterable[SupportsIndex] | Buffer
 Formula: TypeAlias = Iterable[Literals] | Buffer
+Variables: TypeAlias = Iterable[SupportsIndex]
+ProofFormat: TypeAlias = Literal["drat", "sr", "lrat"]
+Progress: TypeAlias = Callable[[dict[str, Any]], object]
 
 
 class Options(TypedDict, total=False):
@@ -20,10 +23,13 @@ class Options(TypedDict, total=False):
 
     threads: int | None
     memory: int | str | None
-    backend: str
+    backend: str | None
     device: int | str | None
     seed: int
     deterministic: bool
     proof: str | os.PathLike[str] | None
+    proof_format: ProofFormat | None
     text_proof: bool
+    no_new_variables: bool
     time_limit: float | None
+    progress: Progress | None

@@ -81,6 +81,56 @@ static void interrupt_holds_until_cleared(void *s) {
   CHECK(SOLVE(s, -1) == SAT);
 }
 
+static void propagation_keeps_the_answer(void *s) {
+  int32_t lits[3];
+  ADD(s, -1, 2);
+  CHECK(trigsat_add_xor(s, LITS(2, 3)) == TRIGSAT_OK && SOLVE(s, -2) == SAT);
+  ipasir_assume(s, 3);
+  CHECK(trigsat_propagate(s, LITS(1)) == SAT && trigsat_implied(s, lits, 3) == 3);
+  CHECK(memcmp(lits, (int32_t[]){1, 2, -3}, sizeof lits) == 0 && ipasir_val(s, 2) == -2);
+  CHECK(trigsat_propagate(s, LITS(1, 3)) == UNSAT && !trigsat_error(s));
+  CHECK(trigsat_propagate(s, LITS(0)) == 0 && trigsat_error_kind(s) == TRIGSAT_ERROR_INVALID);
+  CHECK(trigsat_implied(s, NULL, 0) == 0 && SOLVE(s, 1) == UNSAT && ipasir_failed(s, 3));
+}
+
+/* Propagation blames 1 for what 2 does alone. */
+static void a_minimal_core(void *s) {
+  ADD(s, -1, 3);
+  ADD(s, -2, -3, 4);
+  ADD(s, -2, 3, 4);
+  ADD(s, -4, -5);
+  CHECK(SOLVE(s, 1, 2, 5) == UNSAT && trigsat_failed(s, NULL, 0) == 3);
+  trigsat_request_minimal(s);
+  CHECK(SOLVE(s, 1, 2, 5) == UNSAT && trigsat_failed(s, NULL, 0) == 2 && !ipasir_failed(s, 1));
+}
+
+static void a_file_and_its_models(void *s) {
+  trigsat_size size;
+  int seen = 0;
+  FILE *file = fopen("extras.cnf", "w");
+  CHECK(file && fputs("p cnf 5 2\n1 2 0\n-1 3 0\n", file) >= 0 && fclose(file) == 0);
+  CHECK(trigsat_load(s, "no/such/file", NULL) == TRIGSAT_ERROR_FILE && error_has(s, "no/such/file"));
+  CHECK(trigsat_load(s, "extras.cnf", &size) == TRIGSAT_OK && size.vars == 5 && size.clauses == 2);
+  CHECK(trigsat_enumerate(s, LITS(1, 0)) == TRIGSAT_ERROR_INVALID);
+  CHECK(trigsat_enumerate(s, LITS(1, 3)) == TRIGSAT_OK);
+  for (int i = 0; i < 3; i++) {
+    CHECK(ipasir_solve(s) == SAT);
+    seen |= 1 << ((ipasir_val(s, 1) > 0) + 2 * (ipasir_val(s, 3) > 0));
+  }
+  CHECK(seen == 13 && ipasir_solve(s) == UNSAT && trigsat_add_clauses(s, LITS(1, 0)) == TRIGSAT_ERROR_OTHER);
+}
+
+static void stop_at_progress(void *s, const char *json) {
+  CHECK(strstr(json, "\"conflicts\":"));
+  trigsat_interrupt(s, 1);
+}
+
+static void progress_is_told(void *s) {
+  pigeons(s, 1, ENDLESS);
+  trigsat_set_progress(s, s, stop_at_progress);
+  CHECK(SOLVE(s, 1) == 0 && !trigsat_error(s));
+}
+
 static long size_of(const char *path) {
   FILE *file = fopen(path, "rb");
   CHECK(file && fseek(file, 0, SEEK_END) == 0);
@@ -115,10 +165,20 @@ static void options(void) {
   refused("backend=abacus", TRIGSAT_ERROR_INVALID, "abacus");
   refused("deterministic=maybe", TRIGSAT_ERROR_INVALID, "0 or 1");
   refused("memory=512", TRIGSAT_ERROR_INVALID, "with its unit");
+  refused("proof-format=lrat", TRIGSAT_ERROR_INVALID, "one-shot");
+  refused("proof-format=veripb", TRIGSAT_ERROR_INVALID, "drat, sr or lrat");
+  refused("TRIGSAT_THREADS=many", TRIGSAT_ERROR_INVALID, "TRIGSAT_THREADS");
   refused("colour=red", TRIGSAT_ERROR_INVALID, "no such option");
   refused("proof=extras.drat.gz", TRIGSAT_ERROR_INVALID, "compress");
   refused("proof=no/such/folder", TRIGSAT_ERROR_FILE, "no/such/folder");
   CHECK(size_of("extras.drat") == size);
+
+  s = INIT("proof=extras.lrat", "one-shot=1", "no-new-variables=1", "threads=1", "TRIGSAT_THREADS=many");
+  pigeons(s, 1, 4);
+  ADD(s, 1);
+  CHECK(ipasir_solve(s) == UNSAT && size_of("extras.lrat") > 0);
+  CHECK(ipasir_solve(s) == 0 && error_has(s, "first Solve"));
+  ipasir_release(s);
 
   s = INIT("proof=/dev/full");
   pigeons(s, 1, 4);
@@ -129,6 +189,7 @@ static void options(void) {
 int main(void) {
   static void (*const tests[])(void *) = {
       all_clauses_or_none, phases_choose_the_model, whole_answers, limits_last_one_call, interrupt_holds_until_cleared,
+      propagation_keeps_the_answer, a_minimal_core, a_file_and_its_models, progress_is_told,
   };
   setenv("TRIGSAT_THREADS", "not read", 1);
   for (size_t i = 0; i < sizeof tests / sizeof *tests; i++) {

@@ -1,0 +1,132 @@
+//go:build cgo
+
+package main
+
+// This file has the calls that may take time: solving, listing models, propagating and loading a file.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"os"
+
+	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/machine"
+)
+
+// solve answers under the assumptions, or with the next model once the solver lists them.
+func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal bool) (r result) {
+	if s.listing != nil {
+		return s.nextModel(ctx, assumptions)
+	}
+	switch r.status, r.err = s.solver.Solve(ctx, assumptions...); {
+	case r.status == core.Satisfiable:
+		r.model, r.err = s.solver.Model()
+	case r.status == core.Unsatisfiable && minimal:
+		r.lits, r.err = s.solver.MinimizeFailed(ctx)
+	case r.status == core.Unsatisfiable:
+		r.lits, r.err = s.solver.Failed()
+	}
+	if r.status == core.Unsatisfiable && r.err == nil && len(r.lits) == 0 {
+		r.err = s.trimProof(ctx)
+	}
+	if r.err != nil {
+		return result{err: r.err}
+	}
+	return r
+}
+
+// firstVars yields the variables from 1 to count.
+func firstVars(count uint64) iter.Seq[core.Lit] {
+	return func(yield func(core.Lit) bool) {
+		for v := core.Lit(1); uint64(v) <= count && yield(v); v++ {
+		}
+	}
+}
+
+func (s *session) enumerate(over iter.Seq[core.Lit]) error {
+	listing, err := s.solver.Enumerate(over, 0)
+	if err == nil {
+		s.listing = listing
+	}
+	return err
+}
+
+func (s *session) nextModel(ctx context.Context, assumptions []core.Lit) result {
+	if len(assumptions) > 0 {
+		return result{err: settingError{errors.New("a solver that lists all models takes no assumptions")}}
+	}
+	model, found, err := s.listing.Next(ctx)
+	return result{status: statusOf(found, err), model: model, err: err}
+}
+
+func (s *session) propagate(ctx context.Context, premises []core.Lit) result {
+	implied, holds, err := s.solver.Propagate(ctx, premises...)
+	return result{status: statusOf(holds, err), lits: implied, err: err}
+}
+
+func statusOf(holds bool, err error) core.Status {
+	switch {
+	case err != nil:
+		return core.Unknown
+	case holds:
+		return core.Satisfiable
+	}
+	return core.Unsatisfiable
+}
+
+// load adds a DIMACS file. A solver that has taken only a part of one must never answer.
+func (s *session) load(ctx context.Context, path string) (r result) {
+	file, err := os.Open(path)
+	if err != nil {
+		return result{err: err}
+	}
+	defer func() { _ = file.Close() }()                         // The file was only read.
+	defer context.AfterFunc(ctx, func() { _ = file.Close() })() // That ends the wait for a pipe.
+
+	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
+	const bytesPerLiteral = 16
+	memory := machine.SolverMemory(s.memory.limit.Bytes)
+	reader, err := dimacs.NewReader(file, path, dimacs.Options{
+		XOR: true, Interrupt: ctx.Err, MaxClauseLen: int(min(memory/bytesPerLiteral, math.MaxInt32)), MaxMemory: memory / 2,
+	})
+	taken := false
+	if err == nil {
+		defer func() { _ = reader.Close() }()
+		if reader.Incremental() {
+			return result{err: settingError{fmt.Errorf("%s is an iCNF file, whose queries only the command answers", path)}}
+		}
+		r.clauses, taken, err = s.addItems(reader)
+		r.vars, s.unweighed = reader.Vars(), manyLiterals
+	}
+	if err != nil && ctx.Err() != nil {
+		err = fmt.Errorf("%s: the loading was stopped", path)
+	}
+	if r.err = err; err != nil && taken {
+		s.broken = fmt.Errorf("the solver has only a part of a file: %w", s.explainMemory(err))
+	}
+	return r
+}
+
+// addItems returns the number of clauses, and whether the solver has taken any constraint.
+func (s *session) addItems(reader *dimacs.Reader) (clauses int, taken bool, err error) {
+	for ; ; taken = true {
+		item, err := reader.Next()
+		switch {
+		case errors.Is(err, io.EOF):
+			return clauses, taken, nil
+		case err != nil:
+		case item.XOR:
+			err = s.solver.AddXOR(item.Lits...)
+		default:
+			clauses, err = clauses+1, s.solver.AddClause(item.Lits...)
+		}
+		if err != nil {
+			return clauses, taken, err
+		}
+	}
+}
