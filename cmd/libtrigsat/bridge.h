@@ -24,6 +24,9 @@ enum { STARTED = -1, RESUMED = -2 };
 /* A page is the values of 64 variables, the first of which is a multiple of 64. */
 enum { PAGE_VARS = 64 };
 
+/* The most pages that come from Go with an answer. */
+enum { KNOWN_PAGES = 256 };
+
 typedef struct {
   int32_t *at;
   size_t count, room;
@@ -58,9 +61,13 @@ typedef struct {
   int outcome;         /* what the task's function returns */
   int status;          /* the outcome of the last TASK_SOLVE */
   int32_t vars;        /* of the model */
-  uint64_t first_page; /* likewise */
   char *error;         /* from malloc, or NULL */
   int error_kind;
+
+  /* The first pages of the model, and in an enumeration those of the models that follow it. */
+  uint64_t known[KNOWN_PAGES];
+  size_t model_pages, models; /* the pages that each model has there, and the models */
+  size_t current;             /* the model that the host reads */
 
   /* Other threads use the rest, under lock. */
   pthread_mutex_t lock;

@@ -169,6 +169,10 @@ int trigsat_run(solver_state *s, int task, double deadline) {
   q->task = task;
   q->stopped = usable(s) && task == TASK_SOLVE && must_stop(s, deadline);
   if (!usable(s)) return 0;
+  if (task == TASK_SOLVE && q->current + 1 < q->models && !q->stopped && !q->count && !s->complete) {
+    q->current++;
+    return q->status = 10;
+  }
 
   int outcome;
   q->clauses = s->clauses.at;
@@ -219,8 +223,10 @@ int32_t ipasir_val(void *solver, int32_t lit) {
   int32_t var = abs(lit);
   if (var > s->query.vars) return -var;
   size_t number = (size_t)var / PAGE_VARS;
-  uint64_t bits = s->query.first_page;
-  if (number) {
+  uint64_t bits;
+  if (number < s->query.model_pages) {
+    bits = s->query.known[s->query.current * s->query.model_pages + number];
+  } else {
     int fetched = number < s->page_room && s->pages[number].call == s->calls;
     bits = fetched ? s->pages[number].bits : fetch_page(s, number);
   }

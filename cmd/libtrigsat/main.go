@@ -171,7 +171,14 @@ func (s *session) perform(ctx context.Context, q *C.query) result {
 	case C.TASK_PROPAGATE:
 		return s.propagate(ctx, litsAt(q.premises, q.premise_count))
 	}
-	return s.solve(ctx, litsAt(q.assumptions, q.count), q.minimal != 0)
+	if s.listing == nil {
+		return s.solve(ctx, litsAt(q.assumptions, q.count), q.minimal != 0)
+	}
+	r := s.nextModel(ctx, litsAt(q.assumptions, q.count))
+	if r.status == core.Satisfiable && q.background == 0 {
+		r.ahead = s.listAhead(ctx, C.KNOWN_PAGES/pagesOf(r.model)-1)
+	}
+	return r
 }
 
 // deliver leaves a task's result in its query, and returns its outcome.
@@ -186,14 +193,33 @@ func deliver(q *C.query, s *session, r result) C.int {
 		q.implied.count = C.size_t(copy(litsAt(q.implied.at, q.implied.room), r.lits))
 	default:
 		slices.Sort(r.lits)
-		s.model = r.model
 		q.count = C.size_t(copy(litsAt(q.assumptions, q.count), r.lits))
-		q.status, q.vars, q.first_page = C.int(r.status), C.int32_t(r.model.Vars()), pageOf(r.model, 0)
+		if q.status = C.int(r.status); r.status == core.Satisfiable {
+			s.model = r.model
+			deliverModels(q, r)
+		}
 	}
 	q.outcome = C.int(r.status)
 	report(q, r.err)
 	return q.outcome
 }
+
+// deliverModels leaves the first page of a lone model, or all pages of several.
+func deliverModels(q *C.query, r result) {
+	pages := 1
+	if len(r.ahead) > 0 {
+		pages = pagesOf(r.model)
+	}
+	q.vars, q.model_pages, q.models, q.current = C.int32_t(r.model.Vars()), C.size_t(pages), C.size_t(1+len(r.ahead)), 0
+	for page := range pages {
+		q.known[page] = pageOf(r.model, page)
+		for i, model := range r.ahead {
+			q.known[(i+1)*pages+page] = pageOf(model, page)
+		}
+	}
+}
+
+func pagesOf(model core.Model) int { return model.Vars()/C.PAGE_VARS + 1 }
 
 //export trigsatGoStop
 func trigsatGoStop(handle C.uintptr_t) { sessionOf(handle).calls.stop(nil) }

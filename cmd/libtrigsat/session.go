@@ -35,6 +35,9 @@ type session struct {
 	deterministic, oneShot bool
 	conflicts              uint64 // the solver's limit for a call
 
+	ahead     []core.Model // scratch space of listAhead
+	postponed error        // that listAhead has met
+
 	slow      bool // the last call was too long for the foreground
 	added     int  // literals since the last call
 	unweighed int  // literals since the last look at the memory
@@ -47,7 +50,8 @@ type session struct {
 type result struct {
 	status core.Status
 	model  core.Model
-	lits   []core.Lit // the failed assumptions, or what propagation has set
+	ahead  []core.Model // the next models of an enumeration
+	lits   []core.Lit   // the failed assumptions, or what propagation has set
 	err    error
 
 	vars, clauses int // of a file

@@ -18,11 +18,7 @@ import (
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
-// solve answers under the assumptions, or with the next model once the solver lists them.
 func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal bool) (r result) {
-	if s.listing != nil {
-		return s.nextModel(ctx, assumptions)
-	}
 	switch r.status, r.err = s.solver.Solve(ctx, assumptions...); {
 	case r.status == core.Satisfiable:
 		r.model, r.err = s.solver.Model()
@@ -60,8 +56,31 @@ func (s *session) nextModel(ctx context.Context, assumptions []core.Lit) result 
 	if len(assumptions) > 0 {
 		return result{err: settingError{errors.New("a solver that lists all models takes no assumptions")}}
 	}
+	if err := s.postponed; err != nil {
+		s.postponed = nil
+		return result{err: err}
+	}
 	model, found, err := s.listing.Next(ctx)
 	return result{status: statusOf(found, err), model: model, err: err}
+}
+
+// mostAhead is enough models to hide the cost of a call from C, which can equal that of an easy model.
+const mostAhead = 15
+
+// listAhead returns the models that follow, as far as there is room for them and the foreground's time lasts.
+func (s *session) listAhead(ctx context.Context, room int) []core.Model {
+	s.ahead = s.ahead[:0]
+	for len(s.ahead) < min(room, mostAhead) {
+		model, found, err := s.listing.Next(ctx)
+		if !found {
+			if !errors.Is(err, context.Canceled) {
+				s.postponed = err
+			}
+			break
+		}
+		s.ahead = append(s.ahead, model)
+	}
+	return s.ahead
 }
 
 func (s *session) propagate(ctx context.Context, premises []core.Lit) result {

@@ -42,6 +42,9 @@ type failure struct{ error }
 // any step. Another runs supervise, and can end the run without waiting for the first.
 type run struct {
 	*settings
+	// queried is the solver once it has answered a query. Its figures are then newer than stats.
+	queried atomic.Pointer[core.Solver]
+
 	stop       func(cause error) // ends the run's context
 	proof      *prooffile.File
 	statsFile  *outfile.File
@@ -273,6 +276,9 @@ func (r *run) solveInput(ctx context.Context) (exit int, _ error) {
 func (r *run) printEnd(end answer, modelRate float64, printFirst func()) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if solver := r.queried.Load(); solver != nil {
+		r.stats = solver.Stats()
+	}
 	r.over = true
 	printFirst()
 	f := measure(end, r.stats, r.reading.stop(), r.found)

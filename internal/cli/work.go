@@ -234,6 +234,10 @@ func (j *job) search(ctx context.Context, assumptions ...core.Lit) (core.Status,
 	j.solving.Store(true)
 	defer j.solving.Store(false)
 	status, err := j.solver.Solve(ctx, assumptions...)
+	if err == nil && j.reader.Incremental() && j.ticket == "" && j.proof.Open() == nil {
+		j.queried.Store(j.solver) // Gathering the figures would take ten times as long as an easy query.
+		return status, nil
+	}
 	stats := j.solver.Stats()
 	var proofErr error
 	if err == nil || stats.Conflicts > 0 { // The search has begun, so an old proof must go even if no step was written.

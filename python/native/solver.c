@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <structmember.h>
+#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -35,6 +36,7 @@ typedef struct {
   int vars, model_vars, status;
   Py_ssize_t clauses;
   char refuted, grown;
+  double time, time_accum; /* the seconds of the last solve, and of all */
 } Solver;
 
 static int check_open(const Solver *self) {
@@ -206,6 +208,12 @@ static PyObject *load(PyObject *object, PyObject *name) {
   return failed || self->raised ? raise_cause(self) : Py_NewRef(Py_None);
 }
 
+static double now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
 static PyObject *solve(PyObject *object, PyObject *arguments) {
   Solver *self = (Solver *)object;
   PyObject *literals, *progress;
@@ -219,6 +227,7 @@ static PyObject *solve(PyObject *object, PyObject *arguments) {
   int status = 0;
   self->status = self->grown = 0;
   self->progress = progress;
+  double start = now();
   leave_python(self);
   if (send_waiting(self) == 0) {
     for (size_t i = 0; i < list.count; i++) library.ipasir_assume(self->handle, list.at[i]);
@@ -230,6 +239,8 @@ static PyObject *solve(PyObject *object, PyObject *arguments) {
   }
   enter_python(self);
   free(list.at);
+  self->time = now() - start;
+  self->time_accum += self->time;
   if (self->raised || library.trigsat_error(self->handle)) return raise_cause(self);
 
   self->status = status;
@@ -396,6 +407,8 @@ static PyMemberDef members[] = {
     {"status", T_INT, offsetof(Solver, status), READONLY, NULL},
     {"refuted", T_BOOL, offsetof(Solver, refuted), READONLY, NULL},
     {"grown", T_BOOL, offsetof(Solver, grown), READONLY, NULL},
+    {"time", T_DOUBLE, offsetof(Solver, time), READONLY, NULL},
+    {"time_accum", T_DOUBLE, offsetof(Solver, time_accum), READONLY, NULL},
     {0},
 };
 

@@ -154,6 +154,15 @@ def test_all_models_uses_the_solver_up():
     assert sorted(trigsat.itersolve([[1, 2]], over=[7, 2])) == [[-7, -2], [-7, 2], [7, -2], [7, 2]]
 
 
+@pytest.mark.parametrize("highest", [63, 64, 1000, 20000])
+def test_models_of_many_variables(highest):
+    chosen = [1, 2, 30, highest // 2 + 2, highest - 2, highest - 1, highest]
+    clauses = [chosen, *([v if v % 3 else -v] for v in range(1, highest) if v not in chosen)]
+    models = [set(model) for model in trigsat.itersolve(clauses)]
+    assert all(len(model) == highest and not any(map(model.isdisjoint, clauses)) for model in models)
+    assert len(models) == len({frozenset(model.intersection(chosen)) for model in models}) == 127
+
+
 def test_minimal_cores():
     shrunk = 0
     for seed in range(200):

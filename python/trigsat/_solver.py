@@ -3,7 +3,6 @@
 import json
 import operator
 import os
-import time
 from collections.abc import Iterable, Iterator
 from typing import Any, Self, SupportsIndex
 
@@ -114,7 +113,6 @@ class Solver:
         self._progress = None if progress is None else lambda text: progress(json.loads(text))
         self._seconds = 0.0 if time_limit is None else _seconds(time_limit)
         self._conflicts = 0
-        self._time = self._time_accum = 0.0
         self._native = _native.Solver(_LIBRARY, tuple(map(os.fsencode, options)))
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
@@ -211,11 +209,7 @@ class Solver:
 
     def _solve(self, assumptions: Literals, conflicts: int, time_limit: float | None, minimal: bool) -> bool | None:
         seconds = self._seconds if time_limit is None else _seconds(time_limit)
-        start = time.perf_counter()
-        status = self._native.solve(assumptions, conflicts, seconds, minimal, self._progress)
-        self._time = time.perf_counter() - start
-        self._time_accum += self._time
-        return _ANSWERS[status]
+        return _ANSWERS[self._native.solve(assumptions, conflicts, seconds, minimal, self._progress)]
 
     def conf_budget(self, budget: int = -1) -> None:
         """Limit the conflicts of each later solve_limited, over all workers. 0 or -1 is no limit."""
@@ -276,7 +270,7 @@ class Solver:
     def _models(self, assumptions: Literals, over: Literals | None) -> Iterator[list[int]]:
         while answer := self._solve(assumptions, 0, None, False):
             yield last_model(self, over)
-        if answer is None and 0 < self._seconds <= self._time:
+        if answer is None and 0 < self._seconds <= self.time():
             raise TimeoutError("time_limit is reached, and there may be more models")
 
     def nof_vars(self) -> int:
@@ -299,11 +293,11 @@ class Solver:
 
     def time(self) -> float:
         """Return the seconds that the last call took, by the wall clock."""
-        return self._time
+        return self._native.time
 
     def time_accum(self) -> float:
         """Return the seconds that all calls took, by the wall clock."""
-        return self._time_accum
+        return self._native.time_accum
 
 
 def last_model(solver: Solver, over: Literals | None = None) -> list[int]:

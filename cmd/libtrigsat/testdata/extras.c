@@ -114,7 +114,10 @@ static void a_file_and_its_models(void *s) {
   CHECK(trigsat_enumerate(s, LITS(1, 0)) == TRIGSAT_ERROR_INVALID);
   CHECK(trigsat_enumerate(s, LITS(1, 3)) == TRIGSAT_OK);
   for (int i = 0; i < 3; i++) {
-    CHECK(ipasir_solve(s) == SAT);
+    trigsat_interrupt(s, 1);
+    CHECK(ipasir_solve(s) == 0);
+    trigsat_interrupt(s, 0);
+    CHECK(SOLVE(s, 1) == 0 && error_has(s, "no assumptions") && ipasir_solve(s) == SAT);
     seen |= 1 << ((ipasir_val(s, 1) > 0) + 2 * (ipasir_val(s, 3) > 0));
   }
   CHECK(seen == 13 && ipasir_solve(s) == UNSAT && trigsat_add_clauses(s, LITS(1, 0)) == TRIGSAT_ERROR_OTHER);
