@@ -9,7 +9,11 @@ from ._types import Formula, Options, Variables
 
 
 def solve(
-    clauses: Formula | os.PathLike[str], vars: int = -1, verbose: int = 0, prop_limit: int = 0, **options: Unpack[Options]
+    clauses: Formula | os.PathLike[str],
+    vars: int = -1,
+    verbose: int = 0,
+    prop_limit: int = 0,
+    **options: Unpack[Options],
 ) -> list[int] | Literal["UNSAT", "UNKNOWN"]:
     """Return a model as a list of literals, or "UNSAT", or "UNKNOWN" at a limit.
 

@@ -34,7 +34,13 @@ class Solver:
     def propagate(self, assumptions: Literals, /) -> tuple[bool, list[int]]: ...
     # Returns 10, 20 or 0, as IPASIR does. A limit of 0 is none. The callback is given JSON.
     def solve(
-        self, assumptions: Literals, conflicts: int, seconds: float, minimal: bool, progress: Callable[[str], object] | None, /
+        self,
+        assumptions: Literals,
+        conflicts: int,
+        seconds: float,
+        minimal: bool,
+        progress: Callable[[str], object] | None,
+        /,
     ) -> int: ...
     def model(self, over: Literals | None, /) -> list[int] | None: ...
     def failed(self) -> list[int] | None: ...
