@@ -187,7 +187,7 @@ func deliver(q *C.query, s *session, r result) C.int {
 	case C.TASK_LOAD:
 		q.loaded = C.trigsat_size{vars: C.size_t(r.vars), clauses: C.size_t(r.clauses)}
 	case C.TASK_PROPAGATE:
-		if C.trigsat_reserve(&q.implied, C.size_t(len(r.lits))) == 0 {
+		if C.trigsat_reserve(&q.implied, C.size_t(len(r.lits))) == 0 { //nolint:gocritic // It judges the code that cgo generates.
 			r = result{err: core.ErrMemory}
 		}
 		q.implied.count = C.size_t(copy(litsAt(q.implied.at, q.implied.room), r.lits))

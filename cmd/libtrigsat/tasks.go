@@ -39,7 +39,10 @@ func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal boo
 // firstVars yields the variables from 1 to count.
 func firstVars(count uint64) iter.Seq[core.Lit] {
 	return func(yield func(core.Lit) bool) {
-		for v := core.Lit(1); uint64(v) <= count && yield(v); v++ {
+		for v := range count {
+			if !yield(core.Lit(v + 1)) {
+				return
+			}
 		}
 	}
 }

@@ -1,11 +1,13 @@
 package cdcl
 
+import "github.com/trigsat/trigsat/core/internal/cnf"
+
 // A caller may ask what follows from some literals by unit propagation alone, with no search.
 
 // Imply decides the literals in turn and propagates each, up to the first conflict. It appends
 // what has become true above the root to dst, and takes the decisions back. The answer is Failed
 // after a conflict, Refuted after one on the root, and otherwise Satisfied, though with no model.
-func (w *Worker) Imply(dst, lits []lit) ([]lit, Answer) {
+func (w *Worker) Imply(dst, lits []cnf.Lit) ([]cnf.Lit, Answer) {
 	w.backtrack(0)
 	if w.refuted || !w.propagateRoot() {
 		return dst, Refuted

@@ -10,6 +10,7 @@ import (
 	"io"
 	"log"
 	"os"
+	"slices"
 	"strconv"
 
 	"github.com/trigsat/trigsat/core"
@@ -59,18 +60,18 @@ func main() {
 			solve(core.Lit(i%vars+1), -core.Lit(i*7%vars+1))
 		}
 	case "models":
-		values := make([]bool, vars)
-		models := must(s.Enumerate(func(yield func(core.Lit) bool) {
-			for v := 1; v <= vars && yield(core.Lit(v)); v++ {
-			}
-		}, vars))
+		over, values := make([]core.Lit, vars), make([]bool, vars)
+		for i := range over {
+			over[i] = core.Lit(i + 1)
+		}
+		models := must(s.Enumerate(slices.Values(over), vars))
 		for ; satisfiable < count; satisfiable++ {
 			model, found, err := models.Next(ctx)
 			if !must(found, err) {
 				break
 			}
-			for i := range values {
-				values[i] = model.Value(core.Lit(i + 1))
+			for i, v := range over {
+				values[i] = model.Value(v)
 			}
 		}
 	}
