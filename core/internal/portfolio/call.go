@@ -112,7 +112,7 @@ func (p *Portfolio) prepare(assumptions []dimacs.Lit) {
 // layOut gives a large formula that has no useful order a better one. It has one try, before any worker has the formula.
 func (p *Portfolio) layOut() {
 	f := p.Formula
-	if p.laidOut || !p.Settings.Layout {
+	if p.laidOut || len(p.workers) > 0 || !p.Settings.Layout {
 		return
 	}
 	p.laidOut = true
