@@ -43,7 +43,7 @@ type Stats struct {
 	Ticks uint64 `json:"ticks"`
 	// SpanTicks is, in deterministic mode, the ticks on the critical path with a
 	// core for each worker: search, simplification, switches of formula, waits
-	// at meetings, and the scans that workers run. It is 0 otherwise.
+	// at meetings, snapshots, and the scans that workers run. It is 0 otherwise.
 	SpanTicks uint64 `json:"span_ticks"`
 	// SerialSeconds is the processor time of the busiest job that all workers
 	// depend on and that only one thread can do at a time.

@@ -51,6 +51,16 @@ func New(shape backend.Shape) *Ranker {
 	return r
 }
 
+// Grow makes room for the variables up to vars.
+func (r *Ranker) Grow(vars int) {
+	if more := vars + 1 - len(r.tallies); more > 0 {
+		r.tallies = append(r.tallies, make([][2]tally, more)...)
+		for w := range r.last {
+			r.last[w] = append(r.last[w], make([]uint8, more)...)
+		}
+	}
+}
+
 // Observe learns from a round that fits the shape. It must see every round,
 // in order, because groups are differences.
 func (r *Ranker) Observe(round *backend.Round) {

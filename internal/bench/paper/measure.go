@@ -149,7 +149,8 @@ func (s *settings) probeOptions(ear *listener) core.Options {
 	opts.Workers, opts.Backend = 1, ear
 	maps.Copy(opts.Knobs, map[string]float64{
 		"count-uses": 1, "scan-groups": 1, "group-size": backend.GroupSize,
-		"scan-share": 1000, "round-depth": backend.MaxDepth, // no snapshot finds its slots full
+		"snapshot-all": 1,                                     // the figures are of all variables
+		"scan-share":   1000, "round-depth": backend.MaxDepth, // no snapshot finds its slots full
 		"pool-size": 1, // no work for a pool that nothing tests
 	})
 	return opts

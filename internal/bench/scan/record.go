@@ -55,9 +55,9 @@ func (b *bench) record(ctx context.Context, path string) (longest recording, err
 	}
 	search := core.Options{
 		Workers: max(recordedWorkers, min(b.workers, machine.CPUs())), Seed: b.seed, Warn: b.warn,
-		// One numbering, and a pool that keeps all clauses as they were learned.
+		// One numbering, a pool that keeps all clauses as they were learned, and snapshots that suit later clauses too.
 		Knobs: map[string]float64{
-			"order-from": 1e9, "simplify-repeat": 0, "pool-min": 1e7, "round-depth": backend.MaxDepth,
+			"order-from": 1e9, "simplify-repeat": 0, "pool-min": 1e7, "round-depth": backend.MaxDepth, "snapshot-all": 1,
 		},
 	}
 	run, stop := context.WithCancel(ctx)

@@ -11,13 +11,17 @@ type Stats struct {
 	Rounds, Groups, Changes            uint64
 	ClauseTests                        uint64
 	AggregateTests, AggregatePositives uint64
+	// Snapshots have walked so many literals of trails, and flipped so many that they record.
+	TrailLiterals, Flips uint64
+	// SnapshotTicks is the workers' time for taking snapshots and making groups of them.
+	SnapshotTicks uint64
 	// ScanTicks is what the workers' own scans add to the span.
 	ScanTicks, ScanNanoseconds uint64
 	// Reports counts those that passed the checks, and ReportsInvalid the rest.
 	Reports, ReportsInvalid uint64
 
-	PoolAdded, PoolDeleted, PoolReductions uint64
-	PoolClauses, PoolRewrites              uint64
+	PoolAdded, PoolDeleted, PoolReductions   uint64
+	PoolClauses, PoolVariables, PoolRewrites uint64
 
 	// Clauses that a node has sent to the others, taken from them, and refused.
 	RemoteSent, RemoteTaken, RemoteInvalid uint64

@@ -23,6 +23,8 @@ type Options struct {
 	MaxPoolClause int `knob:"pool-size" default:"100" range:"1,100" help:"most literals in a pool clause"`
 	PoolMin       int `knob:"pool-min" default:"5000" range:"2,1e8" help:"clauses that the pool may always hold"`
 	PoolMax       int `knob:"pool-max" default:"10000000" range:"2,1e8" help:"clauses at which the pool is reduced, whatever the backend keeps up with"`
+
+	NameAll bool `knob:"snapshot-all" default:"0" range:"0,1" help:"snapshots record all variables, and not only those that the pool's clauses name"`
 }
 
 // Config is what a Pool is made of.
@@ -55,6 +57,7 @@ type View struct {
 	Generation Generation
 	Store      backend.Store
 	Notes      []exchange.Note // by id
+	Vars       []cnf.Var       // has all variables of the store's clauses; a later view of the same layout only appends to it
 	Limit      int             // the clauses that the pool may hold
 	HostLimit  int             // the clauses that a worker can afford to scan itself
 
@@ -92,6 +95,7 @@ type Pool struct {
 	next     chan *segment // brings the segment that is being allocated, or is nil
 	quick    bool          // the next segment is small, and was allocated at once
 	sources  []*source     // earlier segments, oldest first
+	named    named
 	clock    stamp
 	sizing   sizing
 	prover   proof.Prover
@@ -135,6 +139,10 @@ func (p *Pool) Begin() {
 			vars += vars / 4 // An incremental caller that adds variables will add more.
 		}
 		p.layout = &Layout{backend.Shape{Vars: vars, Workers: workers, Depth: p.Depth}}
+	}
+	p.named.grow(p.layout.Vars)
+	for v := len(p.named.list) + 1; p.NameAll && v < len(p.prover.Names); v++ {
+		p.named.add(cnf.Var(v).Pos())
 	}
 	p.resize()
 	p.publish()
@@ -219,6 +227,7 @@ func (p *Pool) add(lits []cnf.Lit, n exchange.Note) {
 	p.prover.Copy(lits)
 	p.clock++
 	p.current.add(lits, n, p.clock)
+	p.named.add(lits...)
 	p.stats.PoolAdded++
 	p.tailWords += (max(len(lits)-backend.HeadRows, 0) + backend.TailChunk - 1) / backend.TailChunk * backend.TailChunk
 	p.tailsSeen++
@@ -227,10 +236,10 @@ func (p *Pool) add(lits []cnf.Lit, n exchange.Note) {
 func (p *Pool) publish() {
 	c := p.current
 	v := &View{
-		Layout: p.layout, Generation: c.generation, Store: c.store.View(), Notes: c.notes,
-		Limit: p.sizing.limit, HostLimit: p.sizing.hostLimit, stats: p.stats, bytes: c.bytes(),
+		Layout: p.layout, Generation: c.generation, Store: c.store.View(), Notes: c.notes, Vars: p.named.list,
+		Limit: p.sizing.limit, HostLimit: p.sizing.hostLimit, stats: p.stats, bytes: c.bytes() + p.named.bytes(),
 	}
-	v.stats.PoolClauses = p.stats.PoolAdded - p.stats.PoolDeleted
+	v.stats.PoolClauses, v.stats.PoolVariables = p.stats.PoolAdded-p.stats.PoolDeleted, uint64(len(p.named.list))
 	for _, s := range p.sources {
 		v.bytes += s.bytes()
 	}

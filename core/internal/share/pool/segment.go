@@ -208,6 +208,7 @@ func (p *Pool) Renumber(images cnf.Renumbering, names proof.Names, released func
 	}
 	last := p.replace(next)
 	last.images, last.released, p.layout, p.prover.Names = images, released, nil, names
+	p.named = named{}
 	// The workers drop their groups at a new layout, and with them their old views.
 	for i := range p.oldest {
 		p.oldest[i] = p.current.generation
@@ -261,7 +262,9 @@ func (p *Pool) move(s *source, clauses int) {
 		if !stays {
 			r.From.Delete(lits)
 		} else if s.images != nil {
-			lits, stays = r.Clause(lits)
+			if lits, stays = r.Clause(lits); stays {
+				p.named.add(lits...)
+			}
 		}
 		if stays {
 			p.current.add(lits, s.notes[id], s.stamps[id])

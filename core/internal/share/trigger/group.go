@@ -30,9 +30,12 @@ type values []uint8
 // apply moves on to the last snapshot of a group.
 func (vs values) apply(changes []backend.Change) {
 	for _, c := range changes {
-		vs[c.Var] = uint8(c.Set>>31 | c.True>>31<<1)
+		vs[c.Var] = lastValue(c)
 	}
 }
+
+// lastValue returns a variable's entry for the last snapshot of a group.
+func lastValue(c backend.Change) uint8 { return uint8(c.Set>>31 | c.True>>31<<1) }
 
 // spellOut adds, to the changes of the group that follows these values, the
 // variables that keep theirs. A backend that has just been reset can then test it.

@@ -31,10 +31,12 @@ type rig struct {
 }
 
 // newRig returns a rig whose rounds a device runs, or with none the workers. Each conflict
-// makes a group and each group a round, and the pool takes all clauses.
+// makes a group and each group a round, and the pool takes all clauses. Snapshots record all
+// variables, so a test may take one before the pool has a clause.
 func newRig(t testing.TB, direct bool, device backend.TriggerBackend, change func(*Config)) *rig {
 	opts := knob.Defaults[Options]()
 	opts.GroupSize, opts.ScanGroups, opts.ScanStride, opts.RoundStride, opts.ScanIntake, opts.ReportBudget = 1, 1, 1, 1, 1, 1e6
+	opts.Pool.NameAll = true
 	r := &rig{Node: sharetest.NewNode(t, direct, opts.Pool.MaxPoolClause)}
 	cfg := Config{
 		Options: &opts, Logs: r.Logs, NewHost: func() (backend.TriggerBackend, error) { return new(backend.Reference), nil },

@@ -38,9 +38,12 @@ func TestRecorderAgreesWithWholeSnapshots(t *testing.T) {
 	var r recorder
 	for seed := range uint64(100) {
 		rng := gen.Rand(seed)
-		vars := 1 + rng.IntN(24)
+		vars := 1 + rng.IntN(40)
 		r.reset(vars)
-		var trail []cnf.Lit
+		var (
+			trail    []cnf.Lit
+			recorded = make([]bool, vars+1)
+		)
 		before := snapshotOf(vars, nil)
 		for range 8 {
 			r.open = new(group)
@@ -55,10 +58,15 @@ func TestRecorderAgreesWithWholeSnapshots(t *testing.T) {
 						trail = append(trail, l)
 					}
 				}
+				if v := cnf.Var(1 + rng.IntN(vars)); !recorded[v] && rng.IntN(2) == 0 {
+					recorded[v] = true
+					r.widen([]cnf.Var{v})
+				}
 				r.record(trail, same)
-				want = append(want, snapshotOf(vars, trail))
+				want = append(want, snapshotOf(vars, slices.DeleteFunc(slices.Clone(trail), func(l cnf.Lit) bool { return !recorded[l.Var()] })))
 			}
 			g, changed := r.close(), map[cnf.Var]bool{}
+			r.toVariables(g.Changes)
 			for _, c := range g.Changes {
 				if changed[c.Var] || c.True&^c.Set != 0 {
 					t.Fatalf("seed %d: %+v is repeated, or true where it is unset", seed, c)
@@ -81,10 +89,11 @@ func TestRecorderListsOnlyWhatChanges(t *testing.T) {
 		r     recorder
 		trail []cnf.Lit
 	)
+	r.reset(vars)
 	for v := cnf.Var(1); v <= vars; v++ {
 		trail = append(trail, v.Neg())
+		r.widen([]cnf.Var{v})
 	}
-	r.reset(vars)
 	r.open = new(group)
 	r.record(trail, 0)
 	r.close()
@@ -93,7 +102,27 @@ func TestRecorderListsOnlyWhatChanges(t *testing.T) {
 	r.record(trail[:vars-1], 0)
 	slices.Reverse(trail[100:200]) // undone, and assigned again in another order
 	r.record(trail, 100)
-	if changes := r.close().Changes; len(changes) != 1 || changes[0] != (backend.Change{Var: vars, Set: ^uint32(1)}) {
+	changes := r.close().Changes
+	if r.toVariables(changes); len(changes) != 1 || changes[0] != (backend.Change{Var: vars, Set: ^uint32(1)}) {
 		t.Errorf("the changes are %v", changes)
+	}
+}
+
+func TestRecorderWorksAndGrowsOnlyWithWhatItRecords(t *testing.T) {
+	const vars, changed = 100_000, 1000
+	var (
+		r     recorder
+		trail []cnf.Lit
+	)
+	for v := cnf.Var(1); v <= vars; v++ {
+		trail = append(trail, v.Pos())
+	}
+	r.reset(vars)
+	r.widen([]cnf.Var{vars, 5, vars - 1})
+	r.open = new(group)
+	r.record(trail, 0)
+	slices.Reverse(trail[vars-changed:])
+	if walked, flipped := r.record(trail, vars-changed); walked != changed || flipped != 4 || len(r.flips) > 4*blockLits {
+		t.Errorf("a snapshot walks %d literals and flips %d of %d", walked, flipped, len(r.flips))
 	}
 }

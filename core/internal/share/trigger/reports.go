@@ -91,7 +91,7 @@ func (w *Worker) countRound(groups []*group, v *pool.View, reports, nanoseconds 
 	}
 	w.stats.AggregateTests += clauses * uint64(len(groups))
 	if deterministic && w.gpuPolicy {
-		w.mailbox.Delay(modelWorkerTicks(changes, reports))
+		w.mailbox.Delay(modelReportTicks * reports)
 		return // The schedule has counted the round.
 	}
 	if deterministic {

@@ -113,29 +113,6 @@ func TestDroppedSnapshotsAreCountedAndLeaveNoTrace(t *testing.T) {
 	})
 }
 
-func TestSnapshotsOfLongTrailsKeepToTheirShareOfTheTicks(t *testing.T) {
-	const conflicts = 400 // of 1,000 ticks each
-	for length, want := range map[int]uint64{20: conflicts, sharetest.Vars: conflicts / 4} {
-		r := newRig(t, true, nil, func(o *Config) { o.ScanShare = 0.04 })
-		var trail lits
-		for v := range dimacs.Lit(length) {
-			trail = append(trail, v+1)
-		}
-		for range conflicts {
-			if taken := r.workers[0].stats.Snapshots; taken%2 == 0 {
-				trail[0] = 1
-			} else {
-				trail[0] = -1
-			}
-			r.snapshot(0, trail...)
-			r.exchange()
-		}
-		if got := r.figures().Snapshots; got < want || got > want+2 {
-			t.Errorf("%d snapshots of %d literals, want %d", got, length, want)
-		}
-	}
-}
-
 func TestOnlyWorkersThatShareDirectlySkipConflicts(t *testing.T) {
 	const conflicts, stride = 12, 4
 	for _, c := range []struct {

@@ -19,13 +19,11 @@ const (
 	modelGroups = 32
 	// modelRoundTicks is what its round takes whatever the pool's size: an H100's 0.1 ms.
 	modelRoundTicks = 100_000 / nanosecondsPerTick
+	// modelReportTicks is what a worker spends on each of its reports, by a profile of 15 workers beside an H100.
+	modelReportTicks = 8
 	// deviceCheck is how often a commit that waits for a device checks whether the device hangs.
 	deviceCheck = 100 * time.Millisecond
 )
-
-// modelWorkerTicks is what a worker itself spends on a round of the model device, in taking
-// snapshots and reading reports. The formula follows a profile of 15 workers beside an H100.
-func modelWorkerTicks(changes, reports uint64) uint64 { return changes + 8*reports }
 
 // Schedule implements lockstep.Rounds, which explains the methods. Times are in ticks.
 type Schedule struct {

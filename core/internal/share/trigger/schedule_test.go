@@ -39,7 +39,7 @@ func (m *meetings) commit() {
 }
 
 // reportTime returns the time at which a report from a pool of so many clauses reaches worker 1,
-// and the ticks that the worker is charged for it.
+// and the ticks that the worker is charged for it beside those of its snapshot.
 func reportTime(t *testing.T, clauses int, model float64) (arrived, charged uint64) {
 	m := newMeetings(t, model)
 	m.learn(0, 1, 2, 3)
@@ -50,14 +50,14 @@ func reportTime(t *testing.T, clauses int, model float64) (arrived, charged uint
 	for m.commits < 100 && len(m.Imports(1)) == 0 {
 		m.commit()
 	}
-	return uint64(m.commits+1) * period, m.Mailboxes[1].Now()
+	return uint64(m.commits+1) * period, m.Mailboxes[1].Now() - m.Mailboxes[1].Stats.SnapshotTicks
 }
 
 func TestModelDeviceReportsWhenItWouldHaveFinished(t *testing.T) {
 	const clauses = 3200
 	// At 16 M tests a second the scan takes 200 µs, from the end of the first period.
 	const took = modelRoundTicks + 200_000/nanosecondsPerTick
-	if arrived, charged := reportTime(t, clauses, 16); arrived != period+took || charged != modelWorkerTicks(2, 1) {
+	if arrived, charged := reportTime(t, clauses, 16); arrived != period+took || charged != modelReportTicks {
 		t.Errorf("the report came after %d ticks, and cost the worker %d", arrived, charged)
 	}
 	if arrived, _ := reportTime(t, clauses, 1e6); arrived != period+modelRoundTicks {
@@ -93,5 +93,17 @@ func TestGroupsOutlastAStageButNotTheirWorker(t *testing.T) {
 		if m.WantImports(2, want...); m.workers[2].serial != 1 {
 			t.Errorf("the worker's next snapshot has the number %d", m.workers[2].serial)
 		}
+	}
+}
+
+func TestSnapshotsCountInTheSpan(t *testing.T) {
+	m := newMeetings(t, 0)
+	var trail lits
+	for v := range dimacs.Lit(140) {
+		trail = append(trail, v+1)
+	}
+	m.snapshot(1, trail...)
+	if box, want := m.Mailboxes[1], recordTicks(140, 140)+sealTicks(140); box.Now() != want || box.Stats.SnapshotTicks != want {
+		t.Errorf("the worker's clock is at %d, and its snapshots took %d ticks; want %d", box.Now(), box.Stats.SnapshotTicks, want)
 	}
 }

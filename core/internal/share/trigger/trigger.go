@@ -2,7 +2,8 @@
 // that a worker would have used, so that the worker imports only those.
 //
 //   - A snapshot is a worker's assignment just before a conflict (snapshots.go). A clause
-//     triggers on a snapshot if it is unit or false there.
+//     triggers on a snapshot if it is unit or false there. A snapshot has only the variables
+//     that the pool's clauses name (places.go).
 //   - A group is up to 32 successive snapshots of one worker, stored as the variables that
 //     changed (group.go, recorder.go).
 //   - A round tests all clauses of the pool against some groups. A device runs one round for
@@ -34,6 +35,8 @@ type Options struct {
 	OrderFrom  int `knob:"order-from" default:"30000" range:"0,1e9" help:"clauses from which a pool puts seldom false literals first"`
 	GroupSize  int `knob:"group-size" default:"32" range:"1,32" help:"most snapshots in a group"`
 	RoundDepth int `knob:"round-depth" default:"12" range:"1,32" help:"most groups of one worker in a round"`
+
+	SnapshotShare float64 `knob:"snapshot-share" default:"0.04" range:"0.001,1000" help:"share of a worker's time for its snapshots, beside direct sharing"`
 
 	ScanShare  float64 `knob:"scan-share" default:"0.04" range:"0.001,1000" help:"share of a worker's time that the pool's size may add to its scans on the CPU"`
 	ScanStride int     `knob:"scan-stride" default:"3" range:"1,1e6" help:"conflicts from one of a worker's snapshots to the next, on the CPU beside direct sharing"`

@@ -45,8 +45,9 @@ type layoutState struct {
 
 	unchanged      int              // the trail's prefix that is the same as in the last snapshot
 	skip           int              // conflicts until the next snapshot
-	snapshotCredit float64          // the literals of trails that snapshots may still go through
-	ranker         *litorder.Ranker // nil while the pool is too small to repay it
+	snapshotCredit float64          // the ticks that snapshots may still take
+	sinceWidened   uint64           // the ticks since the recorder last took new variables
+	ranker         *litorder.Ranker // over the recorder's places; nil while the pool is too small to repay it
 
 	sealed     []*group    // oldest first
 	sent       int         // how many of the sealed groups
@@ -74,15 +75,19 @@ func (w *Worker) Close() {
 	*w = Worker{serial: w.serial}
 }
 
-// WorkerBytes is about what one worker's snapshots take, in its groups and in the CPU backend's tables.
-func WorkerBytes(vars int) int64 { return 96 * int64(vars) }
+// Snapshots take about so many bytes for each variable, and for each place of the recorder. That
+// includes the groups, the ranker and the CPU backend's tables.
+const variableBytes, placeBytes = 10, 96
+
+// WorkerBytes is about what one worker's snapshots take on a large formula, where a quarter of the variables get a place.
+func WorkerBytes(vars int) int64 { return (variableBytes + placeBytes/4) * int64(vars) }
 
 // Bytes returns about how much memory the worker holds.
 func (w *Worker) Bytes() int64 {
 	if w.layout == nil {
 		return 0
 	}
-	return WorkerBytes(w.layout.Vars)
+	return variableBytes*int64(w.layout.Vars) + placeBytes*int64(w.recorder.len())
 }
 
 // join starts a stage, and starts afresh if the variables or the workers have changed.
@@ -116,10 +121,25 @@ func (w *Worker) Offer(size, glue int) (exchange.Serial, bool) {
 	return w.serial, offered
 }
 
-// Order implements exchange.PoolClient.
+// Order implements exchange.PoolClient. Literals that the snapshots do not record come first,
+// since they have never been seen false.
 func (w *Worker) Order(lits []cnf.Lit) {
-	if w.ranker != nil {
-		w.ranker.Order(lits)
+	if w.ranker == nil {
+		return
+	}
+	r, first := &w.recorder, 0
+	for i, l := range lits {
+		if r.recorded.Has(int(l)) {
+			lits[i] = r.place(l)
+		} else {
+			lits[i], lits[first] = lits[first], l
+			first++
+		}
+	}
+	w.ranker.Grow(r.len())
+	w.ranker.Order(lits[first:])
+	for i := first; i < len(lits); i++ {
+		lits[i] = r.literal(lits[i])
 	}
 }
 
@@ -176,7 +196,7 @@ func (w *Worker) Exchange() {
 // send marks the groups that are due for a round as sent over a connection, and returns them.
 func (w *Worker) send(to *connection) []*group {
 	cfg := &w.tester.cfg
-	if w.gpuPolicy && len(w.sealed) == 0 && w.recorder.open != nil {
+	if w.gpuPolicy && len(w.sealed) == 0 && w.recorder.open != nil && w.snapshotCredit >= 0 {
 		w.seal() // Most clauses are used again within 100 conflicts, or not for a long time.
 	}
 	due := w.sealed[w.sent:]
