@@ -21,6 +21,7 @@ type Options struct {
 	DirectGlue   int     `knob:"direct-glue" default:"6" range:"0,1000" help:"highest glue of a clause that may go straight to the other workers"`
 	DirectSize   int     `knob:"direct-size" default:"40" range:"2,1e6" help:"most literals in such a clause"`
 	DirectBudget float64 `knob:"direct-budget" default:"5" range:"0,1e6" help:"literals of such clauses that a worker takes in 1,000 ticks, over the root of the number of workers"`
+	BinaryBudget float64 `knob:"binary-budget" default:"2" range:"0,1e6" help:"the same for binary clauses, which have a budget to themselves"`
 }
 
 // Config says which ways a clause can take.
@@ -117,7 +118,7 @@ func (l *Logs) Heads() []uint64 {
 }
 
 // SuitsPool reports whether the pool may have a clause of this size. Beside direct sharing
-// it has no use for units and binary clauses, which all workers get and none deletes.
+// it has no use for units and binary clauses, which no worker deletes.
 func (l *Logs) SuitsPool(size int) bool {
 	return size <= l.MaxPoolClause && (size > 2 || !l.Direct)
 }

@@ -168,3 +168,51 @@ func TestExportsOfALoneWorkerStayWithinTheBoundAndAreCounted(t *testing.T) {
 		t.Errorf("the mailbox has grown by %d bytes for %d clauses, and dropped %d", grown, m.Outbox.Len(), m.Stats.DroppedFull)
 	}
 }
+
+func TestBinaryClausesHaveABudgetOfTheirOwn(t *testing.T) {
+	n := newNode(t, 4, 0)
+	n.BinaryBudget = 0.001 // 4 literals may be saved up
+	for round, want := range [][]lits{{{9}, {1, 10}, {2, 10}}, nil} {
+		for v := range dimacs.Lit(3) {
+			n.Learn(0, 2, v+1, 10)
+		}
+		n.Learn(0, 2, 4, 5, 6)
+		n.Learn(0, 1, 9)
+		swap(n.Mailboxes[0])
+		n.Mailboxes[1].Read(nil) // It has earned nothing for the longer clause.
+		n.Mailboxes[1].Release()
+		n.WantImports(1, want...)
+		if dropped := n.Mailboxes[1].Stats.DroppedOverBudget; dropped != uint64(2+4*round) {
+			t.Errorf("%d clauses count as dropped", dropped)
+		}
+	}
+	n.Mailboxes[1].Advance(1_000_000) // earns one binary clause
+	n.Learn(0, 2, 1, 11)
+	n.Learn(0, 2, 2, 11)
+	n.Learn(0, 2, 7, 8, 11)
+	swap(n.Mailboxes[0])
+	n.Mailboxes[1].Read(nil)
+	n.WantImports(1, lits{1, 11}, lits{7, 8, 11})
+}
+
+func TestTurnIsTakenOnceInSoManyPeriods(t *testing.T) {
+	const rounds = 60
+	for _, periods := range []int{1, 3} {
+		for _, workers := range []int{1, 16} {
+			var turn exchange.Turn
+			n, turns := newNode(t, workers, 0), 0
+			for round := range rounds {
+				// The first worker stops halfway, and another has to take over.
+				for _, m := range n.Mailboxes[min(round/(rounds/2), workers-1):] {
+					if turn.TakeAfter(m, periods) {
+						turn.Unlock()
+						turns++
+					}
+				}
+			}
+			if turns != rounds/periods {
+				t.Errorf("%d workers take %d turns in %d periods, and are to take one in %d", workers, turns, rounds, periods)
+			}
+		}
+	}
+}

@@ -26,9 +26,18 @@ type Packet struct {
 	// holders counts the readers, and the log itself. At 0 the author may use the packet again.
 	holders atomic.Int32
 	number  uint64 // in its log
-	before  uint64 // the clauses in the log's earlier packets
+	before  count  // of the log's earlier packets
+	direct  int    // how many of the first clauses are for direct sharing
 	names   proof.Names
 	ranks   []uint8 // of the clauses
+}
+
+// count is a number of clauses, and of those that are for direct sharing.
+type count struct{ all, direct uint64 }
+
+// through returns the count of a log's packets up to and including this one.
+func (k *Packet) through() count {
+	return count{k.before.all + uint64(k.Clauses.Len()), k.before.direct + uint64(k.direct)}
 }
 
 // Feedback is what a worker tells the pool beside its clauses. The exchange only carries it.
@@ -58,12 +67,15 @@ func (k *Packet) bytes() int64 {
 // log is one author's latest packets.
 type log struct {
 	head atomic.Uint64 // the number of the next packet
-	ring [mostPackets]atomic.Pointer[Packet]
+	// directHead is one above the number of the last packet with a clause for direct sharing. A worker
+	// that has read so far need not hold the later packets, which would write to the author's memory.
+	directHead atomic.Uint64
+	ring       [mostPackets]atomic.Pointer[Packet]
 
 	// Only the author uses the rest.
 	tail    uint64    // the number of the oldest packet in the ring
 	leaving []*Packet // out of the ring, and perhaps still held
-	clauses uint64    // in all packets so far
+	clauses count     // in all packets so far
 	bytes   int64     // of the packets in the ring
 }
 
@@ -140,6 +152,7 @@ func (a *Author) Pack(prover proof.Prover) *Packet {
 		k.Clauses.Add(box.Clause(int(x.Payload())), box.Notes[x.Payload()])
 		k.ranks = append(k.ranks, uint8(x.Key()>>8))
 	}
+	k.direct, _ = slices.BinarySearch(k.ranks, rankNever)
 	box.Clear()
 	return k
 }
@@ -150,9 +163,12 @@ func (a *Author) Append(k *Packet) uint64 {
 	l := a.log
 	head := l.head.Load()
 	k.number, k.before = head, l.clauses
-	l.clauses, l.bytes = l.clauses+uint64(k.Clauses.Len()), l.bytes+k.bytes()
+	l.clauses, l.bytes = k.through(), l.bytes+k.bytes()
 	k.holders.Store(1)
 	l.ring[head%mostPackets].Store(k)
+	if k.direct > 0 {
+		l.directHead.Store(head + 1)
+	}
 	l.head.Store(head + 1)
 	return head + 1
 }

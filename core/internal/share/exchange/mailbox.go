@@ -46,6 +46,8 @@ type Mailbox struct {
 	unread int     // the inbox's next clause
 	units  UnitSet // that have been exported or read
 
+	sightings map[*Turn]sighting
+
 	clock  uint64 // the worker's ticks in this stage, as of its last exchange
 	delay  uint64 // the ticks that deterministic mode charges for this stage's scans and waits
 	period uint64 // the worker's ticks since its last packet
@@ -55,6 +57,7 @@ type Mailbox struct {
 func (l *Logs) AddMailbox() *Mailbox {
 	index := len(l.Mailboxes)
 	m := &Mailbox{Author: l.NewAuthor(index), Pool: NoPool{}, reader: l.NewReader(index), prover: proof.Prover{Log: l.Proof.NewLog()}}
+	m.reader.direct, m.sightings = true, map[*Turn]sighting{}
 	l.Mailboxes = append(l.Mailboxes, m)
 	return m
 }
@@ -143,13 +146,11 @@ func (m *Mailbox) Read(heads []uint64) {
 	m.Stats.DroppedUnread += m.reader.hold(heads)
 	m.reader.choose()
 	for _, k := range m.reader.held {
-		for i := range k.chosen {
-			if lits := k.Clauses.Clause(i); m.isNew(lits) {
+		m.Stats.DroppedOverBudget += uint64(k.direct - k.next + k.skipped)
+		for i := range k.next {
+			if lits := k.Clauses.Clause(i); !k.isSkipped(i) && m.isNew(lits) {
 				m.Receive(lits, k.Clauses.Notes[i])
 			}
-		}
-		for i := k.chosen; i < len(k.ranks) && k.ranks[i] != rankNever; i++ {
-			m.Stats.DroppedOverBudget++
 		}
 	}
 }

@@ -3,7 +3,7 @@ package exchange
 // This file follows the logs, and chooses the clauses for direct sharing. Each worker has a
 // budget of literals, and takes the best clauses first (after Schreiber and Sanders,
 // "Scalable SAT solving in the cloud"). So with more workers it imports better clauses, and
-// not many more.
+// not many more. Binary clauses have a budget to themselves, which only a flood of them uses up.
 
 import (
 	"math"
@@ -11,9 +11,10 @@ import (
 	"github.com/trigsat/trigsat/core/internal/proof"
 )
 
-// A clause's rank says how soon direct sharing chooses it. Ranks between these two are glues.
+// A clause's rank says how soon direct sharing chooses it. A longer clause's is rankBinary plus its glue.
 const (
-	rankAlways = 0   // units and binary clauses, which no budget holds back
+	rankAlways = 0 // units, which no budget holds back
+	rankBinary = 1
 	rankNever  = 255 // for the pool alone
 )
 
@@ -24,14 +25,14 @@ func (l *Logs) rank(size int, n Note) uint8 {
 	switch {
 	case !l.Direct:
 		return rankNever
-	case size <= 2:
-		return rankAlways
-	case int(n.Glue) > l.DirectGlue || size > l.DirectSize:
+	case size > 2 && (int(n.Glue) > l.DirectGlue || size > l.DirectSize):
 		return rankNever
-	case n.Flags&Unbudgeted != 0:
+	case size < 2 || n.Flags&Unbudgeted != 0:
 		return rankAlways
+	case size == 2:
+		return rankBinary
 	}
-	return min(max(n.Glue, 1), rankNever-1)
+	return rankBinary + min(max(n.Glue, 1), rankNever-rankBinary-1)
 }
 
 // Wanted reports whether a worker or the pool may take a clause, so that it is worth publishing.
@@ -39,29 +40,47 @@ func (l *Logs) Wanted(size int, n Note) bool {
 	return n.Flags&ForPool != 0 || l.rank(size, n) != rankNever
 }
 
-// budget returns the literals that a worker may import for each tick. With more workers there
+// budget turns a knob into the literals that a worker may import for each tick. With more workers there
 // are more good clauses to choose from, so the budget grows, but far more slowly than they do.
-func (l *Logs) budget() float64 {
-	return l.DirectBudget * math.Sqrt(float64(l.workers.Load())) / 1000
+func (l *Logs) budget(knob float64) float64 {
+	return knob * math.Sqrt(float64(l.workers.Load())) / 1000
 }
 
 // cursor is a reader's place in a log.
-type cursor struct{ packet, clause uint64 }
+type cursor struct {
+	packet  uint64
+	clauses count // as of the last packet that the reader has held
+}
 
-// heldPacket is a packet in a reader's hands, whose first clauses have been chosen.
+// heldPacket is a packet in a reader's hands. Its clauses before next have been chosen, except
+// for so many skipped ones from firstSkipped on, which are binary clauses beyond their budget.
 type heldPacket struct {
 	*Packet
-	chosen int
+	next, firstSkipped, skipped int
+}
+
+func (k *heldPacket) nextRank() uint8 {
+	if k.next == len(k.ranks) {
+		return rankNever
+	}
+	return k.ranks[k.next]
+}
+
+func (k *heldPacket) isSkipped(i int) bool {
+	return i >= k.firstSkipped && i < k.firstSkipped+k.skipped
 }
 
 // Reader follows all logs but its owner's.
 type Reader struct {
 	logs    *Logs
 	own     int      // the index of the log to leave out
+	direct  bool     // the reader is a worker's, and takes only the clauses for direct sharing
 	cursors []cursor // by log
 	held    []heldPacket
-	credit  float64 // the literals that are left of the budget
-	turns   int     // rotates which log comes first among clauses of one rank
+	turns   int // rotates which log comes first among clauses of one rank
+
+	credit     float64 // the literals that are left of the budget
+	binaryDebt float64 // those that are used of the budget for binary clauses, which starts with all that may be saved up
 }
 
 // NoLog is the own log of a reader that writes none.
@@ -101,10 +120,17 @@ func (r *Reader) hold(heads []uint64) (missed uint64) {
 		if i == r.own {
 			continue
 		}
+		if r.direct && l.directHead.Load() <= c.packet {
+			c.packet = max(c.packet, head)
+		}
 		for c.packet = max(c.packet+mostPackets, head) - mostPackets; c.packet < head; c.packet++ {
 			if k := l.hold(c.packet); k != nil {
-				missed += k.before - c.clause
-				c.clause = k.before + uint64(k.Clauses.Len())
+				if r.direct {
+					missed += k.before.direct - c.clauses.direct
+				} else {
+					missed += k.before.all - c.clauses.all
+				}
+				c.clauses = k.through()
 				r.held = append(r.held, heldPacket{Packet: k})
 			}
 		}
@@ -112,29 +138,55 @@ func (r *Reader) hold(heads []uint64) (missed uint64) {
 	return missed
 }
 
-// earn adds the budget of so many ticks.
-func (r *Reader) earn(ticks float64) {
-	budget := r.logs.budget()
-	r.credit = min(r.credit+float64(ticks*budget), SavedTicks*budget)
+// Behind reports whether a log has a packet that the reader has not seen.
+func (r *Reader) Behind() bool {
+	for i, l := range r.logs.logs {
+		if i >= len(r.cursors) || i != r.own && r.cursors[i].packet < l.head.Load() {
+			return true
+		}
+	}
+	return false
 }
 
-// choose spends the credit on the held packets' clauses, rank by rank.
+// earn adds the budgets of so many ticks.
+func (r *Reader) earn(ticks float64) {
+	budget := r.logs.budget(r.logs.DirectBudget)
+	r.credit = min(r.credit+float64(ticks*budget), SavedTicks*budget)
+	r.binaryDebt = max(r.binaryDebt-float64(ticks*r.logs.budget(r.logs.BinaryBudget)), 0)
+}
+
+// choose spends the budgets on the held packets' clauses, rank by rank.
 func (r *Reader) choose() {
 	r.turns++
-	for rank := uint8(rankAlways); rank != rankNever && (rank == rankAlways || r.credit > 0); {
+	for rank := uint8(rankAlways); rank != rankNever && (rank <= rankBinary || r.credit > 0); {
 		next := uint8(rankNever)
 		for i := range r.held {
 			k := &r.held[(i+r.turns)%len(r.held)]
-			for ; k.chosen < len(k.ranks) && k.ranks[k.chosen] == rank && (rank == rankAlways || r.credit > 0); k.chosen++ {
-				if rank != rankAlways {
-					r.credit -= float64(len(k.Clauses.Clause(k.chosen)))
-				}
-			}
-			if k.chosen < len(k.ranks) {
-				next = min(next, k.ranks[k.chosen])
-			}
+			r.chooseIn(k, rank)
+			next = min(next, k.nextRank())
 		}
 		rank = next
+	}
+}
+
+// chooseIn goes through a packet's clauses of one rank.
+func (r *Reader) chooseIn(k *heldPacket, rank uint8) {
+	switch rank {
+	case rankAlways:
+		for k.nextRank() == rank {
+			k.next++
+		}
+	case rankBinary:
+		for most := SavedTicks * r.logs.budget(r.logs.BinaryBudget); k.nextRank() == rank && r.binaryDebt < most; k.next++ {
+			r.binaryDebt += 2
+		}
+		for k.firstSkipped = k.next; k.nextRank() == rank; k.next++ {
+			k.skipped++
+		}
+	default:
+		for ; k.nextRank() == rank && r.credit > 0; k.next++ {
+			r.credit -= float64(len(k.Clauses.Clause(k.next)))
+		}
 	}
 }
 

@@ -8,21 +8,41 @@ import (
 )
 
 // Turn lets threads run a subscriber one at a time. During a stage no thread waits for the
-// lock: a thread that finds it taken goes back to its own work.
+// lock: a thread that finds it taken goes back to its own work. Each worker counts its own
+// periods since the last turn, so only a thread that tries for a turn writes here.
 type Turn struct {
 	sync.Mutex
-	packets atomic.Int64 // published since the last turn
+	taken atomic.Uint64
 }
 
-// CountPacket notes that a worker has published a packet.
-func (t *Turn) CountPacket() { t.packets.Add(1) }
+// sighting is what a worker knows of a Turn.
+type sighting struct {
+	taken   uint64
+	periods int // whole ones of the worker's, in which taken has not changed
+}
 
-// TakeAfter locks the turn and reports true, if so many packets have been published since
-// the last turn and no other thread holds it. The caller then unlocks it.
-func (t *Turn) TakeAfter(packets int) bool {
-	if t.packets.Load() < int64(packets) || !t.TryLock() {
+// Take locks the turn and reports true, unless another thread holds it. The caller then unlocks it.
+func (t *Turn) Take() bool {
+	if !t.TryLock() {
 		return false
 	}
-	t.packets.Store(0)
+	t.taken.Add(1)
 	return true
+}
+
+// TakeAfter is called at the end of each of a worker's periods. It is Take, if nobody has taken
+// the turn for so many of those.
+func (t *Turn) TakeAfter(m *Mailbox, periods int) bool {
+	s := m.sightings[t]
+	if taken := t.taken.Load(); taken != s.taken {
+		s = sighting{taken: taken}
+	} else {
+		s.periods++
+	}
+	mine := s.periods >= periods && t.Take()
+	if mine {
+		s = sighting{taken: t.taken.Load()}
+	}
+	m.sightings[t] = s
+	return mine
 }

@@ -164,14 +164,21 @@ func (p *Pool) End() {
 	p.publish()
 }
 
-// CountPacket notes that a worker has published a packet.
-func (p *Pool) CountPacket() { p.turn.CountPacket() }
-
-// UpdateAfter updates the pool if so many packets have come, and no other thread is updating it.
-func (p *Pool) UpdateAfter(packets int) {
-	if p.turn.TakeAfter(packets) {
+// UpdateAfter is called at the end of each of a worker's periods. It updates the pool if nobody has
+// for so many of those, and no other thread is updating it.
+func (p *Pool) UpdateAfter(m *exchange.Mailbox, periods int) {
+	if p.turn.TakeAfter(m, periods) {
 		defer p.turn.Unlock()
-		if p.open {
+		p.Update(nil)
+	}
+}
+
+// CatchUp is for a thread that is no worker. It updates the pool during a stage, if a log has a new
+// packet and no other thread is updating the pool.
+func (p *Pool) CatchUp() {
+	if p.turn.Take() {
+		defer p.turn.Unlock()
+		if p.open && p.reader.Behind() {
 			p.Update(nil)
 		}
 	}

@@ -81,8 +81,8 @@ func (g *Gateway) Join(m *exchange.Mailbox) {
 }
 
 // Published runs the gateway about once in a period of the workers.
-func (g *Gateway) Published(*exchange.Mailbox) {
-	if g.turn.CountPacket(); g.turn.TakeAfter(len(g.logs.Mailboxes)) {
+func (g *Gateway) Published(m *exchange.Mailbox) {
+	if g.turn.TakeAfter(m, 1) {
 		defer g.turn.Unlock()
 		g.run(false)
 	}

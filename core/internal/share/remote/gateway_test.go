@@ -96,6 +96,8 @@ func (r *rig) exchange() {
 		m.Advance(m.Now() + 1000)
 		m.Read(nil)
 		m.Publish()
+	}
+	for _, m := range r.Mailboxes {
 		r.gateway.Published(m)
 	}
 }

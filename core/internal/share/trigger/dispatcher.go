@@ -210,7 +210,7 @@ func (d *dispatcher) collect() bool {
 	if d.tester.gpuPolicy(d.ready) && !d.tester.cfg.Deterministic {
 		// Updating the pool while the GPU runs the round takes no time from the search, and keeps
 		// the pool's clauses out of the workers' caches.
-		d.tester.UpdateAfter(1)
+		d.tester.CatchUp()
 	}
 	f := d.flights[0]
 	d.flights = slices.Delete(d.flights, 0, 1)

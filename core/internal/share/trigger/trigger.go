@@ -93,12 +93,11 @@ const dispatchersLead = 3
 
 // Published implements exchange.Subscriber. The pool is updated about once in a period.
 func (t *Tester) Published(m *exchange.Mailbox) {
-	packets := len(t.Logs.Mailboxes)
+	periods := 1
 	if t.workers[m.Index].gpuPolicy {
-		packets *= dispatchersLead
+		periods = dispatchersLead
 	}
-	t.CountPacket()
-	t.UpdateAfter(packets)
+	t.UpdateAfter(m, periods)
 }
 
 // AddFigures implements exchange.Subscriber.
