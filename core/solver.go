@@ -188,24 +188,25 @@ func (s *Solver) added(err error) error {
 }
 
 // AddClauses adds many clauses, each followed by 0 as in DIMACS. With an error it
-// adds none.
+// adds none. A one-shot solver adds a long list on as many threads as it has workers.
 func (s *Solver) AddClauses(lits []Lit) error {
 	if err := s.enter(); err != nil {
 		return err
 	}
 	defer s.leave()
-	for rest := lits; len(rest) > 0; {
-		end := slices.Index(rest, 0)
-		if end < 0 {
-			return fmt.Errorf("%w %d at the end: the last clause needs its 0", ErrLiteral, rest[len(rest)-1])
-		}
-		if err := s.accept(rest[:end]); err != nil {
-			return err
-		}
-		rest = rest[end+1:]
-	}
 	if len(lits) == 0 {
 		return nil
+	}
+	// Only the extremes can be out of range.
+	var least, most Lit
+	for _, l := range lits {
+		least, most = min(least, l), max(most, l)
+	}
+	if err := s.accept([]Lit{min(least, -1), max(most, 1)}); err != nil {
+		return err
+	}
+	if last := lits[len(lits)-1]; last != 0 {
+		return fmt.Errorf("%w %d at the end: the last clause needs its 0", ErrLiteral, last)
 	}
 	return s.added(s.workers.Load().AddAll(lits))
 }

@@ -43,6 +43,7 @@ func FuzzReader(f *testing.F) {
 		sample, "\ufeff" + sample + "%\r\n0\r\n" + sample, "1\x00 \x000\x00", "p inccnf\n1 2 0\na -1 0\n",
 		"p cnf 268435456 2\n-268435456 012 0\r3 4\n", "c a\rb\n1 0",
 		compress(f, ".gz", sample), compress(f, ".xz", sample), compress(f, ".zst", sample),
+		"p cnf 9 70\n" + strings.Repeat("1 -2 0\n3 4 -5 0\r\n6 0 7\n8 0\n-9 0\n1 0\n2 3 0\n", 10),
 		"BZh91AY&SY", "\x5d\x00\x00\x01\x00\xff\xff\xff\xff\xff\xff\xff\xff\x00",
 	} {
 		f.Add([]byte(text), false)
@@ -60,6 +61,7 @@ func FuzzReader(f *testing.F) {
 		if errors.Is(read(bytes.NewReader(data), limited).err, tooLong) {
 			return
 		}
+		readOnThreads(t, string(data), 64+len(data)%64, opts)
 		o := readBothWays(t, string(data), opts)
 		if o.err != nil {
 			wantError(t, o.err, "f:")
@@ -99,7 +101,7 @@ func BenchmarkReader(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
 				r, err := dimacs.NewReader(strings.NewReader(packed), name, dimacs.Options{})
-				for err == nil {
+				for ; err == nil; r.Clauses() {
 					_, err = r.Next()
 				}
 				if !errors.Is(err, io.EOF) {

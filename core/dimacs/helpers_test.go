@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -26,11 +27,22 @@ type outcome struct {
 	err      error
 }
 
-func read(r io.Reader, opts dimacs.Options) (o outcome) {
+func (o outcome) String() string {
+	return fmt.Sprint(o.err, " ", o.vars, " ", o.warnings, " ", o.items)
+}
+
+// read takes the items one by one or, if opts has threads, with a call of Clauses after each.
+func read(r io.Reader, opts dimacs.Options) outcome {
+	o, _ := readCounting(r, opts)
+	return o
+}
+
+// readCounting also returns how many clauses came from Clauses.
+func readCounting(r io.Reader, opts dimacs.Options) (o outcome, inRuns int) {
 	opts.Warn = func(p *dimacs.Problem) { o.warnings = append(o.warnings, p.Error()) }
 	reader, err := dimacs.NewReader(r, "f", opts)
 	if err != nil {
-		return outcome{err: err}
+		return outcome{err: err}, 0
 	}
 	defer func() { _ = reader.Close() }()
 	var items strings.Builder
@@ -41,12 +53,20 @@ func read(r io.Reader, opts dimacs.Options) (o outcome) {
 				o.err = err
 			}
 			o.items, o.vars = items.String(), reader.Vars()
-			return o
+			return o, inRuns
 		}
 		if item.Query {
 			items.WriteByte('a')
 		}
 		fmt.Fprint(&items, item.Lits)
+		if opts.Threads > 0 {
+			lits, count := reader.Clauses()
+			for inRuns += count; count > 0; count-- {
+				end := slices.Index(lits, 0)
+				fmt.Fprint(&items, lits[:end])
+				lits = lits[end+1:]
+			}
+		}
 	}
 }
 
@@ -61,6 +81,28 @@ func readBothWays(t *testing.T, text string, opts dimacs.Options) outcome {
 		t.Fatalf("%.200q\nread whole:   %v\nbyte by byte: %v", text, whole, drip)
 	}
 	return whole
+}
+
+// inPieces gives at most so many bytes to each read.
+type inPieces struct {
+	io.Reader
+	size int
+}
+
+func (p inPieces) Read(b []byte) (int, error) { return p.Reader.Read(b[:min(len(b), p.size)]) }
+
+// readOnThreads reads text in pieces: item by item, and then in runs on one thread and on three.
+// All must agree in everything. It returns how many clauses came in runs.
+func readOnThreads(t *testing.T, text string, size int, opts dimacs.Options) (want outcome, inRuns int) {
+	t.Helper()
+	want = read(inPieces{strings.NewReader(text), size}, opts)
+	for _, opts.Threads = range []int{1, 3} {
+		var got outcome
+		if got, inRuns = readCounting(inPieces{strings.NewReader(text), size}, opts); fmt.Sprint(got) != fmt.Sprint(want) {
+			t.Fatalf("%.2000q in pieces of %d, with %+v\nitem by item: %v\nin runs:      %v", text, size, opts, want, got)
+		}
+	}
+	return want, inRuns
 }
 
 // wantError requires a *Problem whose text has all the parts.

@@ -59,6 +59,10 @@ type Options struct {
 	// unpacked, and its error ends the reading. Set it to a context's Err
 	// method. It does not wake a read that waits on a pipe.
 	Interrupt func() error
+	// Threads above 1 has up to so many goroutines read and parse ahead, for [Read] and
+	// [Reader.Clauses]. The result is the same. They call Interrupt, one at a time, and one of
+	// them may still be reading after an error or Close.
+	Threads int
 }
 
 // warning is a kind of warning; each is given once.

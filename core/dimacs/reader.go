@@ -33,6 +33,8 @@ type Reader struct {
 	scan *stream.Scanner
 	head []byte // the first bytes, to tell another format by
 
+	ahead *stream.Ahead[Lit] // nil until the preamble is over, and after Close
+
 	part        part // the formula being read; files joined with cat have several
 	begun       bool // the preamble is over
 	incremental bool
@@ -74,7 +76,7 @@ func NewReader(r io.Reader, name string, opts Options) (*Reader, error) {
 		in.Close()
 		return nil, err
 	}
-	reader.begun = true
+	reader.begun, reader.ahead = true, stream.ReadAhead[Lit](reader.scan, opts.Threads)
 	return reader, nil
 }
 
@@ -85,9 +87,12 @@ func (r *Reader) Incremental() bool { return r.incremental }
 // so far if that is greater.
 func (r *Reader) Vars() int { return r.vars }
 
-// Close releases the decompressors. It does not close the underlying reader.
+// Close releases the decompressors, and ends the reading ahead. It does not close the underlying reader.
 func (r *Reader) Close() error {
-	r.in.Close()
+	if r.ahead != nil {
+		r.ahead.Close(r.in.Close)
+		r.ahead = nil
+	}
 	if r.err == nil {
 		r.err = &Problem{File: r.name, Msg: "the reader is closed", cause: fs.ErrClosed}
 	}
@@ -262,7 +267,7 @@ func Read(r io.Reader, name string, opts Options) (*Formula, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer reader.in.Close()
+	defer func() { _ = reader.Close() }() // cannot fail
 	if opts.MaxMemory > 0 {
 		reader.room = opts.MaxMemory / litBytes
 	}
@@ -278,6 +283,11 @@ func Read(r io.Reader, name string, opts Options) (*Formula, error) {
 		case err == nil:
 			f.store(item.Lits)
 			reader.room -= int64(len(item.Lits)) + 1
+			more, _ := reader.Clauses()
+			for clause := range stream.Clauses(more) {
+				f.store(clause)
+			}
+			reader.room -= int64(len(more))
 		case errors.Is(err, io.EOF):
 			f.Vars, f.Projection = reader.vars, reader.Projection()
 			return f, nil

@@ -76,6 +76,7 @@ func (j *job) do(ctx context.Context) (answer, error) {
 	}
 	reading := j.readerOptions(ctx, j.memory)
 	reading.XOR, reading.Projection = true, j.models > 0
+	reading.Threads = opts.Workers
 	if j.reader, err = dimacs.NewReader(text, j.source.name, reading); err != nil {
 		return answer{}, err
 	}
@@ -145,33 +146,6 @@ func (r *run) options() core.Options {
 	return opts
 }
 
-// readClauses adds clauses up to the next query, whose assumptions it returns,
-// or to the end of the input, where it returns io.EOF.
-func (j *job) readClauses() ([]core.Lit, error) {
-	j.reading.start()
-	defer j.reading.stop()
-	for {
-		item, err := j.reader.Next()
-		if err != nil || item.Query {
-			return item.Lits, err
-		}
-		if err := j.add(item); err != nil {
-			return nil, err
-		}
-		j.clauses++
-	}
-}
-
-func (j *job) add(item dimacs.Item) error {
-	if !item.XOR {
-		return j.solver.AddClause(item.Lits...)
-	}
-	if err := j.solver.AddXOR(item.Lits...); err != nil {
-		return fmt.Errorf("%s: %w", j.source.name, err)
-	}
-	return nil
-}
-
 func (j *job) solveFormula(ctx context.Context) (answer, error) {
 	if _, err := j.readClauses(); !errors.Is(err, io.EOF) {
 		return answer{}, err
@@ -208,6 +182,7 @@ func (j *job) verifyProof(ctx context.Context) error {
 	}
 	reading := j.readerOptions(ctx, j.memory)
 	reading.Warn = nil // The first reading has given the warnings.
+	reading.Threads = j.solverOptions.Workers
 	formula, err := dimacs.Read(text, j.source.name, reading)
 	if err != nil {
 		return err

@@ -7,7 +7,6 @@
 package portfolio
 
 import (
-	"slices"
 	"time"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -106,11 +105,7 @@ func (p *Portfolio) AddAll(lits []dimacs.Lit) error {
 	if err := p.admit(lits); err != nil {
 		return err
 	}
-	for len(lits) > 0 {
-		end := slices.Index(lits, 0)
-		p.Formula.Add(lits[:end])
-		lits = lits[end+1:]
-	}
+	p.Formula.AddAll(lits, p.Workers)
 	return nil
 }
 

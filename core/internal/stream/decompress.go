@@ -1,7 +1,7 @@
 // Package stream turns a file, however it was compressed and encoded, into
 // bytes and then into words. Formulas, models and proofs are all read by it.
 //
-// Nothing here reads further than it has to, so that a line written to a pipe
+// Nothing here waits for more input than it has to, so that a line written to a pipe
 // is seen as soon as it has arrived.
 package stream
 

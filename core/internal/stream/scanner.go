@@ -37,7 +37,7 @@ type Scanner struct {
 
 // NewScanner returns a scanner of UTF-8 or 8-bit text.
 func NewScanner(text io.Reader) *Scanner {
-	return &Scanner{Line: 1, src: text, buf: make([]byte, bufferSize+padding)}
+	return &Scanner{Line: 1, src: text, buf: make([]byte, utf8.UTFMax+bufferSize+padding)}
 }
 
 // Err returns the error that ended the text, or nil if it ended properly or
@@ -59,13 +59,14 @@ func (s *Scanner) Buffered() []byte {
 }
 
 // fill reads once more, and reports whether that brought anything.
+// Pre: no more is unread than a part of one character.
 func (s *Scanner) fill() bool {
 	s.afterCR, s.passedLF = s.followsCR(), s.PassedLF()
 	s.end = copy(s.buf, s.buf[s.pos:s.end])
 	s.pos, s.searched = 0, 0
 	n := 0
 	if s.err == nil {
-		n, s.err = io.ReadAtLeast(s.src, s.buf[s.end:bufferSize], 1)
+		n, s.err = io.ReadAtLeast(s.src, s.buf[s.end:s.end+bufferSize], 1)
 	}
 	s.end += n
 	clear(s.buf[s.end : s.end+padding])
