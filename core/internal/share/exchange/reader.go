@@ -125,15 +125,24 @@ func (r *Reader) hold(heads []uint64) (missed uint64) {
 		}
 		for c.packet = max(c.packet+mostPackets, head) - mostPackets; c.packet < head; c.packet++ {
 			if k := l.hold(c.packet); k != nil {
-				if r.direct {
-					missed += k.before.direct - c.clauses.direct
-				} else {
-					missed += k.before.all - c.clauses.all
-				}
-				c.clauses = k.through()
-				r.held = append(r.held, heldPacket{Packet: k})
+				missed += r.keep(k, c)
 			}
 		}
+	}
+	return missed
+}
+
+// keep moves a cursor past a held packet, and returns how many of the reader's clauses lay between the two.
+func (r *Reader) keep(k *Packet, c *cursor) (missed uint64) {
+	if missed = k.before.all - c.clauses.all; r.direct {
+		missed = k.before.direct - c.clauses.direct
+	}
+	c.clauses = k.through()
+	if r.direct && k.direct == 0 {
+		// Whether hold has skipped this packet depends on timing, so choose must not see it either way.
+		k.release()
+	} else {
+		r.held = append(r.held, heldPacket{Packet: k})
 	}
 	return missed
 }
