@@ -86,8 +86,9 @@ func TestFixingDoesNotSpoilCounting(t *testing.T) {
 		"relativized":        gen.RelativizedPigeonhole(5, 24, 4, true),
 		"two pigeons a hole": gen.Assigning(1, gen.RandomBigraph(1, 21, 10, 10), 2, gen.Direct, false),
 	} {
-		for _, workers := range []int{1, 3} {
-			opts := core.Options{Workers: workers, OneShot: true, SRProof: true, Deterministic: true, Conflicts: 2000, Knobs: knobs{"solo-ticks": 0}}
+		// Of three workers, two search while the first fixes and counts. They take up to 12,000 conflicts meanwhile.
+		for workers, conflicts := range map[int]uint64{1: 2000, 3: 30_000} {
+			opts := core.Options{Workers: workers, OneShot: true, SRProof: true, Deterministic: true, Conflicts: conflicts, Knobs: knobs{"solo-ticks": 0}}
 			got, stats := certify(t, opts, recipe.Formula())
 			if got != core.Unsatisfiable || stats.Counters["symmetry_orbitopal"] == 0 || stats.Counters["simplify_eliminated"] > 0 {
 				t.Errorf("%s, %d workers: got %v with %v", name, workers, got, stats.Counters)
