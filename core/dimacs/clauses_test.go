@@ -44,8 +44,8 @@ func TestRunsChangeNoClauseWarningOrError(t *testing.T) {
 	var refused, inRuns, all int
 	for seed := range uint64(1000) {
 		rng := gen.Rand(seed)
-		coin := func() bool { return rng.IntN(2) == 0 }
-		opts := dimacs.Options{Relaxed: coin(), Strict: coin() && coin(), WithinHeader: coin() && coin(), XOR: coin(), Projection: coin(), MaxClauseLen: 8 * rng.IntN(2)}
+		oneIn := func(n int) bool { return rng.IntN(n) == 0 }
+		opts := dimacs.Options{Relaxed: oneIn(2), Strict: oneIn(4), WithinHeader: oneIn(4), XOR: oneIn(2), Projection: oneIn(2), MaxClauseLen: 8 * rng.IntN(2)}
 		o, n := readOnThreads(t, oddFile(rng), 50+rng.IntN(1000), opts)
 		if inRuns, all = inRuns+n, all+strings.Count(o.items, "["); o.err != nil {
 			refused++

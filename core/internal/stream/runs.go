@@ -75,7 +75,8 @@ func (r *runs[L]) parseRun(s *Scanner) {
 			break
 		}
 		run.Clauses, run.Longest = run.Clauses+1, max(run.Longest, len(lits)-len(r.lits))
-		run.end, run.lines, r.lits = s.pos, s.Line-line, append(lits, 0)
+		lits = append(lits, 0)
+		run.end, run.lines, r.lits = s.pos, s.Line-line, lits
 	}
 	if run.Lits = r.lits[first:]; len(run.Lits) < leastRun {
 		r.lits = r.lits[:first]
