@@ -32,6 +32,7 @@ type session struct {
 	calls   canceller
 	memory  account
 
+	workers                int
 	deterministic, oneShot bool
 	conflicts              uint64 // the solver's limit for a call
 
@@ -104,6 +105,7 @@ func (s *session) newSolver(opts core.Options) (*core.Solver, error) {
 		}
 	}
 	opts.Workers, opts.LeaveCore = cmp.Or(opts.Workers, defaultWorkers()), opts.Workers == 0
+	s.workers = opts.Workers
 	solver, err := core.New(opts)
 	if err != nil {
 		return nil, settingError{err}

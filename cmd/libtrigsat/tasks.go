@@ -10,12 +10,11 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"math"
 	"os"
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/load"
 )
 
 func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal bool) (r result) {
@@ -110,45 +109,25 @@ func (s *session) load(ctx context.Context, path string) (r result) {
 	defer func() { _ = file.Close() }()                         // The file was only read.
 	defer context.AfterFunc(ctx, func() { _ = file.Close() })() // That ends the wait for a pipe.
 
-	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
-	const bytesPerLiteral = 16
-	memory := machine.SolverMemory(s.memory.limit.Bytes)
-	reader, err := dimacs.NewReader(file, path, dimacs.Options{
-		XOR: true, Interrupt: ctx.Err, MaxClauseLen: int(min(memory/bytesPerLiteral, math.MaxInt32)), MaxMemory: memory / 2,
-	})
-	taken := false
+	reading := load.ReaderOptions(ctx, s.memory.limit.Bytes)
+	reading.XOR, reading.Threads = true, s.workers
+	reader, err := dimacs.NewReader(file, path, reading)
+	loader := load.Loader{Reader: reader, Solver: s.solver, Name: path, Memory: s.memory.limit.Bytes}
 	if err == nil {
 		defer func() { _ = reader.Close() }()
 		if reader.Incremental() {
 			return result{err: settingError{fmt.Errorf("%s is an iCNF file, whose queries only the command answers", path)}}
 		}
-		r.clauses, taken, err = s.addItems(reader)
-		r.vars, s.unweighed = reader.Vars(), manyLiterals
+		if _, err = loader.UpToQuery(); errors.Is(err, io.EOF) {
+			err = nil
+		}
+		r.vars, r.clauses, s.unweighed = reader.Vars(), loader.Clauses-loader.XORs, manyLiterals
 	}
 	if err != nil && ctx.Err() != nil {
 		err = fmt.Errorf("%s: the loading was stopped", path)
 	}
-	if r.err = err; err != nil && taken {
+	if r.err = err; err != nil && loader.Clauses > 0 {
 		s.broken = fmt.Errorf("the solver has only a part of a file: %w", s.explainMemory(err))
 	}
 	return r
-}
-
-// addItems returns the number of clauses, and whether the solver has taken any constraint.
-func (s *session) addItems(reader *dimacs.Reader) (clauses int, taken bool, err error) {
-	for ; ; taken = true {
-		item, err := reader.Next()
-		switch {
-		case errors.Is(err, io.EOF):
-			return clauses, taken, nil
-		case err != nil:
-		case item.XOR:
-			err = s.solver.AddXOR(item.Lits...)
-		default:
-			clauses, err = clauses+1, s.solver.AddClause(item.Lits...)
-		}
-		if err != nil {
-			return clauses, taken, err
-		}
-	}
 }

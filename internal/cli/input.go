@@ -7,13 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 
 	"github.com/spf13/pflag"
 
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/internal/machine"
+	"github.com/trigsat/trigsat/internal/load"
 	"github.com/trigsat/trigsat/internal/outfile"
 )
 
@@ -72,15 +71,10 @@ func (g *fileFlags) contradiction() error {
 	return nil
 }
 
-// readerOptions keeps what a file can make the reader allocate to a part of
-// the memory limit.
+// readerOptions adds the flags to the bounds that the memory limit sets.
 func (g *fileFlags) readerOptions(ctx context.Context, memory int64) dimacs.Options {
-	// A literal is 4 bytes, in a growing buffer and then in the solver's copies.
-	const bytesPerLiteral = 16
-	return dimacs.Options{
-		Circuit: true, Relaxed: g.relaxed, Strict: g.strict, Interrupt: ctx.Err,
-		Warn:         func(p *dimacs.Problem) { warn(p) },
-		MaxClauseLen: int(min(machine.SolverMemory(memory)/bytesPerLiteral, math.MaxInt32)),
-		MaxMemory:    machine.SolverMemory(memory) / 2,
-	}
+	opts := load.ReaderOptions(ctx, memory)
+	opts.Circuit, opts.Relaxed, opts.Strict = true, g.relaxed, g.strict
+	opts.Warn = func(p *dimacs.Problem) { warn(p) }
+	return opts
 }

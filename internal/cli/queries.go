@@ -17,9 +17,9 @@ import (
 func (j *job) answerQueries(ctx context.Context) (answer, error) {
 	var overall answer
 	for {
-		before := j.clauses
+		before := j.loader.Clauses
 		assumptions, err := j.readClauses()
-		if j.clauses > before {
+		if j.loader.Clauses > before {
 			overall = answer{}
 		}
 		switch {

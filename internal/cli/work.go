@@ -16,6 +16,7 @@ import (
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/load"
 	"github.com/trigsat/trigsat/internal/machine"
 	"github.com/trigsat/trigsat/internal/tempfile"
 	"github.com/trigsat/trigsat/internal/verify"
@@ -24,11 +25,11 @@ import (
 // job is the state of a run that only the working goroutine touches.
 type job struct {
 	*run
-	source  *input
-	replay  *tempfile.Replay // of the source, if the checker will read the formula again
-	reader  *dimacs.Reader
-	solver  *core.Solver
-	clauses int // how many were read so far
+	source *input
+	replay *tempfile.Replay // of the source, if the checker will read the formula again
+	reader *dimacs.Reader
+	solver *core.Solver
+	loader load.Loader
 }
 
 // work reads and solves. The caller prints the answer, unless that is marked as printed.
@@ -90,6 +91,7 @@ func (j *job) do(ctx context.Context) (answer, error) {
 			return answer{}, err
 		}
 	}
+	j.loader = load.Loader{Reader: j.reader, Solver: j.solver, Name: j.source.name, Memory: j.memory}
 	addSpareThreads() // only now, since core.New sizes the CPU backend by GOMAXPROCS
 	if err := j.publish(func() {
 		j.stats = j.solver.Stats()
@@ -146,11 +148,19 @@ func (r *run) options() core.Options {
 	return opts
 }
 
+// readClauses adds clauses up to the next query, whose assumptions it returns,
+// or to the end of the input, where it returns io.EOF.
+func (j *job) readClauses() ([]core.Lit, error) {
+	j.reading.start()
+	defer j.reading.stop()
+	return j.loader.UpToQuery()
+}
+
 func (j *job) solveFormula(ctx context.Context) (answer, error) {
 	if _, err := j.readClauses(); !errors.Is(err, io.EOF) {
 		return answer{}, err
 	}
-	if err := j.publish(func() { j.out.size(j.source.name, j.reader.Vars(), j.clauses) }); err != nil {
+	if err := j.publish(func() { j.out.size(j.source.name, j.reader.Vars(), j.loader.Clauses) }); err != nil {
 		return answer{}, err
 	}
 	if err := j.reader.Close(); err != nil { // frees a decompressor's window
@@ -174,7 +184,7 @@ func (j *job) verifyProof(ctx context.Context) error {
 	if err := cmp.Or(cmp.Or(j.proof.Draft, j.proof).Close(), j.solver.Close()); err != nil {
 		return err
 	}
-	j.solver = nil
+	j.solver, j.loader.Solver = nil, nil
 	debug.FreeOSMemory()
 	text, err := j.replay.Rewind()
 	if err != nil {

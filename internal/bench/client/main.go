@@ -15,6 +15,7 @@ import (
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/load"
 )
 
 func must[T any](value T, err error) T {
@@ -24,20 +25,14 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// load returns the number of variables.
-func load(s *core.Solver, path string) (int, error) {
-	reader := must(dimacs.NewReader(must(os.Open(path)), path, dimacs.Options{}))
-	for {
-		item, err := reader.Next()
-		if err == nil {
-			err = s.AddClause(item.Lits...)
-		}
-		if errors.Is(err, io.EOF) {
-			return reader.Vars(), nil
-		} else if err != nil {
-			return 0, err
-		}
+// loadFile returns the number of variables.
+func loadFile(s *core.Solver, path string, threads int) int {
+	reader := must(dimacs.NewReader(must(os.Open(path)), path, dimacs.Options{Threads: threads}))
+	loader := load.Loader{Reader: reader, Solver: s, Name: path}
+	if _, err := loader.UpToQuery(); !errors.Is(err, io.EOF) {
+		log.Fatal(err)
 	}
+	return reader.Vars()
 }
 
 func main() {
@@ -45,8 +40,9 @@ func main() {
 		log.Fatal("usage: client solve|calls|models FILE THREADS COUNT")
 	}
 	task, count, ctx := os.Args[1], must(strconv.Atoi(os.Args[4])), context.Background()
-	s := must(core.New(core.Options{Workers: must(strconv.Atoi(os.Args[3])), OneShot: task == "solve", Deterministic: task == "solve"}))
-	vars, satisfiable := must(load(s, os.Args[2])), 0
+	threads := must(strconv.Atoi(os.Args[3]))
+	s := must(core.New(core.Options{Workers: threads, OneShot: task == "solve", Deterministic: task == "solve"}))
+	vars, satisfiable := loadFile(s, os.Args[2], threads), 0
 	solve := func(assumptions ...core.Lit) {
 		if must(s.Solve(ctx, assumptions...)) == core.Satisfiable {
 			satisfiable++
