@@ -36,6 +36,7 @@ var turnedDown = map[string]span{
 	"scan-share":      {10, 1000},
 	"group-size":      {1, 4},
 	"period-ticks":    {5, 300},
+	"table-words":     {1, 20},
 }
 
 var shortInterval = span{1, 20}

@@ -16,6 +16,8 @@ const (
 	implied                     // its literal is in the learned clause, or follows from it
 	poisoned                    // its literal is known not to follow
 	shrinkable                  // waits to be resolved while its level is shrunk
+
+	anyMark = 1<<markBits - 1
 )
 
 // analyzer is the scratch space of conflict analysis.
@@ -26,7 +28,7 @@ type analyzer struct {
 	levels   []uint32     // the levels whose frame has a count
 	block    []lit        // the variables marked shrinkable
 	keys     []flat.Keyed // for sorting by trail position or queue stamp
-	pair     [2]lit       // a binary clause, spelled out
+	short    [3]lit       // a short clause, spelled out
 	stamp    uint64       // the last glue count
 	// reasonDelay is how many conflicts pass before reasons are bumped again,
 	// and reasonPenalty what it was last set to.
@@ -35,9 +37,8 @@ type analyzer struct {
 
 // conflictLits returns the literals of a conflict.
 func (w *Worker) conflictLits(c conflict) []lit {
-	if c.reason.binary() {
-		w.analyzer.pair = [2]lit{c.lit, c.reason.other()}
-		return w.analyzer.pair[:]
+	if c.reason.short() {
+		return spell(&w.analyzer.short, c.lit, others{c.reason.first(), c.reason.second()})
 	}
 	return w.clauses.at(c.reason.ref()).lits()
 }
@@ -51,17 +52,17 @@ func (w *Worker) analyze(c conflict) {
 	t, a := &w.trail, &w.analyzer
 	a.clause = append(a.clause[:0], 0)
 	open, position := 0, t.size
-	if c.reason.binary() {
+	if c.reason.short() {
 		open = w.analyzeLiteral(c.lit)
 	}
 	for why := c.reason; ; open-- {
-		if why.binary() {
-			open += w.analyzeLiteral(why.other())
+		if why.short() {
+			open += w.analyzeLiteral(why.first()) + w.analyzeLiteral(why.second())
 		} else {
 			open += w.analyzeClause(w.clauses.at(why.ref()))
 		}
 		position--
-		for t.of(*flat.At(t.lits, position)).marks == 0 {
+		for !t.of(*flat.At(t.lits, position)).marked() {
 			position--
 		}
 		l := *flat.At(t.lits, position)
@@ -83,7 +84,7 @@ func (w *Worker) analyzeClause(c *clause) (open int) {
 	vars := w.trail.vars
 	for i := range c.size {
 		l := *c.at(i)
-		if v := flat.At(vars, l>>1); v.marks == 0 && v.level != 0 {
+		if v := flat.At(vars, l>>1); !v.marked() && v.level != 0 {
 			open += w.analyzeLiteral(l)
 		}
 	}
@@ -94,15 +95,15 @@ func (w *Worker) analyzeClause(c *clause) (open int) {
 func (w *Worker) analyzeLiteral(l lit) int {
 	t, a := &w.trail, &w.analyzer
 	v := t.of(l)
-	if v.marks != 0 || v.level == 0 {
+	if v.marked() || v.level == 0 {
 		return 0
 	}
 	a.analyzed = append(a.analyzed, l)
 	if v.level == t.level {
-		v.marks = seen
+		v.marks |= seen
 		return 1
 	}
-	v.marks = seen | implied
+	v.marks |= seen | implied
 	a.clause = append(a.clause, l)
 	f := flat.At(t.frames, v.level) // an assigned variable's level is open
 	if f.count == 0 {
@@ -157,10 +158,10 @@ func (w *Worker) glueBelow(c *clause) uint16 {
 func (w *Worker) clearMarks() {
 	t, a := &w.trail, &w.analyzer
 	for _, l := range a.analyzed {
-		t.of(l).marks = 0
+		t.of(l).marks &^= anyMark
 	}
 	for _, l := range a.marked {
-		t.of(l).marks = 0
+		t.of(l).marks &^= anyMark
 	}
 	for _, level := range a.levels {
 		t.frames[level].count = 0

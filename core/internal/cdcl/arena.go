@@ -47,9 +47,9 @@ const (
 	maxArena = 1<<31 - 1
 )
 
-// ErrFull is the panic value of a worker whose clauses or watches outgrow
+// ErrFull is the panic value of a worker whose clauses, watches or variables outgrow
 // their 32-bit offsets. The worker is then of no further use.
-var ErrFull = errors.New("a worker's clauses have outgrown 8 GiB")
+var ErrFull = errors.New("a worker has outgrown 8 GiB of clauses or 2^28 variables")
 
 // arena holds the long clauses, one after the other.
 type arena struct {

@@ -34,5 +34,5 @@ func (w *Worker) backjumpLevel(lits []lit) uint32 {
 
 // followsLate reports whether a conflict's implication point is the late literal, or was propagated from there.
 func (w *Worker) followsLate(point lit) bool {
-	return w.late.decisions == w.stats.Decisions && w.trail.of(point).position >= w.late.position
+	return w.late.decisions == w.stats.Decisions && w.trail.of(point).position() >= w.late.position
 }

@@ -44,8 +44,9 @@ func (w *Worker) markReasonSide() {
 	before := len(a.analyzed)
 	for _, l := range a.clause[1:] {
 		switch why := t.of(l).reason; {
-		case why.binary():
-			w.markSeen(why.other())
+		case why.short():
+			w.markSeen(why.first())
+			w.markSeen(why.second())
 		case why != noReason:
 			w.stats.Ticks++
 			for _, other := range w.clauses.at(why.ref()).lits() {

@@ -12,6 +12,7 @@ import (
 //
 // Collection is frequent, so it passes over the learned clauses and the lists that
 // watch them, and nothing else. Cleaning passes over everything, and so is rationed.
+// It leaves the shared table alone, whose satisfied clauses go with the next simplification.
 
 // cleaner schedules cleaning. The fields describe the last one.
 type cleaner struct {
@@ -26,7 +27,7 @@ func (w *Worker) lockReasons() {
 		return
 	}
 	for _, l := range w.trail.above(0) {
-		if why := w.trail.of(l).reason; !why.binary() && why.ref() >= w.clauses.firstLearned {
+		if why := w.trail.of(l).reason; !why.short() && why.ref() >= w.clauses.firstLearned {
 			w.clauses.at(why.ref()).flags |= locked
 		}
 	}
@@ -52,8 +53,11 @@ func (w *Worker) collect() {
 	if clean {
 		from = firstRef
 		for l := lit(2); int(l) < len(ws.lists); l++ {
-			w.dropWatches(l, from, true)
+			if len(ws.of(l)) > 0 {
+				w.dropWatches(l, from, true)
+			}
 		}
+		w.stats.Ticks += uint64(len(ws.lists) / 8)
 	} else {
 		for r := from; r < a.end(); r = a.next(r) {
 			ws.dirty.Set(int(*a.at(r).at(0)))
@@ -93,8 +97,7 @@ func (w *Worker) dropWatches(l lit, from ref, clean bool) {
 			binaries++
 			kept++
 		case x.ref == learnedBinary && l < x.blocker:
-			w.analyzer.pair = [2]lit{l, x.blocker}
-			w.deleteLearned(w.analyzer.pair[:])
+			w.deleteLearnedBinary(l, x.blocker)
 		}
 	}
 	w.watches.shorten(l, kept)

@@ -60,9 +60,10 @@ func (w *Worker) appendDecisions(dst []lit) []lit {
 	for i := 0; i < len(a.analyzed); i++ {
 		switch v := t.of(a.analyzed[i]); {
 		case v.reason == noReason:
-			dst = append(dst, t.lits[v.position])
-		case v.reason.binary():
-			w.markSeen(v.reason.other())
+			dst = append(dst, t.lits[v.position()])
+		case v.reason.short():
+			w.markSeen(v.reason.first())
+			w.markSeen(v.reason.second())
 		default:
 			w.stats.Ticks++
 			for _, l := range w.clauses.at(v.reason.ref()).lits() {

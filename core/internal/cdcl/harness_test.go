@@ -169,6 +169,18 @@ func sorted(lits []lit) []lit {
 
 func never() bool { return false }
 
+func tableOf(vars int, clauses *cnf.Clauses) *Table {
+	t, _ := NewTable(vars, clauses, 1, never)
+	return t
+}
+
+// share gives a worker a formula with its table.
+func share(w *Worker, vars int, clauses *cnf.Clauses) {
+	w.Grow(vars)
+	w.UseTable(tableOf(vars, clauses))
+	w.Load(clauses, 0, never)
+}
+
 // rig is a worker whose proof steps are checked.
 type rig struct {
 	*Worker
@@ -184,8 +196,7 @@ func newRigOf(t *testing.T, opts Options, index, count int, f *dimacs.Formula) r
 	clauses := clausesOf(f)
 	link := &script{ledger: &ledger{t: t, vars: f.Vars, given: slices.Collect(clauses.All())}}
 	w := New(&opts, index, count, uint64(index), link, link.ledger)
-	w.Grow(f.Vars)
-	w.Load(clauses, 0, never)
+	share(w, f.Vars, clauses)
 	return rig{w, link, t}
 }
 

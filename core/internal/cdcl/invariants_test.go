@@ -5,12 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
 )
 
 // invariants checks a worker whose propagation is complete. Held is what it
 // owns in the proof.
 func (w *Worker) invariants(held [][]lit) error {
-	return cmp.Or(w.checkTrail(), w.checkReasons(), w.checkWatches(), w.checkOrder(), w.checkOwnership(held))
+	return cmp.Or(w.checkTrail(), w.checkReasons(), w.checkTable(), w.checkWatches(), w.checkOrder(), w.checkOwnership(held))
 }
 
 func (w *Worker) checkTrail() error {
@@ -23,13 +25,13 @@ func (w *Worker) checkTrail() error {
 		for level < t.level && t.frames[level+1].start <= uint32(i) {
 			level++
 		}
-		if a := t.of(l); t.value(l) != isTrue || a.level != level || a.position != uint32(i) {
+		if a := t.of(l); t.value(l) != isTrue || a.level != level || a.position() != uint32(i) {
 			return fmt.Errorf("%v, at %d on level %d, has value %d and %+v", dimacsOf(l), i, level, t.value(l), *a)
 		}
 	}
 	assigned := uint32(0)
 	for v := variable(1); int(v) <= w.Vars(); v++ {
-		if t.value(v.Pos()) != -t.value(v.Neg()) || t.of(v.Pos()).marks != 0 {
+		if t.value(v.Pos()) != -t.value(v.Neg()) || t.of(v.Pos()).marked() {
 			return fmt.Errorf("variable %d is marked, or its literals disagree", v)
 		}
 		if t.value(v.Pos()) != isUnset {
@@ -51,19 +53,35 @@ func (w *Worker) checkReasons() error {
 		a := t.of(l)
 		var lits []lit
 		switch {
-		case a.level == 0 || a.reason == noReason && a.position == t.frames[a.level].start:
+		case a.level == 0 || a.reason == noReason && a.position() == t.frames[a.level].start:
 			continue
-		case !a.reason.binary():
+		case !a.reason.short():
 			if slices.Contains(long, a.reason.ref()) {
 				lits = w.clauses.at(a.reason.ref()).lits()
 			}
-		case w.binaryCopies(l, a.reason.other()) > 0:
-			lits = []lit{l, a.reason.other()}
+		case w.holdsShort(l, a.reason.first(), a.reason.second()):
+			lits = spell(new([3]lit), l, others{a.reason.first(), a.reason.second()})
 		}
 		if !slices.Contains(lits, l) || slices.ContainsFunc(lits, func(other lit) bool {
-			return other != l && (t.value(other) != isFalse || t.of(other).position > a.position)
+			return other != l && (t.value(other) != isFalse || t.of(other).position() > a.position())
 		}) {
 			return fmt.Errorf("%v is no reason for %v", dimacsOf(lits...), dimacsOf(l))
+		}
+	}
+	return nil
+}
+
+func (w *Worker) holdsShort(l, first, second lit) bool {
+	return slices.Contains(w.short.of(l), others{first, second}) || slices.Contains(w.short.of(l), others{second, first}) ||
+		second == cnf.False && w.binaryCopies(l, first) > 0
+}
+
+// checkTable: no clause of the table is unit or false.
+func (w *Worker) checkTable() error {
+	for lits := range w.short.all {
+		open := slices.DeleteFunc(slices.Clone(lits), func(l lit) bool { return w.trail.value(l) == isFalse })
+		if len(open) < 2 && !slices.ContainsFunc(open, w.Value) {
+			return fmt.Errorf("%v has not been propagated", dimacsOf(lits...))
 		}
 	}
 	return nil

@@ -1,15 +1,45 @@
 package cdcl
 
 import (
+	"iter"
+	"slices"
+
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
-// A worker copies the irredundant clauses into its own arena, since propagation reorders
-// their literals. More may come between any two searches.
+// A worker reads the short irredundant clauses from a shared table. It copies the longer ones into
+// its own arena, since propagation reorders their literals. More clauses may come between any two
+// searches, and it copies those too, until it is given a table that has them.
 
 // loadBatch is how many clauses are loaded between two looks at the context.
 const loadBatch = 1 << 15
+
+// UseTable makes a table the worker's, and reports whether it is new. The worker has then
+// dropped all irredundant clauses that it had, and must Load the table's formula from its start.
+// The table's variables must exist.
+func (w *Worker) UseTable(t *Table) bool {
+	if t == w.table {
+		return false
+	}
+	w.backtrack(0)
+	if w.irredundant.clauses > 0 {
+		w.dropIrredundant()
+	}
+	w.holdTable(t)
+	w.trail.propagated = 0 // The root's literals may be in clauses that the worker has not seen.
+	return true
+}
+
+// holdTable joins the readers of a table, and leaves those of the last one.
+func (w *Worker) holdTable(t *Table) {
+	t.readers.Join()
+	w.table.Release()
+	w.table, w.short = t, t.shortLists
+}
+
+// Close ends the worker's use of its table. Only its counters are of use afterwards.
+func (w *Worker) Close() { w.holdTable(EmptyTable()) }
 
 // Load adds the irredundant clauses from a position on, and returns how far it
 // got, which is the end unless stopped says otherwise. Their variables must
@@ -19,41 +49,62 @@ func (w *Worker) Load(clauses *cnf.Clauses, from cnf.Cursor, stopped func() bool
 		return from
 	}
 	w.backtrack(0)
-	if len(w.watches.memory) == 0 {
-		w.reserve(clauses, nil)
+	if from == 0 && w.watches.unused() {
+		w.reserve(clauses, new(cnf.Clauses))
 	}
-	count := 0
+	inTable, count := w.inTable(clauses), 0
 	for lits := range clauses.From(from) {
 		count++
 		if count%loadBatch == 0 && stopped() {
 			break
 		}
 		from = from.After(lits)
-		w.cleaner.unitLoad = w.cleaner.unitLoad || len(lits) == 1 && w.stats.Propagations > 0
 		w.irredundant.clauses, w.irredundant.literals = w.irredundant.clauses+1, w.irredundant.literals+len(lits)
-		w.addOnRoot(lits, clause{})
+		if from > inTable || !isShort(lits) {
+			w.cleaner.unitLoad = w.cleaner.unitLoad || len(lits) == 1 && w.stats.Propagations > 0
+			w.addOnRoot(lits, clause{})
+		}
 	}
 	return from
+}
+
+// inTable returns the position up to which the worker's table has the short clauses of a list.
+func (w *Worker) inTable(clauses *cnf.Clauses) cnf.Cursor {
+	if clauses != w.table.source {
+		return 0
+	}
+	return w.table.end
+}
+
+// LoadTicks returns the work of a Load between two positions of the table's formula.
+func (t *Table) LoadTicks(from, to cnf.Cursor) uint64 {
+	const copiedPerTick = 4
+	words, skipped := int(to-from), 0
+	if from == 0 {
+		skipped = min(t.clauses+t.literals, words)
+	}
+	return uint64(skipped/wordsPerTick + (words-skipped)/copiedPerTick)
 }
 
 // reserve lays out the empty arena and watches for a formula and some learned
 // clauses, so that loading moves nothing.
 func (w *Worker) reserve(given, learned *cnf.Clauses) {
 	words := 0
-	for _, clauses := range []*cnf.Clauses{given, learned} {
-		if clauses == nil {
-			continue
-		}
-		for lits := range clauses.All() {
-			if len(lits) > 1 {
-				w.watches.lists[lits[0]].limit++
-				w.watches.lists[lits[1]].limit++
+	expect := func(clauses iter.Seq[[]lit], short bool) {
+		for lits := range clauses {
+			if len(lits) < 2 || isShort(lits) && !short {
+				continue
 			}
+			w.watches.expect(lits[0])
+			w.watches.expect(lits[1])
 			if len(lits) > 2 {
 				words += headerWords + len(lits)
 			}
 		}
 	}
+	expect(given.Between(0, w.inTable(given)), false)
+	expect(given.From(w.inTable(given)), true)
+	expect(learned.All(), true)
 	w.watches.layOut()
 	w.clauses.words = flat.Reserve(w.clauses.words, words+words/16)
 }
@@ -71,4 +122,24 @@ func (w *Worker) addOnRoot(lits []lit, header clause) {
 		}
 		w.assertUnit(open)
 	}
+}
+
+// dropIrredundant removes the worker's copies of irredundant clauses. Pre: the level is 0.
+func (w *Worker) dropIrredundant() {
+	w.flushUnits() // Their reasons may go.
+	a, ws := &w.clauses, &w.watches
+	for l := range lit(len(ws.lists)) {
+		ws.shorten(l, len(slices.DeleteFunc(ws.of(l), func(x watch) bool { return x.ref != learnedBinary })))
+	}
+	old := *a
+	a.reset()
+	for r := old.firstLearned; r < old.end(); {
+		header, lits := *old.at(r), old.at(r).lits()
+		if r = old.next(r); header.is(learned) {
+			moved := a.add(lits, header) // which may overwrite lits
+			ws.addPair(*a.at(moved).at(0), *a.at(moved).at(1), moved)
+		}
+	}
+	w.stats.Ticks += uint64(len(ws.lists)/8 + len(old.words)/8)
+	w.irredundant.clauses, w.irredundant.literals = 0, 0
 }

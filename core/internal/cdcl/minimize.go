@@ -23,7 +23,7 @@ func (w *Worker) follows(l lit, depth int) bool {
 		return false
 	}
 	ok := w.reasonFollows(l, v.reason, depth+1)
-	if v.marks == 0 {
+	if !v.marked() {
 		w.analyzer.marked = append(w.analyzer.marked, l)
 	}
 	if ok {
@@ -35,8 +35,8 @@ func (w *Worker) follows(l lit, depth int) bool {
 }
 
 func (w *Worker) reasonFollows(l lit, why reason, depth int) bool {
-	if why.binary() {
-		return w.follows(why.other(), depth)
+	if why.short() {
+		return w.follows(why.first(), depth) && w.follows(why.second(), depth)
 	}
 	w.stats.Ticks++
 	c := w.clauses.at(why.ref())

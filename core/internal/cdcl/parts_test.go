@@ -108,7 +108,7 @@ func TestArenaKeepsClausesAsItGrows(t *testing.T) {
 	}
 	r := firstRef
 	for i, lits := range want {
-		if c := a.at(r); r != refs[i] || reason(r).binary() || !slices.Equal(c.lits(), lits) || *c.at(2) != lits[2] || int(c.glue) != i {
+		if c := a.at(r); r != refs[i] || reason(r).short() || !slices.Equal(c.lits(), lits) || *c.at(2) != lits[2] || int(c.glue) != i {
 			t.Fatalf("clause %d has changed", i)
 		}
 		r = a.next(r)
@@ -123,6 +123,7 @@ func TestWatchesFollowPlainLists(t *testing.T) {
 		ws   watches
 		want [][]watch
 	)
+	ws.reset()
 	rng, packed := gen.Rand(1), false
 	for vars := 1; vars <= 60; vars++ {
 		ws.grow(vars)

@@ -3,8 +3,8 @@ package cdcl
 // Unit propagation, with two watched literals (Moskewicz et al., "Chaff"). This is the
 // outer loop, which does the rare work that allocates. The hot one is in visit.go.
 
-// conflict is a clause whose literals are all false: a long one, or the binary
-// clause of lit and the reason's other literal. The zero value is no conflict.
+// conflict is a clause whose literals are all false: one in the arena, or the short
+// clause of lit and the reason's literals. The zero value is no conflict.
 type conflict struct {
 	reason reason
 	lit    lit

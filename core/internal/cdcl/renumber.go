@@ -32,13 +32,14 @@ func (w *Worker) Best(maxSize int) *cnf.Clauses {
 	return best
 }
 
-// Renumber starts the worker afresh on a simplified formula. It keeps its
+// Renumber starts the worker afresh on a simplified formula and its table. It keeps its
 // learned clauses, orders and phases as far as their variables survive. The
 // new prover takes over; it must write to the same log as the old one. Renumber
 // returns how far it has loaded the formula, as Load does.
-func (w *Worker) Renumber(to cnf.Renumbered, prover Prover, stopped func() bool) cnf.Cursor {
+func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped func() bool) cnf.Cursor {
 	kept, headers := w.translateLearned(to.Map, prover)
 	w.prover = prover
+	w.holdTable(t)
 	queued, scores, old := w.queueOrder(), w.heap.scores, w.phases
 	w.trail.reset()
 	w.clauses.reset()
@@ -62,7 +63,7 @@ func (w *Worker) Renumber(to cnf.Renumbered, prover Prover, stopped func() bool)
 		i++
 	}
 	w.dropRepeatedBinaries()
-	w.stats.Ticks += uint64(to.Clauses.Len() + kept.Len())
+	w.stats.Ticks += t.LoadTicks(0, loaded) + uint64(kept.Len())
 	kept.Release()
 	flat.Release(headers)
 	return loaded
@@ -148,11 +149,19 @@ func (w *Worker) dropRepeatedBinaries() {
 	defer flat.Release(lastSeenIn)
 	for l := lit(2); int(l) < len(w.watches.lists); l++ {
 		list, kept := w.watches.of(l), 0
+		if len(list) == 0 {
+			continue
+		}
+		for _, o := range w.short.of(l) {
+			if o.second != cnf.False {
+				break
+			}
+			lastSeenIn[o.first] = l
+		}
 		for _, x := range list {
 			if x.ref == learnedBinary && lastSeenIn[x.blocker] == l {
 				if l < x.blocker {
-					w.analyzer.pair = [2]lit{l, x.blocker}
-					w.deleteLearned(w.analyzer.pair[:])
+					w.deleteLearnedBinary(l, x.blocker)
 				}
 				continue
 			}

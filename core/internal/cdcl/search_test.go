@@ -87,7 +87,7 @@ func TestInvariantsHoldInLongerSearches(t *testing.T) {
 }
 
 // Search is stopped at every kind of point, also within vivification and local
-// search, and clauses and variables arrive in between.
+// search, and clauses, variables and new tables arrive in between.
 func TestStoppedSearchGoesOnWithMoreClauses(t *testing.T) {
 	stops := 0
 	for seed := range uint64(40) {
@@ -99,13 +99,17 @@ func TestStoppedSearchGoesOnWithMoreClauses(t *testing.T) {
 			for r.Search(litsOf(dimacs.Lit(1+rng.IntN(12)))) == Stopped {
 				stops++
 			}
-			more := gen.KSAT(seed+uint64(100*vars), vars, 16, 4).Formula()
+			more := gen.KSAT(seed+uint64(100*vars), vars, 4*(vars%2)+2, 2+vars%3).Formula()
 			for lits := range more.All() {
 				f.Add(lits...)
 			}
 			r.ledger.vars, r.ledger.given = vars, slices.Collect(clausesOf(f).All())
 			r.Grow(vars)
-			r.Load(clausesOf(more), 0, never)
+			if rng.IntN(3) == 0 {
+				share(r.Worker, vars, clausesOf(f))
+			} else {
+				r.Load(clausesOf(more), 0, never)
+			}
 		}
 		r.stop = nil
 		if err := r.judge(f, gen.BruteForce); err != nil {
@@ -145,8 +149,7 @@ func TestSearchStopsWithinAChainOfConflicts(t *testing.T) {
 func newWorker(opts Options, link Link) *Worker {
 	f := gen.KSAT(1, 400, 1800, 3).Formula()
 	w := New(&opts, 0, 1, 0, link, nil)
-	w.Grow(f.Vars)
-	w.Load(clausesOf(f), 0, never)
+	share(w, f.Vars, clausesOf(f))
 	return w
 }
 
@@ -290,7 +293,7 @@ func TestRenumberKeepsLearnedClausesImplied(t *testing.T) {
 		old := r.ledger
 		r.stop, r.beforeImport = nil, r.check
 		r.ledger = &ledger{t: t, vars: image.Vars, given: slices.Collect(to.Clauses.All())}
-		r.Renumber(to, trusting{r.ledger}, never)
+		r.Renumber(to, tableOf(image.Vars, to.Clauses), trusting{r.ledger}, never)
 		if slices.ContainsFunc(old.held, func(c []lit) bool { return len(c) > 1 }) {
 			t.Fatalf("seed %d: clauses stay in the proof under their old names", seed)
 		}
@@ -333,8 +336,7 @@ func TestAssemblyAndGoSearchAlike(t *testing.T) {
 			link := new(script)
 			link.stop = func() bool { return len(link.exported) > 1000 }
 			w := New(&opts, i, 8, 0, link, nil)
-			w.Grow(f.Vars)
-			w.Load(clausesOf(f), 0, never)
+			share(w, f.Vars, clausesOf(f))
 			w.Search(nil)
 			return *w.Stats(), link.exported
 		}

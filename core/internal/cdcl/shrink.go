@@ -13,7 +13,7 @@ func (w *Worker) shorten() {
 	t, a := &w.trail, &w.analyzer
 	a.keys = a.keys[:0]
 	for _, l := range a.clause[1:] {
-		a.keys = append(a.keys, flat.Key(t.of(l).position, l))
+		a.keys = append(a.keys, flat.Key(t.of(l).position(), l))
 	}
 	w.sorter.Sort(a.keys)
 	a.clause = a.clause[:1]
@@ -74,7 +74,7 @@ func (w *Worker) shrink(block []flat.Keyed, level uint32) (point lit, ok bool) {
 		v := t.of(l)
 		v.marks &^= shrinkable
 		if ok {
-			if v.marks == 0 {
+			if !v.marked() {
 				a.marked = append(a.marked, l)
 			}
 			v.marks |= implied
@@ -84,8 +84,8 @@ func (w *Worker) shrink(block []flat.Keyed, level uint32) (point lit, ok bool) {
 }
 
 func (w *Worker) resolveInBlock(why reason, level uint32) bool {
-	if why.binary() {
-		return w.openInBlock(why.other(), level)
+	if why.short() {
+		return w.openInBlock(why.first(), level) && w.openInBlock(why.second(), level)
 	}
 	w.stats.Ticks++
 	c := w.clauses.at(why.ref())

@@ -1,6 +1,9 @@
 package cdcl
 
-import "github.com/trigsat/trigsat/core/internal/flat"
+import (
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
 
 // The trail holds the assignment three ways: by literal for propagation, by variable for
 // analysis, and in order of time for backtracking.
@@ -17,24 +20,38 @@ const (
 // valueOf returns the value that makes l true, as a phase of its variable.
 func valueOf(l lit) value { return 1 - 2*value(l&1) }
 
-// reason says why a literal is true. It is 0 for a decision or a unit, odd for
-// a binary clause, whose other literal it holds, and else a long clause's ref.
-type reason uint32
+// reason says why a literal is true. It is 0 for a decision or a unit, and even for the ref of
+// a clause in the arena. An odd one is short: it holds the clause's other literals, of which
+// the second is cnf.False in a binary clause. That literal is false on the root, so analysis
+// passes it by like any other such literal.
+type reason uint64
 
 const noReason reason = 0
 
-func binaryReason(other lit) reason { return reason(other<<1 | 1) }
-func (r reason) binary() bool       { return r&1 != 0 }
-func (r reason) other() lit         { return lit(r >> 1) }
-func (r reason) ref() ref           { return ref(r) }
+func shortReason(first, second lit) reason { return reason(second)<<32 | reason(first<<1|1) }
+func binaryReason(other lit) reason        { return shortReason(other, cnf.False) }
+func (r reason) short() bool               { return r&1 != 0 }
+func (r reason) first() lit                { return lit(r) >> 1 }
+func (r reason) second() lit               { return lit(r >> 32) }
+func (r reason) ref() ref                  { return ref(r) }
 
 // assignment describes an assigned variable.
 type assignment struct {
-	level    uint32
-	reason   reason
-	position uint32 // on the trail
-	marks    mark   // analysis's; 0 between conflicts
+	reason reason
+	level  uint32
+	// marks has the position on the trail, and below it the marks of analysis, of which there
+	// are none between conflicts.
+	marks mark
 }
+
+const (
+	markBits = 4
+	// maxVars keeps a position within the bits that the marks leave.
+	maxVars = 1 << (32 - markBits)
+)
+
+func (a *assignment) position() uint32 { return uint32(a.marks >> markBits) }
+func (a *assignment) marked() bool     { return a.marks&anyMark != 0 }
 
 // frame describes a decision level.
 type frame struct {
@@ -60,6 +77,7 @@ type trail struct {
 func (t *trail) reset() {
 	*t = trail{values: t.values[:0], vars: t.vars[:0], lits: t.lits[:0], frames: append(t.frames[:0], frame{})}
 	t.grow(0)
+	t.values[cnf.False], t.values[cnf.True] = isFalse, isTrue
 }
 
 func (t *trail) grow(n int) {
@@ -76,7 +94,7 @@ func (t *trail) complete() bool       { return int(t.size) == len(t.vars)-1 }
 func (t *trail) assign(l lit, why reason) {
 	*flat.At(t.values, l) = isTrue
 	*flat.At(t.values, l^1) = isFalse
-	*flat.At(t.vars, l>>1) = assignment{level: t.level, reason: why, position: t.size}
+	*flat.At(t.vars, l>>1) = assignment{level: t.level, reason: why, marks: mark(t.size << markBits)}
 	*flat.At(t.lits, t.size) = l
 	t.size++
 }

@@ -1,8 +1,13 @@
 package cdcl
 
-import "github.com/trigsat/trigsat/core/internal/flat"
+import (
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
 
-// Propagation visits a list in two passes. The first sifts out the watches whose
+// For each literal that has become false, propagation reads its short clauses in the shared
+// table, and then visits its watches in two passes.
+// The first sifts out the watches whose
 // blockers are true, which is most of them, with no branch on any value. The
 // second reads the clauses of the rest, which by then are on their way from
 // memory. One pass would mispredict about once for each clause that it reads.
@@ -18,11 +23,36 @@ func (w *Worker) visitPortably() reason {
 			break
 		}
 		t.propagated++
-		w.stats.Ticks += 1 + uint64(len(list)/16)
+		short := w.short.of(falsified)
+		w.stats.Ticks += 1 + uint64((len(list)+2*len(short))/16)
+		if found := w.visitShort(falsified, short); found != noReason {
+			return found
+		}
 		open := ws.open[:sift(list, ws.open, t.values)]
 		kept, found := w.visit(falsified, open, list[len(list)-len(open):])
 		if ws.shorten(falsified, len(list)-len(open)+kept); found != noReason {
 			return found
+		}
+	}
+	return noReason
+}
+
+// visitShort goes through the table's clauses of a literal that has become false, and
+// returns one that is in conflict, if any.
+func (w *Worker) visitShort(falsified lit, short []others) reason {
+	t := &w.trail
+	for _, o := range short {
+		switch t.value(o.first) + t.value(o.second) {
+		case isFalse + isFalse:
+			return shortReason(o.first, o.second)
+		case isFalse + isUnset:
+			if o.second != cnf.False {
+				w.stats.Ticks++
+			}
+			if t.value(o.first) == isFalse {
+				o.first, o.second = o.second, o.first
+			}
+			t.assign(o.first, shortReason(falsified, o.second))
 		}
 	}
 	return noReason
@@ -98,10 +128,7 @@ func (w *Worker) rewatch(c *clause, at uint32, falsified lit, x watch) {
 	ws, replacement := &w.watches, *c.at(at)
 	c.searched = at
 	*c.at(0), *c.at(1), *c.at(at) = x.blocker, replacement, falsified
-	if s := flat.At(ws.lists, replacement); s.end < s.limit {
-		*flat.At(ws.memory, s.end) = x
-		s.end++
-	} else {
+	if !ws.addInPlace(replacement, x) {
 		ws.delayed = append(ws.delayed, delayedWatch{replacement, x})
 	}
 }

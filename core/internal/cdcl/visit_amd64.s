@@ -15,9 +15,9 @@
 #define LITS clause__size
 #define TRAIL(field) (Worker_trail+field)(W)
 #define WATCHES(field) (Worker_watches+field)(W)
+#define SHORT(field) (Worker_short+field)(W)
 
-// ASSIGN makes literal BX true for reason AX. It uses CX and DX. The store
-// of the position also clears the marks that follow it.
+// ASSIGN makes literal BX true for reason AX. It uses CX and DX.
 #define ASSIGN \
 	MOVB  $1, (VALUES)(BX*1)        \
 	MOVL  TRAIL(trail_size), CX     \
@@ -25,29 +25,31 @@
 	MOVL  BX, (DX)(CX*4)            \
 	XORL  $1, BX                    \
 	MOVB  $-1, (VALUES)(BX*1)       \
-	LEAQ  (BX)(BX*2), DX            \
-	PREFETCHT0 (LISTS)(DX*4)        \
+	PREFETCHT0 (LISTS)(BX*4)        \
+	MOVQ  SHORT(shortLists_starts), DX \
+	PREFETCHT0 (DX)(BX*4)           \
 	ANDL  $-2, BX                   \
 	MOVQ  TRAIL(trail_vars), DX     \
 	LEAQ  (DX)(BX*8), DX            \
 	MOVL  TRAIL(trail_level), BX    \
 	MOVL  BX, assignment_level(DX)  \
-	MOVL  AX, assignment_reason(DX) \
-	MOVQ  CX, assignment_position(DX) \
-	INCL  CX                        \
-	MOVL  CX, TRAIL(trail_size)
+	MOVQ  AX, assignment_reason(DX) \
+	LEAL  1(CX), BX                 \
+	MOVL  BX, TRAIL(trail_size)     \
+	SHLL  $const_markBits, CX       \
+	MOVL  CX, assignment_marks(DX)
 
 // func visitNatively(w *Worker) reason
-TEXT ·visitNatively(SB), NOSPLIT, $8-12
+TEXT ·visitNatively(SB), NOSPLIT, $8-16
 	MOVQ w+0(FP), W
 	MOVQ TRAIL(trail_values), VALUES
 	MOVQ (Worker_clauses+arena_words)(W), ARENA
 	MOVQ WATCHES(watches_lists), LISTS
 	MOVQ WATCHES(watches_memory), MEMORY
 	XORL TICKS, TICKS
-	MOVL $0, ret+8(FP)
+	MOVQ $0, ret+8(FP)
 
-	// Fetch the list of the literal after this one too. The trail has a spare
+	// Fetch the lists of the literal after this one too. The trail has a spare
 	// entry, and all its entries are literals in range.
 next:
 	MOVL TRAIL(trail_propagated), AX
@@ -58,24 +60,72 @@ next:
 	XORL $1, FALSIFIED
 	MOVL 4(BX)(AX*4), CX
 	XORL $1, CX
-	LEAQ (CX)(CX*2), CX
-	MOVL watchList_start(LISTS)(CX*4), CX
-	PREFETCHT0 (MEMORY)(CX*8)
-	PREFETCHT0 64(MEMORY)(CX*8)
-	LEAQ (FALSIFIED)(FALSIFIED*2), BX
-	MOVL watchList_start(LISTS)(BX*4), SI
-	MOVL watchList_end(LISTS)(BX*4), DX
-	SUBL SI, DX
+	MOVL (LISTS)(CX*4), DX
+	PREFETCHT0 (MEMORY)(DX*8)
+	PREFETCHT0 64(MEMORY)(DX*8)
+	MOVQ SHORT(shortLists_starts), R14
+	MOVQ SHORT(shortLists_starts+8), BX
+	SUBL $2, BX
+	CMPL CX, BX
+	CMOVLHI BX, CX
+	MOVL (R14)(CX*4), CX
+	MOVQ SHORT(shortLists_others), DI
+	PREFETCHT0 (DI)(CX*8)
+	CMPL FALSIFIED, BX
+	CMOVLLS FALSIFIED, BX
+	MOVL (R14)(BX*4), SI
+	MOVL 4(R14)(BX*4), CX
+	MOVL (LISTS)(FALSIFIED*4), R14
+	LEAQ (MEMORY)(R14*8), R14
+	MOVL listHeader_size(R14), DX
 	CMPQ DX, WATCHES(watches_open+8)
 	JAE  done
 	INCL AX
 	MOVL AX, TRAIL(trail_propagated)
-	LEAQ (MEMORY)(SI*8), SI
-	MOVL DX, AX
-	SHRL $4, AX
+	SUBL SI, CX
+	LEAQ (DX)(CX*2), AX
+	SHRQ $4, AX
 	LEAQ 1(TICKS)(AX*1), TICKS
+	TESTL CX, CX
+	JEQ  watched
+	LEAQ (DI)(SI*8), SI
+	LEAQ (SI)(CX*8), DI
+
+	// SI reads the short clauses up to DI. BX and AX are a clause's other literals, CX is
+	// the value of BX, and DX the sum of both values. R14 keeps the watch list's header.
+	PCALIGN $32
+short:
+	MOVL others_first(SI), BX
+	MOVL others_second(SI), AX
+	MOVBLSX (VALUES)(BX*1), CX
+	MOVBLSX (VALUES)(AX*1), DX
+	ADDL CX, DX
+	JLT  shortUnit
+	ADDQ $8, SI
+	CMPQ SI, DI
+	JNE  short
+	JMP  watched
+shortUnit:
+	CMPL DX, $-2
+	JEQ  shortConflict
+	CMPL AX, $1
+	SBBQ $-1, TICKS
+	MOVL AX, DX
+	TESTL CX, CX
+	CMOVLLT BX, AX
+	CMOVLLT DX, BX
+	SHLQ $32, AX
+	LEAQ 1(AX)(FALSIFIED*2), AX
+	ASSIGN
+	ADDQ $8, SI
+	CMPQ SI, DI
+	JNE  short
+
+watched:
+	MOVL listHeader_size(R14), DX
 	TESTL DX, DX
 	JEQ  next
+	LEAQ 8(R14), SI
 	LEAQ (SI)(DX*8), DX
 	MOVQ SI, DI
 	MOVQ WATCHES(watches_open), CX
@@ -168,13 +218,14 @@ replace:
 	SUBQ $8, DI
 	SHLQ $32, AX
 	ORQ  BX, AX
-	LEAQ (DX)(DX*2), BX
-	MOVL watchList_end(LISTS)(BX*4), CX
-	CMPL CX, watchList_limit(LISTS)(BX*4)
+	MOVL (LISTS)(DX*4), BX
+	LEAQ (MEMORY)(BX*8), BX
+	MOVL listHeader_size(BX), CX
+	CMPL CX, listHeader_room(BX)
 	JEQ  delay
-	MOVQ AX, (MEMORY)(CX*8)
 	INCL CX
-	MOVL CX, watchList_end(LISTS)(BX*4)
+	MOVQ AX, (BX)(CX*8)
+	MOVL CX, listHeader_size(BX)
 	JMP  pick
 
 delay:
@@ -186,10 +237,16 @@ delay:
 	MOVQ AX, delayedWatch_watch(BX)(CX*4)
 	JMP  pick
 
+shortConflict:
+	SHLQ $32, AX
+	LEAQ 1(AX)(BX*2), AX
+	MOVQ AX, ret+8(FP)
+	JMP  done
+
 binaryConflict:
 	LEAL 1(BX)(BX*1), AX
 conflict:
-	MOVL AX, ret+8(FP)
+	MOVQ AX, ret+8(FP)
 	JMP  more
 keep:
 	MOVQ (SI), AX
@@ -203,9 +260,11 @@ more:
 finished:
 	SUBQ MEMORY, DI
 	SHRQ $3, DI
-	LEAQ (FALSIFIED)(FALSIFIED*2), BX
-	MOVL DI, watchList_end(LISTS)(BX*4)
-	MOVL ret+8(FP), AX
+	MOVL (LISTS)(FALSIFIED*4), BX
+	SUBL BX, DI
+	DECL DI
+	MOVL DI, listHeader_size(MEMORY)(BX*8)
+	MOVQ ret+8(FP), AX
 	ORQ  WATCHES(watches_delayed+8), AX
 	JEQ  next
 

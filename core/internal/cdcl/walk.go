@@ -1,6 +1,7 @@
 package cdcl
 
 import (
+	"iter"
 	"math"
 
 	"github.com/trigsat/trigsat/core/internal/walk"
@@ -67,9 +68,11 @@ func (w *Worker) warmUp() {
 
 // irredundantClauses yields what the root leaves of the clauses that are not learned.
 func (w *Worker) irredundantClauses(yield func([]lit) bool) {
-	for pair := range w.binaries(irredundantBinary) {
-		if open, ok := w.unsetPart(pair); ok && !yield(open) {
-			return
+	for _, short := range []iter.Seq[[]lit]{w.short.all, w.binaries(irredundantBinary)} {
+		for lits := range short {
+			if open, ok := w.unsetPart(lits); ok && !yield(open) {
+				return
+			}
 		}
 	}
 	for r := firstRef; r < w.clauses.end(); r = w.clauses.next(r) {

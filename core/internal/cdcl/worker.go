@@ -1,8 +1,9 @@
 // Package cdcl is one conflict-driven clause-learning worker.
 //
 // A Worker is made of parts: the trail, the clause arena, the watches, the
-// analyzer, two decision orders, the phases, and the schedules. Search, in
-// search.go, is the loop that runs them. The worker knows the rest of the
+// analyzer, two decision orders, the phases, and the schedules. The irredundant
+// clauses of two and three literals are in a Table, which all workers share. Search, in
+// search.go, is the loop that runs the parts. The worker knows the rest of the
 // solver through two seams, a Link for sharing and a Prover for proofs.
 //
 // All schedules count conflicts or ticks, never time, so a worker that is given
@@ -54,6 +55,8 @@ type Worker struct {
 	trail      trail
 	clauses    arena
 	watches    watches
+	table      *Table
+	short      shortLists // the table's, one load nearer
 	duplicates filter
 	stats      Stats
 
@@ -92,11 +95,13 @@ type Worker struct {
 // New returns a worker with no variables. Its index decides how it differs
 // from the other workers, of which there are count in all.
 func New(opts *Options, index, count int, seed uint64, link Link, prover Prover) *Worker {
-	w := &Worker{opts: *opts, link: link, prover: prover}
+	w := &Worker{opts: *opts, link: link, prover: prover, table: EmptyTable()}
+	w.short = w.table.shortLists
 	w.random = rand.New(rand.NewPCG(seed, uint64(index)))
 	w.profile = profileOf(&w.opts, index, count, seed, w.random)
 	w.trail.reset()
 	w.clauses.reset()
+	w.watches.reset()
 	w.heap.increment = 1
 	w.initMode()
 	w.tiers.init()
@@ -133,6 +138,9 @@ func (w *Worker) Grow(n int) {
 
 // allocate sizes every table that is indexed by variable or literal.
 func (w *Worker) allocate(n int) {
+	if n > maxVars {
+		panic(ErrFull)
+	}
 	w.trail.grow(n)
 	w.watches.grow(n)
 	w.queue.grow(n)
@@ -161,11 +169,13 @@ func (w *Worker) Bytes() int64 {
 
 // bytesPerVariable sums the tables that allocate sizes, and the scratch space. The
 // heap is apart, since only some workers have one.
-const bytesPerVariable, heapBytesPerVariable = 100, 28
+const bytesPerVariable, heapBytesPerVariable = 56, 28
 
-// Estimate returns what Bytes will be once a worker has loaded a formula.
-func Estimate(vars int, clauses *cnf.Clauses) int64 {
-	return int64(vars)*(bytesPerVariable+heapBytesPerVariable) + int64(clauses.Len())*(4*headerWords+24) + int64(clauses.Literals())*4
+// Estimate returns what Bytes will be once a worker has loaded a formula, whose table it uses.
+func Estimate(vars int, clauses *cnf.Clauses, t *Table) int64 {
+	copies, literals := int64(clauses.Len()-t.clauses), int64(clauses.Literals()-t.literals)
+	lists := min(2*int64(vars), 2*copies)
+	return int64(vars)*(bytesPerVariable+heapBytesPerVariable) + 16*lists + copies*(4*headerWords+24) + 4*literals
 }
 
 func (w *Worker) proofAdd(lits []lit) {
@@ -184,6 +194,10 @@ func (w *Worker) proofDelete(lits []lit) {
 func (w *Worker) deleteLearned(lits []lit) {
 	w.duplicates.remove(lits)
 	w.proofDelete(lits)
+}
+
+func (w *Worker) deleteLearnedBinary(a, b lit) {
+	w.deleteLearned(spell(&w.analyzer.short, a, others{b, cnf.False}))
 }
 
 // refute records that the clauses have no model.

@@ -31,8 +31,8 @@ type Clauses = List[Lit]
 type List[L ~uint32] struct {
 	words []L // for each clause, its length and then its literals
 	count int
-	// shared says that a prefix has the array too, so it must not be released.
-	shared bool
+	// readers counts the lists that have the array, once there is a prefix. Until then it is nil.
+	readers *flat.Readers
 }
 
 // Cursor is a position between two clauses of a list; 0 is its start.
@@ -60,16 +60,23 @@ func (c *List[L]) Grow(clauses, literals int) {
 }
 
 func (c *List[L]) move(more int) {
-	if c.shared {
-		c.words, c.shared = slices.Grow(c.words, more+len(c.words)/2), false
+	if c.readers == nil {
+		c.words = flat.Reserve(c.words, more)
+		return
 	}
-	c.words = flat.Reserve(c.words, more)
+	old := *c
+	c.words, c.readers = flat.Make[L](len(old.words), more+len(old.words)/2), nil
+	copy(c.words, old.words)
+	old.Release()
 }
 
-// Prefix returns the clauses so far, for reading. Adding to c leaves them alone.
+// Prefix returns the clauses so far, for reading on any goroutine. Adding to c and releasing c leave them alone.
 func (c *List[L]) Prefix() *List[L] {
-	c.shared = len(c.words) > 0
-	return &List[L]{words: slices.Clip(c.words), count: c.count, shared: true}
+	if c.readers == nil {
+		c.readers = new(flat.Readers)
+	}
+	c.readers.Join()
+	return &List[L]{words: slices.Clip(c.words), count: c.count, readers: c.readers}
 }
 
 // Len returns the number of clauses.
@@ -84,9 +91,12 @@ func (c *List[L]) End() Cursor { return Cursor(len(c.words)) }
 // Clear empties the list and keeps its memory.
 func (c *List[L]) Clear() { c.words, c.count = c.words[:0], 0 }
 
-// Release empties the list and gives up its memory, to which no slice may be left.
+// Release empties the list, and voids the slices that it has handed out. Of a list and
+// its prefixes, the last to be released gives up their memory.
 func (c *List[L]) Release() {
-	flat.Release(c.words)
+	if c.readers == nil || c.readers.Leave() {
+		flat.Release(c.words)
+	}
 	*c = List[L]{}
 }
 

@@ -111,8 +111,6 @@ func (f *Formula) Replace(names proof.Names, clauses *cnf.Clauses) {
 }
 
 func (f *Formula) replace(owners []id, names proof.Names, clauses *cnf.Clauses) {
-	if !f.saved {
-		f.clauses.Release()
-	}
-	f.owners, f.names, f.clauses, f.saved, f.recent = owners, names, clauses, false, clauseIndex{}
+	f.clauses.Release()
+	f.owners, f.names, f.clauses, f.recent = owners, names, clauses, clauseIndex{}
 }

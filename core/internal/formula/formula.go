@@ -43,7 +43,6 @@ type Formula struct {
 	clauses *cnf.Clauses // the workers'
 	names   proof.Names  // by workers' variable
 	refuted bool
-	saved   bool // a Saved shares the array of clauses, so that array must not be released
 	wayBack
 
 	recent     clauseIndex // of the workers' clauses

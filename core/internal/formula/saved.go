@@ -31,7 +31,7 @@ type Saved struct {
 // of clauses only grow, so the result shares their arrays. Pre: LacksXORs is false.
 func (f *Formula) Save() *Saved {
 	s := f.SaveWayBack()
-	s.Clauses, f.saved = f.clauses.Prefix(), true
+	s.Clauses = f.clauses.Prefix()
 	return s
 }
 

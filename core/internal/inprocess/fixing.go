@@ -70,6 +70,8 @@ func (in *Inprocessor) BeginFixing() {
 			x.proof.End() // Otherwise all of counting's proof would wait in memory.
 			x.result.Refuted = simplifier.RefutesByCounting(unfixed)
 		}
+		input.Clauses.Release()
+		unfixed.Clauses.Release()
 	})
 	in.fixing = x
 }

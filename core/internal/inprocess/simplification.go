@@ -69,6 +69,7 @@ func (in *Inprocessor) beginSimplification(w Worker) {
 	simplifier, writer := in.simplifier, in.Proof
 	s.start(func() {
 		s.result = simplifier.Run(input)
+		input.Clauses.Release()
 		if s.result != nil && s.result.Postponed {
 			s.deletions.Log = writer.NewLog() // The formula stays as it was.
 		}

@@ -46,7 +46,15 @@ func (p *Portfolio) latestLimit() int64 {
 func (p *Portfolio) takeLimit() {
 	p.Memory = p.latestLimit()
 	p.jobs.MaxMemory = p.Memory
-	p.memory.formulaBytes.Store(p.Formula.Bytes())
+	p.memory.formulaBytes.Store(p.sharedBytes())
+}
+
+// sharedBytes returns the memory of the formula and its table.
+func (p *Portfolio) sharedBytes() int64 {
+	if p.table == nil {
+		return p.Formula.Bytes()
+	}
+	return p.Formula.Bytes() + p.table.Bytes()
 }
 
 // HeldMemory returns about how many bytes the solver holds. It is safe at any time, and may
@@ -83,7 +91,7 @@ func (p *Portfolio) admit(lits []dimacs.Lit) error {
 // overLimit measures what the solver holds, and reports whether it has passed its limit since the last plan.
 func (p *Portfolio) overLimit(now time.Time) bool {
 	m, limit := &p.memory, p.latestLimit()
-	m.measured, m.overLimit = now, m.overLimit || limit > 0 && p.Figures().Bytes+p.Formula.Bytes() > limit
+	m.measured, m.overLimit = now, m.overLimit || limit > 0 && p.Figures().Bytes+p.sharedBytes() > limit
 	return m.overLimit
 }
 
@@ -106,7 +114,7 @@ func (p *Portfolio) needs() memplan.Needs {
 		return n
 	}
 	vars, clauses := p.Formula.Vars(), p.Formula.Clauses()
-	n.Formula, n.Search, n.Simplifier = p.Formula.Bytes(), cdcl.Estimate(vars, clauses), simplify.Estimate(vars, clauses)
+	n.Formula, n.Search, n.Simplifier = p.sharedBytes(), cdcl.Estimate(vars, clauses, p.table), simplify.Estimate(vars, clauses)
 	if p.Pool {
 		n.Snapshots = trigger.WorkerBytes(vars)
 	}
@@ -124,6 +132,9 @@ func (p *Portfolio) planMemory() error {
 	m := &p.memory
 	p.takeLimit()
 	m.wanted = p.wantedWorkers()
+	if p.tableDue() {
+		p.renewTable()
+	}
 	plan, err := memplan.Make(p.needs(), m.Pressure)
 	if m.overLimit, m.Pressure = false, plan.Pressure; err != nil {
 		return err
@@ -137,6 +148,7 @@ func (p *Portfolio) planMemory() error {
 	}
 	for last := len(p.workers) - 1; last >= plan.Workers; last-- {
 		p.copies.dropWorker(p.workers[last])
+		p.workers[last].search.Close()
 		p.workers[last], p.workers, p.lastModel = nil, p.workers[:last], nil
 		p.Hub.DropPort()
 	}

@@ -44,7 +44,8 @@ type Portfolio struct {
 
 	steps     *proof.Log // the formula's
 	jobs      *inprocess.Inprocessor
-	workers   []*worker // those that have been needed so far
+	workers   []*worker   // those that have been needed so far
+	table     *cdcl.Table // of the formula's short clauses, for all workers; nil before the first stage
 	newSearch func(index int, link cdcl.Link, prover cdcl.Prover) search
 	memory    memory
 	lastModel *worker // the worker that found the last model

@@ -62,7 +62,7 @@ func (s *scripted) Model() (lits []cnf.Lit, unchanged int) {
 	return lits, 0
 }
 
-func (s *scripted) Renumber(to cnf.Renumbered, _ cdcl.Prover, _ func() bool) cnf.Cursor {
+func (s *scripted) Renumber(to cnf.Renumbered, _ *cdcl.Table, _ cdcl.Prover, _ func() bool) cnf.Cursor {
 	s.renumberings++
 	s.vars = len(to.Old) - 1
 	return to.Clauses.End()
@@ -81,6 +81,8 @@ func (*scripted) Failed() []cnf.Lit            { return nil }
 func (*scripted) Units() []cnf.Lit             { return nil }
 func (*scripted) Best(int) *cnf.Clauses        { return new(cnf.Clauses) }
 func (*scripted) Prefer([]cnf.Lit)             {}
+func (*scripted) UseTable(*cdcl.Table) bool    { return false }
+func (*scripted) Close()                       {}
 func (*scripted) SetAllowance(int64)           {}
 func (*scripted) ObserveUses(cdcl.UseObserver) {}
 

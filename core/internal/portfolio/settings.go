@@ -18,6 +18,8 @@ type Settings struct {
 	SimplifyFirst    int  `knob:"simplify-first" default:"1" range:"0,2" help:"simplify before search: 0 never, 1 in a one-shot solver, 2 in every call"`
 	PresearchClauses int  `knob:"presearch-clauses" default:"50000" range:"0,1e9" help:"clauses from which the formula is searched up to one conflict before its first simplification"`
 
+	TableWords int `knob:"table-words" default:"65536" range:"1,1e15" help:"least words of later clauses for which the workers' shared table is built again"`
+
 	CountUses bool `knob:"count-uses" default:"0" range:"0,1" help:"count the conflicts between two uses of a learned clause"`
 
 	Search    cdcl.Options

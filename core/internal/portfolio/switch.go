@@ -30,6 +30,8 @@ func (p *Portfolio) Replace(names proof.Names, to cnf.Renumbered, released func(
 	p.Formula.Replace(names, to.Clauses)
 	if len(p.workers) > 0 {
 		p.SwitchWorkers(to, released)
+	} else {
+		p.renewTable()
 	}
 }
 
@@ -44,6 +46,7 @@ func (p *Portfolio) exportUnits() {
 // released, at once or in a later stage, when all steps that need the old formula are submitted.
 func (p *Portfolio) SwitchWorkers(to cnf.Renumbered, released func()) {
 	names := p.Formula.Names()
+	p.renewTable()
 	p.inParallel(p.workers, func(w *worker) uint64 { return w.renumber(to, names) })
 	p.Hub.Renumber(to.Map, names, released)
 	p.copyFigures()
@@ -59,7 +62,7 @@ func (w *worker) renumber(to cnf.Renumbered, names proof.Names) uint64 {
 		// A worker that has only presearched has not yet tried the lucky phases on a simplified formula.
 		w.triedLucky = w.triedLucky && w.done().conflicts > presearchConflicts
 		w.loadTicks = uint64(w.search.LearnedWords())
-		w.loaded = w.search.Renumber(to, w.searchProver(), w.portfolio.cancelled)
+		w.loaded = w.search.Renumber(to, w.portfolio.table, w.searchProver(), w.portfolio.cancelled)
 	} else {
 		w.startAfresh()
 		w.load()

@@ -24,6 +24,7 @@ const monitorEvery = 100 * time.Millisecond
 type search interface {
 	Vars() int
 	Grow(vars int)
+	UseTable(t *cdcl.Table) bool
 	Load(clauses *cnf.Clauses, from cnf.Cursor, stopped func() bool) cnf.Cursor
 	Prefer(lits []cnf.Lit)
 	TryLucky(order []cnf.Var) (answer cdcl.Answer, ended bool)
@@ -34,13 +35,14 @@ type search interface {
 
 	Units() []cnf.Lit
 	Best(maxSize int) *cnf.Clauses
-	Renumber(to cnf.Renumbered, prover cdcl.Prover, stopped func() bool) cnf.Cursor
+	Renumber(to cnf.Renumbered, t *cdcl.Table, prover cdcl.Prover, stopped func() bool) cnf.Cursor
 
 	SetAllowance(bytes int64)
 	ObserveUses(observer cdcl.UseObserver)
 	Stats() *cdcl.Stats
 	Bytes() int64
 	LearnedWords() int
+	Close()
 }
 
 // task is what a worker is to do in a stage.
@@ -103,6 +105,7 @@ func newWorker(p *Portfolio, index int) *worker {
 func (w *worker) startAfresh() {
 	if w.search != nil {
 		w.portfolio.copies.dropSearch(w)
+		w.search.Close()
 	}
 	w.search = w.portfolio.newSearch(w.index, w, w.searchProver())
 	w.loaded, w.preferred, w.simplified, w.started, w.triedLucky = 0, 0, work{}, work{}, false
@@ -241,11 +244,14 @@ func (w *worker) Progress() inprocess.Progress {
 
 // load gives the search the clauses that it lacks, and reports whether it has all.
 func (w *worker) load() bool {
-	f := w.portfolio.Formula
+	f, table := w.portfolio.Formula, w.portfolio.table
 	w.search.Grow(f.Vars())
+	if w.search.UseTable(table) {
+		w.loaded = 0
+	}
 	from := w.loaded
 	w.loaded = w.search.Load(f.Clauses(), from, w.portfolio.cancelled)
-	w.loadTicks += uint64(w.loaded-from) / 4
+	w.loadTicks += table.LoadTicks(from, w.loaded)
 	return w.loaded == f.Clauses().End()
 }
 
