@@ -57,6 +57,7 @@ func (w *Worker) analyze(c conflict) {
 	}
 	for why := c.reason; ; open-- {
 		if why.short() {
+			w.stats.Ticks += why.ticks()
 			open += w.analyzeLiteral(why.first()) + w.analyzeLiteral(why.second())
 		} else {
 			open += w.analyzeClause(w.clauses.at(why.ref()))

@@ -45,6 +45,7 @@ func (w *Worker) markReasonSide() {
 	for _, l := range a.clause[1:] {
 		switch why := t.of(l).reason; {
 		case why.short():
+			w.stats.Ticks += why.ticks()
 			w.markSeen(why.first())
 			w.markSeen(why.second())
 		case why != noReason:

@@ -62,6 +62,7 @@ func (w *Worker) appendDecisions(dst []lit) []lit {
 		case v.reason == noReason:
 			dst = append(dst, t.lits[v.position()])
 		case v.reason.short():
+			w.stats.Ticks += v.reason.ticks()
 			w.markSeen(v.reason.first())
 			w.markSeen(v.reason.second())
 		default:

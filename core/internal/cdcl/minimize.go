@@ -36,6 +36,7 @@ func (w *Worker) follows(l lit, depth int) bool {
 
 func (w *Worker) reasonFollows(l lit, why reason, depth int) bool {
 	if why.short() {
+		w.stats.Ticks += why.ticks()
 		return w.follows(why.first(), depth) && w.follows(why.second(), depth)
 	}
 	w.stats.Ticks++

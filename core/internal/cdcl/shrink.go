@@ -85,6 +85,7 @@ func (w *Worker) shrink(block []flat.Keyed, level uint32) (point lit, ok bool) {
 
 func (w *Worker) resolveInBlock(why reason, level uint32) bool {
 	if why.short() {
+		w.stats.Ticks += why.ticks()
 		return w.openInBlock(why.first(), level) && w.openInBlock(why.second(), level)
 	}
 	w.stats.Ticks++

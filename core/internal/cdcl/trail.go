@@ -35,6 +35,9 @@ func (r reason) first() lit                { return lit(r) >> 1 }
 func (r reason) second() lit               { return lit(r >> 32) }
 func (r reason) ref() ref                  { return ref(r) }
 
+// ticks returns the work of following a short reason, which is that of a clause unless it is binary.
+func (r reason) ticks() uint64 { return uint64(-int64(r.second())) >> 63 }
+
 // assignment describes an assigned variable.
 type assignment struct {
 	reason reason

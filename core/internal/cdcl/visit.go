@@ -47,7 +47,7 @@ func (w *Worker) visitShort(falsified lit, short []others) reason {
 			return shortReason(o.first, o.second)
 		case isFalse + isUnset:
 			if o.second != cnf.False {
-				w.stats.Ticks++
+				w.stats.Ticks += 2 // as for reading a watched clause, and assigning
 			}
 			if t.value(o.first) == isFalse {
 				o.first, o.second = o.second, o.first

@@ -39,8 +39,30 @@
 	SHLL  $const_markBits, CX       \
 	MOVL  CX, assignment_marks(DX)
 
+// A watch that moves is added to its new list only when the next one moves or the visit ends. By
+// then that list's header has been fetched. A visit begins with some watch on its way to a
+// spare list on the stack, which has room for one.
+
+// ADD adds watch R14 to the list with header BX, unless that is full. It uses CX.
+#define ADD(full) \
+	MOVL listHeader_size(BX), CX \
+	CMPL CX, listHeader_room(BX) \
+	JEQ  full                    \
+	INCL CX                      \
+	MOVQ R14, (BX)(CX*8)         \
+	MOVL CX, listHeader_size(BX)
+
+// DELAY leaves watch R14 of literal AX to the caller. It uses BX and CX.
+#define DELAY \
+	MOVQ WATCHES(watches_delayed+8), CX \
+	INCQ WATCHES(watches_delayed+8)     \
+	MOVQ WATCHES(watches_delayed), BX   \
+	LEAQ (CX)(CX*2), CX                 \
+	MOVL AX, delayedWatch_on(BX)(CX*4)  \
+	MOVQ R14, delayedWatch_watch(BX)(CX*4)
+
 // func visitNatively(w *Worker) reason
-TEXT ·visitNatively(SB), NOSPLIT, $8-16
+TEXT ·visitNatively(SB), NOSPLIT, $48-16
 	MOVQ w+0(FP), W
 	MOVQ TRAIL(trail_values), VALUES
 	MOVQ (Worker_clauses+arena_words)(W), ARENA
@@ -109,7 +131,8 @@ shortUnit:
 	CMPL DX, $-2
 	JEQ  shortConflict
 	CMPL AX, $1
-	SBBQ $-1, TICKS
+	SBBQ DX, DX
+	LEAQ 2(TICKS)(DX*2), TICKS
 	MOVL AX, DX
 	TESTL CX, CX
 	CMOVLLT BX, AX
@@ -151,6 +174,10 @@ sift:
 	CMPQ    SI, DX
 	JNE     sift
 	MOVQ    CX, last-8(SP)
+	LEAQ    spareSize-48(SP), CX
+	MOVQ    CX, movingTo-16(SP)
+	MOVL    $0, spareSize-48(SP)
+	MOVL    $1, spareRoom-44(SP)
 	MOVQ    WATCHES(watches_open), SI
 
 	// SI reads open. AX is a watch and then its ref, and BX its blocker.
@@ -218,24 +245,24 @@ replace:
 	SUBQ $8, DI
 	SHLQ $32, AX
 	ORQ  BX, AX
-	MOVL (LISTS)(DX*4), BX
-	LEAQ (MEMORY)(BX*8), BX
-	MOVL listHeader_size(BX), CX
-	CMPL CX, listHeader_room(BX)
-	JEQ  delay
-	INCL CX
-	MOVQ AX, (BX)(CX*8)
-	MOVL CX, listHeader_size(BX)
+	MOVL (LISTS)(DX*4), CX
+	LEAQ (MEMORY)(CX*8), CX
+	PREFETCHT0 (CX)
+	MOVQ movingTo-16(SP), BX
+	MOVQ CX, movingTo-16(SP)
+	MOVQ moving-24(SP), R14
+	MOVQ AX, moving-24(SP)
+	MOVL movingOn-32(SP), AX
+	MOVL DX, movingOn-32(SP)
+	ADD(delay)
 	JMP  pick
-
 delay:
-	MOVQ WATCHES(watches_delayed+8), CX
-	INCQ WATCHES(watches_delayed+8)
-	MOVQ WATCHES(watches_delayed), BX
-	LEAQ (CX)(CX*2), CX
-	MOVL DX, delayedWatch_on(BX)(CX*4)
-	MOVQ AX, delayedWatch_watch(BX)(CX*4)
+	DELAY
 	JMP  pick
+delayLast:
+	MOVL movingOn-32(SP), AX
+	DELAY
+	JMP  shorten
 
 shortConflict:
 	SHLQ $32, AX
@@ -258,6 +285,10 @@ more:
 	JNE  keep
 
 finished:
+	MOVQ movingTo-16(SP), BX
+	MOVQ moving-24(SP), R14
+	ADD(delayLast)
+shorten:
 	SUBQ MEMORY, DI
 	SHRQ $3, DI
 	MOVL (LISTS)(FALSIFIED*4), BX
