@@ -83,6 +83,7 @@ func tuneCollector(limit int64, threads int) {
 	if limit > 0 {
 		debug.SetMemoryLimit(min(machine.HeapMemory(limit), debug.SetMemoryLimit(-1)))
 	}
+	runtime.MemProfileRate = 0 // The command writes no heap profile, whose tables take a megabyte.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent(0, threads))
 		retuneAfterCollection(gcPercent(0, threads), threads)

@@ -44,6 +44,7 @@ func (f *filter) add(lits []lit) {
 				f.put(key)
 			}
 		}
+		flat.Release(old)
 	}
 	f.put(filterKey(lits))
 }

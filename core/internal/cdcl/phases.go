@@ -44,6 +44,12 @@ func (p *phases) grow(n int) {
 	p.best.values = flat.Extend(p.best.values, n+1)
 }
 
+func (p *phases) release() {
+	flat.Release(p.saved)
+	flat.Release(p.target.values)
+	flat.Release(p.best.values)
+}
+
 // Prefer makes every decision on these literals' variables set them true, until Renumber.
 func (w *Worker) Prefer(lits []lit) {
 	p := &w.phases

@@ -41,19 +41,21 @@ func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped fu
 	w.prover = prover
 	w.holdTable(t)
 	queued, scores, old := w.queueOrder(), w.heap.scores, w.phases
+	w.recycle(len(to.Old), int(to.Clauses.End()+kept.End()))
 	w.trail.reset()
 	w.clauses.reset()
 	w.duplicates.clear()
 	w.irredundant.clauses, w.irredundant.literals = 0, 0
 	w.watches.reset()
 	w.cleaner.units, w.assumptions = 0, w.assumptions[:0]
-	w.queue = queue{links: w.queue.links[:0]}
-	w.heap = heap{entries: w.heap.entries[:0], index: w.heap.index[:0], increment: w.heap.increment}
+	w.queue = queue{links: w.queue.links}
+	w.heap = heap{entries: w.heap.entries, index: w.heap.index, increment: w.heap.increment}
 	w.phases = phases{next: old.next, walked: old.walked}
 	w.allocate(len(to.Old) - 1)
 	w.inherit(to, queued, scores, &old)
 	flat.Release(queued)
 	flat.Release(scores)
+	old.release()
 
 	w.reserve(to.Clauses, kept)
 	loaded := w.Load(to.Clauses, 0, stopped)
@@ -67,6 +69,19 @@ func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped fu
 	kept.Release()
 	flat.Release(headers)
 	return loaded
+}
+
+// recycle empties the arrays for a formula of some variables and words. The first simplification
+// of a circuit leaves a small part of it, and the memory of the rest then goes back to the system.
+func (w *Worker) recycle(vars, words int) {
+	t, ws, a := &w.trail, &w.watches, &w.analyzer
+	t.values, t.vars, t.lits = flat.Recycle(t.values, 2*vars), flat.Recycle(t.vars, vars), flat.Recycle(t.lits, vars)
+	t.frames = flat.Recycle(t.frames, vars)
+	w.clauses.words, ws.memory, ws.lists = flat.Recycle(w.clauses.words, 2*words), flat.Recycle(ws.memory, 2*words), flat.Recycle(ws.lists, 2*vars)
+	w.queue.links = flat.Recycle(w.queue.links, vars)
+	w.heap.entries, w.heap.index = flat.Recycle(w.heap.entries, vars), flat.Recycle(w.heap.index, vars)
+	w.vivifier.counts = flat.Recycle(w.vivifier.counts, 2*vars)
+	a.analyzed, a.keys = flat.Recycle(a.analyzed, vars), flat.Recycle(a.keys, vars)
 }
 
 // translateLearned returns the images of the units and learned clauses, and

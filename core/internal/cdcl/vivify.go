@@ -27,7 +27,7 @@ type vivifier struct {
 	spent      uint64 // of its budget, by one that a stop cut short
 	candidates []candidate
 	lits       []flat.Keyed // the candidates' literals, each under its rank
-	counts     []uint32     // by literal, among the candidates; 0 between listings
+	counts     []uint16     // by literal, among the candidates, up to the type's limit; 0 between listings
 	shorter    []lit
 }
 
@@ -104,13 +104,13 @@ func (w *Worker) listCandidates(low, high uint16, again bool) {
 		c.flags &^= vivified
 		start := uint32(len(v.lits))
 		for _, l := range c.lits() {
-			v.counts[l]++
+			v.counts[l] = min(v.counts[l], math.MaxUint16-1) + 1
 			v.lits = append(v.lits, flat.Key(0, l))
 		}
 		v.candidates = append(v.candidates, candidate{r, start, uint32(len(v.lits))})
 	}
 	for i, k := range v.lits {
-		v.lits[i] = flat.Key(^v.counts[k.Payload()], k.Payload())
+		v.lits[i] = flat.Key(^uint32(v.counts[k.Payload()]), k.Payload())
 	}
 	for _, k := range v.lits {
 		v.counts[k.Payload()] = 0

@@ -26,7 +26,7 @@ func Reserve[T any](s []T, n int) []T {
 
 func grow[T any](s []T, n int) []T {
 	extra := max(cap(s), 4)
-	// Below large the spare room is resident, in each worker. Far above, it strains the limits.
+	// Below large much of the spare room is resident, in each worker. Far above, it strains the limits.
 	if Bytes(s) > 32<<20 || Bytes(s) > 16<<10 && Bytes(s) < large {
 		extra /= 2
 	}
@@ -45,17 +45,35 @@ func grow[T any](s []T, n int) []T {
 // Make returns n zero elements with room for some more, as Reserve would.
 func Make[T any](n, more int) []T {
 	s := make([]T, n, n+more)
+	Trim(s) // Go may have zeroed the room, and so made it resident.
 	if Bytes(s) >= large {
-		dropPages(Memory(s[n:])) // Go may have zeroed the room, and so made it resident.
 		adviseHugePages(Memory(s))
 	}
 	return s
 }
 
 const (
-	large = 1 << 20 // the bytes from which an array is worth a system call
-	piece = 1 << 20 // elements
+	worthCall = 1 << 16 // the bytes whose return to the system is worth a call
+	large     = 1 << 20 // the bytes from which an array gets huge pages
+	piece     = 1 << 20 // elements
 )
+
+// Trim gives the memory of the spare room of s back to the system, until that room is next
+// written. The room's contents are then undefined, and must not be pointers.
+func Trim[T any](s []T) {
+	if spare := Memory(s[len(s):]); len(spare) >= worthCall {
+		dropPages(spare)
+	}
+}
+
+// Recycle empties s for about n new elements. If it is far too large for them, it is released.
+func Recycle[T any](s []T, n int) []T {
+	if cap(s) > 2*n && Bytes(s) >= worthCall {
+		Release(s)
+		return nil
+	}
+	return s[:0]
+}
 
 // Release ends the life of s, up to its capacity. It must hold no pointers. The
 // collector would keep a large array resident for seconds, beside its successor.
@@ -66,7 +84,7 @@ func Release[T any](s []T) {
 		for i := range memory {
 			memory[i] = 0xff
 		}
-	case len(memory) >= large:
+	case len(memory) >= worthCall:
 		dropPages(memory)
 	}
 }

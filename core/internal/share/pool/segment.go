@@ -54,6 +54,9 @@ type segment struct {
 func newSegment(clauses, tailWords int) *segment {
 	s := &segment{notes: make([]exchange.Note, 0, clauses), stamps: make([]stamp, 0, clauses)}
 	s.store.Grow(clauses, tailWords)
+	flat.Trim(s.store.Heads())
+	flat.Trim(s.store.Tails())
+	flat.Trim(s.notes)
 	return s
 }
 
@@ -78,14 +81,17 @@ func (s *segment) full() bool {
 	return s.len() > 2*smallSegment && (s.len() == cap(s.notes) || len(tails)+backend.MaxClauseLen > cap(tails))
 }
 
-// release gives a large segment's memory back without waiting for the collector.
+// release gives a segment's memory back without waiting for the collector.
 func (s *segment) release() {
-	if s.len() > smallSegment {
-		go func() {
-			releaseInPieces(s.store.Heads())
-			releaseInPieces(s.store.Tails())
-		}()
+	if s.len() <= smallSegment {
+		flat.Release(s.store.Heads())
+		flat.Release(s.store.Tails())
+		return
 	}
+	go func() {
+		releaseInPieces(s.store.Heads())
+		releaseInPieces(s.store.Tails())
+	}()
 }
 
 // releaseInPieces yields between pieces. In one go, a release would keep a core
