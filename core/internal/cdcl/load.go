@@ -1,7 +1,6 @@
 package cdcl
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
@@ -9,7 +8,8 @@ import (
 )
 
 // A worker reads the short irredundant clauses from a shared table. It copies the longer ones into
-// its own arena, since propagation reorders their literals. More clauses may come between any two
+// its own arena, since propagation reorders their literals. Searching shared literals for a new watch
+// instead makes formulas of long clauses a tenth to a fifth slower. More clauses may come between any two
 // searches, and it copies those too, until it is given a table that has them.
 
 // loadBatch is how many clauses are loaded between two looks at the context.
@@ -23,7 +23,7 @@ func (w *Worker) UseTable(t *Table) bool {
 		return false
 	}
 	w.backtrack(0)
-	if w.irredundant.clauses > 0 {
+	if w.irredundant.clauses > w.table.clauses {
 		w.dropIrredundant()
 	}
 	w.holdTable(t)
@@ -36,6 +36,7 @@ func (w *Worker) holdTable(t *Table) {
 	t.readers.Join()
 	w.table.Release()
 	w.table, w.short = t, t.shortLists
+	w.irredundant.clauses, w.irredundant.literals = t.clauses, t.literals
 }
 
 // Close ends the worker's use of its table. Only its counters are of use afterwards.
@@ -52,59 +53,34 @@ func (w *Worker) Load(clauses *cnf.Clauses, from cnf.Cursor, stopped func() bool
 	if from == 0 && w.watches.unused() {
 		w.reserve(clauses, new(cnf.Clauses))
 	}
-	inTable, count := w.inTable(clauses), 0
-	for lits := range clauses.From(from) {
+	count := 0
+	for at, lits := range w.table.lacking(clauses, from) {
 		count++
 		if count%loadBatch == 0 && stopped() {
-			break
+			return at
 		}
-		from = from.After(lits)
+		w.cleaner.unitLoad = w.cleaner.unitLoad || len(lits) == 1 && w.stats.Propagations > 0
 		w.irredundant.clauses, w.irredundant.literals = w.irredundant.clauses+1, w.irredundant.literals+len(lits)
-		if from > inTable || !isShort(lits) {
-			w.cleaner.unitLoad = w.cleaner.unitLoad || len(lits) == 1 && w.stats.Propagations > 0
-			w.addOnRoot(lits, clause{})
-		}
+		w.addOnRoot(lits, clause{})
 	}
-	return from
-}
-
-// inTable returns the position up to which the worker's table has the short clauses of a list.
-func (w *Worker) inTable(clauses *cnf.Clauses) cnf.Cursor {
-	if clauses != w.table.source {
-		return 0
-	}
-	return w.table.end
-}
-
-// LoadTicks returns the work of a Load between two positions of the table's formula.
-func (t *Table) LoadTicks(from, to cnf.Cursor) uint64 {
-	const copiedPerTick = 4
-	words, skipped := int(to-from), 0
-	if from == 0 {
-		skipped = min(t.clauses+t.literals, words)
-	}
-	return uint64(skipped/wordsPerTick + (words-skipped)/copiedPerTick)
+	return clauses.End()
 }
 
 // reserve lays out the empty arena and watches for a formula and some learned
 // clauses, so that loading moves nothing.
 func (w *Worker) reserve(given, learned *cnf.Clauses) {
 	words := 0
-	expect := func(clauses iter.Seq[[]lit], short bool) {
-		for lits := range clauses {
-			if len(lits) < 2 || isShort(lits) && !short {
-				continue
+	for _, clauses := range []*cnf.Clauses{given, learned} {
+		for _, lits := range w.table.lacking(clauses, 0) {
+			if len(lits) > 1 {
+				w.watches.expect(lits[0])
+				w.watches.expect(lits[1])
 			}
-			w.watches.expect(lits[0])
-			w.watches.expect(lits[1])
 			if len(lits) > 2 {
 				words += headerWords + len(lits)
 			}
 		}
 	}
-	expect(given.Between(0, w.inTable(given)), false)
-	expect(given.From(w.inTable(given)), true)
-	expect(learned.All(), true)
 	w.watches.layOut()
 	w.clauses.words = flat.Reserve(w.clauses.words, words+words/16)
 }
@@ -141,5 +117,4 @@ func (w *Worker) dropIrredundant() {
 		}
 	}
 	w.stats.Ticks += uint64(len(ws.lists)/8 + len(old.words)/8)
-	w.irredundant.clauses, w.irredundant.literals = 0, 0
 }

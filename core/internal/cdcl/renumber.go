@@ -45,7 +45,6 @@ func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped fu
 	w.trail.reset()
 	w.clauses.reset()
 	w.duplicates.clear()
-	w.irredundant.clauses, w.irredundant.literals = 0, 0
 	w.watches.reset()
 	w.cleaner.units, w.assumptions = 0, w.assumptions[:0]
 	w.queue = queue{links: w.queue.links}
@@ -65,7 +64,7 @@ func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped fu
 		i++
 	}
 	w.dropRepeatedBinaries()
-	w.stats.Ticks += t.LoadTicks(0, loaded) + uint64(kept.Len())
+	w.stats.Ticks += t.LoadTicks(0, loaded) + uint64(kept.Len()+w.Vars())
 	kept.Release()
 	flat.Release(headers)
 	return loaded

@@ -1,6 +1,7 @@
 package cdcl
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -20,6 +21,7 @@ type Table struct {
 	shortLists
 	source            *cnf.Clauses
 	end               cnf.Cursor // the table has the source's short clauses before this position
+	rest              []uint32   // the positions of the other clauses before end
 	clauses, literals int        // in the table
 	readers           flat.Readers
 }
@@ -34,8 +36,6 @@ type shortLists struct {
 
 // others are a short clause's literals but one. In a binary clause the second is cnf.False.
 type others struct{ first, second lit }
-
-func isShort(lits []lit) bool { return len(lits) == 2 || len(lits) == 3 }
 
 // of returns the list of any literal.
 func (s *shortLists) of(l lit) []others {
@@ -60,11 +60,11 @@ const (
 // some threads. The table does not depend on their number. It is empty if stopped has said so.
 // The caller holds the table until its call of Release.
 func NewTable(vars int, clauses *cnf.Clauses, threads int, stopped func() bool) (t *Table, span uint64) {
-	if int64(clauses.Literals()) > math.MaxUint32 {
+	if int64(clauses.End()) > math.MaxUint32 {
 		return EmptyTable(), 0
 	}
 	t = &Table{source: clauses, end: clauses.End()}
-	parts := make([]tablePart, min(threads, maxTableThreads, 1+int(t.end)/wordsPerThread))
+	parts := make([]tablePart, min(threads, maxTableThreads, 1+int(t.end)/wordsPerThread, vars+1))
 	literals := 2*vars + 2
 	for i := range parts {
 		p := &parts[i]
@@ -73,6 +73,7 @@ func NewTable(vars int, clauses *cnf.Clauses, threads int, stopped func() bool) 
 	}
 	inParallel(parts, func(p *tablePart) { p.count(clauses) })
 	most, inBinary := 0, 0
+	t.rest = parts[0].rest
 	for i := range parts {
 		p := &parts[i]
 		p.start = uint32(t.literals)
@@ -105,8 +106,9 @@ type tablePart struct {
 	// next has two numbers for each literal, for its binary and its ternary clauses. They are
 	// first how many there are, and then where the next one goes.
 	next              [][2]uint32
-	start             uint32 // of the first list
-	entries, inBinary int    // in all lists, and those of them that are of binary clauses
+	start             uint32   // of the first list
+	entries, inBinary int      // in all lists, and those of them that are of binary clauses
+	rest              []uint32 // the first part also gathers the table's
 	stopped           func() bool
 	cut               bool // by stopped
 }
@@ -121,17 +123,21 @@ func (p *tablePart) goesOn(n int) bool {
 
 func (p *tablePart) count(clauses *cnf.Clauses) {
 	next, first, n := flat.Make[[2]uint32](int(p.size), 0), p.first, 0
+	at := cnf.Cursor(0)
 	for lits := range clauses.All() {
 		if n++; !p.goesOn(n) {
 			break
 		}
-		if isShort(lits) {
+		if len(lits) == 2 || len(lits) == 3 {
 			for _, l := range lits {
 				if i := uint(l - first); i < uint(len(next)) {
 					next[i][len(lits)&1]++
 				}
 			}
+		} else if first == 0 {
+			p.rest = append(flat.Reserve(p.rest, 1), uint32(at))
 		}
+		at = at.After(lits)
 	}
 	for _, counts := range next {
 		p.entries, p.inBinary = p.entries+int(counts[0]+counts[1]), p.inBinary+int(counts[0])
@@ -171,8 +177,42 @@ func (p *tablePart) fill(t *Table) {
 // End returns the position up to which the table has the formula's short clauses.
 func (t *Table) End() cnf.Cursor { return t.end }
 
+// lacking yields the clauses of a list that the table does not have, from a position on, each with its position.
+func (t *Table) lacking(clauses *cnf.Clauses, from cnf.Cursor) iter.Seq2[cnf.Cursor, []lit] {
+	return func(yield func(cnf.Cursor, []lit) bool) {
+		at := from
+		if clauses == t.source && from < t.end {
+			first, _ := slices.BinarySearch(t.rest, uint32(from))
+			for _, position := range t.rest[first:] {
+				if !yield(cnf.Cursor(position), clauses.At(cnf.Cursor(position))) {
+					return
+				}
+			}
+			at = t.end
+		}
+		for lits := range clauses.From(at) {
+			if !yield(at, lits) {
+				return
+			}
+			at = at.After(lits)
+		}
+	}
+}
+
+// LoadTicks returns the work of a Load between two positions of the table's formula.
+func (t *Table) LoadTicks(from, to cnf.Cursor) uint64 {
+	const copiedPerTick = 4
+	words := int(to - from)
+	if from == 0 {
+		words = max(words-t.clauses-t.literals, 0)
+	}
+	return uint64(words / copiedPerTick)
+}
+
 // Bytes returns the memory that the table holds.
-func (t *Table) Bytes() int64 { return flat.Bytes(t.starts) + flat.Bytes(t.others) }
+func (t *Table) Bytes() int64 {
+	return flat.Bytes(t.starts) + flat.Bytes(t.others) + flat.Bytes(t.rest)
+}
 
 // TableBytes returns the most memory that NewTable takes for a formula.
 func TableBytes(vars int, clauses *cnf.Clauses) int64 {
@@ -184,6 +224,7 @@ func (t *Table) Release() {
 	if t.readers.Leave() {
 		flat.Release(t.starts)
 		flat.Release(t.others)
+		flat.Release(t.rest)
 	}
 }
 

@@ -75,7 +75,7 @@ type Worker struct {
 
 	assistant assistant
 
-	irredundant struct{ clauses, literals int } // that have been loaded
+	irredundant struct{ clauses, literals int } // in the table, or loaded
 	walkBytes   int64                           // held by a local search that is under way
 
 	assumptions []lit

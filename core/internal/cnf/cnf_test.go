@@ -65,3 +65,34 @@ func TestHashIgnoresOrderAndNothingElse(t *testing.T) {
 		}
 	}
 }
+
+// The list is so large that a released array reads as zeros, or in a checked build as ones.
+func TestAPrefixOutlivesItsListAndTheOtherPrefixes(t *testing.T) {
+	const count = 100_000
+	for _, moves := range []bool{false, true} {
+		var c Clauses
+		for i := range Lit(count) {
+			c.Add(i)
+		}
+		first, second := c.Prefix(), c.Prefix()
+		if moves {
+			c.Grow(10*count, 0)
+		}
+		c.Add(7, 8)
+		first.Release()
+		if !slices.Equal(c.At(2*count), []Lit{7, 8}) || !slices.Equal(c.At(count), []Lit{count / 2}) {
+			t.Fatal("the release of a prefix has changed its list")
+		}
+		c.Release()
+		next := Lit(0)
+		for lits := range second.All() {
+			if !slices.Equal(lits, []Lit{next}) {
+				t.Fatalf("clause %d of the prefix is %v", next, lits)
+			}
+			next++
+		}
+		if next != count || !second.readers.Leave() {
+			t.Errorf("the prefix has %d clauses, or is not the last reader", next)
+		}
+	}
+}

@@ -87,3 +87,16 @@ func TestReleaseSparesTheNeighbours(t *testing.T) {
 		t.Error("the array still has its pages")
 	}
 }
+
+func TestTrimAndRecycleKeepWhatIsInUse(t *testing.T) {
+	s := slices.Repeat([]uint32{7}, worthCall)[:1001]
+	if Trim(s); slices.ContainsFunc(s, func(x uint32) bool { return x != 7 }) {
+		t.Error("Trim has changed an element")
+	}
+	if kept := Recycle(s, cap(s)/2+1); len(kept) != 0 || cap(kept) != cap(s) {
+		t.Errorf("an array that fits has become %d of %d elements", len(kept), cap(kept))
+	}
+	if kept := Recycle(s, 10); kept != nil {
+		t.Errorf("an array that is far too large keeps %d elements", cap(kept))
+	}
+}

@@ -80,7 +80,7 @@ func (p *Portfolio) admit(lits []dimacs.Lit) error {
 		highest = max(highest, l.Var())
 	}
 	need := literalBytes*int64(len(lits)) + variableBytes*int64(min(len(lits), highest))
-	// A worker's copy needs the other half of the limit at least, and so does a list as it grows.
+	// The table and a worker need the other half of the limit at least, and so does a list as it grows.
 	if p.Memory > 0 && p.Formula.Bytes()+need > p.Memory/2 {
 		return fmt.Errorf("%w: the formula does not fit", memplan.ErrMemory)
 	}

@@ -25,6 +25,7 @@ type scripted struct {
 	stats  cdcl.Stats
 	vars   int
 	bytes  int64
+	table  *cdcl.Table
 
 	searches, renumberings int
 	imported               [][]cnf.Lit
@@ -62,10 +63,16 @@ func (s *scripted) Model() (lits []cnf.Lit, unchanged int) {
 	return lits, 0
 }
 
-func (s *scripted) Renumber(to cnf.Renumbered, _ *cdcl.Table, _ cdcl.Prover, _ func() bool) cnf.Cursor {
+func (s *scripted) Renumber(to cnf.Renumbered, t *cdcl.Table, _ cdcl.Prover, _ func() bool) cnf.Cursor {
 	s.renumberings++
-	s.vars = len(to.Old) - 1
+	s.vars, s.table = len(to.Old)-1, t
 	return to.Clauses.End()
+}
+
+func (s *scripted) UseTable(t *cdcl.Table) bool {
+	changed := t != s.table
+	s.table = t
+	return changed
 }
 
 func (s *scripted) Load(clauses *cnf.Clauses, _ cnf.Cursor, _ func() bool) cnf.Cursor {
@@ -81,7 +88,6 @@ func (*scripted) Failed() []cnf.Lit            { return nil }
 func (*scripted) Units() []cnf.Lit             { return nil }
 func (*scripted) Best(int) *cnf.Clauses        { return new(cnf.Clauses) }
 func (*scripted) Prefer([]cnf.Lit)             {}
-func (*scripted) UseTable(*cdcl.Table) bool    { return false }
 func (*scripted) Close()                       {}
 func (*scripted) SetAllowance(int64)           {}
 func (*scripted) ObserveUses(cdcl.UseObserver) {}

@@ -245,6 +245,7 @@ func (w *worker) Progress() inprocess.Progress {
 // load gives the search the clauses that it lacks, and reports whether it has all.
 func (w *worker) load() bool {
 	f, table := w.portfolio.Formula, w.portfolio.table
+	w.loadTicks += uint64(f.Vars() - w.search.Vars())
 	w.search.Grow(f.Vars())
 	if w.search.UseTable(table) {
 		w.loaded = 0

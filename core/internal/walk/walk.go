@@ -57,6 +57,8 @@ func (w *Walker) Release() {
 	flat.Release(w.ends)
 	flat.Release(w.occurs)
 	flat.Release(w.states)
+	flat.Release(w.first)
+	flat.Release(w.breaks)
 	*w = Walker{}
 }
 
