@@ -10,7 +10,7 @@
 // the same imports at the same points repeats itself exactly.
 //
 // Hot loops index with flat.At, unchecked. Three invariants keep that in range:
-// every literal in a clause, a watch or the trail is of a variable that Grow
+// every literal in a clause, a watch, the table or the trail is of a variable that Grow
 // has made room for; every reference in a watch or a reason is to a whole
 // clause in the arena; and a variable is on the trail at most once.
 package cdcl
