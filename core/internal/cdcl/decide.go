@@ -22,8 +22,8 @@ func (w *Worker) decide() {
 		}
 	}
 	phase := w.phases.saved[v]
-	if target := w.phases.target.values[v]; target != isUnset && w.targeting() {
-		phase = target
+	if target := w.phases.target.values; w.targeting() && target[v] != isUnset {
+		phase = target[v]
 	}
 	if preferred := w.phases.preferred; int(v) < len(preferred) && preferred[v] != isUnset {
 		phase = preferred[v]

@@ -38,10 +38,13 @@ func (r *record) offer(lits []lit, unchanged int) {
 	r.size, r.copied = len(lits), len(lits)
 }
 
-func (p *phases) grow(n int) {
+// grow makes room for variables up to n, in the records only if they are kept.
+func (p *phases) grow(n int, records bool) {
 	p.saved = flat.Extend(p.saved, n+1)
-	p.target.values = flat.Extend(p.target.values, n+1)
-	p.best.values = flat.Extend(p.best.values, n+1)
+	if records {
+		p.target.values = flat.Extend(p.target.values, n+1)
+		p.best.values = flat.Extend(p.best.values, n+1)
+	}
 }
 
 func (p *phases) release() {
@@ -65,6 +68,9 @@ func (p *phases) retarget() {
 	copy(p.target.values, p.saved)
 	p.target.size, p.target.copied = 0, 0
 }
+
+// keepsRecords reports whether the worker ever has target and best phases. Most never do.
+func (w *Worker) keepsRecords() bool { return w.opts.Target >= 2 || w.profile.needsHeap() }
 
 func (w *Worker) targeting() bool { return w.opts.Target >= 2 || w.opts.Target == 1 && w.mode.stable }
 

@@ -1,5 +1,11 @@
 package cdcl
 
+import (
+	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+)
+
 // Unit propagation, with two watched literals (Moskewicz et al., "Chaff"). This is the
 // outer loop, which does the rare work that allocates. The hot one is in visit.go.
 
@@ -36,8 +42,9 @@ func (w *Worker) propagate() conflict {
 	return c
 }
 
-// flushUnits writes the root's new literals to the proof and offers them to
-// the other workers. After that their reasons are free to go.
+// flushUnits writes the root's new literals to the proof, after which their reasons are free to
+// go. It offers them to the other workers, unless those have the reason too and so will
+// propagate the literal themselves. On a circuit that is nearly all of them.
 func (w *Worker) flushUnits() {
 	t := &w.trail
 	for ; t.units < t.size; t.units++ {
@@ -45,11 +52,18 @@ func (w *Worker) flushUnits() {
 		w.stats.Units++
 		w.queue.moveToBack(unit[0].Var())
 		if a := t.of(unit[0]); a.reason != noReason {
-			a.reason = noReason
 			w.proofAdd(unit)
-			w.link.Export(unit, 0)
+			if !w.inTable(unit[0], a.reason) {
+				w.link.Export(unit, 0)
+			}
+			a.reason = noReason
 		}
 	}
+}
+
+// inTable reports whether the reason for a literal is a clause of the shared table.
+func (w *Worker) inTable(l lit, why reason) bool {
+	return why.short() && (why.second() != cnf.False || slices.Contains(w.short.of(l), others{why.first(), cnf.False}))
 }
 
 // propagateRoot propagates on level 0 and reports whether that went well.

@@ -144,7 +144,10 @@ func (w *Worker) inherit(to cnf.Renumbered, queued []variable, scores []float64,
 		image := to.Map[was]
 		if v := image.Var(); image != cnf.Gone && v != 0 && to.Old[v] == was {
 			w.queue.push(v)
-			w.phases.saved[v], w.phases.target.values[v], w.phases.best.values[v] = old.saved[was], old.target.values[was], old.best.values[was]
+			w.phases.saved[v] = old.saved[was]
+			if w.keepsRecords() {
+				w.phases.target.values[v], w.phases.best.values[v] = old.target.values[was], old.best.values[was]
+			}
 			if w.profile.needsHeap() {
 				w.heap.add(v, scores[was])
 			}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/knob"
 	"github.com/trigsat/trigsat/internal/gen"
@@ -152,5 +153,13 @@ func TestRenumberGivesUpTheMemoryOfALargerFormula(t *testing.T) {
 	before := w.Bytes()
 	if w.Renumber(to, tableOf(10, to.Clauses), nil, never); w.Bytes() > before/100 {
 		t.Errorf("the worker holds %d of its %d bytes", w.Bytes(), before)
+	}
+}
+
+func TestUnitsThatTheTableImpliesAreProvedButNotExported(t *testing.T) {
+	r := newRig(t, eagerOptions(), 0, gen.Of([][]dimacs.Lit{{-1, 2}, {-1, -2, 3}, {-1, -2, -3, 4}, {1}}).Formula())
+	r.Search(nil)
+	if !slices.EqualFunc(r.exported, [][]lit{litsOf(4)}, slices.Equal) || len(r.ledger.held) != 3 {
+		t.Errorf("the worker has exported %v and proved %v", r.exported, r.ledger.held)
 	}
 }

@@ -144,7 +144,7 @@ func (w *Worker) allocate(n int) {
 	w.trail.grow(n)
 	w.watches.grow(n)
 	w.queue.grow(n)
-	w.phases.grow(n)
+	w.phases.grow(n, w.keepsRecords())
 	if w.profile.needsHeap() {
 		w.heap.grow(n)
 	}
