@@ -15,6 +15,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/formula"
 	"github.com/trigsat/trigsat/core/internal/layout"
+	"github.com/trigsat/trigsat/core/internal/simplify"
 )
 
 // ErrConflicts ends a call that has used up its conflicts.
@@ -109,15 +110,15 @@ func (p *Portfolio) prepare(assumptions []dimacs.Lit) {
 	}
 }
 
-// layOut gives a large formula that has no useful order a better one. It has one try, before any worker has the formula.
+// layOut gives a large formula that has no useful order a better one. It has one try, before the formula has a table.
 func (p *Portfolio) layOut() {
 	f := p.Formula
-	if p.laidOut || len(p.workers) > 0 || !p.Settings.Layout {
+	if p.laidOut || p.table != nil || !p.Settings.Layout {
 		return
 	}
 	p.laidOut = true
 	// The layout needs less memory than a simplification, and has its limit of 32-bit positions.
-	if f.Clauses().End() > math.MaxInt32 || p.planMemory() != nil || !p.jobs.MayBegin {
+	if p.takeLimit(); f.Clauses().End() > math.MaxInt32 || p.Memory > 0 && f.Bytes()+simplify.Estimate(f.Vars(), f.Clauses()) > p.Memory {
 		return
 	}
 	to, ticks := layout.Improve(f.Vars(), f.Clauses(), func(uint64) bool { return !p.cancelled() })
