@@ -39,5 +39,8 @@ func (w *worker) tryLucky() (answer cdcl.Answer, ended bool) {
 	}
 	flat.Release(keys)
 	defer flat.Release(order)
+	// A team may end the stage sooner than the try, and this formula would then never have its turn.
+	w.undisturbed = w.task.threads > 1
+	defer func() { w.undisturbed = false }()
 	return w.search.TryLucky(order)
 }

@@ -67,8 +67,8 @@ func (p *Portfolio) runStage() ([]*worker, error) {
 		return nil, err
 	}
 	c := &p.call
-	if c.state == presearching && p.jobs.Threads() > 1 && min(p.memory.Workers, p.freeCores()) > 1 {
-		c.state = together // The workers beside the simplification's team do what presearching would.
+	if beside := min(p.memory.Workers, p.freeCores()); c.state == presearching && p.jobs.Threads() > 1 && beside > 1 && c.conflicts >= uint64(p.memory.Workers) {
+		c.state = together // The second worker does what presearching would, beside the simplification's team.
 	}
 	workers, task, sharing := p.chooseWorkers()
 	if c.state == together {

@@ -75,8 +75,9 @@ type worker struct {
 	preferred int        // how many of the translated preferences the search has
 	lits      []dimacs.Lit
 
-	simplified work // when the last simplification ended
-	triedLucky bool
+	simplified  work // when the last simplification ended
+	triedLucky  bool
+	undisturbed bool // it makes no exchange, and only the end of the call stops it
 
 	// The present stage.
 	task      task
@@ -280,6 +281,9 @@ func (w *worker) Export(lits []cnf.Lit, glue int) {
 
 // Pace implements cdcl.Link.
 func (w *worker) Pace() (ticks, conflicts uint64, ok bool) {
+	if w.undisturbed {
+		return uint64(w.portfolio.Settings.Share.Exchange.PeriodTicks), 1, !w.portfolio.cancelled()
+	}
 	if ticks, ok = w.exchange(); !ok {
 		return 0, 0, false
 	}

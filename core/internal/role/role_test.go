@@ -117,7 +117,7 @@ func TestLeaderPublishesEachFormulaAndCountsAllNodesConflicts(t *testing.T) {
 	hard := gen.KSAT(1, 400, 1800, 3).Formula()
 	p := newPortfolio(t, l, hard, limit)
 	_, err := p.Solve(t.Context(), nil)
-	if f := p.Figures(); !errors.Is(err, portfolio.ErrConflicts) || f.Workers != 5 || f.Search.Conflicts < limit || f.Search.Conflicts > limit+1000 {
+	if f := p.Figures(); !errors.Is(err, portfolio.ErrConflicts) || f.Workers != 5 || f.Search.Conflicts < limit || f.Search.Conflicts > limit+1010 {
 		t.Errorf("%d workers had %d conflicts (%v)", f.Workers, f.Search.Conflicts, err)
 	}
 	if n := len(l.revisions); n < 2 || l.revisions[0] != 1 || l.revisions[n-1] != remote.Revision(n) {

@@ -19,6 +19,7 @@ func withDemands(recipe gen.Recipe, step func(*network, *candidates)) *store.Res
 		clauses.Add(lits...)
 	})
 	return new(store.State).Run(store.Input{Vars: vars, Clauses: clauses, AddVars: true}, func(f *store.Formula) {
+		f.Load()
 		f.Granted = 1 << 24
 		n, c := &network{Formula: f, edgeOf: make([]edgeID, len(f.Counts))}, findCandidates(f)
 		n.chooseClauses(c, c.clauses)

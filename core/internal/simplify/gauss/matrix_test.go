@@ -22,6 +22,7 @@ func TestPartsWithoutRoomKeepTheirClauses(t *testing.T) {
 	}
 	for fitting := range rings + 1 {
 		res := new(store.State).Run(store.Input{Vars: rings * size, Clauses: clauses, AddVars: true}, func(f *store.Formula) {
+			f.Load()
 			f.Allow(1 << 20)
 			s := extract(f)
 			s.room = fitting*words + words - 1
@@ -54,6 +55,7 @@ func TestReducedRowsAreSumsWithOnePivot(t *testing.T) {
 			}
 		}
 		new(store.State).Run(store.Input{Vars: vars, Clauses: clauses, AddVars: true}, func(f *store.Formula) {
+			f.Load()
 			f.Allow(1 << 30)
 			s := extract(f)
 			s.index()

@@ -19,7 +19,17 @@ func (f *Formula) loadVars() {
 			f.Flags[v] |= Frozen
 		}
 	}
-	for _, l := range in.Units {
+	f.takeUnits()
+}
+
+// takeUnits makes the input's units wait for propagation, also if they have been propagated while the formula was cut.
+// Pre: no other variable is fixed.
+func (f *Formula) takeUnits() {
+	f.units = f.units[:0]
+	for _, l := range f.In.Units {
+		f.Values[l], f.Values[l.Not()] = 0, 0
+	}
+	for _, l := range f.In.Units {
 		f.Tick(1)
 		f.assign(l)
 	}
@@ -29,6 +39,7 @@ func (f *Formula) loadVars() {
 func (f *Formula) Load() {
 	in := &f.In
 	f.allocateArena()
+	f.takeUnits()
 	seen := f.History.clauses
 	for lits := range in.Clauses.All() {
 		due := dueAll
