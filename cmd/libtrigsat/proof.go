@@ -64,10 +64,11 @@ func (s *session) trimProof(ctx context.Context) error {
 		return nil
 	}
 	s.broken = core.ErrOneShot // Later calls must not reach the solver, once it is closed.
+	threads := verify.ThreadsAfter(s.solver.Stats().Workers, s.deterministic)
 	formula, err := s.solver.Clauses()
 	if err := cmp.Or(err, s.proof.Draft.Close(), s.solver.Close()); err != nil {
 		return err
 	}
-	_, err = verify.Checker{Formula: formula, Memory: s.memory.limit.Bytes}.Refutation(ctx, s.proof)
+	_, err = verify.Checker{Formula: formula, Memory: s.memory.limit.Bytes, Threads: threads}.Refutation(ctx, s.proof)
 	return err
 }

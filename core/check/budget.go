@@ -61,6 +61,17 @@ func (b *budget) giveUp(bytes int64) {
 	b.garbage += bytes
 }
 
+// share returns one of n equal budgets for what b has left, so that threads can count apart.
+func (b *budget) share(n int) *budget {
+	return &budget{limit: (b.limit - b.live) / int64(n), garbage: b.garbage / int64(n)}
+}
+
+// rejoin ends a share, of which some bytes stay in use.
+func (b *budget) rejoin(share *budget, kept int64) {
+	b.live += kept
+	b.garbage += share.garbage + share.live - kept
+}
+
 func sizeOf[T any]() int64 {
 	var element T
 	return int64(unsafe.Sizeof(element)) // This reads no memory.

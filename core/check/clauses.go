@@ -1,7 +1,6 @@
 package check
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -69,17 +68,16 @@ type ref uint32
 
 const noRef ref = 0
 
-// arena holds every clause there ever was: a word with its size and flags, a
-// spare word, and its literals, none twice. A long clause has one more word, for
-// the position at which the last search for a watch ended. Word 0 is unused.
-//
-// The spare word is the next clause in the index's bucket during the forward
-// pass, the next parked clause during the backward pass, and the LRAT id at the
-// end.
+// clauseNumber counts the clauses in the order in which they were added, from 1.
+type clauseNumber uint32
+
+// arena holds clauses: a word with the size and flags, a spare word, the clause's number, and its
+// literals, none twice. A long clause has one more word, for the position at which the last
+// search for a watch ended. Word 0 is unused. The spare word is the next clause in the index's bucket.
 type arena []lit
 
 const (
-	header   = 2
+	header   = 3
 	flagBits = 4
 	maxSize  = 1<<(32-flagBits) - 1
 	longSize = 64 // the literals from which a clause is long
@@ -89,7 +87,7 @@ type flags = lit
 
 const (
 	isCore    flags = 1 << iota // used by the refutation
-	isDeleted                   // at the current step
+	isDeleted                   // at the end of the forward pass so far
 	isWatched                   // by its first two literals
 	hasRepeat                   // the formula spells it with a literal twice
 )
@@ -102,30 +100,22 @@ func words(size int) int {
 	return header + size
 }
 
-func (a *arena) add(b *budget, lits ...lit) ref {
+func (a *arena) add(b *budget, n clauseNumber, lits []lit) ref {
 	c := ref(len(*a))
 	*a = extend(b, *a, words(len(lits)))
-	(*a)[c] = lit(len(lits)) << flagBits
+	(*a)[c], (*a)[c+2] = lit(len(lits))<<flagBits, lit(n)
 	copy((*a)[c+header:], lits)
 	return c
 }
 
-func (a arena) size(c ref) int           { return int(a[c] >> flagBits) }
-func (a arena) lits(c ref) []lit         { return a[c+header:][:a.size(c)] }
-func (a arena) has(c ref, f flags) bool  { return a[c]&f != 0 }
-func (a arena) set(c ref, f flags)       { a[c] |= f }
-func (a arena) unset(c ref, f flags)     { a[c] &^= f }
-func (a arena) spare(c ref) uint32       { return uint32(a[c+1]) }
-func (a arena) setSpare(c ref, w uint32) { a[c+1] = lit(w) }
-
-// before yields the clauses that were added before end, oldest first.
-func (a arena) before(end ref) iter.Seq[ref] {
-	return func(yield func(ref) bool) {
-		for c := ref(1); c < end && yield(c); {
-			c += ref(words(a.size(c)))
-		}
-	}
-}
+func (a arena) size(c ref) int            { return int(a[c] >> flagBits) }
+func (a arena) number(c ref) clauseNumber { return clauseNumber(a[c+2]) }
+func (a arena) lits(c ref) []lit          { return a[c+header:][:a.size(c)] }
+func (a arena) has(c ref, f flags) bool   { return a[c]&f != 0 }
+func (a arena) set(c ref, f flags)        { a[c] |= f }
+func (a arena) unset(c ref, f flags)      { a[c] &^= f }
+func (a arena) spare(c ref) uint32        { return uint32(a[c+1]) }
+func (a arena) setSpare(c ref, w uint32)  { a[c+1] = lit(w) }
 
 // index is a hash table of clauses as sets of literals, chained through the
 // arena. It may hold a clause several times.

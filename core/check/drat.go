@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 )
@@ -75,18 +76,39 @@ func (r *reader) finish(needed bool) error {
 func (c *checker) replay(rest stepSource) stepSource {
 	return func(yield func(writtenStep, error) bool) {
 		for i, s := range c.steps {
-			lits, kept := c.verbatim[i+1]
-			if !kept && s.clause != noRef && c.arena.size(s.clause) > 0 {
-				first := s.pivot
-				if first == deletionStep {
-					first = c.arena.lits(s.clause)[0]
-				}
-				lits = c.external(s.clause, first)
-			}
-			if !yield(writtenStep{deletion: s.pivot == deletionStep, lits: lits}, nil) {
+			if !yield(writtenStep{deletion: s.pivot == deletionStep, lits: c.written(i)}, nil) {
 				return
 			}
 		}
 		rest(yield)
 	}
+}
+
+// written returns the literals of step i, and none for an ignored deletion. The next call overwrites the result.
+func (c *checker) written(i int) []dimacs.Lit {
+	s := c.steps[i]
+	if lits, kept := c.verbatim[i+1]; kept || s.clause == noRef {
+		return lits
+	}
+	if s.pivot == deletionStep {
+		s.pivot = c.arena.lits(s.clause)[0]
+	}
+	return c.external(&c.spelled, c.budget, s.clause, s.pivot)
+}
+
+// external spells a clause into a buffer, in the file's numbering, with one literal
+// first and the others in the order of their variables.
+func (c *checker) external(buffer *[]dimacs.Lit, b *budget, clause ref, first lit) []dimacs.Lit {
+	if c.arena.size(clause) == 0 {
+		return nil
+	}
+	*buffer = reserve(b, (*buffer)[:0], c.arena.size(clause))
+	lits := append(*buffer, c.names.out(first))
+	for _, l := range c.arena.lits(clause) {
+		if l != first {
+			lits = append(lits, c.names.out(l))
+		}
+	}
+	slices.SortFunc(lits[1:], func(a, b dimacs.Lit) int { return a.Var() - b.Var() })
+	return lits
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
+// The tests' proofs are short, and must get their threads all the same.
+func init() { lemmasPerThread = 1 }
+
 func newReader(proof io.Reader) (*reader, error) {
 	in, err := stream.Open(proof, 0, nil)
 	if err != nil {
@@ -45,23 +48,27 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	if err := c.run(f, r.dratSteps); err != nil {
 		return err
 	}
-	remove := func(clause ref) { write(true, slices.Clone(c.external(clause, c.arena.lits(clause)[0]))) }
-	for clause := range c.arena.before(c.formulaEnd) {
-		if !c.arena.has(clause, isCore) {
-			remove(clause)
+	remove := func(n clauseNumber) {
+		write(true, c.external(new([]dimacs.Lit), c.budget, c.refs[n], c.arena.lits(c.refs[n])[0]))
+	}
+	core := c.trimmed()
+	for n := range c.formulaClauses {
+		if !core.used[n+1] {
+			remove(n + 1)
 		}
 	}
-	refs := c.lrat.refs
-	for _, s := range slices.Backward(c.lrat.steps[1:]) {
+	for s, deletions := range core.forward {
+		if s.clause == noRef {
+			break
+		}
 		lits, witnessed := c.verbatim[slices.Index(c.steps, s.step)+1]
 		if !witnessed {
-			lits = slices.Clone(c.external(s.clause, s.pivot))
+			lits = c.external(new([]dimacs.Lit), c.budget, s.clause, s.pivot)
 		}
 		write(false, lits)
-		for _, clause := range refs[len(refs)-s.deletions:] {
-			remove(clause)
+		for _, n := range deletions {
+			remove(n)
 		}
-		refs = refs[:len(refs)-s.hints-s.deletions]
 	}
 	write(false, nil)
 	return nil

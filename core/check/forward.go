@@ -39,6 +39,7 @@ func (c *checker) load(f *dimacs.Formula) (ref, error) {
 	var literals int
 	c.names, literals = newNumbering(f, c.budget)
 	c.arena = reserve(c.budget, c.arena, 1+header*f.Len()+literals+literals/longSize)[:1]
+	c.refs = reserve(c.budget, c.refs, 1+f.Len())[:1]
 	c.index.buckets = extend(c.budget, c.index.buckets, 1<<bits.Len(uint(f.Len())))
 	c.grow(c.names.vars())
 	for clause := range f.All() {
@@ -56,8 +57,8 @@ func (c *checker) load(f *dimacs.Formula) (ref, error) {
 			c.watch(added)
 		}
 	}
-	c.formulaEnd = ref(len(c.arena))
-	for clause := range c.arena.before(c.formulaEnd) {
+	c.formulaClauses = clauseNumber(f.Len())
+	for _, clause := range c.refs[1:] {
 		if c.arena.size(clause) > 1 {
 			continue
 		}
@@ -161,11 +162,19 @@ func (c *checker) unmark() {
 	}
 }
 
+func (c *checker) addClause(lits ...lit) ref {
+	added := c.arena.add(c.budget, clauseNumber(len(c.refs)), lits)
+	c.refs = push(c.budget, c.refs, added)
+	c.liveWords += int64(words(len(lits)))
+	c.mostLiveWords = max(c.mostLiveWords, c.liveWords)
+	return added
+}
+
 // store adds a clause. Units stay out of the index, and so are never deleted.
 func (c *checker) store(clause []dimacs.Lit) ref {
 	c.mark(clause)
 	c.unmark()
-	added := c.arena.add(c.budget, c.lits...)
+	added := c.addClause(c.lits...)
 	if len(c.lits) > 1 {
 		c.index.insert(c.budget, c.arena, added)
 	}
@@ -181,6 +190,7 @@ func (c *checker) delete(clause []dimacs.Lit) ref {
 	if found == noRef {
 		c.stats.IgnoredDeletions++
 	} else {
+		c.liveWords -= int64(words(len(c.lits)))
 		c.arena.set(found, isDeleted)
 		c.arena.unset(found, isWatched) // Its watches are now stale.
 	}
@@ -207,7 +217,7 @@ func (c *checker) apply(clause ref) ref {
 	for _, l := range c.trail[start:] {
 		v := &c.vars[l.variable()]
 		if v.unit = v.reason; c.arena.size(v.reason) > 1 {
-			v.unit = c.arena.add(c.budget, l)
+			v.unit = c.addClause(l)
 		}
 	}
 	return conflict

@@ -1,93 +1,155 @@
 package check
 
+// This file writes the checks of the backward pass as LRAT, in reverse.
+
 import (
-	"bufio"
+	"cmp"
 	"encoding/binary"
 	"io"
 	"slices"
 	"strconv"
 )
 
-// lratLog keeps the checks of the backward pass, to be written in reverse as LRAT.
+// lratLog keeps the checks of one thread.
 type lratLog struct {
 	steps []lratStep
-	refs  []ref // each step's hints, and then its deletions
+	block []clauseNumber // has the latest hints, and room for more
+	held  int64          // the bytes of all blocks
 }
 
 type lratStep struct {
 	step
-	hints, deletions int
+	hints []clauseNumber // as trace.reasons has them
 }
 
-// add takes the hints as trace.reasons has them, and the clauses to delete
-// after the step.
-func (l *lratLog) add(b *budget, s step, hints, deletions []ref) {
-	l.steps = push(b, l.steps, lratStep{s, len(hints), len(deletions)})
-	l.refs = pushAll(b, pushAll(b, l.refs, hints), deletions)
+// add copies the hints. They go in blocks, since one growing array would be copied again and again.
+func (l *lratLog) add(b *budget, s step, hints []clauseNumber) {
+	if len(hints) > cap(l.block)-len(l.block) {
+		l.block = reserve(b, []clauseNumber(nil), max(len(hints), min(2*cap(l.block), 1<<16)))
+		l.held += bytesOf(l.block)
+	}
+	l.block = append(l.block, hints...)
+	l.steps = push(b, l.steps, lratStep{s, l.block[len(l.block)-len(hints):]})
+}
+
+func (l *lratLog) bytes() int64 { return l.held + bytesOf(l.steps) }
+
+func (c *checker) releaseLogs() {
+	for _, l := range c.logs {
+		c.budget.giveUp(l.bytes())
+	}
+	c.logs = nil
+}
+
+// trimmed is the core of a proof, from its last step to its first.
+type trimmed struct {
+	steps     []*lratStep
+	used      []bool         // by clause
+	deletions []clauseNumber // for each step a 0, and then the clauses that no later step uses
+}
+
+// trimmed merges the threads' logs.
+func (c *checker) trimmed() (t trimmed) {
+	for _, l := range c.logs {
+		t.steps = reserve(c.budget, t.steps, len(l.steps))
+		for i := range l.steps {
+			t.steps = append(t.steps, &l.steps[i])
+		}
+	}
+	// The empty clause has noRef, which the subtraction makes the highest.
+	slices.SortFunc(t.steps, func(a, b *lratStep) int { return cmp.Compare(b.clause-1, a.clause-1) })
+	t.used = extend(c.budget, t.used, len(c.refs))
+	t.used[0] = true
+	for _, s := range t.steps {
+		t.deletions = push(c.budget, t.deletions, 0)
+		for _, n := range s.hints {
+			if !t.used[n] {
+				t.used[n] = true
+				t.deletions = push(c.budget, t.deletions, n)
+			}
+		}
+	}
+	return t
+}
+
+// forward yields the steps in the proof's order, each with the clauses to delete after it.
+func (t trimmed) forward(yield func(*lratStep, []clauseNumber) bool) {
+	end := len(t.deletions)
+	for _, s := range slices.Backward(t.steps) {
+		start := end
+		for t.deletions[start-1] != 0 {
+			start--
+		}
+		if !yield(s, t.deletions[start:end]) {
+			return
+		}
+		end = start - 1
+	}
 }
 
 // lratRank orders the kinds of clause as writeLRAT numbers them.
-func (c *checker) lratRank(clause ref) int {
+func (c *checker) lratRank(n clauseNumber) int {
 	switch {
-	case clause >= c.formulaEnd:
+	case n > c.formulaClauses:
 		return 2
-	case c.arena.has(clause, hasRepeat):
+	case c.arena.has(c.refs[n], hasRepeat):
 		return 1
 	}
 	return 0
 }
 
-// lratWriter numbers clauses as it writes them.
+// lratWriter gives clauses their ids as it writes them.
 type lratWriter struct {
 	*checker
-	out    *bufio.Writer
-	binary bool
-	last   uint32 // the highest id so far
+	out     io.Writer
+	pending []byte
+	err     error // the first that out has returned
+	binary  bool
+	ids     []uint32 // by clause
+	last    uint32   // the highest id so far
 }
 
 func (c *checker) writeLRAT(out io.Writer, binary bool) error {
-	w := lratWriter{checker: c, out: bufio.NewWriterSize(out, 1<<16), binary: binary}
-	w.trimFormula()
-	refs := c.lrat.refs
-	for _, s := range slices.Backward(c.lrat.steps) {
-		if err := c.ctx.Err(); err != nil {
+	core := c.trimmed()
+	w := lratWriter{checker: c, out: out, binary: binary, ids: extend(c.budget, []uint32(nil), len(c.refs))}
+	w.trimFormula(core.used)
+	for s, deletions := range core.forward {
+		if err := cmp.Or(w.err, c.ctx.Err()); err != nil {
 			return err
 		}
-		own := refs[len(refs)-s.hints-s.deletions:]
-		refs = refs[:len(refs)-len(own)]
-		w.lemma(s.step, own[:s.hints])
+		w.lemma(s.step, s.hints)
 		if s.clause != noRef {
-			w.deletion(own[s.hints:])
+			w.deletion(deletions)
 		}
 	}
-	return w.out.Flush()
+	w.flush()
+	return w.err
 }
 
 // trimFormula numbers the formula's clauses and deletes those outside the
 // core. Checkers differ on whether a clause that repeats its one open literal
 // is unit, so such a clause is replaced by a copy without repeats.
-func (w *lratWriter) trimFormula() {
-	var unused, repeating []ref
-	for clause := range w.arena.before(w.formulaEnd) {
+func (w *lratWriter) trimFormula(used []bool) {
+	var unused, repeating []clauseNumber
+	for n := clauseNumber(1); n <= w.formulaClauses; n++ {
 		w.last++
-		w.arena.setSpare(clause, w.last)
-		if !w.arena.has(clause, isCore) {
-			unused = push(w.budget, unused, clause)
-		} else if w.arena.has(clause, hasRepeat) {
-			repeating = push(w.budget, repeating, clause)
+		w.ids[n] = w.last
+		if !used[n] {
+			unused = push(w.budget, unused, n)
+		} else if w.arena.has(w.refs[n], hasRepeat) {
+			repeating = push(w.budget, repeating, n)
 		}
 	}
 	w.deletion(unused)
-	for _, clause := range repeating {
-		original := w.arena.spare(clause)
-		w.lemma(step{clause, w.arena.lits(clause)[0]}, []ref{clause})
+	for _, n := range repeating {
+		w.lemma(step{w.refs[n], w.arena.lits(w.refs[n])[0]}, []clauseNumber{n})
 		w.startDeletion()
-		w.number(int64(original))
+		w.number(int64(n))
 		w.endStep()
 	}
 }
 
-func (w *lratWriter) lemma(s step, hints []ref) {
+func (w *lratWriter) lemma(s step, hints []clauseNumber) {
 	w.last++
 	w.mark("", "a")
 	w.number(int64(w.last))
@@ -101,27 +163,27 @@ func (w *lratWriter) lemma(s step, hints []ref) {
 	}
 	w.number(0)
 	sign := int64(1)
-	for _, clause := range slices.Backward(hints) {
-		if clause == noRef {
+	for _, n := range slices.Backward(hints) {
+		if n == 0 {
 			sign = -1
 			continue
 		}
-		w.number(sign * int64(w.arena.spare(clause)))
+		w.number(sign * int64(w.ids[n]))
 		sign = 1
 	}
 	w.endStep()
 	if s.clause != noRef {
-		w.arena.setSpare(s.clause, w.last)
+		w.ids[w.arena.number(s.clause)] = w.last
 	}
 }
 
-func (w *lratWriter) deletion(clauses []ref) {
+func (w *lratWriter) deletion(clauses []clauseNumber) {
 	if len(clauses) == 0 {
 		return
 	}
 	w.startDeletion()
-	for _, clause := range clauses {
-		w.number(int64(w.arena.spare(clause)))
+	for _, n := range clauses {
+		w.number(int64(w.ids[n]))
 	}
 	w.endStep()
 }
@@ -135,20 +197,28 @@ func (w *lratWriter) startDeletion() {
 
 func (w *lratWriter) endStep() { w.mark("0\n", "\x00") }
 
-// A bufio.Writer keeps its first error for Flush.
-
 func (w *lratWriter) number(n int64) {
+	if len(w.pending) >= bufferSize {
+		w.flush()
+	}
 	if w.binary {
-		_, _ = w.out.Write(binary.AppendUvarint(w.out.AvailableBuffer(), 2*uint64(max(n, -n))+uint64(n)>>63))
+		w.pending = binary.AppendUvarint(w.pending, 2*uint64(max(n, -n))+uint64(n)>>63)
 	} else {
-		_, _ = w.out.Write(append(strconv.AppendInt(w.out.AvailableBuffer(), n, 10), ' '))
+		w.pending = append(strconv.AppendInt(w.pending, n, 10), ' ')
 	}
 }
 
 func (w *lratWriter) mark(inText, inBinary string) {
 	if w.binary {
-		_, _ = w.out.WriteString(inBinary)
+		w.pending = append(w.pending, inBinary...)
 	} else {
-		_, _ = w.out.WriteString(inText)
+		w.pending = append(w.pending, inText...)
 	}
+}
+
+func (w *lratWriter) flush() {
+	if w.err == nil {
+		_, w.err = w.out.Write(w.pending)
+	}
+	w.pending = w.pending[:0]
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"time"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 )
@@ -43,6 +44,10 @@ type Options struct {
 	// Partial checks every lemma, and accepts a proof that ends before a refutation.
 	// Stats.Refutes then tells the two apart. It does not go with LRAT.
 	Partial bool
+	// Threads is the most goroutines that check a DRAT or SR proof; 0 means 1. A short proof, or
+	// little Memory, gets fewer. The verdict is the same for any number. With more than one, the
+	// core differs from call to call, and so do the LRAT and the counts of the core in Stats.
+	Threads int
 }
 
 // ErrMemory says that a proof is too large to check: for Options.Memory, or
@@ -61,6 +66,9 @@ type Stats struct {
 	SRLemmas         int // those that need their witness instead
 
 	Refutes bool // the steps reach a conflict; only Options.Partial accepts a proof that does not
+
+	// ParallelTime is the processor time of the threads that ran side by side, or 0 if one thread did all.
+	ParallelTime time.Duration
 }
 
 // Proof checks that a proof refutes f, and returns nil if so. Otherwise
@@ -69,7 +77,7 @@ type Stats struct {
 // The proof is binary or text, compressed or not, and is read once, to its
 // end, so it may be a pipe. It must parse up to its empty clause. The name is for
 // messages, and a name with ".drat" lets a file count as DRAT that is laid out as
-// LRAT. In DRAT and SR, wrong lemmas that the refutation does not use cannot make it
+// LRAT. In DRAT and SR, wrong lemmas that the refutation can do without cannot make it
 // fail, and a literal that unit propagation has fixed stays fixed, whichever
 // clauses are deleted.
 func Proof(ctx context.Context, f *dimacs.Formula, proof io.Reader, name string, opts Options) (Stats, error) {
@@ -141,9 +149,9 @@ func (c *checker) ambiguous() bool { return c.format == AnyFormat && len(c.verba
 // is sound. If both fail, the likelier one says why.
 func (c *checker) rereadAsDRAT(f *dimacs.Formula, opts Options, asSR error) (*checker, error) {
 	release(c.budget, &c.index.buckets)
-	c.releaseCore()
+	c.releaseLogs()
 	c.releaseTables()
-	opts.Format = DRAT
+	opts.Format, opts.Threads = DRAT, 1
 	again := newChecker(c.ctx, c.reader, opts)
 	again.verdictOnly = c.looksLikeSR()
 	if err := again.run(f, c.replay(c.reader.dratSteps)); err == nil || !again.verdictOnly || c.ctx.Err() != nil {
@@ -178,35 +186,33 @@ type checker struct {
 	name        string
 	format      Format
 	partial     bool // as in Options
-	verdictOnly bool // any failing step will do, not only the first
+	verdictOnly bool // the caller does not show which step fails
+	wantLRAT    bool
+	threads     int // as in Options
 	stats       Stats
 
-	names      numbering
-	propagator       // the clauses and the assignment
-	formulaEnd ref   // the formula's clauses lie before this
-	index      index // forward pass: finds the clause that a deletion means
-	steps      []step
-	lines      []lineMark
+	names          numbering
+	propagator                  // the clauses and the assignment
+	refs           []ref        // by clause
+	formulaClauses clauseNumber // the formula's clauses come first
+	index          index        // forward pass: finds the clause that a deletion means
+	steps          []step
+	lines          []lineMark
 
 	// By number, the steps that the arena does not hold as they were written:
 	// lemmas with a witness, and deletions that only the SR reading ignores.
 	verbatim map[int][]dimacs.Lit
 
-	substitution substitution
+	liveWords, mostLiveWords int64 // of the clauses that are not deleted: now, and at the step with the most
 
-	occurs  [][]ref  // by literal: its core clauses; nil until the first RAT or SR check
-	lrat    *lratLog // nil unless wanted
-	trace   trace
+	logs    []lratLog    // of the threads that have accepted the proof
 	lits    []lit        // the clause being read
-	spelled []dimacs.Lit // the last result of external
+	spelled []dimacs.Lit // the last result of written
 }
 
 func newChecker(ctx context.Context, r *reader, opts Options) *checker {
 	c := &checker{ctx: ctx, reader: r, name: r.name, format: opts.Format, partial: opts.Partial, verbatim: map[int][]dimacs.Lit{}}
-	c.budget = r.budget
-	if opts.LRAT != nil {
-		c.lrat = &lratLog{}
-	}
+	c.budget, c.wantLRAT, c.threads = r.budget, opts.LRAT != nil, opts.Threads
 	return c
 }
 
@@ -226,18 +232,10 @@ func (c *checker) run(f *dimacs.Formula, steps stepSource) error {
 	}
 	release(c.budget, &c.index.buckets)
 	c.stats.Refutes = conflict != noRef
-	return c.backward(conflict)
-}
-
-// releaseCore gives up what is kept about the core clauses beside their flags.
-func (c *checker) releaseCore() {
-	releaseLists(c.budget, c.occurs)
-	release(c.budget, &c.occurs)
-	if c.lrat != nil {
-		release(c.budget, &c.lrat.steps)
-		release(c.budget, &c.lrat.refs)
-		c.lrat = nil
+	if err = c.backward(conflict); errors.Is(err, errLemma) && !c.verdictOnly {
+		err = c.screen(f)
 	}
+	return err
 }
 
 // healthy returns the reason to stop, if there is one.

@@ -16,9 +16,9 @@ type watch struct {
 
 // variable is what is known about an assigned variable.
 type variable struct {
-	reason ref // the clause that implied it, or noRef if it is assumed
-	unit   ref // its unit clause, if the forward pass fixed it
-	parked ref // a list of clauses that its fixed value satisfies
+	reason ref          // the clause that implied it, or noRef if it is assumed
+	unit   ref          // its unit clause, if the forward pass fixed it
+	parked clauseNumber // a list of clauses that its fixed value satisfies
 }
 
 // propagator does unit propagation with two watched literals. The trail starts
@@ -52,12 +52,16 @@ func (p *propagator) grow(n int) {
 	p.otherWatches = extend(p.budget, p.otherWatches, 2*more)
 }
 
-// releaseTables gives up all but the arena.
-func (p *propagator) releaseTables() {
+func (p *propagator) releaseWatches() {
 	releaseLists(p.budget, p.coreWatches)
 	releaseLists(p.budget, p.otherWatches)
 	release(p.budget, &p.coreWatches)
 	release(p.budget, &p.otherWatches)
+}
+
+// releaseTables gives up all but the arena.
+func (p *propagator) releaseTables() {
+	p.releaseWatches()
 	release(p.budget, &p.vars)
 	release(p.budget, &p.trail)
 	release(p.budget, &p.values)

@@ -8,7 +8,7 @@ package check
 // and of every clause. The witness then turns a model that misses the lemma
 // into one that has it.
 //
-// Only the images of core clauses are checked, as the later steps need no
+// Unless a thread is exhaustive, only the images of core clauses are checked, as the later steps need no
 // others to be satisfied. A clause that the check itself brings into the core
 // has to hold before the step and not after it, so its image does not matter.
 // A fixed literal is in the core by its unit clause.
@@ -18,7 +18,6 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/core/dimacs"
-	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
 // splitWitness returns a lemma's clause and its witness, which starts where
@@ -71,18 +70,18 @@ func (s *substitution) reset() {
 
 // assume sets up a witness, and returns what is wrong with it, if anything. A
 // pair may move the first literal after all.
-func (c *checker) assume(witness []dimacs.Lit) string {
-	s := &c.substitution
+func (t *thread) assume(witness []dimacs.Lit) string {
+	s := &t.substitution
 	if s.images == nil {
-		s.images = extend(c.budget, s.images, len(c.values))
-		s.moved = reserve(c.budget, s.moved, len(c.values))
+		s.images = extend(t.budget, s.images, len(t.values))
+		s.moved = reserve(t.budget, s.moved, len(t.values))
 		for l := range s.images {
 			s.images[l] = lit(l)
 		}
 	}
 	assigned, pairs := splitPairs(witness)
 	for _, external := range assigned {
-		l := c.names.in(external)
+		l := t.c.names.in(external)
 		if s.images[l] == alwaysFalse {
 			return fmt.Sprintf("its witness makes variable %d both true and false", external.Var())
 		}
@@ -92,7 +91,7 @@ func (c *checker) assume(witness []dimacs.Lit) string {
 		if len(pair) < 2 {
 			return fmt.Sprintf("its witness ends without an image for %d", pair[0])
 		}
-		l, image := c.names.in(pair[0]), c.names.in(pair[1])
+		l, image := t.c.names.in(pair[0]), t.c.names.in(pair[1])
 		if s.images[l] != l && s.images[l] != image && pair[0].Var() != witness[0].Var() {
 			return fmt.Sprintf("its witness gives variable %d two images", pair[0].Var())
 		}
@@ -103,13 +102,13 @@ func (c *checker) assume(witness []dimacs.Lit) string {
 
 // substituteAll returns why a lemma is not SR by its witness, or nothing. The
 // lemma is falsified and propagated.
-func (c *checker) substituteAll(lemma ref, witness []dimacs.Lit) string {
-	s := &c.substitution
+func (t *thread) substituteAll(lemma []lit, witness []dimacs.Lit) string {
+	s := &t.substitution
 	defer s.reset()
-	if fault := c.assume(witness); fault != "" {
+	if fault := t.assume(witness); fault != "" {
 		return fault
 	}
-	if !c.imageImplied(lemma) {
+	if !t.imageImplied(lemma) {
 		return "the lemma's own image under its witness is not implied"
 	}
 	for _, l := range s.moved {
@@ -117,20 +116,17 @@ func (c *checker) substituteAll(lemma ref, witness []dimacs.Lit) string {
 		if image == alwaysTrue {
 			continue
 		}
-		for _, clause := range c.coreWith(l, lemma) {
-			if c.arena.has(clause, isDeleted) {
-				continue
-			}
-			if c.values[image] > 0 {
-				c.need(image) // which settles all the clauses of l
+		for _, clause := range t.candidatesWith(l) {
+			if t.values[image] > 0 {
+				t.need(image) // which settles all the clauses of l
 				break
 			}
 			// A clause with several moved literals is checked for the lowest.
-			if slices.ContainsFunc(c.arena.lits(clause), func(m lit) bool { return m < l && s.images[m] != m }) {
+			if slices.ContainsFunc(t.lits(clause), func(m lit) bool { return m < l && s.images[m] != m }) {
 				continue
 			}
-			if !c.imageImplied(clause) && !c.imageDerived(clause) {
-				return fmt.Sprintf("the image of %s under its witness is not implied", stream.Quote(c.external(clause, l)))
+			if !t.imageImplied(t.lits(clause)) && !t.imageDerived(t.lits(clause)) {
+				return fmt.Sprintf("the image of %s under its witness is not implied", t.quote(t.c.refs[clause], l))
 			}
 		}
 	}
@@ -138,10 +134,10 @@ func (c *checker) substituteAll(lemma ref, witness []dimacs.Lit) string {
 }
 
 // imageImplied reports whether a clause's image follows by unit propagation.
-func (c *checker) imageImplied(clause ref) bool {
-	s := &c.substitution
-	s.clause = reserve(c.budget, s.clause[:0], c.arena.size(clause))
-	for _, l := range c.arena.lits(clause) {
+func (t *thread) imageImplied(clause []lit) bool {
+	s := &t.substitution
+	s.clause = reserve(t.budget, s.clause[:0], len(clause))
+	for _, l := range clause {
 		switch image := s.images[l]; image {
 		case alwaysTrue:
 			return true
@@ -150,31 +146,32 @@ func (c *checker) imageImplied(clause ref) bool {
 			s.clause = append(s.clause, image)
 		}
 	}
-	return c.implied(s.clause, 0, true)
+	return t.implied(s.clause, 0, true)
 }
 
 // imageDerived is the second try for the unit clause of a literal that
 // propagation has fixed. The proof does not have that clause, and so owes no
-// more than the images of the clauses that the literal follows from.
-func (c *checker) imageDerived(unit ref) bool {
-	if c.arena.size(unit) != 1 {
+// more than the images of the clauses that the literal follows from. Those depend on
+// the lemmas that screen leaves out, so several threads do without this try.
+func (t *thread) imageDerived(unit []lit) bool {
+	if len(unit) != 1 || !t.alone {
 		return false
 	}
-	first := c.arena.lits(unit)[0]
+	first := unit[0]
 	met := map[lit]bool{first: true}
 	const perLiteral = 24 // in met and in pending
-	defer func() { c.budget.giveUp(perLiteral * int64(len(met)-1)) }()
+	defer func() { t.budget.giveUp(perLiteral * int64(len(met)-1)) }()
 	for pending := []lit{first}; len(pending) > 0; pending = pending[1:] {
-		v := c.vars[pending[0].variable()]
-		if c.imageImplied(v.unit) {
+		v := t.vars[pending[0].variable()]
+		if t.imageImplied(pending[:1]) {
 			continue
 		}
-		if v.reason == v.unit || !c.imageImplied(v.reason) {
+		if v.reason == v.unit || !t.imageImplied(t.c.arena.lits(v.reason)) {
 			return false
 		}
-		for _, l := range c.arena.lits(v.reason) {
+		for _, l := range t.c.arena.lits(v.reason) {
 			if l != pending[0] && !met[l.not()] {
-				c.budget.takeEntry(perLiteral)
+				t.budget.takeEntry(perLiteral)
 				met[l.not()] = true
 				pending = append(pending, l.not())
 			}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/internal/machine"
 	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/verify"
@@ -29,9 +30,10 @@ Exit status: 0 with "s VERIFIED", 1 with "s NOT VERIFIED".
 
 // checking is the flags and arguments of "trigsat check".
 type checking struct {
-	input, model, proof, lrat string
-	format                    check.Format // check.AnyFormat unless it is given
-	partial                   bool
+	input, model, proof, lrat, statsJSON string
+	threads                              int
+	format                               check.Format // check.AnyFormat unless it is given
+	partial                              bool
 	fileFlags
 	memoryLimit
 }
@@ -44,6 +46,8 @@ func checkCommand(args []string, stdout io.Writer) error {
 	f.Var(option.One(&c.format, parseProofFormat), "proof-format", "read the proof as `FORMAT`: drat, sr or lrat (default: as its content says)")
 	f.Var(option.One(&c.lrat, option.Path), "lrat", "write the trimmed proof as LRAT to `FILE`")
 	f.BoolVar(&c.partial, "partial", false, "check every lemma of a proof that need not end in a refutation")
+	f.VarP(option.One(&c.threads, option.Workers), "threads", "j", "check a DRAT or SR proof on `N` threads (default: the CPUs that the process may use)")
+	f.Var(option.One(&c.statsJSON, option.Path), "stats-json", "write the final figures to `FILE`")
 	c.addMemoryFlag(f, "give up on a proof that needs more than `SIZE`")
 	c.addFileFlags(f)
 	f.Lookup("relaxed").Usage = "read a formula that has fewer or more clauses or variables than it declares"
@@ -88,6 +92,12 @@ func (c *checking) check(out *printer) error {
 		return err
 	}
 	defer target.Abandon()
+	protectInput(&files, "the model", c.model)
+	statsFile, err := files.Reserve(outfile.Figures, c.statsJSON)
+	if err != nil {
+		return err
+	}
+	defer statsFile.Abandon()
 	source, err := openInput(c.input)
 	if err != nil {
 		return err
@@ -104,7 +114,7 @@ func (c *checking) check(out *printer) error {
 	if err := out.flush(); err != nil {
 		return err
 	}
-	checker := verify.Checker{Formula: formula, Memory: c.memory, Partial: c.partial}
+	checker := verify.Checker{Formula: formula, Memory: c.memory, Partial: c.partial, Threads: cmp.Or(c.threads, machine.CPUs())}
 	var stats check.Stats
 	if c.model != "" {
 		err = checker.Model(context.Background(), answer.file, answer.name)
@@ -112,10 +122,27 @@ func (c *checking) check(out *printer) error {
 		describeProof(out, stats, time.Since(started))
 	}
 	if errors.Is(err, check.ErrMemory) || errors.Is(err, verify.ErrModelMemory) {
-		return c.memoryReason(err)
+		err = c.memoryReason(err)
 	}
-	return err
+	cpu := machine.CPUTime()
+	return cmp.Or(err, saveFigures(checkFigures{
+		Version: machine.Version(), Verified: err == nil, Seconds: time.Since(started).Seconds(),
+		CPUSeconds: cpu.Seconds(), SerialSeconds: serialTime(cpu, stats).Seconds(), PeakMemory: machine.PeakMemory(),
+	}, statsFile))
 }
+
+// checkFigures is the object that "trigsat check --stats-json" writes.
+type checkFigures struct {
+	Version       string  `json:"version"`
+	Verified      bool    `json:"verified"`
+	Seconds       float64 `json:"seconds"`
+	CPUSeconds    float64 `json:"cpu_seconds"`
+	SerialSeconds float64 `json:"serial_seconds"`
+	PeakMemory    int64   `json:"peak_memory_bytes"`
+}
+
+// serialTime returns the part of a check's processor time that one thread spent alone.
+func serialTime(cpu time.Duration, s check.Stats) time.Duration { return max(cpu-s.ParallelTime, 0) }
 
 // readFormula reads the input, and for a proof refuses clauses beyond the header's count. Other
 // checkers stop where the header says, so such a proof would refute a formula that they do not

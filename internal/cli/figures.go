@@ -67,8 +67,8 @@ func measure(end answer, stats core.Stats, reading time.Duration, models uint64)
 	return f
 }
 
-// save writes the figures as JSON, unless file is nil.
-func (f figures) save(file *outfile.File) error {
+// saveFigures writes figures as JSON, unless file is nil.
+func saveFigures[F figures | checkFigures](f F, file *outfile.File) error {
 	if file == nil {
 		return nil
 	}

@@ -41,7 +41,7 @@ func (l *memoryLimit) resolveMemory() error {
 	return nil
 }
 
-// prepareProcess is for the commands other than solving. They work on one thread and have nothing
+// prepareProcess is for the commands other than solving. They have nothing
 // to save when stopped, so a signal just ends them.
 func (l *memoryLimit) prepareProcess() error {
 	if err := l.resolveMemory(); err != nil {

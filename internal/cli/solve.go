@@ -284,7 +284,7 @@ func (r *run) printEnd(end answer, modelRate float64, printFirst func()) error {
 	f := measure(end, r.stats, r.reading.stop(), r.found)
 	f.ProofSteps, f.ProofBytes = r.proof.Size()
 	f.print(r.out, r.verbose > 0, modelRate)
-	return cmp.Or(r.out.flush(), f.save(r.statsFile))
+	return cmp.Or(r.out.flush(), saveFigures(f, r.statsFile))
 }
 
 // updateStats takes the solver's latest figures, and says once what an SR proof would gain. The caller holds r.mu.

@@ -180,7 +180,8 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 // verifyProof follows a refutation. It frees the solver and reads the formula again, so that
 // the check takes nothing from the solver, and no second copy is held during the search.
 func (j *job) verifyProof(ctx context.Context) error {
-	start := time.Now()
+	start, cpu := time.Now(), machine.CPUTime()
+	threads := verify.ThreadsAfter(j.solver.Stats().Workers, j.solverOptions.Deterministic)
 	if err := cmp.Or(cmp.Or(j.proof.Draft, j.proof).Close(), j.solver.Close()); err != nil {
 		return err
 	}
@@ -197,11 +198,14 @@ func (j *job) verifyProof(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	stats, err := verify.Checker{Formula: formula, Memory: j.memory}.Refutation(ctx, j.proof)
+	stats, err := verify.Checker{Formula: formula, Memory: j.memory, Threads: threads}.Refutation(ctx, j.proof)
 	if err != nil {
 		return err
 	}
-	return j.publish(func() { describeProof(j.out, stats, time.Since(start)) })
+	return j.publish(func() {
+		j.stats.SerialSeconds += serialTime(machine.CPUTime()-cpu, stats).Seconds()
+		describeProof(j.out, stats, time.Since(start))
+	})
 }
 
 // search calls the solver, with the proof open before, and publishes the figures after.

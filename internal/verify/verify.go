@@ -23,6 +23,16 @@ type Checker struct {
 	Formula *dimacs.Formula
 	Memory  int64 // the process's limit in bytes; 0 is no limit
 	Partial bool  // Proof checks every lemma, and needs no refutation
+	Threads int   // as in check.Options
+}
+
+// ThreadsAfter returns the threads for the proof of a solver with so many workers. A deterministic
+// run must write the same LRAT each time, which only one thread does.
+func ThreadsAfter(workers int, deterministic bool) int {
+	if deterministic {
+		return 1
+	}
+	return min(workers, machine.CPUs())
 }
 
 // ErrModelMemory is for a model what check.ErrMemory is for a proof.
@@ -67,7 +77,7 @@ func (c Checker) Model(ctx context.Context, output io.Reader, name string) error
 // Proof checks a proof from any solver. If lrat is not nil and the proof holds, Proof writes the
 // trimmed proof there as text. Otherwise that file stays as it is.
 func (c Checker) Proof(ctx context.Context, proof io.Reader, name string, format check.Format, lrat *outfile.File) (check.Stats, error) {
-	opts := check.Options{Memory: c.room(), Format: format, Partial: c.Partial}
+	opts := check.Options{Memory: c.room(), Format: format, Partial: c.Partial, Threads: c.Threads}
 	trimmed := prooffile.New(prooffile.Options{Target: lrat, Role: outfile.LRAT.Role})
 	if lrat != nil {
 		opts.LRAT = trimmed
@@ -89,7 +99,9 @@ func (c Checker) Refutation(ctx context.Context, p *prooffile.File) (stats check
 		err = cmp.Or(p.Close(), err)
 	}
 	if err == nil && p.Verify {
+		trimming := stats.ParallelTime
 		stats, err = c.ownProof(ctx, p, check.Options{})
+		stats.ParallelTime += trimming
 	}
 	return stats, err
 }
@@ -101,7 +113,7 @@ func (c Checker) ownProof(ctx context.Context, p *prooffile.File, opts check.Opt
 		return check.Stats{}, err
 	}
 	defer func() { _ = file.Close() }() // The file was only read.
-	opts.Memory, opts.Format = c.room(), p.Format
+	opts.Memory, opts.Format, opts.Threads = c.room(), p.Format, c.Threads
 	stats, err := check.Proof(ctx, c.Formula, file, name, opts)
 	if _, wrong := errors.AsType[*check.Failure](err); wrong {
 		err = fmt.Errorf("the solver found no model, but its proof does not hold: %w; unless a file was changed meanwhile this is a bug in trigsat, so please report it", err)
