@@ -170,7 +170,7 @@ func (c *checker) collect(p *pass, threads []*thread) {
 	}
 }
 
-// paceSteps is the number of steps between a thread's calls of keepPace.
+// paceSteps is the most steps between a thread's calls of keepPace.
 const paceSteps = 256
 
 // undoAll is one thread's part of the pass.
@@ -180,9 +180,9 @@ func (t *thread) undoAll(conflict ref) error {
 	if t.index == 0 && !c.partial {
 		t.deriveFixed(noRef, conflict)
 	}
-	watching := false
+	watching, pace := false, min(paceSteps, t.pass.lead+1)
 	for i, s := range slices.Backward(c.steps) {
-		if i%paceSteps == 0 {
+		if i%pace == 0 {
 			if err := cmp.Or(c.ctx.Err(), t.pass.keepPace(t.index, i)); err != nil {
 				return err
 			}

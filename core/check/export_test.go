@@ -73,3 +73,17 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	write(false, nil)
 	return nil
 }
+
+// PassAccepts reports whether one backward pass on so many threads accepts a DRAT proof.
+func PassAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader, threads int) bool {
+	r, err := newReader(proof)
+	if err != nil {
+		return false
+	}
+	c := newChecker(ctx, r, Options{Format: DRAT})
+	conflict, err := c.load(f)
+	if err == nil && conflict == noRef {
+		conflict, err = c.forward(r.dratSteps)
+	}
+	return err == nil && c.runPass(conflict, threads) == nil
+}

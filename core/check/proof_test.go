@@ -30,6 +30,7 @@ func verifyAs(t *testing.T, format check.Format, formula []clause, proof []byte)
 	t.Helper()
 	var lrat strings.Builder
 	stats, err := check.Proof(t.Context(), formulaOf(formula), bytes.NewReader(proof), "proof", check.Options{LRAT: &lrat, Format: format})
+	sameOnThreads(t, formula, proof, check.Options{LRAT: io.Discard, Format: format}, err)
 	if failure, ok := errors.AsType[*check.Failure](err); ok {
 		if lrat.Len() > 0 {
 			t.Fatalf("LRAT was written for a proof that fails with %v", err)
@@ -104,6 +105,7 @@ func TestPartialCheckAgreesWithForwardChecker(t *testing.T) {
 			part := proof[:rng.IntN(len(proof)+1)]
 			written := append([](func([]step) []byte){asText, asBinary}[seed%2](part), "s UNKNOWN\n"...)
 			stats, err := check.Proof(t.Context(), formulaOf(formula), bytes.NewReader(written), "proof", check.Options{Format: check.DRAT, Partial: true})
+			sameOnThreads(t, formula, written, check.Options{Format: check.DRAT, Partial: true}, err)
 			invalid, complete := checkForward(formula, part)
 			switch failure, failed := errors.AsType[*check.Failure](err); {
 			case failed && failure.Step == invalid && invalid != 0:

@@ -237,6 +237,7 @@ func damageSR(rng *rand.Rand, formula []clause, proof []step, vars int) []step {
 func verdict(t *testing.T, format check.Format, formula []clause, proof []byte) (check.Stats, *check.Failure) {
 	t.Helper()
 	stats, err := check.Proof(t.Context(), formulaOf(formula), bytes.NewReader(proof), "proof", check.Options{Format: format})
+	sameOnThreads(t, formula, proof, check.Options{Format: format}, err)
 	failure, failed := errors.AsType[*check.Failure](err)
 	if err != nil && !failed {
 		t.Fatal(err)

@@ -75,12 +75,16 @@ func checkCommand(args []string, stdout io.Writer) error {
 		return err
 	}
 	out := newPrinter(stdout, c.quiet)
-	if err = c.check(out); err == nil {
-		out.status("VERIFIED")
-	} else {
-		out.status("NOT VERIFIED")
-	}
+	err = c.check(out)
+	out.status(verdict(err))
 	return cmp.Or(err, out.flush())
+}
+
+func verdict(err error) string {
+	if err != nil {
+		return "NOT VERIFIED"
+	}
+	return "VERIFIED"
 }
 
 func (c *checking) check(out *printer) error {
@@ -126,7 +130,7 @@ func (c *checking) check(out *printer) error {
 	}
 	cpu := machine.CPUTime()
 	return cmp.Or(err, saveFigures(checkFigures{
-		Version: machine.Version(), Verified: err == nil, Seconds: time.Since(started).Seconds(),
+		Version: machine.Version(), Status: verdict(err), Seconds: time.Since(started).Seconds(),
 		CPUSeconds: cpu.Seconds(), SerialSeconds: serialTime(cpu, stats).Seconds(), PeakMemory: machine.PeakMemory(),
 	}, statsFile))
 }
@@ -134,7 +138,7 @@ func (c *checking) check(out *printer) error {
 // checkFigures is the object that "trigsat check --stats-json" writes.
 type checkFigures struct {
 	Version       string  `json:"version"`
-	Verified      bool    `json:"verified"`
+	Status        string  `json:"status"`
 	Seconds       float64 `json:"seconds"`
 	CPUSeconds    float64 `json:"cpu_seconds"`
 	SerialSeconds float64 `json:"serial_seconds"`

@@ -52,3 +52,22 @@ func TestCheckKeepsAModelWithinItsMemory(t *testing.T) {
 	d.write("a.cnf", "p cnf 200000000 1\n1 0\n")
 	d.run("check a.cnf --model model --memory 100M", 0, "s VERIFIED")
 }
+
+func TestCheckRunsOnThreadsAndWritesItsFigures(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", unsatText)
+	d.write("proof", strings.Repeat("1 2 0\n", 100_000)+"1 0\n0\n")
+	for threads, serial := range map[string]bool{"1": true, "3": false} {
+		d.run("check a.cnf --proof proof --stats-json s.json -j "+threads, 0, "s VERIFIED")
+		f := d.json("s.json")
+		if f["status"] != "VERIFIED" || (f["serial_seconds"] == f["cpu_seconds"]) != serial {
+			t.Errorf("-j %s: got %v", threads, f)
+		}
+	}
+	d.write("wrong", "0\n")
+	d.run("check a.cnf --proof wrong --stats-json s.json", 1, "s NOT VERIFIED")
+	if f := d.json("s.json"); f["status"] != "NOT VERIFIED" {
+		t.Errorf("a wrong proof: got %v", f)
+	}
+	d.run("check a.cnf --proof proof --stats-json proof -f", 1, "the proof")
+}

@@ -84,8 +84,11 @@ func startsLike(pattern string) func(io.Reader, string) bool {
 
 func isFigures(content io.Reader, _ string) bool {
 	var keys map[string]json.RawMessage
+	has := func(names ...string) bool {
+		return !slices.ContainsFunc(names, func(key string) bool { return keys[key] == nil })
+	}
 	return json.Unmarshal(readUpTo(content, mostRead/16), &keys) == nil &&
-		!slices.ContainsFunc([]string{"status", "conflicts", "share", "pool_clauses"}, func(key string) bool { return keys[key] == nil })
+		(has("status", "conflicts", "share", "pool_clauses") || has("status", "serial_seconds", "peak_memory_bytes"))
 }
 
 // isProfile looks for the start of the table of strings in a CPU profile's protocol buffer.
