@@ -18,8 +18,9 @@ import (
 	"github.com/trigsat/trigsat/backend/support/cputime"
 )
 
-// lemmasPerThread is the fewest lemmas that are worth a thread. Tests lower it.
-var lemmasPerThread = 2000
+// lemmasPerThread is the fewest lemmas that are worth a thread. Several threads check a witness against
+// all clauses, which only pays if the proof has lemmasPerWitness lemmas for each. Tests lower both.
+var lemmasPerThread, lemmasPerWitness = 2000, 200
 
 // errLemma ends a backward pass that has met a wrong lemma.
 var errLemma = errors.New("a lemma does not hold")
@@ -28,8 +29,9 @@ var errLemma = errors.New("a lemma does not hold")
 func (c *checker) backward(conflict ref) error {
 	c.releaseWatches()
 	threads := min(c.threads, c.stats.Lemmas/lemmasPerThread, int((c.budget.limit-c.budget.live)/c.bytesPerThread()))
-	if c.wantLRAT && len(c.verbatim) > 0 {
-		threads = 1 // Whether the proof has an LRAT form depends on the witnesses in its core.
+	// Whether a proof with witnesses has an LRAT form depends on its core, which must then be the same each time.
+	if witnesses := len(c.verbatim); witnesses*lemmasPerWitness > c.stats.Lemmas || witnesses > 0 && c.wantLRAT {
+		threads = 1
 	}
 	for threads > 1 {
 		switch err := c.runPass(conflict, threads); {
@@ -104,7 +106,7 @@ func (p *pass) leave(thread int, err error) {
 }
 
 // leadsPerProof is the proof's length in units of pass.lead.
-var leadsPerProof = 32
+const leadsPerProof = 32
 
 // runPass makes one backward pass. Each thread gets an equal share of the memory that is left.
 func (c *checker) runPass(conflict ref, count int) error {

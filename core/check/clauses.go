@@ -86,8 +86,8 @@ const (
 type flags = lit
 
 const (
-	isCore    flags = 1 << iota // used by the refutation
-	isDeleted                   // at the end of the forward pass so far
+	isCore    flags = 1 << iota // used by the refutation; only a thread's copy has this flag
+	isDeleted                   // by a step that the forward pass has taken
 	isWatched                   // by its first two literals
 	hasRepeat                   // the formula spells it with a literal twice
 )

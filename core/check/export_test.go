@@ -11,7 +11,7 @@ import (
 )
 
 // The tests' proofs are short, and must get their threads all the same.
-func init() { lemmasPerThread = 1 }
+func init() { lemmasPerThread, lemmasPerWitness = 1, 0 }
 
 func newReader(proof io.Reader) (*reader, error) {
 	in, err := stream.Open(proof, 0, nil)

@@ -8,8 +8,8 @@ package check
 // and of every clause. The witness then turns a model that misses the lemma
 // into one that has it.
 //
-// Unless a thread is exhaustive, only the images of core clauses are checked, as the later steps need no
-// others to be satisfied. A clause that the check itself brings into the core
+// Unless a thread is exhaustive, only the images of core clauses are checked,
+// as the later steps need no others to be satisfied. A clause that the check itself brings into the core
 // has to hold before the step and not after it, so its image does not matter.
 // A fixed literal is in the core by its unit clause.
 
