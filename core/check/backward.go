@@ -206,12 +206,12 @@ func (t *thread) undoAll(conflict ref) error {
 			t.addAll()
 			watching = true
 		}
+		t.compact()
 		if !t.pass.claim(n) {
 			continue
 		}
 		t.stats.CoreLemmas++
 		t.followCore()
-		t.compact()
 		t.findRecent(i)
 		fault := t.redundant(i)
 		if err := c.ctx.Err(); err != nil {

@@ -43,7 +43,7 @@ func (t *thread) setUp() {
 	c := t.c
 	t.grow(len(c.vars) - 1)
 	t.trace.seen = extend(t.budget, t.trace.seen, len(t.vars))
-	t.arena = extend(t.budget, t.arena, 1)
+	t.arena = reserve(t.budget, t.arena, 1+int(c.mostLiveWords))[:1]
 	t.catchUp()
 }
 
@@ -62,8 +62,13 @@ func (t *thread) catchUp() {
 	}
 }
 
-// lits returns the literals of a clause, which the caller must not change.
-func (t *thread) lits(n clauseNumber) []lit { return t.c.arena.lits(t.c.refs[n]) }
+// lits returns the literals of a clause, which the caller must not change, and which propagation may reorder.
+func (t *thread) lits(n clauseNumber) []lit {
+	if t.state[n]&copied != 0 { // The copy is likelier to be in the cache.
+		return t.arena.lits(ref(t.place[n]))
+	}
+	return t.c.arena.lits(t.c.refs[n])
+}
 
 // addAll watches all live clauses. Pre: none is watched.
 func (t *thread) addAll() {
