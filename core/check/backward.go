@@ -305,8 +305,9 @@ func (t *thread) deriveFixed(unit, reason ref) {
 // conclude moves what a check has used into the core, and logs it.
 func (t *thread) conclude(s step) {
 	t.trace.reasons = pushAll(t.budget, t.trace.reasons, t.trace.units)
-	for _, n := range t.trace.reasons {
-		if n != 0 && t.state[n]&marked == 0 {
+	for i, n := range t.trace.reasons {
+		// A RAT lemma does not depend on its candidates, each of which comes before a 0.
+		if n != 0 && t.state[n]&marked == 0 && (i+1 == len(t.trace.reasons) || t.trace.reasons[i+1] != 0) {
 			t.pass.mark(n)
 			t.promote(n)
 		}

@@ -60,8 +60,14 @@ func (c *checker) trimmed() (t trimmed) {
 	slices.SortFunc(t.steps, func(a, b *lratStep) int { return cmp.Compare(b.clause-1, a.clause-1) })
 	t.used = extend(c.budget, t.used, len(c.refs))
 	t.used[0] = true
-	for _, s := range t.steps {
-		t.deletions = push(c.budget, t.deletions, 0)
+	all := t.steps
+	t.steps = all[:0]
+	for _, s := range all {
+		if s.clause != noRef && !t.used[c.arena.number(s.clause)] {
+			continue
+		}
+		s.hints = withoutUnusedCandidates(s.hints, t.used)
+		t.steps, t.deletions = append(t.steps, s), push(c.budget, t.deletions, 0)
 		for _, n := range s.hints {
 			if !t.used[n] {
 				t.used[n] = true
@@ -70,6 +76,28 @@ func (c *checker) trimmed() (t trimmed) {
 		}
 	}
 	return t
+}
+
+// withoutUnusedCandidates takes out of a RAT step the candidates that no later step uses, with
+// their hints. Several threads check such candidates too, but the LRAT has deleted them by then.
+func withoutUnusedCandidates(hints []clauseNumber, used []bool) []clauseNumber {
+	if !slices.Contains(hints, 0) {
+		return hints
+	}
+	kept, start := hints[:0], 0
+	for i, n := range hints {
+		if n != 0 {
+			continue
+		}
+		if used[hints[i-1]] {
+			kept = append(kept, hints[start:i+1]...)
+		}
+		start = i + 1
+	}
+	if len(kept) == 0 {
+		return nil
+	}
+	return append(kept, hints[start:]...)
 }
 
 // forward yields the steps in the proof's order, each with the clauses to delete after it.

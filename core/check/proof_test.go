@@ -142,6 +142,7 @@ func TestVerdicts(t *testing.T) {
 		{"unused wrong lemma", append(square[:4:4], clause{5, 6}), "-5 0\n1 0\n", ""},
 		{"damage after the empty clause", square, "1 0\n0\nrubbish", ""},
 		{"solver's output round it", square, "c banner\no proof DRUP\n1 0\n0\ns UNSATISFIABLE\n", ""},
+		{"tautology among the RAT candidates", square, "2 -2 -7 0\n-7 1 0\n7 0\n", ""},
 		{"new variable", square, "7 1 0\n-7 1 0\nd 1 2 0\n1 0\n", ""},
 		{"highest variable", square, "2147483647 -1 0\n2147483647 0\n1 0\n", ""},
 		{"huge variable in the formula", []clause{{dimacs.MaxVar, 2}, {dimacs.MaxVar, -2}, {-dimacs.MaxVar, 2}, {-dimacs.MaxVar, -2}}, "2 0", ""},

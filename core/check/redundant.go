@@ -138,7 +138,7 @@ func (t *thread) implied(lits []lit, except lit, likelySubsumed bool) bool {
 }
 
 // candidates returns the clauses that the lemma resolves with on its pivot, in the order of
-// their LRAT ids. No later step uses any others, so the trimmed proof has deleted those by now.
+// their LRAT ids.
 func (t *thread) candidates(s step) []clauseNumber {
 	t.trace.candidates = pushAll(t.budget, t.trace.candidates[:0], t.candidatesWith(s.pivot.not()))
 	slices.SortFunc(t.trace.candidates, func(a, b clauseNumber) int {
