@@ -150,3 +150,23 @@ func TestAllModelsTakeLittleMemoryEach(t *testing.T) {
 		t.Errorf("%d different models, which took %d bytes each", len(seen), each)
 	}
 }
+
+// A phase gives a value to a variable that no constraint names. The enumeration must vary it all the same.
+func TestAllModelsVariesAnUnusedVariableThatHasAPhase(t *testing.T) {
+	f := formulaOf()
+	f.Add(1)
+	s := load(t, core.Options{Workers: 1}, f)
+	if err := s.SetPhases(2, -3); err != nil {
+		t.Fatal(err)
+	}
+	got := map[[2]bool]int{}
+	for model, err := range s.AllModels(t.Context(), slices.Values([]core.Lit{1, 2, 3}), 3) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		got[[2]bool{model.Value(2), model.Value(3)}]++
+	}
+	if want := (map[[2]bool]int{{false, false}: 1, {false, true}: 1, {true, false}: 1, {true, true}: 1}); !maps.Equal(got, want) {
+		t.Errorf("got the values %v, want each pair once", got)
+	}
+}

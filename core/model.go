@@ -22,7 +22,7 @@ type Model struct {
 // Value reports whether a literal is true. A variable that no clause or
 // assumption has named is false, except where an Enumeration varies it.
 func (m Model) Value(l Lit) bool {
-	if m.count != 0 {
+	if len(m.unused) > 0 {
 		if i, ok := slices.BinarySearch(m.unused, Lit(l.Var())); ok {
 			return (m.count>>i&1 != 0) == (l > 0)
 		}
