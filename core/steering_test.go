@@ -95,7 +95,15 @@ func TestPhasesForAllVariablesGiveAMinimalModel(t *testing.T) {
 				}
 			}
 		}
-		s := load(t, core.Options{Workers: 1, Knobs: knobs{"simplify-first": 2, "random-decisions": 1}}, f)
+		s := load(t, core.Options{Workers: 1, Knobs: knobs{"simplify-first": 2, "random-decisions": 1, "lucky": 0}}, formulaOf())
+		if seed%2 == 1 {
+			wantModel(t, s, formulaOf()) // The phases then come after a simplification.
+		}
+		for lits := range f.All() {
+			if err := s.AddClause(lits...); err != nil {
+				t.Fatal(err)
+			}
+		}
 		for v := range core.Lit(vars) {
 			if err := s.SetPhases(-v - 1); err != nil {
 				t.Fatal(err)

@@ -2,8 +2,9 @@
 // when they are due.
 //
 // One worker lends its time to these jobs, while the others go on searching the formula, or leave
-// their cores to a simplification's team (team.go). A job can be suspended at any point, so the end of a stage or of a call loses no work. Only a
-// result that changes the formula stops all workers: the portfolio adopts it between stages.
+// their cores to a simplification's team (team.go). A job can be suspended at any point, so the
+// end of a stage or of a call loses no work. Only a result that changes the formula, or a change
+// in the team's size, stops all workers: the portfolio deals with those between stages.
 package inprocess
 
 import (

@@ -41,6 +41,13 @@ func (in *Inprocessor) simplifyInput(j *job) simplify.Input {
 	return input
 }
 
+// StopFactoring switches variable addition off for good. No stage may be under way.
+func (in *Inprocessor) StopFactoring() {
+	if in.Simplify.Factor = false; in.simplifier != nil {
+		in.simplifier.StopFactoring()
+	}
+}
+
 // hintSize is the most literals in a learned clause that simplification is shown.
 const hintSize = 8
 

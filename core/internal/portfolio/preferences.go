@@ -22,7 +22,7 @@ type preferences struct {
 func (p *Portfolio) Prefer(lits []dimacs.Lit) {
 	// A decision on a variable that factoring has added could go against these phases. A caller that
 	// has given one for every variable counts on a model that follows them as far as it can.
-	p.Settings.Inprocess.Simplify.Factor = false
+	p.jobs.StopFactoring()
 	list := &p.preferences
 	list.lits = append(list.lits, lits...)
 	if len(list.lits) <= 2*list.distinct {

@@ -43,6 +43,9 @@ type Simplifier struct{ state store.State }
 // New returns a simplifier that has seen no formula.
 func New(opts Options) *Simplifier { return &Simplifier{store.State{Options: opts}} }
 
+// StopFactoring switches variable addition off, also for a run whose Pace has not yet returned.
+func (s *Simplifier) StopFactoring() { s.state.Options.Factor = false }
+
 // Stats returns the counters of all runs so far, stopped ones included.
 func (s *Simplifier) Stats() Stats { return s.state.Stats }
 
