@@ -7,8 +7,8 @@ package main
 
 import (
 	"errors"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/trigsat/trigsat/backend"
@@ -70,10 +70,7 @@ func (c *config) apply(s option.Setting) (err error) {
 	word := strings.ToLower(strings.TrimSpace(s.Value))
 	switch s.Name {
 	case "threads":
-		c.options.Workers, err = strconv.Atoi(word)
-		if err != nil || c.options.Workers < 1 {
-			return errors.New("give a number of workers from 1 on, or leave it unset")
-		}
+		c.options.Workers, err = option.Workers(word)
 	case "backend":
 		if !slices.Contains(device.Names(), word) {
 			return errors.New("give " + device.Choices())
@@ -84,9 +81,9 @@ func (c *config) apply(s option.Setting) (err error) {
 	case "memory":
 		c.memory, err = option.Size(word)
 	case "seed":
-		c.options.Seed, err = parseNumber(word)
+		c.options.Seed, err = option.Seed(word)
 	case "propagations":
-		c.options.Propagations, err = parseNumber(word)
+		c.options.Propagations, err = option.Whole[uint64](0, math.MaxUint64)(word)
 	case "one-shot":
 		c.options.OneShot, err = parseSwitch(word)
 	case "deterministic":
@@ -104,14 +101,6 @@ func (c *config) apply(s option.Setting) (err error) {
 			"one-shot, propagations, proof, proof-format, text-proof or no-new-variables")
 	}
 	return err
-}
-
-func parseNumber(word string) (uint64, error) {
-	number, err := strconv.ParseUint(word, 10, 64)
-	if err != nil {
-		return 0, errors.New("give a number from 0 to 2^64 - 1")
-	}
-	return number, nil
 }
 
 func parseSwitch(word string) (bool, error) {

@@ -171,6 +171,7 @@ static void options(void) {
   refused("proof-format=lrat", TRIGSAT_ERROR_INVALID, "one-shot");
   refused("proof-format=veripb", TRIGSAT_ERROR_INVALID, "drat, sr or lrat");
   refused("TRIGSAT_THREADS=many", TRIGSAT_ERROR_INVALID, "TRIGSAT_THREADS");
+  refused("TRIGSAT_THREADS=5000", TRIGSAT_ERROR_INVALID, "TRIGSAT_THREADS");
   refused("colour=red", TRIGSAT_ERROR_INVALID, "no such option");
   refused("proof=extras.drat.gz", TRIGSAT_ERROR_INVALID, "compress");
   refused("proof=no/such/folder", TRIGSAT_ERROR_FILE, "no/such/folder");
