@@ -87,3 +87,14 @@ func PassAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader, thread
 	}
 	return err == nil && c.runPass(conflict, threads) == nil
 }
+
+// PartialAtOnce checks a partial DRAT proof, with no second try after a lemma has failed.
+func PartialAtOnce(ctx context.Context, f *dimacs.Formula, proof io.Reader) error {
+	r, err := newReader(proof)
+	if err != nil {
+		return err
+	}
+	c := newChecker(ctx, r, Options{Format: DRAT, Partial: true})
+	c.verdictOnly = true
+	return c.run(f, r.dratSteps)
+}

@@ -94,6 +94,21 @@ func TestAgreesWithForwardChecker(t *testing.T) {
 	}
 }
 
+// The check of the last lemma moves many core watches to literal 9000. In the check of the first, those use
+// up the core's share of the propagation, and the conflict comes from the other literal.
+func TestPropagationGoesOnWhenTheCoreHasSpentItsShare(t *testing.T) {
+	f := new(dimacs.Formula)
+	for v := dimacs.Lit(6); v < 6006; v++ {
+		f.Add(1, v, 9000)
+	}
+	f.Add(9001, 3)
+	f.Add(9001, -3)
+	f.Add(-9000, 4, 5)
+	if err := check.PartialAtOnce(t.Context(), f, strings.NewReader("9000 9001 0\n1 9001 0\n")); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestPartialCheckAgreesWithForwardChecker(t *testing.T) {
 	var open, rejected int
 	for seed := range *cases {

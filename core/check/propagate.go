@@ -155,10 +155,10 @@ const coreLead, coreShare, literalTicks = 1000, 16, 2
 // elimination would propagate through a large core, before its two antecedents were looked at.
 func (p *propagator) propagate(head int) ref {
 	otherHead, resume, scanned, credit := head, 0, head, int64(coreLead)
-	for otherHead < len(p.trail) {
+	for min(head, otherHead) < len(p.trail) {
 		var conflict ref
 		switch before := p.ticks; {
-		case head < len(p.trail) && credit > 0:
+		case head < len(p.trail) && (credit > 0 || otherHead == len(p.trail)):
 			conflict, _ = p.visit(p.coreWatches, isWatched|isCore, p.trail[head].not(), 0, false)
 			head++
 			credit -= p.ticks - before + literalTicks
