@@ -145,6 +145,7 @@ def test_xor_constraints_and_projections():
 def test_all_models_uses_the_solver_up():
     with trigsat.Solver(bootstrap_with=[list(range(1, 13))]) as solver:
         models = solver.all_models()
+        assert solver.get_status() is None
         first = [next(models) for _ in range(1000)]
         with pytest.raises(ValueError, match="no assumptions"):
             solver.solve([1])

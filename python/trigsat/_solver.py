@@ -109,7 +109,7 @@ class Solver:
             options.append(f"proof={os.fsdecode(proof)}")
         if proof_format is not None:
             options.append(f"proof-format={proof_format}")
-        self._one_shot = one_shot
+        self._may_propagate = not one_shot
         self._progress = None if progress is None else lambda text: progress(json.loads(text))
         self._seconds = 0.0 if time_limit is None else _seconds(time_limit)
         self._conflicts = 0
@@ -164,7 +164,7 @@ class Solver:
             self._native.add_xor([first if isinstance(first, bool) else -integer("a literal", first), *lits[1:]])
 
     def _is_refuted(self) -> bool:
-        if not self._native.refuted and not self._one_shot:
+        if not self._native.refuted and self._may_propagate:
             self._native.propagate(())
         return self._native.refuted
 
@@ -265,6 +265,7 @@ class Solver:
         """
         variables = None if over is None else list(over)
         self._native.enumerate(variables)
+        self._may_propagate = False
         return self._models((), variables)
 
     def _models(self, assumptions: Literals, over: Literals | None) -> Iterator[list[int]]:
