@@ -13,15 +13,16 @@ import (
 
 // lender is a worker that has learned nothing. If it is brief, it suspends a job at each pause.
 type lender struct {
-	brief bool
-	spent uint64
+	brief   bool
+	threads int // that its stage leaves to simplification
+	spent   uint64
 }
 
 func (*lender) Steps() *proof.Log     { return nil }
 func (*lender) Share([]cnf.Lit)       {}
 func (*lender) Units() []cnf.Lit      { return nil }
 func (*lender) Best(int) *cnf.Clauses { return new(cnf.Clauses) }
-func (*lender) Progress() Progress    { return Progress{Workers: 1} }
+func (l *lender) Progress() Progress  { return Progress{Workers: 1, Threads: max(l.threads, 1)} }
 
 func (l *lender) Pass(ticks uint64) bool { return l.Spend(ticks) }
 

@@ -10,6 +10,7 @@ type Progress struct {
 	AllTicks         uint64 // since the search began
 	LearnedWords     int    // the size of its learned clauses
 	Workers          int    // that search on this node
+	Threads          int    // for which the stage leaves cores to simplification
 	RemoteWorkers    int    // that search on others
 }
 

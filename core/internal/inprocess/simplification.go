@@ -57,7 +57,7 @@ func (in *Inprocessor) beginSimplification(w Worker) {
 	if in.Simplifying() || !in.canSimplify() {
 		return
 	}
-	s := &simplification{threads: in.Threads(), job: in.newJob(in.Proof.NewLog()), end: in.Formula.Clauses().End()}
+	s := &simplification{threads: w.Progress().Threads, job: in.newJob(in.Proof.NewLog()), end: in.Formula.Clauses().End()}
 	input := in.simplifyInput(&s.job)
 	input.Team, input.Threads = s, in.mostThreads()
 	if in.SimplifyShare {

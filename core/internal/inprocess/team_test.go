@@ -86,12 +86,19 @@ func TestTeamCanBeStoppedAnywhere(t *testing.T) {
 }
 
 func TestFormulaThatCutsBadlyGivesItsTeamBack(t *testing.T) {
-	in, w := withTeam(t, gen.KSAT(1, 20_000, 80_000, 3).Formula(), 4), new(lender)
+	in, w := withTeam(t, gen.KSAT(1, 20_000, 80_000, 3).Formula(), 4), &lender{threads: 4}
 	if outcome := in.Run(w); outcome != Stop || in.HasResult() || in.Threads() != 1 {
 		t.Fatalf("the outcome is %v, with %d threads", outcome, in.Threads())
 	}
 	if finish(in, w); in.Figures().Simplifications != 1 || in.Figures().Simplify.Regions > 0 {
 		t.Errorf("%+v", in.Figures())
+	}
+}
+
+func TestRunEndsAStageThatHasLeftNoCores(t *testing.T) {
+	in, w := withTeam(t, circuit(), 4), new(lender)
+	if outcome := in.Run(w); outcome != Stop || in.Threads() != 4 || w.spent > teamStep {
+		t.Errorf("the outcome is %v after %d ticks, with %d threads", outcome, w.spent, in.Threads())
 	}
 }
 
@@ -124,7 +131,7 @@ func TestTeamClosesAMiter(t *testing.T) {
 	miter.Add(inputs+gates, inputs+2*gates)
 	miter.Add(-(inputs + gates), -(inputs + 2*gates))
 	in := withTeam(t, miter, 8)
-	if threads, outcome := in.Threads(), in.Run(new(lender)); threads != 8 || outcome != Refuted {
+	if threads, outcome := in.Threads(), in.Run(&lender{threads: 8}); threads != 8 || outcome != Refuted {
 		t.Errorf("the outcome is %v, on %d threads", outcome, threads)
 	}
 }

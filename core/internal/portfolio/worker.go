@@ -153,10 +153,10 @@ func (w *worker) work() (ticks uint64) {
 	w.Join()
 	defer func() { ticks = w.Leave(w.clock()) }()
 	defer w.recoverFromFull()
-	if w.task.rests {
-		for !p.cancelled() && w.Rest() {
+	for w.task.rests {
+		if p.cancelled() || !w.Rest() {
+			return
 		}
-		return
 	}
 	for {
 		if w.task.simplifies && !w.runJobs() {
@@ -239,7 +239,7 @@ func (w *worker) Progress() inprocess.Progress {
 	done := w.done()
 	return inprocess.Progress{
 		Conflicts: done.conflicts - w.simplified.conflicts, Ticks: done.ticks - w.simplified.ticks, AllTicks: done.ticks,
-		LearnedWords: w.search.LearnedWords(), Workers: w.task.workers, RemoteWorkers: w.portfolio.Role.RemoteWorkers(),
+		LearnedWords: w.search.LearnedWords(), Workers: w.task.workers, Threads: w.task.threads, RemoteWorkers: w.portfolio.Role.RemoteWorkers(),
 	}
 }
 

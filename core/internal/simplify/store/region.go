@@ -100,10 +100,10 @@ func (r *region) copyClauses() {
 
 func (r *region) copyClause(lits []cnf.Lit) {
 	r.Tick(1 + len(lits)/3)
-	image, kept, changed := append(r.Scratch[:0], lits...), true, false
-	if r.Scratch = image; slices.ContainsFunc(lits, r.whole.replaced) {
+	r.Scratch = append(r.Scratch[:0], lits...)
+	image, kept, changed := r.Scratch, true, slices.ContainsFunc(lits, r.whole.replaced)
+	if changed {
 		image, kept = r.imageOf(image)
-		changed = true
 		if r.Proof.Wanted() && kept {
 			r.steps.hold(image, false)
 		}
