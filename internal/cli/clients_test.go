@@ -73,7 +73,8 @@ func TestVariablesAreDefaults(t *testing.T) {
 		{"TRIGSAT_THREADS=many", "a.cnf", 1, `TRIGSAT_THREADS is "many": give a whole number`},
 		{"TRIGSAT_BACKEND=CPU TRIGSAT_DEVICE=1", "a.cnf", 1, "the cpu backend has only device 0"},
 		{"TRIGSAT_BACKEND=cuda TRIGSAT_DEVICE=1", "--backend cpu a.cnf", 10, "s SATISFIABLE"},
-		{"TRIGSAT_MEMORY=5 TRIGSAT_THREADS=many", "check a.cnf --model a.cnf", 1, `TRIGSAT_MEMORY is "5"`},
+		{"TRIGSAT_MEMORY=5 TRIGSAT_BACKEND=abacus", "check a.cnf --model a.cnf", 1, `TRIGSAT_MEMORY is "5"`},
+		{"TRIGSAT_THREADS=many", "check a.cnf --model a.cnf", 1, `TRIGSAT_THREADS is "many"`},
 		{"TRIGSAT_BACKEND=abacus", "join ticket", 1, `TRIGSAT_BACKEND is "abacus"`},
 	} {
 		p := d.command(c.args)
