@@ -84,6 +84,9 @@ func TestUnusedVariablesVaryWithoutTheSolver(t *testing.T) {
 				bits |= 1 << v
 			}
 		}
+		if model.Word(0)%(1<<13) != uint64(bits) || model.Word(1) != 0 { // Spare variables follow the last one.
+			t.Fatalf("the words are %b and %b, and the values %b", model.Word(0), model.Word(1), bits)
+		}
 		count, seen[bits] = count+1, true
 	}
 	const want = 3 * 2 << 8

@@ -30,6 +30,17 @@ func (m Model) Value(l Lit) bool {
 	return m.values.Value(l)
 }
 
+// Word returns 64 values at once: bit k is set if variable 64*i+k is true.
+func (m Model) Word(i uint) uint64 {
+	word := m.values.Word(i)
+	for bit, v := range m.unused {
+		if uint(v)/64 == i {
+			word = word&^(1<<(v%64)) | m.count>>bit&1<<(v%64)
+		}
+	}
+	return word
+}
+
 // Vars returns the highest variable that a clause or assumption had named.
 func (m Model) Vars() int { return m.values.Vars }
 

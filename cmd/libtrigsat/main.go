@@ -232,17 +232,7 @@ func trigsatGoValues(handle C.uintptr_t, first C.size_t, bits *C.uint64_t, count
 	}
 }
 
-func pageOf(model core.Model, number int) (bits C.uint64_t) {
-	first := number * C.PAGE_VARS
-	for v := max(first, 1); v < first+C.PAGE_VARS && v <= model.Vars(); v++ {
-		var bit C.uint64_t
-		if model.Value(core.Lit(v)) {
-			bit = 1
-		}
-		bits |= bit << (v - first)
-	}
-	return bits
-}
+func pageOf(model core.Model, number int) C.uint64_t { return C.uint64_t(model.Word(uint(number))) }
 
 // cQuery lets the files without cgo hold a query.
 type cQuery = C.query

@@ -18,8 +18,9 @@ import (
 	"github.com/trigsat/trigsat/internal/machine"
 )
 
-// refitEvery is how long a solver's limit stands while clauses and easy calls come.
-const refitEvery = 10 * time.Millisecond
+// refitEvery is how long a solver's limit stands while clauses and easy calls come. A long call
+// works its limit out as often.
+const refitEvery = 100 * time.Millisecond
 
 // fitThreads acts once, at the first solver that meets a limit.
 var fitThreads = sync.OnceValue(machine.FitThreads)

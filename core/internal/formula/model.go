@@ -35,8 +35,11 @@ func (m Model) page(i int) *page {
 // Value reports whether a literal is true.
 func (m Model) Value(l dimacs.Lit) bool {
 	v := uint(l.Var())
-	return (m.page(int(v / pageVars))[v%pageVars/64]>>(v%64)&1 != 0) != (l < 0)
+	return (m.Word(v/64)>>(v%64)&1 != 0) != (l < 0)
 }
+
+// Word returns the values of the variables from 64*i on, the lowest in bit 0.
+func (m Model) Word(i uint) uint64 { return m.page(int(i / (pageVars / 64)))[i%(pageVars/64)] }
 
 // successor returns a copy for more variables, which set may change.
 func (m Model) successor(vars int) Model {
