@@ -89,6 +89,19 @@ func TestKnownAnswers(t *testing.T) {
 		expect("planning", Planning(4, n, 6-n), false)
 		expect("circuit miter", CircuitMiter(uint64(n), 6, 10*n, 0), false)
 	}
+	for _, known := range [][3]int{{3, 3, 9}, {3, 5, 22}, {4, 4, 35}} { // van der Waerden numbers
+		expect("waerden", Waerden(known[0], known[1], known[2]-1), true)
+		expect("waerden", Waerden(known[0], known[1], known[2]), false)
+	}
+	for seed := range uint64(4) {
+		expect("planted colouring", PlantedColouring(seed, 30, 300, 3), true)
+		expect("edge matching", EdgeMatching(seed, 1+int(seed), 5), true)
+		expect("preimage", Preimage(seed, 3, 9, 12), true)
+	}
+	// Sixteen triples are primitive up to 100, and their multiples make 52.
+	if clauses := len(Pythagorean(100).Clauses()); clauses != 2*52 {
+		t.Errorf("the Pythagorean triples up to 100 have %d clauses", clauses)
+	}
 	expect("faulty circuit miter", CircuitMiter(1, 8, 20, 20), true)
 	for product := range uint64(70) {
 		composite := false

@@ -106,6 +106,23 @@ var families = []family{
 		func(seed uint64, a args) gen.Recipe {
 			return gen.Colouring(seed, a.int(0), a.int(1), min(a.int(2), a.int(0)), a.int(3))
 		}},
+	{"planted-colouring", "Colour a random graph that has a colouring.",
+		[]param{size("NODES", 2), size("EDGES", 0), size("COLOURS", 2)},
+		func(seed uint64, a args) gen.Recipe {
+			return gen.PlantedColouring(seed, a.int(0), a.int(1), min(a.int(2), a.int(0)))
+		}},
+	{"waerden", "Do two colours for 1 to N avoid progressions of J and of K numbers?",
+		[]param{size("J", 2), size("K", 2), size("N", 1)},
+		func(_ uint64, a args) gen.Recipe { return gen.Waerden(a.int(0), a.int(1), a.int(2)) }},
+	{"pythagorean", "Do two colours for 1 to N split every Pythagorean triple? Up to 7824.",
+		[]param{{"N", 1, 1 << 15}},
+		func(_ uint64, a args) gen.Recipe { return gen.Pythagorean(a.int(0)) }},
+	{"edge-matching", "Put a board that was cut into tiles together again.",
+		[]param{{"SIDE", 1, 64}, {"COLOURS", 1, 256}},
+		func(seed uint64, a args) gen.Recipe { return gen.EdgeMatching(seed, a.int(0), a.int(1)) }},
+	{"preimage", "Invert a hash function on four words, of which some output bits are given.",
+		[]param{{"WIDTH", 2, 64}, size("ROUNDS", 4), size("OUTPUTS", 0)},
+		func(seed uint64, a args) gen.Recipe { return gen.Preimage(seed, a.int(0), a.int(1), a.int(2)) }},
 	{"clique-colouring", "Is there a graph with such a clique and a colouring? Not with fewer colours.",
 		[]param{size("NODES", 0), size("CLIQUE", 0), size("COLOURS", 0)},
 		func(_ uint64, a args) gen.Recipe { return gen.CliqueColouring(a.int(0), a.int(1), a.int(2)) }},

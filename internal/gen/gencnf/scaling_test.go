@@ -43,15 +43,19 @@ var easySizes = []struct{ name, family, small, large string }{
 	{"relativized", "relativized", "20 30 20 0", "43 65 43 0"},
 	{"subset-cardinality", "subset-cardinality", "2000 0", "20000 0"},
 	{"colouring", "colouring", "2000 4000 3 5", "20000 40000 3 5"},
+	{"planted-colouring", "planted-colouring", "2000 4000 5", "20000 40000 5"},
+	{"waerden", "waerden", "20 20 300", "20 20 950"},
+	{"edge-matching", "edge-matching", "7 200", "12 200"},
+	{"preimage", "preimage", "32 40 0", "32 400 0"},
 	{"clique-colouring", "clique-colouring", "30 5 5", "95 5 5"},
 	{"miter-faulty", "miter", "24 24 1", "76 76 1"},
 	{"unrolled", "unrolled", "100 60 1", "100 600 1"},
 	{"planning", "planning", "8 2 30", "8 2 300"},
 }
 
-// unmeasured has the other families. Factoring is easy only while it is too small to
+// unmeasured has the other families. Factoring and Pythagorean triples are easy only while they are too small to
 // measure, and the size of a symmetric formula is a matter of chance.
-var unmeasured = []string{"factor", "symmetric"}
+var unmeasured = []string{"factor", "pythagorean", "symmetric"}
 
 // cost is the part of the command's --stats-json that the benchmark compares.
 type cost struct {
