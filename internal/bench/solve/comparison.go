@@ -17,7 +17,6 @@ type comparison struct {
 	instances []*instance
 	configs   []*config
 	limit     time.Duration
-	shuffle   uint64 // the seed, or 0
 	store     *results
 	log       io.Writer
 
@@ -30,7 +29,7 @@ func (c *comparison) blank(in *instance, conf *config) *row {
 	return &row{
 		Version: resultsVersion, Family: conf.family, Machine: c.machine,
 		identity: identity{
-			Instance: in.base, InstanceHash: in.hash, Limit: c.limit.Seconds(), Shuffle: c.shuffle,
+			Instance: in.base, InstanceHash: in.hash, Limit: c.limit.Seconds(), Shuffle: in.shuffle,
 			Configuration: conf.name, Command: conf.command(), ProgramHash: conf.programHash,
 		},
 	}
@@ -100,8 +99,8 @@ func (c *comparison) runInstance(ctx context.Context, r *runner, in *instance, p
 			progress.drop(pending...)
 			return nil
 		}
-		if c.shuffle != 0 {
-			formula = gen.Shuffled(c.shuffle, gen.From(formula)).Formula()
+		if in.shuffle != 0 {
+			formula = gen.Shuffled(in.shuffle, gen.From(formula)).Formula()
 		}
 		if err := r.stage(formula); err != nil {
 			return err

@@ -12,12 +12,14 @@ import (
 	"github.com/trigsat/trigsat/internal/bench/find"
 )
 
-// instance is one formula's file.
+// instance is one formula's file, or a shuffled copy of it.
 type instance struct {
 	path string
 	base string // the file's name, which with its hash identifies it
 	name string // for display: base, or the path if another instance has that base
 	hash string
+
+	shuffle uint64 // the seed, or 0
 }
 
 // findInstances takes each named file, and the formulas in and below each folder.
@@ -35,6 +37,24 @@ func (c *comparison) findInstances(ctx context.Context, paths []string) error {
 		}
 	}
 	return nil
+}
+
+// shuffle replaces each instance by a copy for each seed, if there are any.
+func (c *comparison) shuffle(seeds []uint64) {
+	if len(seeds) == 0 {
+		return
+	}
+	files := c.instances
+	c.instances = nil
+	for _, in := range files {
+		for _, seed := range seeds {
+			shuffled := *in
+			if shuffled.shuffle = seed; len(seeds) > 1 {
+				shuffled.name += fmt.Sprintf(" (shuffle %d)", seed)
+			}
+			c.instances = append(c.instances, &shuffled)
+		}
+	}
 }
 
 // addInstance reads only the header; a fault further on shows when the file's turn comes.

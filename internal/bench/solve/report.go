@@ -14,6 +14,11 @@ func (s *summary) report(args []string) *page.Page {
 	}
 	p.Table(s.table())
 	p.Text(strings.Join(s.legend(), " ") + " The intervals come from resampling the instances; where a ratio's interval includes 1, these instances do not tell the two apart.")
+	if t := s.answerTable(); len(t.Rows) > 0 {
+		p.Heading("By answer")
+		p.Table(t)
+		p.Text(answerLegend)
+	}
 	if lines := s.speedUps(); len(lines) > 0 {
 		p.Heading("Speed-up")
 		p.Charts(speedUpChart(lines))

@@ -2,11 +2,14 @@ package solve
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/trigsat/trigsat/internal/bench/page"
 )
 
 func TestPAR2(t *testing.T) {
@@ -39,8 +42,8 @@ func TestRatioPairsTheInstances(t *testing.T) {
 	}
 }
 
-func tableTexts(s *summary) (lines [][]string) {
-	for _, row := range s.table().Rows {
+func tableTexts(t page.Table) (lines [][]string) {
+	for _, row := range t.Rows {
 		var line []string
 		for _, cell := range row {
 			line = append(line, cell.Text)
@@ -60,7 +63,7 @@ func TestSeedsAreAveraged(t *testing.T) {
 		judge("y", []*row{run(unsat, 4, `{"conflicts":7}`), run(timeout, 10, `{"conflicts":9}`), run(unsat, 8, "")}),
 	}
 	s.score()
-	lines := tableTexts(s)
+	lines := tableTexts(s.table())
 	// The costs are 2 and 12 for a, and 20 and 8 for b.
 	want := [][]string{
 		{"a", "1.5", "1", "0.5", "7.00", "2.00 to 12.00", "1", "", "200", "mean of 2 seeds"},
@@ -87,7 +90,7 @@ func TestALiarKeepsOnlyWhatOthersConfirm(t *testing.T) {
 	}
 	s.doubt()
 	s.score()
-	lines := tableTexts(s)
+	lines := tableTexts(s.table())
 	if a, liar := lines[0], lines[1]; a[1] != "2" || liar[1] != "1" || liar[4] != "14.00" || liar[9] != "1 WRONG, 1 unconfirmed" {
 		t.Errorf("got %q", lines)
 	}
@@ -109,5 +112,29 @@ func TestTimeLeft(t *testing.T) {
 func TestTheMeanRatioWeighsAllInstancesAlike(t *testing.T) {
 	if got := meanRatio([]float64{1, 800}, []float64{2, 100}); math.Abs(got.value-2)+math.Abs(got.low-0.5)+math.Abs(got.high-8) > 1e-9 {
 		t.Errorf("ratios of 0.5 and 8 give %+v", got)
+	}
+}
+
+func TestAnswersAreShownApart(t *testing.T) {
+	s := &summary{limit: 30, configs: []*config{{name: "a", family: "a"}, {name: "b", family: "b", peer: "b"}}}
+	for i := range 10 {
+		ours := &row{Outcome: sat, Checked: true, Seconds: float64(1 + i), Stats: fmt.Appendf(nil, `{"span_ticks":%d}`, 1<<(2*i))}
+		peer := &row{Outcome: sat, Checked: true, Seconds: 2}
+		if i >= 8 {
+			peer.Outcome = timeout
+		}
+		s.instances = append(s.instances, judge("x", []*row{ours, peer}))
+	}
+	s.instances = append(s.instances,
+		judge("y", []*row{{Outcome: timeout}, {Outcome: unsat, Seconds: 6}}), judge("z", []*row{{Outcome: timeout}, {Outcome: timeout}}))
+	s.score()
+	want := [][]string{
+		{"SAT", "a", "10 of 10", "5.50", "1.00", "5.00", "9.00", "512", "65536"},
+		{"SAT", "b", "8 of 10", "13.60", "2.47", "2.00", "over 30", "", ""},
+		{"UNSAT", "a", "0 of 1", "60.00", "1.00", "over 30", "over 30", "", ""},
+		{"UNSAT", "b", "1 of 1", "6.00", "0.100", "6.00", "6.00", "", ""},
+	}
+	if lines := tableTexts(s.answerTable()); !slices.EqualFunc(lines, want, slices.Equal) {
+		t.Errorf("got  %q\nwant %q", lines, want)
 	}
 }

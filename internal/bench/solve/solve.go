@@ -38,7 +38,7 @@ type settings struct {
 	knobs            []option.Knob
 	deterministic    bool
 
-	shuffle               uint64
+	shuffles              []uint64
 	limit                 time.Duration
 	results, report, plot string
 }
@@ -54,7 +54,7 @@ func parseSettings(args []string, stdout io.Writer) (*settings, error) {
 	f.Var(option.Many(&s.peers, parsePeer), "peer", "run another solver, as `NAME=COMMAND`, with the file at {} or at the end; may be repeated")
 	f.Var(option.Many(&s.knobs, option.ParseKnob), "knob", "set a knob in every run of trigsat, as `NAME=VALUE`")
 	f.BoolVar(&s.deterministic, "deterministic", false, "make every run of trigsat deterministic, and show its span")
-	f.Var(option.One(&s.shuffle, option.Whole[uint64](1, math.MaxUint64)), "shuffle", "give all solvers a copy of each formula with its variables, signs and clauses shuffled by `SEED`, from 1")
+	f.Var(option.List(&s.shuffles, option.Whole[uint64](1, math.MaxUint64)), "shuffle", "give all solvers a copy of each formula with its variables, signs and clauses shuffled, one for each seed of a `LIST`, from 1")
 	f.VarP(option.One(&s.limit, option.Duration), "time", "t", "each run's wall-clock limit `T` (default 60s)")
 	f.Var(option.One(&s.results, option.Path), "results", "append each run to `FILE`, and repeat none that is there (default "+s.results+")")
 	f.Var(option.One(&s.report, option.Path), "report", "write a page with tables and plots to `FILE`")
@@ -81,13 +81,14 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	c := &comparison{limit: s.limit, shuffle: s.shuffle, log: stderr}
+	c := &comparison{limit: s.limit, log: stderr}
 	if c.configs, err = s.configs(self); err != nil {
 		return err
 	}
 	if err := c.findInstances(ctx, s.paths); err != nil {
 		return err
 	}
+	c.shuffle(s.shuffles)
 	report, plot, err := s.reserveFiles(c.instances)
 	if err != nil {
 		return err

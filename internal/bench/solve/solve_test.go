@@ -90,6 +90,11 @@ func TestShuffleGivesAllSolversTheSameCopy(t *testing.T) {
 		}
 		copies[f.read("one")] = true
 	}
+	out, _, err := f.bench("--shuffle", "1,2,3", "--variant", "quiet=-n")
+	if rows := f.rows(); err != nil || len(rows) != 10 || rows[9].Shuffle != 3 {
+		t.Errorf("three shuffles, of which two are stored: %d rows, error %v", len(rows), err)
+	}
+	f.contains("the table", out, "3 instances", "SAT quiet 3 of 3")
 }
 
 func TestSlipsAreRefusedAndLoseNothing(t *testing.T) {

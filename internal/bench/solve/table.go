@@ -111,5 +111,9 @@ func (s *summary) legend() []string {
 
 // text is the table for a terminal.
 func (s *summary) text() string {
-	return s.table().String() + "\n" + strings.Join(s.legend(), "\n") + "\n"
+	text := s.table().String() + "\n" + strings.Join(s.legend(), "\n") + "\n"
+	if t := s.answerTable(); len(t.Rows) > 0 {
+		text += "\n" + t.String() + "\n" + answerLegend + "\n"
+	}
+	return text
 }
