@@ -38,7 +38,7 @@ func (w *Worker) walk() {
 		model[v] = w.phases.saved[v] == isTrue
 	}
 	limit, overtime := w.stats.Ticks+budget, w.stats.Ticks+uint64(w.opts.WalkOvertime*float64(budget))
-	walker.Run(model, w.random, func(ticks uint64) bool {
+	walker.Run(walk.ProbSAT, model, w.random, func(ticks uint64) bool {
 		w.stats.Ticks += ticks
 		return (w.stats.Ticks < limit || w.stats.Ticks < overtime && walker.Promising()) && w.keepGoing()
 	})

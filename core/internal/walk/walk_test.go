@@ -20,7 +20,7 @@ func run(f *dimacs.Formula, seed, budget uint64) (w *Walker, best []bool, fewest
 		w.Add(lits)
 	}
 	best, spent := make([]bool, f.Vars+1), uint64(0)
-	return w, best, w.Run(best, gen.Rand(seed), func(ticks uint64) bool {
+	return w, best, w.Run(Method(seed%2), best, gen.Rand(seed), func(ticks uint64) bool {
 		spent += ticks
 		return spent < budget
 	})
