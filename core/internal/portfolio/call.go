@@ -48,19 +48,25 @@ func (p *Portfolio) Solve(ctx context.Context, assumptions []dimacs.Lit) (Answer
 	}
 	p.memory.Pressure.StartedAfresh = false
 	answer, err := p.Role.Solve(ctx, assumptions)
-	p.call.ctx, p.call.interrupted = nil, err != nil
+	p.call.interrupted = err != nil
 	p.Formula.DropRepeats(math.MaxInt)
 	p.jobs.DropFixing()
 	if p.OneShot || p.Formula.Refuted() {
 		p.jobs.DropSimplification()
 	}
-	p.Proof.Submit(p.steps)
 	p.Device.Check()
-	p.copyFigures()
-	if failure := p.Proof.Flush(); failure != nil {
+	if failure := p.endCall(); failure != nil {
 		return Answer{}, failure
 	}
 	return answer, err
+}
+
+// endCall brings the figures and the proof up to date, and returns the proof's error.
+func (p *Portfolio) endCall() error {
+	p.call.ctx = nil
+	p.Proof.Submit(p.steps)
+	p.copyFigures()
+	return p.Proof.Flush()
 }
 
 // Search runs stages until there is an answer or an error. It is for a Role's Solve.

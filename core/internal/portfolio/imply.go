@@ -27,13 +27,7 @@ func (p *Portfolio) Imply(ctx context.Context, assumptions []dimacs.Lit) (implie
 	p.call = call{ctx: ctx, assumptions: p.call.assumptions, state: p.call.state, interrupted: p.call.interrupted}
 	p.implied.lits = p.implied.lits[:0]
 	holds, err = p.imply(assumptions)
-	p.call.ctx = nil
-	p.Proof.Submit(p.steps)
-	p.copyFigures()
-	if err == nil {
-		err = p.Proof.Flush()
-	}
-	if err != nil {
+	if err = cmp.Or(p.endCall(), err); err != nil {
 		return nil, false, err
 	}
 	return p.Formula.UserLits(p.implied.lits, p.implied.aliases), holds, nil

@@ -67,7 +67,7 @@ func (p *Portfolio) runStage() ([]*worker, error) {
 		return nil, err
 	}
 	c := &p.call
-	if beside := min(p.memory.Workers, p.freeCores()); c.state == presearching && p.jobs.Threads() > 1 && beside > 1 && c.conflicts >= uint64(p.memory.Workers) {
+	if beside := min(p.memory.Workers, p.freeCores()); c.state == presearching && p.jobs.Threads() > 1 && beside > 1 && p.hasConflictsForAll() {
 		c.state = together // The second worker does what presearching would, beside the simplification's team.
 	}
 	workers, task, sharing := p.chooseWorkers()
@@ -128,7 +128,7 @@ func (p *Portfolio) chooseWorkers() (workers []*worker, t task, sharing bool) {
 	case c.state == solo:
 		s := &p.Settings
 		return p.first(1), task{conflicts: min(c.conflicts, uint64(s.SoloConflicts)), jobTicks: uint64(s.SoloTicks) + 1}, false
-	case c.conflicts >= uint64(count) && (count > 1 || p.Hub.HasSubscribers()):
+	case p.hasConflictsForAll() && (count > 1 || p.Hub.HasSubscribers()):
 		// A worker that would only rest is not made yet.
 		count = min(count, p.freeCores())
 		return p.first(max(count, len(p.workers))), task{conflicts: c.conflicts / uint64(count)}, true
@@ -136,6 +136,9 @@ func (p *Portfolio) chooseWorkers() (workers []*worker, t task, sharing bool) {
 		return p.first(1), task{conflicts: c.conflicts}, false
 	}
 }
+
+// hasConflictsForAll reports whether the call has a conflict left for each worker.
+func (p *Portfolio) hasConflictsForAll() bool { return p.call.conflicts >= uint64(p.memory.Workers) }
 
 // freeCores returns how many workers have a core beside the threads of a simplification. The lending worker is one.
 func (p *Portfolio) freeCores() int { return max(p.memory.wanted-p.jobs.Threads(), 0) + 1 }
