@@ -19,7 +19,11 @@ func (w *Worker) bump() {
 		w.markReasonSide()
 	}
 	w.stats.Ticks += uint64(len(a.analyzed))
-	if w.mode.stable {
+	switch {
+	case w.mode.stable && w.chb.active:
+		w.chb.noteAnalyzed(a.analyzed, w.stats.Conflicts)
+		return
+	case w.mode.stable:
 		w.heap.bump(a.analyzed, w.opts.Decay)
 		return
 	}

@@ -21,6 +21,9 @@ func (w *Worker) decide() {
 			w.stats.RandomDecisions++
 		}
 	}
+	if w.mode.stable {
+		w.chb.noteDecision(v)
+	}
 	phase := w.phases.saved[v]
 	if target := w.phases.target.values; w.targeting() && target[v] != isUnset {
 		phase = target[v]

@@ -2,7 +2,7 @@ package cdcl
 
 import "github.com/trigsat/trigsat/core/internal/flat"
 
-// heap is the exponential VSIDS order of MiniSat: a binary max-heap by score.
+// heap is a binary max-heap by score. The scores are those of MiniSat's exponential VSIDS, or CHB's.
 // In stable mode it holds every unset variable, and some assigned ones.
 type heap struct {
 	entries   []heapEntry // from index 1; a copy of the score saves a cache miss
@@ -109,10 +109,35 @@ func (h *heap) bump(lits []lit, decay float64) {
 	}
 }
 
+// set changes a score. If the score falls, the entry keeps its place until it reaches the top.
+func (h *heap) set(v variable, score float64) {
+	*flat.At(h.scores, v) = score
+	if i := *flat.At(h.index, v); i != 0 && score > flat.At(h.entries, i).score {
+		h.up(i, heapEntry{score, v})
+	}
+}
+
+// exchange orders the heap by other scores, and returns those that it had.
+func (h *heap) exchange(scores []float64) []float64 {
+	scores, h.scores = h.scores, scores
+	for i := 1; i < len(h.entries); i++ {
+		v := h.entries[i].v
+		h.up(uint32(i), heapEntry{h.scores[v], v})
+	}
+	return scores
+}
+
 // next returns the best unset variable, of which there must be one.
 func (h *heap) next(t *trail) variable {
-	for t.value(h.entries[1].v.Pos()) != isUnset {
-		h.pop()
+	for {
+		switch top := h.entries[1]; {
+		case t.value(top.v.Pos()) != isUnset:
+			h.pop()
+		case top.score > *flat.At(h.scores, top.v):
+			h.pop()
+			h.insert(top.v)
+		default:
+			return top.v
+		}
 	}
-	return h.entries[1].v
 }

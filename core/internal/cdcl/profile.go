@@ -21,11 +21,12 @@ const (
 	alternatingKind      // gives both modes the same ticks
 	targetingKind        // focused, with the target phases of stable mode
 	stableKind           // favours satisfiable formulas: always stable, with more local search
+	walkingKind          // stable, and does little but local search while that does well
 )
 
 var kinds = [...]kind{
 	focusedKind, assistingKind, focusedKind, alternatingKind,
-	focusedKind, stableKind, focusedKind, targetingKind,
+	focusedKind, walkingKind, focusedKind, targetingKind,
 	focusedKind, assistingKind, focusedKind, focusedKind,
 	focusedKind, stableKind, focusedKind, focusedKind,
 }
@@ -68,7 +69,7 @@ func profileOf(opts *Options, index, count int, seed uint64, random *rand.Rand) 
 			vary(opts, r, random)
 		}
 	}
-	p.stable = r == assistingKind || r == stableKind || r == alternatingKind && index > 0
+	p.stable = r == assistingKind || r == stableKind || r == walkingKind || r == alternatingKind && index > 0
 	switch opts.Mode {
 	case modeByWorker:
 		p.alternates, p.assists = r == alternatingKind, r == assistingKind
@@ -94,11 +95,17 @@ func vary(o *Options, r kind, random *rand.Rand) {
 	case targetingKind:
 		o.Target *= 2
 		o.RandomDecisions = max(o.RandomDecisions, scale(variedRandomDecisions, 0.25, 2))
-	case stableKind:
+	case stableKind, walkingKind:
 		o.WalkEffort *= 2
+		if r == walkingKind {
+			o.WalkOvertime *= walkingOvertime
+		}
 		o.RandomDecisions = max(o.RandomDecisions, float64(random.IntN(2))*variedRandomDecisions)
 	}
 }
+
+// walkingOvertime lets a walking worker spend about nine tenths of its ticks on local search.
+const walkingOvertime = 8
 
 // variedRandomDecisions is the typical share of a worker that makes some.
 const variedRandomDecisions = 0.002

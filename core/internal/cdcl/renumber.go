@@ -40,6 +40,8 @@ func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped fu
 	kept, headers := w.translateLearned(to.Map, prover)
 	w.prover = prover
 	w.holdTable(t)
+	w.useCHB(false)
+	w.chb.forget()
 	queued, scores, old := w.queueOrder(), w.heap.scores, w.phases
 	w.recycle(len(to.Old), int(to.Clauses.End()+kept.End()))
 	w.trail.reset()

@@ -72,10 +72,11 @@ func (w *Worker) restarting() bool {
 
 func (w *Worker) restart() {
 	w.stats.Restarts++
-	w.backtrack(w.reusableLevel())
 	if w.mode.stable {
+		w.chooseScores()
 		w.restarts.double()
 	}
+	w.backtrack(w.reusableLevel())
 	w.scheduleRestart()
 }
 

@@ -35,7 +35,12 @@ func (w *Worker) Search(assumptions []cnf.Lit) Answer {
 		if chain >= longChain && w.trail.level > 0 && !w.keepGoing() {
 			return Stopped
 		}
-		if c := w.propagate(); c.found() {
+		first := w.trail.propagated
+		c := w.propagate()
+		if w.mode.stable && w.chb.active {
+			w.reward(w.trail.lits[first:w.trail.size], c.found())
+		}
+		if c.found() {
 			w.learn(c)
 			chain++
 			continue

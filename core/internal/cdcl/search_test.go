@@ -63,7 +63,7 @@ func TestEveryPairOfSwitchesAgreesWithBruteForce(t *testing.T) {
 			}
 		}
 	}
-	wantSome(t, &sum, "Minimized", "Shrunk", "ChronoBacktracks", "ReusedLevels", "Reduced", "Switches", "Rephasings", "Walks", "VivifyShortened")
+	wantSome(t, &sum, "Minimized", "Shrunk", "ChronoBacktracks", "ReusedLevels", "Reduced", "Switches", "ScoreSwitches", "Rephasings", "Walks", "VivifyShortened")
 }
 
 // The checked proof and the checked model stand in for brute force.

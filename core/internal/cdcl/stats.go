@@ -11,6 +11,7 @@ type Stats struct {
 	ChronoBacktracks, ReusedLevels, RandomDecisions uint64
 	Reductions, Reduced                             uint64
 	Switches, Assists, Rephasings, Walks            uint64
+	ScoreSwitches                                   uint64
 	VivifyTried, VivifyShortened, VivifyImplied     uint64
 
 	// Imports come from reports, and DirectImports straight from a worker.

@@ -38,7 +38,7 @@ func (w *Worker) walk() {
 		model[v] = w.phases.saved[v] == isTrue
 	}
 	limit, overtime := w.stats.Ticks+budget, w.stats.Ticks+uint64(w.opts.WalkOvertime*float64(budget))
-	walker.Run(walk.ProbSAT, model, w.random, func(ticks uint64) bool {
+	walker.Run(w.walkMethod(), model, w.random, func(ticks uint64) bool {
 		w.stats.Ticks += ticks
 		return (w.stats.Ticks < limit || w.stats.Ticks < overtime && walker.Promising()) && w.keepGoing()
 	})
@@ -51,6 +51,22 @@ func (w *Worker) walk() {
 	walker.Release()
 	w.walkBytes = 0
 	w.stats.WalkTicks += w.stats.Ticks - start
+}
+
+// The values of Options.WalkMethod.
+const (
+	walkInTurn = iota
+	walkProbSAT
+	walkDDFW
+)
+
+// walkMethod returns the method of the walk that has just begun. DDFW has two walks of three,
+// since it suits more formulas. A method that does well gets most of the ticks by its overtime.
+func (w *Worker) walkMethod() walk.Method {
+	if w.opts.WalkMethod == walkProbSAT || w.opts.WalkMethod == walkInTurn && w.stats.Walks%3 == 2 {
+		return walk.ProbSAT
+	}
+	return walk.DDFW
 }
 
 // warmUp decides and propagates past all conflicts, and saves the phases. Local

@@ -63,6 +63,7 @@ type Worker struct {
 	analyzer analyzer
 	queue    queue // the decision order in focused mode
 	heap     heap  // the decision order in stable mode
+	chb      chb
 	phases   phases
 	mode     mode
 	restarts restarts
@@ -148,6 +149,9 @@ func (w *Worker) allocate(n int) {
 	if w.profile.needsHeap() {
 		w.heap.grow(n)
 	}
+	if w.chb.times != nil {
+		w.chb.grow(n)
+	}
 }
 
 // Stats returns the worker's counters, which Search goes on changing.
@@ -164,7 +168,7 @@ func (w *Worker) Model() (lits []cnf.Lit, unchanged int) {
 // Bytes returns about how much memory the worker holds.
 func (w *Worker) Bytes() int64 {
 	return flat.Bytes(w.clauses.words) + flat.Bytes(w.watches.memory) + flat.Bytes(w.vivifier.lits) + flat.Bytes(w.duplicates.slots) +
-		int64(w.Vars())*bytesPerVariable + int64(len(w.heap.index))*heapBytesPerVariable + w.walkBytes
+		int64(w.Vars())*bytesPerVariable + int64(len(w.heap.index))*heapBytesPerVariable + int64(len(w.chb.times))*chbBytesPerVariable + w.walkBytes
 }
 
 // bytesPerVariable sums the tables that allocate sizes, and the scratch space. The
