@@ -80,3 +80,39 @@ func (m *Matrix) Eliminate(pivot, column, first int, added func()) {
 		}
 	}
 }
+
+// Exchange is a step of the elimination on a tableau, in which each row gives a basic variable as the
+// sum of some columns. The pivot row's basic variable and the column's variable change places, in
+// the rows from first on. Exchange returns the number of rows that have changed.
+// Pre: the pivot row has the column set.
+func (m *Matrix) Exchange(pivot, column, first int) (changed int) {
+	// Without the column, the pivot row is not added to itself, and the other rows keep that bit.
+	from, shift := m.Row(pivot), uint(column)%64
+	from.Clear(column)
+	// About half of a dense matrix's rows change, so no branch may depend on a row's bit.
+	if rest := m.Words[first*m.Width:]; m.Width == 1 {
+		word := from[0]
+		for i, row := range rest {
+			bit := row >> shift & 1
+			rest[i], changed = row^word&-bit, changed+int(bit)
+		}
+	} else {
+		for ; len(rest) > 0; rest = rest[min(64*m.Width, len(rest)):] {
+			changed += addToHolders(rest[:min(64*m.Width, len(rest))], from, column)
+		}
+	}
+	from.Set(column)
+	return changed
+}
+
+// addToHolders adds a vector to those of up to 64 rows that have the column set, and returns their number.
+func addToHolders(rows []uint64, from Vector, column int) int {
+	holders, shift := uint64(0), uint(column)%64
+	for at := len(rows) - len(from) + column/64; at >= 0; at -= len(from) {
+		holders = holders<<1 | rows[at]>>shift&1
+	}
+	for rest := holders; rest != 0; rest &= rest - 1 {
+		Vector(rows[bits.TrailingZeros64(rest)*len(from):][:len(from)]).Xor(from)
+	}
+	return bits.OnesCount64(holders)
+}

@@ -40,7 +40,7 @@ func (w *Worker) conflictLits(c conflict) []lit {
 	if c.reason.short() {
 		return spell(&w.analyzer.short, c.lit, others{c.reason.first(), c.reason.second()})
 	}
-	return w.clauses.at(c.reason.ref()).lits()
+	return w.clauseOf(c.reason).lits()
 }
 
 // analyze derives the first-UIP clause.
@@ -60,7 +60,7 @@ func (w *Worker) analyze(c conflict) {
 			w.stats.Ticks += why.ticks()
 			open += w.analyzeLiteral(why.first()) + w.analyzeLiteral(why.second())
 		} else {
-			open += w.analyzeClause(w.clauses.at(why.ref()))
+			open += w.analyzeClause(w.clauseOf(why))
 		}
 		position--
 		for !t.of(*flat.At(t.lits, position)).marked() {

@@ -31,10 +31,18 @@ func (w *Worker) undo(level uint32) {
 		*flat.At(values, l) = isUnset
 		*flat.At(values, l^1) = isUnset
 	}
-	if w.mode.stable {
-		w.heap.restore(undone)
-	} else {
-		w.queue.restore(undone)
-	}
+	w.restoreOrder(undone)
 	w.trail.truncate(level)
+	if w.external.propagator != nil {
+		w.external.backtrack(w.trail.size)
+	}
+}
+
+// restoreOrder hands the variables of some unset literals back to the mode's decision order.
+func (w *Worker) restoreOrder(lits []lit) {
+	if w.mode.stable {
+		w.heap.restore(lits)
+	} else {
+		w.queue.restore(lits)
+	}
 }

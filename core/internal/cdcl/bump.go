@@ -54,7 +54,7 @@ func (w *Worker) markReasonSide() {
 			w.markSeen(why.second())
 		case why != noReason:
 			w.stats.Ticks++
-			for _, other := range w.clauses.at(why.ref()).lits() {
+			for _, other := range w.clauseOf(why).lits() {
 				w.markSeen(other)
 			}
 		}

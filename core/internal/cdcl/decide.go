@@ -70,7 +70,7 @@ func (w *Worker) appendDecisions(dst []lit) []lit {
 			w.markSeen(v.reason.second())
 		default:
 			w.stats.Ticks++
-			for _, l := range w.clauses.at(v.reason.ref()).lits() {
+			for _, l := range w.clauseOf(v.reason).lits() {
 				w.markSeen(l)
 			}
 		}

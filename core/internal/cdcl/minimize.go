@@ -40,7 +40,7 @@ func (w *Worker) reasonFollows(l lit, why reason, depth int) bool {
 		return w.follows(why.first(), depth) && w.follows(why.second(), depth)
 	}
 	w.stats.Ticks++
-	c := w.clauses.at(why.ref())
+	c := w.clauseOf(why)
 	for i := range c.size {
 		other := *c.at(i)
 		if other != l.Not() && w.trail.of(other).marks&implied == 0 && !w.follows(other, depth) {

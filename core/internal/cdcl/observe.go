@@ -19,7 +19,7 @@ func (w *Worker) ObserveUses(o UseObserver) { w.observer = o }
 // which keeps the observer out of propagation itself.
 func (w *Worker) observePropagations(level uint32) {
 	for _, l := range w.trail.above(level) {
-		if why := w.trail.of(l).reason; why != noReason && !why.short() {
+		if why := w.trail.of(l).reason; why.ref() != 0 && !why.short() {
 			if c := w.clauses.at(why.ref()); c.is(learned) {
 				w.observer.Propagated(c.lits(), w.stats.Conflicts)
 			}

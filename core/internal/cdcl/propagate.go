@@ -9,7 +9,7 @@ import (
 // Unit propagation, with two watched literals (Moskewicz et al., "Chaff"). This is the
 // outer loop, which does the rare work that allocates. The hot one is in visit.go.
 
-// conflict is a clause whose literals are all false: one in the arena, or the short
+// conflict is a clause whose literals are all false: one in the arena, a propagator's, or the short
 // clause of lit and the reason's literals. The zero value is no conflict.
 type conflict struct {
 	reason reason
@@ -18,8 +18,8 @@ type conflict struct {
 
 func (c conflict) found() bool { return c.reason != noReason }
 
-// propagate assigns all implied literals, up to the first conflict.
-func (w *Worker) propagate() conflict {
+// propagateClauses assigns all literals that the clauses imply, up to the first conflict.
+func (w *Worker) propagateClauses() conflict {
 	t, ws := &w.trail, &w.watches
 	first := t.propagated
 	var c conflict

@@ -38,7 +38,7 @@ func (w *Worker) Best(maxSize int) *cnf.Clauses {
 // returns how far it has loaded the formula, as Load does.
 func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped func() bool) cnf.Cursor {
 	kept, headers := w.translateLearned(to.Map, prover)
-	w.prover = prover
+	w.prover, w.external = prover, external{}
 	w.holdTable(t)
 	w.useCHB(false)
 	w.chb.forget()

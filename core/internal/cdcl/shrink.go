@@ -89,7 +89,7 @@ func (w *Worker) resolveInBlock(why reason, level uint32) bool {
 		return w.openInBlock(why.first(), level) && w.openInBlock(why.second(), level)
 	}
 	w.stats.Ticks++
-	c := w.clauses.at(why.ref())
+	c := w.clauseOf(why)
 	for i := range c.size {
 		if !w.openInBlock(*c.at(i), level) {
 			return false

@@ -14,6 +14,10 @@ type Stats struct {
 	ScoreSwitches                                   uint64
 	VivifyTried, VivifyShortened, VivifyImplied     uint64
 
+	// A propagator's implied literals and conflicts, the reasons that it was asked for, its part
+	// of Ticks, and the variables that it has hidden.
+	PropagatorImplied, PropagatorConflicts, PropagatorReasons, PropagatorTicks, PropagatorHidden uint64
+
 	// Imports come from reports, and DirectImports straight from a worker.
 	Imports, DirectImports uint64
 	// Each import falls in one of the paper's four cases, or is of no use.

@@ -174,6 +174,17 @@ func (p *tablePart) fill(t *Table) {
 	flat.Release(next)
 }
 
+// Partners yields the other literal of each binary clause that a literal is in.
+func (t *Table) Partners(l cnf.Lit) iter.Seq[cnf.Lit] {
+	return func(yield func(cnf.Lit) bool) {
+		for _, o := range t.of(l) {
+			if o.second != cnf.False || !yield(o.first) {
+				return
+			}
+		}
+	}
+}
+
 // End returns the position up to which the table has the formula's short clauses.
 func (t *Table) End() cnf.Cursor { return t.end }
 

@@ -23,7 +23,8 @@ func valueOf(l lit) value { return 1 - 2*value(l&1) }
 // reason says why a literal is true. It is 0 for a decision or a unit, and even for the ref of
 // a clause in the arena. An odd one is short: it holds the clause's other literals, of which
 // the second is cnf.False in a binary clause. That literal is false on the root, so analysis
-// passes it by like any other such literal.
+// passes it by like any other such literal. A reason that a propagator gives on demand
+// has the ref 0 (propagator.go).
 type reason uint64
 
 const noReason reason = 0
@@ -75,6 +76,7 @@ type trail struct {
 	units      uint32  // root literals before this position are in the proof
 	lowWater   uint32  // the least size since the last snapshot
 	modelWater uint32  // and since the last model
+	hidden     uint32  // the variables that a propagator keeps off the trail
 }
 
 func (t *trail) reset() {
@@ -91,7 +93,7 @@ func (t *trail) grow(n int) {
 
 func (t *trail) value(l lit) value    { return *flat.At(t.values, l) }
 func (t *trail) of(l lit) *assignment { return flat.At(t.vars, l>>1) }
-func (t *trail) complete() bool       { return int(t.size) == len(t.vars)-1 }
+func (t *trail) complete() bool       { return int(t.size+t.hidden) == len(t.vars)-1 }
 
 // assign makes an unset literal true on the current level.
 func (t *trail) assign(l lit, why reason) {

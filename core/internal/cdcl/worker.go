@@ -4,7 +4,8 @@
 // analyzer, two decision orders, the phases, and the schedules. The irredundant
 // clauses of two and three literals are in a Table, which all workers share. Search, in
 // search.go, is the loop that runs the parts. The worker knows the rest of the
-// solver through two seams, a Link for sharing and a Prover for proofs.
+// solver through three seams: a Link for sharing, a Prover for proofs, and a Propagator
+// for constraints that are not clauses.
 //
 // All schedules count conflicts or ticks, never time, so a worker that is given
 // the same imports at the same points repeats itself exactly.
@@ -75,6 +76,7 @@ type Worker struct {
 	late     lateLiteral
 
 	assistant assistant
+	external  external
 
 	irredundant struct{ clauses, literals int } // in the table, or loaded
 	walkBytes   int64                           // held by a local search that is under way
@@ -162,13 +164,14 @@ func (w *Worker) Stats() *Stats { return &w.stats }
 func (w *Worker) Model() (lits []cnf.Lit, unchanged int) {
 	t := &w.trail
 	unchanged, t.modelWater = int(t.modelWater), t.size
-	return t.lits[:t.size], unchanged
+	return w.appendHidden(t.lits[:t.size]), unchanged
 }
 
 // Bytes returns about how much memory the worker holds.
 func (w *Worker) Bytes() int64 {
 	return flat.Bytes(w.clauses.words) + flat.Bytes(w.watches.memory) + flat.Bytes(w.vivifier.lits) + flat.Bytes(w.duplicates.slots) +
-		int64(w.Vars())*bytesPerVariable + int64(len(w.heap.index))*heapBytesPerVariable + int64(len(w.chb.times))*chbBytesPerVariable + w.walkBytes
+		int64(w.Vars())*bytesPerVariable + int64(len(w.heap.index))*heapBytesPerVariable + int64(len(w.chb.times))*chbBytesPerVariable +
+		w.walkBytes + w.external.bytes()
 }
 
 // bytesPerVariable sums the tables that allocate sizes, and the scratch space. The

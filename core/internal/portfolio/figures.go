@@ -51,7 +51,7 @@ func (w *worker) copyFigures() {
 	wf := w.copies
 	wf.mu.Lock()
 	defer wf.mu.Unlock()
-	wf.search, wf.share, wf.bytes = *w.search.Stats(), *w.Stats(), w.search.Bytes()+w.Bytes()
+	wf.search, wf.share, wf.bytes = *w.search.Stats(), *w.Stats(), w.search.Bytes()+w.gauss.Bytes()+w.Bytes()
 	if w.uses != nil {
 		wf.gaps = w.uses.Gaps
 	}

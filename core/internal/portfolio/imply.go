@@ -46,6 +46,7 @@ func (p *Portfolio) imply(assumptions []dimacs.Lit) (holds bool, err error) {
 	if err := p.planMemory(); err != nil {
 		return false, err
 	}
+	p.parities.Withdraw() // The caller asks what the clauses imply.
 	first := p.first(1)
 	w := first[0]
 	w.assign(task{onlyImplies: true})

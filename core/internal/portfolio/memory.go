@@ -54,7 +54,7 @@ func (p *Portfolio) sharedBytes() int64 {
 	if p.table == nil {
 		return p.Formula.Bytes()
 	}
-	return p.Formula.Bytes() + p.table.Bytes()
+	return p.Formula.Bytes() + p.table.Bytes() + p.parities.Bytes()
 }
 
 // HeldMemory returns about how many bytes the solver holds. It is safe at any time, and may

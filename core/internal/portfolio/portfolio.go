@@ -13,6 +13,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/formula"
 	"github.com/trigsat/trigsat/core/internal/inprocess"
+	"github.com/trigsat/trigsat/core/internal/parity"
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share"
 )
@@ -47,6 +48,7 @@ type Portfolio struct {
 	workers   []*worker   // those that have been needed so far
 	table     *cdcl.Table // of the formula's short clauses, for all workers; nil before the first stage
 	newSearch func(index int, link cdcl.Link, prover cdcl.Prover) search
+	parities  *parity.Finder
 	memory    memory
 	lastModel *worker // the worker that found the last model
 	switches  int     // to a simplified formula
@@ -83,6 +85,7 @@ func New(cfg Config) *Portfolio {
 	p.newSearch = func(index int, link cdcl.Link, prover cdcl.Prover) search {
 		return cdcl.New(&p.Settings.Search, p.Role.FirstWorker()+index, cfg.Workers+p.Role.RemoteWorkers(), cfg.Seed, link, prover)
 	}
+	p.parities = parity.NewFinder(&p.Settings.Parity)
 	p.copies.figures.Workers = cfg.Workers
 	p.jobs.MaxMemory = cfg.Memory
 	p.Role.Attach(p)

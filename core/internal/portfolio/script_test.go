@@ -51,6 +51,8 @@ func (s *scripted) Search([]cnf.Lit) cdcl.Answer {
 	}
 }
 
+func (*scripted) UsePropagator(cdcl.Propagator) bool { return false }
+
 func (*scripted) TryLucky([]cnf.Var) (cdcl.Answer, bool) { return cdcl.Stopped, false }
 
 func (*scripted) Imply(dst, _ []cnf.Lit) ([]cnf.Lit, cdcl.Answer) { return dst, cdcl.Satisfied }

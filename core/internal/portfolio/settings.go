@@ -5,6 +5,7 @@ package portfolio
 import (
 	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/inprocess"
+	"github.com/trigsat/trigsat/core/internal/parity"
 	"github.com/trigsat/trigsat/core/internal/share"
 )
 
@@ -23,6 +24,7 @@ type Settings struct {
 	CountUses bool `knob:"count-uses" default:"0" range:"0,1" help:"count the conflicts between two uses of a learned clause"`
 
 	Search    cdcl.Options
+	Parity    parity.Options
 	Share     share.Options
 	Inprocess inprocess.Options
 }

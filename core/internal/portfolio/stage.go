@@ -76,7 +76,7 @@ func (p *Portfolio) runStage() ([]*worker, error) {
 	}
 	simplifies, _ := p.Role.Simplifies()
 	busy := min(len(workers), p.freeCores())
-	task.threads = p.jobs.Threads()
+	task.threads, task.ticks = p.jobs.Threads(), p.findParities()
 	for i, w := range workers {
 		// The workers take turns to simplify, so that the best clauses of each get their say.
 		task.workers, task.monitors = busy, i == 0

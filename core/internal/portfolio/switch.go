@@ -47,6 +47,7 @@ func (p *Portfolio) exportUnits() {
 func (p *Portfolio) SwitchWorkers(to cnf.Renumbered, released func()) {
 	names := p.Formula.Names()
 	p.renewTable()
+	p.span += p.parities.Renumber(to.Map)
 	p.inParallel(p.workers, func(w *worker) uint64 { return w.renumber(to, names) })
 	p.Hub.Renumber(to.Map, names, released)
 	p.copyFigures()
@@ -62,6 +63,7 @@ func (w *worker) renumber(to cnf.Renumbered, names proof.Names) uint64 {
 		// A worker that has only presearched has not yet tried the lucky phases on a simplified formula.
 		w.triedLucky = w.triedLucky && w.done().conflicts > presearchConflicts
 		w.loadTicks = uint64(w.search.LearnedWords())
+		w.gauss.Use(nil)
 		w.loaded = w.search.Renumber(to, w.portfolio.table, w.searchProver(), w.portfolio.cancelled)
 	} else {
 		w.startAfresh()

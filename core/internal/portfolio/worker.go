@@ -12,6 +12,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/inprocess"
 	"github.com/trigsat/trigsat/core/internal/memplan"
+	"github.com/trigsat/trigsat/core/internal/parity"
 	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/share"
 	"github.com/trigsat/trigsat/core/internal/usage"
@@ -26,6 +27,7 @@ type search interface {
 	Grow(vars int)
 	UseTable(t *cdcl.Table) bool
 	Load(clauses *cnf.Clauses, from cnf.Cursor, stopped func() bool) cnf.Cursor
+	UsePropagator(p cdcl.Propagator) bool
 	Prefer(lits []cnf.Lit)
 	TryLucky(order []cnf.Var) (answer cdcl.Answer, ended bool)
 	Search(assumptions []cnf.Lit) cdcl.Answer
@@ -51,6 +53,7 @@ type task struct {
 	threads    int    // of simplification, for which the stage leaves cores
 	conflicts  uint64 // after which it stops
 	jobTicks   uint64 // of inprocessing, after which it stops; 0 is no bound
+	ticks      uint64 // of all its work, likewise
 	simplifies bool   // it runs the simplification when one is due
 	onlyLucky  bool   // it stops after the lucky phases
 	rests      bool   // it leaves its core to a simplification
@@ -70,6 +73,7 @@ type worker struct {
 	search    search
 	prover    *proof.Prover
 	uses      *usage.Tracker // nil unless uses are counted
+	gauss     *parity.Propagator
 	copies    *workerFigures
 	loaded    cnf.Cursor // how far the search has the formula's clauses
 	preferred int        // how many of the translated preferences the search has
@@ -109,6 +113,7 @@ func (w *worker) startAfresh() {
 		w.search.Close()
 	}
 	w.search = w.portfolio.newSearch(w.index, w, w.searchProver())
+	w.gauss = parity.NewPropagator(&w.portfolio.Settings.Parity, w.searched)
 	w.loaded, w.preferred, w.simplified, w.started, w.triedLucky = 0, 0, work{}, work{}, false
 	if w.uses != nil {
 		w.uses.Forget()
@@ -136,7 +141,8 @@ func (w *worker) clock() uint64 {
 
 // exhausted reports whether the worker has reached a bound of its task.
 func (w *worker) exhausted() bool {
-	return w.spent() >= w.task.conflicts || w.task.jobTicks > 0 && w.jobTicks >= w.task.jobTicks
+	return w.spent() >= w.task.conflicts || w.task.jobTicks > 0 && w.jobTicks >= w.task.jobTicks ||
+		w.task.ticks > 0 && w.clock() >= w.task.ticks
 }
 
 func (w *worker) assign(t task) {
@@ -248,7 +254,7 @@ func (w *worker) load() bool {
 	f, table := w.portfolio.Formula, w.portfolio.table
 	w.loadTicks += uint64(f.Vars() - w.search.Vars())
 	w.search.Grow(f.Vars())
-	if w.search.UseTable(table) {
+	if dropped := w.useParities(); w.search.UseTable(table) || dropped {
 		w.loaded = 0
 	}
 	from := w.loaded

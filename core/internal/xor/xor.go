@@ -1,4 +1,5 @@
-// Package xor reduces a system of XOR constraints by Gaussian elimination, before it becomes clauses.
+// Package xor reduces a system of XOR constraints by Gaussian elimination: before it becomes clauses
+// (Reduce), and for the search's matrices (Solve).
 //
 // A variable is private if nothing but the system names it. A row that has a private variable which no
 // other row has can always be satisfied last, and needs no clauses. So elimination takes the private
@@ -57,7 +58,7 @@ type Limits struct {
 func Reduce(rows []Row, limits Limits) Reduced {
 	var r Reduced
 	columns := make([]uint32, len(limits.Private))
-	for _, part := range components(r.peel(rows, limits.Private), len(limits.Private)) {
+	for _, part := range Components(r.peel(rows, limits.Private), len(limits.Private)) {
 		r.eliminate(part, columns, limits)
 	}
 	return r
@@ -65,19 +66,14 @@ func Reduce(rows []Row, limits Limits) Reduced {
 
 // peel sets aside the rows that need no elimination for that, and returns the others.
 func (r *Reduced) peel(rows []Row, private []bool) []Row {
-	// The sum of a variable's rows is its row, once it has only one.
-	counts, sums := make([]int, len(private)), make([]int, len(private))
+	counts, sums := occurrences(rows, len(private))
 	length := 0
 	for _, row := range rows {
 		length += len(row.Vars)
 	}
 	queue := make([]Var, 0, length)
-	for i, row := range rows {
-		for _, v := range row.Vars {
-			counts[v]++
-			sums[v] += i
-			queue = append(queue, v)
-		}
+	for _, row := range rows {
+		queue = append(queue, row.Vars...)
 	}
 	gone := make([]bool, len(rows))
 	for len(queue) > 0 {
@@ -93,10 +89,7 @@ func (r *Reduced) peel(rows []Row, private []bool) []Row {
 			sums[v] -= i
 		}
 		queue = append(queue, rows[i].Vars...)
-		vars := rows[i].Vars
-		at := slices.Index(vars, pivot)
-		vars[0], vars[at] = pivot, vars[0]
-		r.Aside = append(r.Aside, rows[i])
+		r.setAside(rows[i], pivot)
 	}
 	var left []Row
 	for i, row := range rows {
@@ -107,8 +100,29 @@ func (r *Reduced) peel(rows []Row, private []bool) []Row {
 	return left
 }
 
-// components groups the rows that variables connect.
-func components(rows []Row, vars int) (parts [][]Row) {
+// occurrences returns, by variable, the number of its rows and the sum of their indices. The sum gives
+// a variable's last row once its other rows are known.
+func occurrences(rows []Row, vars int) (counts, sums []int) {
+	counts, sums = make([]int, vars), make([]int, vars)
+	for i, row := range rows {
+		for _, v := range row.Vars {
+			counts[v]++
+			sums[v] += i
+		}
+	}
+	return counts, sums
+}
+
+// setAside moves a row's pivot to its front, and appends the row to Aside.
+func (r *Reduced) setAside(row Row, pivot Var) {
+	at := slices.Index(row.Vars, pivot)
+	row.Vars[0], row.Vars[at] = pivot, row.Vars[0]
+	r.Aside = append(r.Aside, row)
+}
+
+// Components groups the rows that variables connect, all of which are below vars. If a row is
+// empty, the result is that row alone.
+func Components(rows []Row, vars int) (parts [][]Row) {
 	parents := make([]Var, vars)
 	for v := range parents {
 		parents[v] = Var(v)
@@ -158,26 +172,24 @@ func (r *Reduced) eliminate(rows []Row, columns []uint32, limits Limits) {
 		r.Kept = append(r.Kept, rows...)
 		return
 	}
-	var aside, kept []int
+	aside, kept := m.sortRows(limits.Private)
 	given, length := 0, 0
-	for i := range rows {
-		given += len(rows[i].Vars)
-		switch pivot := m.Row(i).Next(0); {
-		case pivot < 0:
-		case pivot == len(m.vars):
-			r.Kept = append(r.Kept, Row{Odd: true})
-			return
-		case limits.Private[m.vars[pivot]]:
-			aside = append(aside, i)
-		default:
-			kept, length = append(kept, i), length+m.Row(i).Count()
-		}
+	for _, row := range rows {
+		given += len(row.Vars)
+	}
+	for _, i := range kept {
+		length += m.Row(i).Count()
 	}
 	if length > mostGrowth*given && (given <= shortRow*len(rows) || length > mostDense) {
 		// The search does better with the rows as given. It still gets the units and equivalences.
 		r.Kept, aside = append(r.Kept, rows...), nil
 		kept = slices.DeleteFunc(kept, func(i int) bool { return m.Row(i).Count() > 3 })
 	}
+	r.take(&m, aside, kept)
+}
+
+// take appends some rows of a reduced matrix.
+func (r *Reduced) take(m *matrix, aside, kept []int) {
 	for _, i := range aside {
 		r.Aside = append(r.Aside, m.decode(i))
 	}
@@ -189,8 +201,9 @@ func (r *Reduced) eliminate(rows []Row, columns []uint32, limits Limits) {
 // matrix is connected rows. Each has a bit for each variable, and then one for being odd.
 type matrix struct {
 	bitvec.Matrix
-	rows int
-	vars []Var // by column, with the private ones first
+	rows      int
+	vars      []Var // by column, with the private ones first
+	additions int   // of one row to another, so far
 }
 
 // newMatrix reports false if the matrix would be too large. It enters each variable's column, counted from 1.
@@ -235,9 +248,26 @@ func (m *matrix) reduce(stopped func() bool) bool {
 		if stopped() {
 			return false
 		}
-		m.Eliminate(i, pivot, 0, func() {})
+		m.Eliminate(i, pivot, 0, func() { m.additions++ })
 	}
 	return true
+}
+
+// sortRows lists the rows of a reduced matrix that have a private pivot, and the others that are not
+// zero. A row that refutes the system is listed alone.
+func (m *matrix) sortRows(private []bool) (aside, kept []int) {
+	for i := range m.rows {
+		switch pivot := m.Row(i).Next(0); {
+		case pivot < 0:
+		case pivot == len(m.vars):
+			return nil, []int{i}
+		case private[m.vars[pivot]]:
+			aside = append(aside, i)
+		default:
+			kept = append(kept, i)
+		}
+	}
+	return aside, kept
 }
 
 // decode returns a row in terms of variables.

@@ -165,7 +165,7 @@ func ParityClauses(f *store.Formula, dst []store.Ref, base store.Ref, pos, neg [
 			if f.Size(c) != len(lits) {
 				continue
 			}
-			if flips, ok := flipped(lits, f.Lits(c)); ok && bits.OnesCount(flips)%2 == 0 && !seen[flips] {
+			if flips, ok := cnf.Flips(lits, f.Lits(c)); ok && bits.OnesCount(flips)%2 == 0 && !seen[flips] {
 				seen[flips] = true
 				dst = append(dst, c)
 			}
@@ -175,17 +175,4 @@ func ParityClauses(f *store.Formula, dst []store.Ref, base store.Ref, pos, neg [
 		}
 	}
 	return dst, true
-}
-
-// flipped returns the places in base whose literals are negated in lits, if
-// lits has no other variable.
-func flipped(base, lits []cnf.Lit) (places uint, ok bool) {
-	for _, l := range lits {
-		i := slices.IndexFunc(base, func(b cnf.Lit) bool { return b^l <= 1 })
-		if i < 0 {
-			return 0, false
-		}
-		places |= uint(base[i]^l) << i
-	}
-	return places, true
 }

@@ -1,0 +1,51 @@
+package parity
+
+// This file decides when a worker uses its optional matrices. They pay for their ticks from a balance, and each
+// conflict that they find adds to it. Once the balance is spent they are off, and cost nothing. They get another
+// try, on the root, when a small share of the worker's ticks has grown to enough for one.
+
+const (
+	// A try has at least leastTry ticks, and tryPerRow more for each row.
+	leastTry, tryPerRow = 5000, 50
+	// mostTries bounds the balance, so that matrices which no longer pay are soon off.
+	mostTries = 100
+)
+
+// account is the balance of a worker's optional matrices.
+type account struct {
+	opts     *Options
+	searched func() (conflicts, ticks uint64)
+	rows     int     // of the optional matrices
+	balance  float64 // in ticks, as are the next two
+	granted  float64 // for all tries
+	paid     float64
+}
+
+// open reports whether the optional matrices are on.
+func (a *account) open() bool { return a.balance > 0 }
+
+// try returns the least ticks of a try.
+func (a *account) try() float64 { return float64(leastTry + tryPerRow*a.rows) }
+
+// reopen starts another try if one is due, and reports whether it has.
+func (a *account) reopen() bool {
+	if a.open() || a.rows == 0 {
+		return false
+	}
+	_, ticks := a.searched()
+	grant := float64(a.opts.ParityEffort*float64(ticks)) - a.granted
+	if a.balance+grant < a.try() {
+		return false
+	}
+	a.balance, a.granted = a.balance+grant, a.granted+grant
+	return true
+}
+
+func (a *account) pay(ticks float64) { a.balance, a.paid = a.balance-ticks, a.paid+ticks }
+
+// earn adds the worth of a conflict.
+func (a *account) earn() {
+	conflicts, ticks := a.searched()
+	worth := a.opts.ParityWorth * max(float64(ticks)-a.paid, 0) / float64(conflicts+1)
+	a.balance = max(a.balance, min(a.balance+worth, mostTries*a.try()))
+}
