@@ -57,6 +57,8 @@ type Worker interface {
 	// Units and Best return what the worker has learned, as those of cdcl.Worker do.
 	Units() []cnf.Lit
 	Best(maxSize int) *cnf.Clauses
+	// InMatrices returns the variables of the XORs that the worker's search gains from.
+	InMatrices() []cnf.Var
 	Progress() Progress
 }
 

@@ -22,6 +22,7 @@ func (*lender) Steps() *proof.Log     { return nil }
 func (*lender) Share([]cnf.Lit)       {}
 func (*lender) Units() []cnf.Lit      { return nil }
 func (*lender) Best(int) *cnf.Clauses { return new(cnf.Clauses) }
+func (*lender) InMatrices() []cnf.Var { return nil }
 func (l *lender) Progress() Progress  { return Progress{Workers: 1, Threads: max(l.threads, 1)} }
 
 func (l *lender) Pass(ticks uint64) bool { return l.Spend(ticks) }

@@ -64,6 +64,7 @@ func (in *Inprocessor) beginSimplification(w Worker) {
 		input.Found = s.share
 	}
 	input.Units, input.Learned = slices.Clone(w.Units()), w.Best(hintSize)
+	input.InMatrices = w.InMatrices()
 	progress := w.Progress()
 	input.SearchTicks = in.searchTicks(progress)
 	if in.SimplifyRepeat {

@@ -9,6 +9,8 @@ const (
 	leastTry, tryPerRow = 5000, 50
 	// mostTries bounds the balance, so that matrices which no longer pay are soon off.
 	mostTries = 100
+	// The first try of a promising system comes at once, and is as long as firstTries others.
+	firstTries = 8
 )
 
 // account is the balance of a worker's optional matrices.
@@ -16,9 +18,10 @@ type account struct {
 	opts     *Options
 	searched func() (conflicts, ticks uint64)
 	rows     int     // of the optional matrices
-	balance  float64 // in ticks, as are the next two
+	balance  float64 // in ticks, as are the rest
 	granted  float64 // for all tries
 	paid     float64
+	earned   float64
 }
 
 // open reports whether the optional matrices are on.
@@ -41,11 +44,25 @@ func (a *account) reopen() bool {
 	return true
 }
 
+// advance starts the first try ahead of its time.
+func (a *account) advance() {
+	if a.granted == 0 && a.rows > 0 {
+		a.granted = firstTries * a.try()
+		a.balance = a.granted
+	}
+}
+
+// pays reports whether the matrices have earned most of their ticks so far. Before their first try it returns the guess.
+func (a *account) pays(guess bool) bool {
+	return a.paid == 0 && guess || 2*a.earned > a.paid
+}
+
 func (a *account) pay(ticks float64) { a.balance, a.paid = a.balance-ticks, a.paid+ticks }
 
 // earn adds the worth of a conflict.
 func (a *account) earn() {
 	conflicts, ticks := a.searched()
 	worth := a.opts.ParityWorth * max(float64(ticks)-a.paid, 0) / float64(conflicts+1)
-	a.balance = max(a.balance, min(a.balance+worth, mostTries*a.try()))
+	worth = max(min(worth, mostTries*a.try()-a.balance), 0)
+	a.balance, a.earned = a.balance+worth, a.earned+worth
 }

@@ -69,7 +69,7 @@ func (f *Finder) Withdraw() {
 }
 
 // Reveal withdraws the system if it hides a variable of some literals.
-func (f *Finder) Reveal(lits []cnf.Lit) {
+func (f *Finder) Reveal(lits ...cnf.Lit) {
 	if f.system.hidesAny() && slices.ContainsFunc(lits, f.system.hides) {
 		f.Withdraw()
 	}
@@ -81,7 +81,7 @@ func (f *Finder) Update(formula *Formula, run uint64) (ticks, wait uint64) {
 	end := formula.Clauses.End()
 	if f.system.hidesAny() {
 		for lits := range formula.Clauses.From(f.checked) {
-			f.Reveal(lits)
+			f.Reveal(lits...)
 		}
 	}
 	if f.checked = end; end > math.MaxUint32 {
@@ -110,17 +110,23 @@ func (f *Finder) Update(formula *Formula, run uint64) (ticks, wait uint64) {
 func (f *Finder) readOn(formula *Formula) {
 	known, words := len(f.rows), int(formula.Clauses.End()-f.end)
 	f.spent += f.read(formula)
-	inXORs := 0
 	for _, row := range f.rows[known:] {
-		if n := len(row.Vars); n <= longest {
-			inXORs += (n + 1) << (n - 1)
-		}
 		f.rowBytes += rowBytes(row)
 	}
-	if 2*inXORs > words {
+	if areMost(f.rows[known:], words) {
 		f.earned += ticksPerRow * uint64(len(f.rows)-known)
 	}
 	f.stale = f.stale || len(f.rows) > known
+}
+
+// areMost reports whether the clauses of some rows are most of so many words.
+func areMost(rows []xor.Row, words int) bool {
+	for _, row := range rows {
+		if n := len(row.Vars); n <= longest {
+			words -= (n + 1) << n
+		}
+	}
+	return words < 0
 }
 
 // rowBytes returns the memory of a row, which up to two lists hold.

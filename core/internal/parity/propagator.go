@@ -59,8 +59,26 @@ func (p *Propagator) Use(s *System) bool {
 			p.account.rows += len(m.basics)
 		}
 	}
+	if s.promising {
+		p.account.advance()
+	}
 	p.restart()
 	return true
+}
+
+// Worthwhile returns the variables of those of a system's matrices that pay for this worker, or are likely
+// to. The system may be nil, and need not be in use yet.
+func (p *Propagator) Worthwhile(s *System) (vars []cnf.Var) {
+	if s == nil {
+		return nil
+	}
+	pays := p.account.pays(s.promising)
+	for i := range s.matrices {
+		if m := &s.matrices[i]; pays || !m.optional {
+			vars = append(append(vars, m.basics...), m.columns[constant+1:]...)
+		}
+	}
+	return append(vars, s.hidden...)
 }
 
 // Bytes returns about how much memory the propagator holds.
@@ -100,7 +118,7 @@ func (p *Propagator) Propagate(trail []cnf.Lit, root bool) (implied []cnf.Lit, t
 	}
 	p.read(trail, root)
 	optional := 0
-	if p.account.open() {
+	if p.account.open() && p.account.rows > 0 {
 		optional = wordsPerLiteral * (len(trail) - p.head)
 	}
 	p.head, p.words = len(trail), p.words+optional

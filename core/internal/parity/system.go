@@ -29,6 +29,8 @@ type System struct {
 	slots    []uint32 // by variable: its index in places, or 0, or hiddenSlot
 	places   []place  // entry 0 is unused
 	refuted  bool     // the constraints contradict each other
+	// promising says that the matrices have most of the formula's clauses, so they probably pay.
+	promising bool
 
 	hidden []cnf.Var
 	aside  []xor.Row // as those of xor.Reduced; they give the hidden variables their values
@@ -114,6 +116,7 @@ func (b *builder) build(r *reader) *System {
 	if len(b.used) == 0 {
 		return nil
 	}
+	s.promising = areMost(b.used, int(b.Clauses.End()))
 	return s
 }
 

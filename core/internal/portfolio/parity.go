@@ -5,6 +5,7 @@ package portfolio
 import (
 	"math"
 
+	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/parity"
 )
 
@@ -29,7 +30,7 @@ func (p *Portfolio) findParities() (wait uint64) {
 	if p.call.state < solo {
 		return 0 // No worker has begun, so there are no matrices yet.
 	}
-	p.parities.Reveal(p.call.assumptions)
+	p.parities.Reveal(p.call.assumptions...)
 	ticks, wait := p.parities.Update(&formula, p.span)
 	if p.span += ticks; p.call.state == solo {
 		return 0
@@ -52,3 +53,6 @@ func (w *worker) useParities() (dropped bool) {
 
 // searched returns the conflicts and ticks of the worker's search.
 func (w *worker) searched() (conflicts, ticks uint64) { return w.done().conflicts, w.done().ticks }
+
+// InMatrices implements inprocess.Worker.
+func (w *worker) InMatrices() []cnf.Var { return w.gauss.Worthwhile(w.portfolio.parities.System()) }

@@ -54,6 +54,7 @@ func (p *Portfolio) translatePreferences() {
 	for _, l := range list.lits[list.translated:] {
 		if image := p.Formula.Assume(l); image.Var() != 0 {
 			list.images = append(list.images, image)
+			p.parities.Reveal(image)
 		}
 	}
 	list.translated = len(list.lits)

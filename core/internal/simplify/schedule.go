@@ -28,6 +28,7 @@ func schedule(f *store.Formula) {
 		f.Attempt(congruence.AcrossRegions(func(region *store.Formula) bool { return usesGauss && gauss.MustComeFirst(region) }))
 	}
 	if f.Regions() > 0 {
+		gauss.KeepForSearch(f)
 		f.InRegions(func(region *store.Formula) {
 			region.Attempt(substitute.Technique)
 			localTechniques(region, region.Binaries)
@@ -44,6 +45,7 @@ func schedule(f *store.Formula) {
 	} else {
 		localTechniques(f, binaries)
 	}
+	gauss.KeepForSearch(f)
 	f.Attempt(eliminate.Technique)
 	f.Attempt(factor.Technique)
 }

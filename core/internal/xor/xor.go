@@ -220,7 +220,7 @@ func newMatrix(rows []Row, columns []uint32, limits Limits) (m matrix, ok bool) 
 	}
 	m.rows, m.Width = len(rows), bitvec.Words(len(m.vars)+1)
 	words := int64(m.Width) * int64(len(rows))
-	if 8*words > limits.Bytes || words > mostWork/int64(min(len(rows), len(m.vars)+1)) {
+	if 8*words > limits.Bytes || words > mostWork/int64(min(len(rows), len(m.vars))+1) {
 		return m, false
 	}
 	m.Words = make([]uint64, words)

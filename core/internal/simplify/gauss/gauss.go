@@ -44,6 +44,15 @@ func MustComeFirst(f *store.Formula) (must bool) {
 	return must
 }
 
+// KeepForSearch freezes the variables of the search's matrices for the rest of the run. It comes
+// as late as it can, since frozen variables are not substituted for each other either.
+func KeepForSearch(f *store.Formula) {
+	for _, v := range f.In.InMatrices {
+		f.Flags[v] |= store.Frozen
+	}
+	f.Tick(len(f.In.InMatrices) / 8)
+}
+
 // isMost reports whether the formula is mostly XORs. An XOR of four NAND gates counts with only
 // three quarters of its clauses.
 func (s *system) isMost() bool { return 3*s.clausesLeft() >= 2*s.Live }

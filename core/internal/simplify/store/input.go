@@ -17,6 +17,8 @@ type Input struct {
 	// Frozen is nil or says, by variable, which must not be removed. A frozen
 	// variable may still be fixed, or stand for others.
 	Frozen []bool
+	// InMatrices lists the variables of the XORs that the search gains from, which elimination leaves alone.
+	InMatrices []cnf.Var
 	// SearchTicks is one worker's work since the last run. Efforts are shares of it.
 	SearchTicks uint64
 	// AddVars allows new variables.
