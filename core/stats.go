@@ -112,7 +112,7 @@ func (s *Solver) Stats() Stats {
 		Variables: f.Vars, Clauses: f.Clauses, Simplifications: uint64(f.Simplifications),
 
 		Conflicts: f.Search.Conflicts, Decisions: f.Search.Decisions, Restarts: f.Search.Restarts,
-		Propagations: f.Search.Propagations + f.Simplify.Propagations, Ticks: f.Search.Ticks + f.Simplify.Ticks + f.Symmetry.Ticks,
+		Propagations: f.Search.Propagations + f.Simplify.Propagations, Ticks: f.Search.Ticks + f.Simplify.Ticks + f.Symmetry.Ticks + f.Parity.Ticks,
 		SpanTicks: f.Span, SerialSeconds: f.Serial.Seconds(), PausedSeconds: f.Paused.Seconds(),
 
 		Snapshots: f.Share.Snapshots, SnapshotsDropped: f.Share.SnapshotsDropped, Rounds: f.Share.Rounds,
@@ -126,6 +126,7 @@ func (s *Solver) Stats() Stats {
 	listCounters(stats.Counters, "share", &f.Share)
 	listCounters(stats.Counters, "simplify", &f.Simplify)
 	listCounters(stats.Counters, "symmetry", &f.Symmetry)
+	listCounters(stats.Counters, "parity", &f.Parity)
 	f.Gaps.List(stats.Counters)
 	if s.cluster != nil {
 		c := s.cluster.Figures()

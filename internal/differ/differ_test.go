@@ -43,6 +43,9 @@ func TestFormulasAgainstCadical(t *testing.T) {
 		if strings.HasPrefix(name, "share_remote") {
 			continue // Package cluster's tests have other nodes.
 		}
+		if strings.HasPrefix(name, propagatorCounters) {
+			continue // TestParityAgainstCadical has the formulas for those.
+		}
 		if part, _, _ := strings.Cut(name, "_"); part == "search" || part == "share" || part == "simplify" {
 			wantSeen(t, tally, name)
 		}
@@ -54,9 +57,25 @@ func TestFormulasAgainstCadical(t *testing.T) {
 
 func TestSymmetryAgainstCadical(t *testing.T) {
 	if tally := runCampaign(t, Symmetric, Cadical(require.Tool(t, "cadical", "cadical")), 400); tally != nil {
-		wantSeen(t, tally, "answers_sat", "answers_unsat", "lemmas_checked", "symmetry_clausal", "symmetry_orbitopal", "symmetry_binaries", "search_imports")
+		wantSeen(t, tally, "answers_sat", "answers_unsat", "lemmas_checked", "symmetry_clausal", "symmetry_orbitopal", "symmetry_binaries",
+			"symmetry_handovers", "search_imports")
 	}
 }
+
+func TestParityAgainstCadical(t *testing.T) {
+	if tally := runCampaign(t, Parity, Cadical(require.Tool(t, "cadical", "cadical")), 300); tally != nil {
+		for name := range tally {
+			if strings.HasPrefix(name, "parity_") || strings.HasPrefix(name, propagatorCounters) {
+				wantSeen(t, tally, name)
+			}
+		}
+		wantSeen(t, tally, "answers_sat", "answers_unsat", "answers_failed", "models_blocked", "cubes_refuted", "lemmas_tested",
+			"parity_withdrawals", "search_propagator_hidden", "search_imports", "simplify_eliminated", "symmetry_clausal")
+	}
+}
+
+// propagatorCounters is the prefix of the counters that only runs without a proof move.
+const propagatorCounters = "search_propagator_"
 
 func TestSessionsAgainstBruteForce(t *testing.T) {
 	if tally := runCampaign(t, TinySession, BruteForce, 800); tally != nil {

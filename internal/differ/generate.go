@@ -52,7 +52,12 @@ func Symmetric(seed uint64) Case {
 	c.Config.Knobs["symmetry-ticks"], c.Config.Knobs["symmetry-effort"] = oneOf(rng, 0, 1e3, 1e6), oneOf(rng, 0.1, 1, 10)
 	nodes, colours := between(rng, 10, 40), between(rng, 3, 5)
 	recipe := oneOf(rng, gen.Symmetric(seed, 30), gen.Shuffled(seed, gen.Colouring(seed, nodes, nodes*between(rng, colours-1, 2*colours-2), 2, colours)))
-	return c.solving(rng, recipe.Clauses())
+	clauses := recipe.Clauses()
+	if c.Config.Proof == NoProof && seed%4 > 0 {
+		// With no earnings the fixing runs out of ticks halfway, and hands over its clauses in parts.
+		c.Config.Knobs["symmetry-earnings"], c.Config.Knobs["symmetry-ticks"] = 0, float64(len(clauses)*(20+int(seed%31)))
+	}
+	return c.solving(rng, clauses)
 }
 
 // TinySession returns a case that mixes many queries with its clauses, over

@@ -26,10 +26,12 @@ type Options struct {
 	SimplifyTeam     float64 `knob:"simplify-team" default:"0.875" range:"0,1" help:"highest share of the cores that simplify a large formula"`
 	SimplifyShare    bool    `knob:"simplify-share" default:"1" range:"0,1" help:"send the workers the units and equivalences of a simplification as it finds them"`
 
-	Symmetry       bool    `knob:"symmetry" default:"1" range:"0,1" help:"fix symmetries, where models may be lost and the proof is not DRAT"`
-	SymmetryTicks  int     `knob:"symmetry-ticks" default:"650000" range:"0,1e15" help:"ticks that may be spent in vain on finding a symmetry before the search"`
-	SymmetryEffort float64 `knob:"symmetry-effort" default:"0.02" range:"0,100" help:"share of a worker's ticks that may be spent likewise later"`
-	SymmetrySurvey bool    `knob:"symmetry-survey" default:"0" range:"0,1" help:"beside a DRAT proof, count the clauses that fixing would add; the command sets it"`
+	Symmetry           bool    `knob:"symmetry" default:"1" range:"0,1" help:"fix symmetries, where models may be lost and the proof is not DRAT"`
+	SymmetryTicks      int     `knob:"symmetry-ticks" default:"650000" range:"0,1e15" help:"ticks that may be spent in vain on finding a symmetry before the search"`
+	SymmetryEffort     float64 `knob:"symmetry-effort" default:"0.02" range:"0,100" help:"share of a worker's ticks that may be spent likewise later"`
+	SymmetryWideEffort float64 `knob:"symmetry-wide-effort" default:"0.5" range:"0,100" help:"that share while wide symmetries keep being found"`
+	SymmetryEarnings   float64 `knob:"symmetry-earnings" default:"1" range:"0,100" help:"scales the ticks that symmetries can earn by being found"`
+	SymmetrySurvey     bool    `knob:"symmetry-survey" default:"0" range:"0,1" help:"beside a DRAT proof, count the clauses that fixing would add; the command sets it"`
 
 	Simplify simplify.Options
 }

@@ -34,8 +34,9 @@ type Formula struct {
 	Partners func(cnf.Lit) iter.Seq[cnf.Lit]
 	// Frozen says, by variable, which must not be hidden.
 	Frozen func() []bool
-	// Bytes bounds the matrices of a system.
-	Bytes int64
+	// Bytes bounds the memory for reading, and again that of all copies of the matrices.
+	Bytes  int64
+	Copies int
 }
 
 // Finder makes the System of one formula. It is used between stages only, except for System.
@@ -48,12 +49,14 @@ type Finder struct {
 	stale    bool       // a better system may be had
 	wanted   uint64     // the credit that the next try needs
 	earned   uint64     // credit, apart from the share of the run's ticks
-	spent    uint64
 	rowBytes int64
 }
 
 // NewFinder returns a finder that has read nothing.
 func NewFinder(opts *Options) *Finder { return &Finder{opts: opts, earned: advance} }
+
+// Stats returns the counters.
+func (f *Finder) Stats() Stats { return f.stats }
 
 // System returns the present system, or nil if there is none.
 func (f *Finder) System() *System { return f.system }
@@ -65,6 +68,7 @@ func (f *Finder) Bytes() int64 { return flat.Bytes(f.tallies) + f.rowBytes + f.s
 func (f *Finder) Withdraw() {
 	if f.system != nil {
 		f.system, f.stale = nil, true
+		f.stats.Withdrawals++
 	}
 }
 
@@ -84,11 +88,11 @@ func (f *Finder) Update(formula *Formula, run uint64) (ticks, wait uint64) {
 			f.Reveal(lits...)
 		}
 	}
-	if f.checked = end; end > math.MaxUint32 {
+	if f.checked = end; end > math.MaxUint32 || f.readingBytes(formula) > formula.Bytes {
 		return 0, 0
 	}
-	before, share := f.spent, uint64(f.opts.ParityEffort*float64(run))
-	credit := func() uint64 { return max(f.earned+share, f.spent) - f.spent }
+	before, share := f.stats.Ticks, uint64(f.opts.ParityEffort*float64(run))
+	credit := func() uint64 { return max(f.earned+share, f.stats.Ticks) - f.stats.Ticks }
 	needed := uint64(int(end-f.end)+2*formula.Vars+2-len(f.tallies)) / wordsPerTick
 	if needed <= credit() {
 		f.readOn(formula)
@@ -100,16 +104,16 @@ func (f *Finder) Update(formula *Formula, run uint64) (ticks, wait uint64) {
 		}
 	}
 	if f.end == end && !f.stale || f.opts.ParityEffort == 0 {
-		return f.spent - before, 0
+		return f.stats.Ticks - before, 0
 	}
-	lacking := max(f.spent+needed, f.earned+share) - f.earned - share
-	return f.spent - before, uint64(min(float64(lacking+advance)/f.opts.ParityEffort, math.MaxInt64/2))
+	lacking := max(f.stats.Ticks+needed, f.earned+share) - f.earned - share
+	return f.stats.Ticks - before, uint64(min(float64(lacking+advance)/f.opts.ParityEffort, math.MaxInt64/2))
 }
 
 // readOn reads the formula's new clauses.
 func (f *Finder) readOn(formula *Formula) {
 	known, words := len(f.rows), int(formula.Clauses.End()-f.end)
-	f.spent += f.read(formula)
+	f.stats.Ticks += f.read(formula)
 	for _, row := range f.rows[known:] {
 		f.rowBytes += rowBytes(row)
 	}
@@ -138,10 +142,13 @@ func (f *Finder) rebuild(formula *Formula, credit uint64) {
 	f.rows = slices.CompactFunc(f.rows, func(a, b xor.Row) bool { return a.Odd == b.Odd && slices.Equal(a.Vars, b.Vars) })
 	b := builder{Formula: formula, opts: f.opts, credit: credit, spent: uint64(4*len(f.rows) + formula.Vars/4)}
 	f.system = b.build(&f.reader)
+	if f.system != nil {
+		f.stats.Systems++
+	}
 	if f.system.hidesAny() {
 		b.spent += uint64(formula.Clauses.End() / 16)
 	}
-	f.used, f.spent, f.stale, f.wanted = b.used, f.spent+b.spent, b.unpaid, 0
+	f.used, f.stats.Ticks, f.stale, f.wanted = b.used, f.stats.Ticks+b.spent, b.unpaid, 0
 	if b.unpaid {
 		f.wanted = 2 * credit
 	}
@@ -178,7 +185,8 @@ func (f *Finder) Renumber(images cnf.Renumbering) (ticks uint64) {
 		}
 	}
 	flat.Release(f.tallies)
-	*f = Finder{opts: f.opts, earned: f.earned, spent: f.spent + ticks}
+	f.stats.Ticks += ticks
+	*f = Finder{opts: f.opts, earned: f.earned, reader: reader{stats: f.stats}}
 	for _, row := range whole {
 		// A unit or a contradiction that is lost here is lost for the search alone.
 		if image := imageOf(row, images); len(image.Vars) > 1 {

@@ -21,3 +21,12 @@ type Options struct {
 	ParityWorth  float64 `knob:"parity-worth" default:"4" range:"0,1000" help:"ticks that a matrix earns with a conflict, as a multiple of a mean conflict's"`
 	ParityInner  float64 `knob:"parity-inner" default:"0.6" range:"0,2" help:"inner variables for each XOR from which a matrix replaces their clauses"`
 }
+
+// Stats counts what a Finder has done. The workers count their own work on the matrices.
+type Stats struct {
+	Ticks       uint64
+	XORs        uint64 // read off all their clauses, once for each formula
+	ExactlyOnes uint64 // read likewise
+	Systems     uint64
+	Withdrawals uint64 // of a system before the next simplification
+}

@@ -38,6 +38,13 @@ type reader struct {
 	tallies []tally   // by literal
 	rows    []xor.Row // each has its variables in order
 	stamp   uint32
+	stats   Stats
+}
+
+// readingBytes bounds the memory that read takes: two tallies for each variable, and two
+// keys for each clause that is new and has at least four words.
+func (r *reader) readingBytes(f *Formula) int64 {
+	return 32*int64(f.Vars) + 4*int64(f.Clauses.End()-r.end)
 }
 
 // read goes on to the end of the formula's clauses, and returns its work in ticks.
@@ -55,6 +62,7 @@ func (r *reader) read(f *Formula) (ticks uint64) {
 		}
 		if looks > 0 && r.exactlyOne(lits, f.Partners, &looks) {
 			r.rows = append(r.rows, rowOf(lits))
+			r.stats.ExactlyOnes++
 		}
 		r.end = r.end.After(lits)
 	}
@@ -132,6 +140,7 @@ func (r *reader) takeXOR(clauses *cnf.Clauses, group []flat.Keyed) {
 		return
 	}
 	r.rows = append(r.rows, rowOf(first))
+	r.stats.XORs++
 	for _, k := range group {
 		lits := clauses.At(cnf.Cursor(k.Payload()))
 		if _, ok := evenFlips(first, lits); ok {

@@ -21,6 +21,8 @@ const (
 	// A matrix replaces clauses only if a pass over it takes at most this many words for each XOR that it
 	// was made of. Otherwise the clauses, of which propagation reads only a few, are the faster.
 	wordsPerPiece = 16
+	// The rows of a dense matrix take spelledOut times its memory while they are lists of variables.
+	spelledOut = 16
 )
 
 // System is matrices that follow from a formula. It never changes, so all workers may read it.
@@ -135,7 +137,8 @@ func (b *builder) addPart(rows []xor.Row) {
 	hides := len(inner) > 0 && float64(len(inner)) >= b.opts.ParityInner*float64(len(rows)) &&
 		left*bitvec.Words(max(all-len(rows), 1)) <= wordsPerPiece*len(rows)
 	s, most := &b.system, b.credit-min(b.spent, b.credit)
-	reduced, ticks, err := xor.Solve(rows, func(v xor.Var) bool { return hides && !b.outer[v] }, most, min(mostBytes, b.Bytes-s.size))
+	room := min(mostBytes, b.Bytes/int64(b.Copies)-s.size, b.Bytes/spelledOut)
+	reduced, ticks, err := xor.Solve(rows, func(v xor.Var) bool { return hides && !b.outer[v] }, most, room)
 	b.spent += ticks
 	if b.unpaid = b.unpaid || errors.Is(err, xor.ErrTicks); err != nil {
 		return

@@ -10,6 +10,7 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cdcl"
 	"github.com/trigsat/trigsat/core/internal/counter"
 	"github.com/trigsat/trigsat/core/internal/inprocess"
+	"github.com/trigsat/trigsat/core/internal/parity"
 	"github.com/trigsat/trigsat/core/internal/share/exchange"
 	"github.com/trigsat/trigsat/core/internal/usage"
 )
@@ -24,6 +25,7 @@ type Figures struct {
 
 	Search cdcl.Stats
 	Share  exchange.Stats
+	Parity parity.Stats
 	Gaps   usage.Gaps
 	inprocess.Figures
 }
@@ -115,7 +117,7 @@ func (p *Portfolio) copyFigures() {
 	p.copies.mu.Lock()
 	defer p.copies.mu.Unlock()
 	f := &p.copies.figures
-	f.Workers, f.Paused = p.memory.announced, p.paused
+	f.Workers, f.Paused, f.Parity = p.memory.announced, p.paused, p.parities.Stats()
 	if p.Deterministic {
 		f.Span = p.span
 	}

@@ -12,23 +12,24 @@ import (
 const (
 	// One worker in plainWorkers has no matrices. It can still learn clauses on the variables that the others hide.
 	plainWorkers = 8
-	// All copies of the matrices may take 1/matrixShare of the memory limit.
+	// All copies of the matrices may take 1/matrixShare of the memory limit, and so may the reading of XORs.
 	matrixShare = 16
 )
 
 // findParities brings the matrices up to date for the next stage. It returns the ticks after
 // which that stage should end, so that more can be made, or 0 for never.
 func (p *Portfolio) findParities() (wait uint64) {
-	if !p.Settings.Parity.Parity || p.Proof != nil {
+	// Before the state solo no worker has begun, so there are no matrices yet.
+	if !p.Settings.Parity.Parity || p.Proof != nil || p.call.state < solo {
 		return 0
 	}
 	f := p.Formula
-	formula := parity.Formula{Vars: f.Vars(), Clauses: f.Clauses(), Partners: p.table.Partners, Frozen: f.Frozen, Bytes: math.MaxInt64}
-	if p.Memory > 0 {
-		formula.Bytes = p.Memory / matrixShare / int64(p.memory.Workers+1)
+	formula := parity.Formula{
+		Vars: f.Vars(), Clauses: f.Clauses(), Partners: p.table.Partners, Frozen: f.Frozen,
+		Bytes: math.MaxInt64, Copies: p.memory.Workers + 1,
 	}
-	if p.call.state < solo {
-		return 0 // No worker has begun, so there are no matrices yet.
+	if p.Memory > 0 {
+		formula.Bytes = p.Memory / matrixShare
 	}
 	p.parities.Reveal(p.call.assumptions...)
 	ticks, wait := p.parities.Update(&formula, p.span)

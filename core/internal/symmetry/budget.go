@@ -21,20 +21,14 @@ const (
 type visitBudget struct {
 	budget.Budget
 	bound uint64 // what the run could earn at its start
-	used  bool   // a symmetry has given a clause, so the run gets no further credit
 }
 
-func newBudget(in *Input, stats *Stats) *visitBudget {
-	b := &visitBudget{bound: min(leastEarnable+earnablePerLiteral*uint64(in.Clauses.Literals()), mostEarnable)}
+func newBudget(in *Input, stats *Stats, credit func() uint64) *visitBudget {
+	earnable := min(leastEarnable+earnablePerLiteral*uint64(in.Clauses.Literals()), mostEarnable)
+	b := &visitBudget{bound: uint64(in.Earnings * float64(earnable))}
 	pace := func(ticks uint64) bool {
 		stats.Ticks += ticks
 		return in.Pace(ticks)
-	}
-	credit := func() uint64 {
-		if b.used {
-			return 0
-		}
-		return in.Credit()
 	}
 	b.Budget = budget.New(budget.Terms{PerTick: visitsPerTick, Pace: pace, Interval: paceEvery, Credit: credit})
 	b.Earnable = b.bound

@@ -40,7 +40,7 @@ func (r *run) searchEach(lits []vertex, misses, deadEnds int) {
 			continue
 		}
 		if found := r.detector.to(l, deadEnds); found != nil {
-			r.moved += len(found)
+			r.noteGenerator(len(found))
 			g.add(found)
 		}
 		if !g.inOrbit(l) {

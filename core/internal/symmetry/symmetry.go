@@ -25,9 +25,14 @@ type Input struct {
 	Clauses *cnf.Clauses
 	// Proof takes the steps. May be nil.
 	Proof Prover
-	// Credit returns further ticks that the run may spend in vain, or 0 to end it. It is
-	// called only while no clause has been added. What succeeds earns its own ticks.
-	Credit func() uint64
+	// Earnings scales the bound on the ticks that successes earn.
+	Earnings float64
+	// Credit returns further ticks that the run may spend in vain, or 0 to end it. Credit is shown
+	// the result so far, which it must not keep. That result's clauses may be used at once, and
+	// every later result begins with them.
+	Credit func(sofar *Result) uint64
+	// Gradual lets a run with a wide symmetry call Credit after its first clause too.
+	Gradual bool
 	// Pace is told the ticks since its last call, and returns false to end the run.
 	Pace func(ticks uint64) bool
 }
@@ -50,6 +55,8 @@ type Result struct {
 	// Wide says that the generators move a good part of the variables. Otherwise the symmetries are
 	// local, like that of a gate's two inputs, and the clauses are not worth much.
 	Wide bool
+	// Fruitful is the run's ticks up to its last advance, or 0. An advance is new generators that would be wide by themselves.
+	Fruitful uint64
 }
 
 // Stats counts what a run found and what it cost.
@@ -68,7 +75,8 @@ type Stats struct {
 	Pure      uint64 // units, since their negations no longer occurred
 	Binaries  uint64
 
-	Forgone uint64 // clauses that the caller has had to leave out of a DRAT proof
+	Forgone   uint64 // clauses that the caller has had to leave out of a DRAT proof
+	Handovers uint64 // of clauses, which the caller has taken while the run waited for credit
 }
 
 // mostLiterals keeps the graph's offsets within 32 bits.
@@ -78,7 +86,9 @@ const mostLiterals = 1 << 30
 type run struct {
 	formula
 
-	moved int // variables, summed over the generators
+	moved    int    // variables, summed over the generators since the last advance
+	fruitful uint64 // as in Result
+	used     bool   // a symmetry has given a clause
 
 	// Each pass has its own.
 	detector *detector
@@ -87,14 +97,38 @@ type run struct {
 
 // Fix returns the clauses that it found within its credit, and adds to the statistics as it goes.
 func Fix(in Input, stats *Stats) *Result {
-	r := &run{formula: formula{visitBudget: newBudget(&in, stats), in: &in, stats: stats}}
-	result := &Result{Refuted: budget.Run(r.fixAll) == budget.Refuted}
-	result.Wide = r.moved > in.Vars/4
+	r := &run{formula: formula{in: &in, stats: stats}}
+	r.visitBudget = newBudget(&in, stats, r.credit)
+	refuted := budget.Run(r.fixAll) == budget.Refuted
 	stats.Ticks += r.TakeTicks()
+	result := r.result()
+	result.Refuted = refuted
+	return result
+}
+
+// credit asks for further ticks, if the run may have any.
+func (r *run) credit() uint64 {
+	sofar := r.result()
+	if r.used && (!r.in.Gradual || !sofar.Wide) {
+		return 0
+	}
+	return r.in.Credit(sofar)
+}
+
+// result returns what the run has found so far.
+func (r *run) result() *Result {
+	result := &Result{Wide: r.fruitful > 0, Fruitful: r.fruitful}
 	if r.used {
 		result.Clauses = r.added
 	}
 	return result
+}
+
+// noteGenerator takes the number of variables that a new generator moves.
+func (r *run) noteGenerator(moved int) {
+	if r.moved += moved; r.moved > r.in.Vars/4 {
+		r.moved, r.fruitful = 0, 1+r.Spent/visitsPerTick
+	}
 }
 
 func (r *run) fixAll() {

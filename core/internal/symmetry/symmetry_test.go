@@ -19,7 +19,7 @@ func litOf(l dimacs.Lit) cnf.Lit {
 }
 
 func inputOf(f *dimacs.Formula) Input {
-	in := Input{Vars: f.Vars, Clauses: new(cnf.Clauses), Credit: func() uint64 { return math.MaxUint32 }, Pace: func(uint64) bool { return true }}
+	in := Input{Vars: f.Vars, Clauses: new(cnf.Clauses), Earnings: 1, Credit: func(*Result) uint64 { return plenty() }, Pace: func(uint64) bool { return true }}
 	for lits := range f.All() {
 		var clause []cnf.Lit
 		for _, l := range lits {
@@ -32,6 +32,8 @@ func inputOf(f *dimacs.Formula) Input {
 	return in
 }
 
+func plenty() uint64 { return math.MaxUint32 }
+
 // A run may end at any point, so each gets a random credit too.
 func TestClausesKeepAModel(t *testing.T) {
 	used := 0
@@ -43,7 +45,7 @@ func TestClausesKeepAModel(t *testing.T) {
 		in, want := inputOf(f), gen.BruteForce(f)
 		if seed%3 == 0 {
 			credit := gen.Rand(seed).Uint64N(5000)
-			in.Credit = func() (ticks uint64) {
+			in.Credit = func(*Result) (ticks uint64) {
 				ticks, credit = credit, 0
 				return ticks
 			}
@@ -74,7 +76,7 @@ func TestWrongGeneratorIsCaught(t *testing.T) {
 	for seed := range uint64(150) {
 		in, rng := inputOf(gen.Symmetric(seed, 6).Formula()), gen.Rand(seed)
 		in.Clauses = withoutUnits(in.Clauses)
-		f := formula{visitBudget: newBudget(&in, new(Stats)), in: &in, stats: new(Stats), values: make([]int8, 2*in.Vars+2)}
+		f := formula{visitBudget: newBudget(&in, new(Stats), plenty), in: &in, stats: new(Stats), values: make([]int8, 2*in.Vars+2)}
 		f.build()
 		k := newChecker(f.visitBudget, f.graph)
 		for range 60 {
@@ -145,7 +147,7 @@ func TestRegularGraphsAreToldApart(t *testing.T) {
 		}
 	}
 	in := inputOf(f)
-	x := formula{visitBudget: newBudget(&in, new(Stats)), in: &in, stats: new(Stats), values: make([]int8, 2*in.Vars+2)}
+	x := formula{visitBudget: newBudget(&in, new(Stats), plenty), in: &in, stats: new(Stats), values: make([]int8, 2*in.Vars+2)}
 	x.build()
 	d := newDetector(x.visitBudget, x.graph, x.stats)
 	for _, from := range []dimacs.Lit{1, 7} {
