@@ -97,6 +97,42 @@ func TestFixingDoesNotSpoilCounting(t *testing.T) {
 	}
 }
 
+// cliqueInParts asks for a clique in a complete graph of some parts, with one vertex more than there are parts.
+func cliqueInParts(parts, size int) gen.Recipe {
+	return func(b *gen.Builder) {
+		var slots [][]core.Lit
+		for range parts + 1 {
+			slot := b.Vars(parts * size)
+			b.Clause(slot...)
+			for v, l := range slot {
+				for _, other := range slot[:v] {
+					b.Clause(-l, -other)
+				}
+				for _, earlier := range slots {
+					for _, other := range earlier[v/size*size:][:size] {
+						b.Clause(-l, -other)
+					}
+				}
+			}
+			slots = append(slots, slot)
+		}
+	}
+}
+
+// The fixing needs several times the ticks that it can earn here.
+func TestFixingGoesOnBesideTheSearch(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes tens of thousands of conflicts")
+	}
+	f := cliqueInParts(11, 6).Formula()
+	for _, workers := range []int{1, 2} {
+		s := load(t, core.Options{Workers: workers, OneShot: true, Deterministic: true, Conflicts: 50_000 * uint64(workers)}, f)
+		if got := solve(t, s); got != core.Unsatisfiable || s.Stats().Counters["symmetry_handovers"] == 0 {
+			t.Errorf("%d workers: got %v with %v", workers, got, s.Stats().Counters)
+		}
+	}
+}
+
 func TestDSRTrimAcceptsTheProofs(t *testing.T) {
 	checker, err := exec.LookPath("dsr-trim")
 	if err != nil {

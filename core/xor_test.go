@@ -108,8 +108,12 @@ func TestLongXORsAreSolvedForAnIncrementalSolver(t *testing.T) {
 
 func TestXORsAgreeWithCryptoMiniSat(t *testing.T) {
 	peer := require.Tool(t, "cryptominisat5", "cryptominisat")
+	sums, answers := tally{}, map[core.Status]uint64{}
 	for seed := range *xorSeeds {
 		f := gen.WithXORs(seed, 30)
+		if vars := 24 + int(seed/4*7%29); seed%4 > 0 {
+			f = gen.Hashed(seed, vars, 2*vars, vars*6/10+2)
+		}
 		var text bytes.Buffer
 		if err := dimacs.Write(&text, f); err != nil {
 			t.Fatal(err)
@@ -121,10 +125,25 @@ func TestXORsAgreeWithCryptoMiniSat(t *testing.T) {
 		cmd := exec.CommandContext(patient(t), peer, "--verb", "0")
 		cmd.Stdin = &text
 		_ = cmd.Run() // Its status is the answer.
-		if got := solve(t, loadXORs(t, core.Options{Workers: 1, OneShot: true}, read)); int(got) != cmd.ProcessState.ExitCode() {
-			t.Fatalf("seed %d: got %v, and CryptoMiniSat exits with %d", seed, got, cmd.ProcessState.ExitCode())
+		opts := core.Options{Workers: 1, OneShot: seed%5 > 0}
+		if seed%2 == 1 {
+			opts.Workers, opts.Knobs = 2, eager(oftenSimplified, quickSimplification, matrixKinds[seed%3])
 		}
+		t.Run("", func(t *testing.T) {
+			s := loadXORs(t, opts, read)
+			got := solve(t, s)
+			if int(got) != cmd.ProcessState.ExitCode() {
+				t.Fatalf("seed %d: got %v, and CryptoMiniSat exits with %d", seed, got, cmd.ProcessState.ExitCode())
+			}
+			sums.add(s.Stats())
+			answers[got]++
+		})
 	}
+	t.Logf("%v, with %d conflicts in matrices", answers, sums["search_propagator_conflicts"])
+	if 4*min(answers[core.Satisfiable], answers[core.Unsatisfiable]) < *xorSeeds {
+		t.Error("the answers are one-sided")
+	}
+	sums.wantSome(t, "search_propagator_conflicts", "search_propagator_hidden")
 }
 
 func TestProofRefusesXORs(t *testing.T) {

@@ -18,7 +18,7 @@ func Parity(seed uint64) Case {
 	c := oneOf(rng, Formula, Formula, Session, Session, Pattern, Pattern, CubeFile, Symmetric)(seed)
 	c.Config.Proof = NoProof
 	c.Config.Knobs["parity"], c.Config.Knobs["parity-effort"] = 1, oneOf(rng, 0.005, 1, 100)
-	c.Config.Knobs["parity-inner"] = oneOf(rng, 0, 0, 0.6, 2)
+	c.Config.Knobs["parity-inner"], c.Config.Knobs["parity-hide"] = oneOf(rng, 0, 0, 0.6, 2), oneOf(rng, 0, 0, 0.06, 2)
 	vars := c.variables()
 	last := slices.Max(append(vars, 0))
 	if c.Config.SRProof {

@@ -155,3 +155,22 @@ func (b *Builder) sumOfProducts(terms [][]Lit, want int) {
 		b.Clause(clause...)
 	}
 }
+
+// PerfectMatching asks for a perfect matching in the union of some random cycles through all vertices.
+// There is one if the number of vertices is even. Pre: there are at least three.
+func PerfectMatching(seed uint64, vertices, cycles int) Recipe {
+	return func(b *Builder) {
+		rng, edges := Rand(seed), make([][]Lit, vertices)
+		for range cycles {
+			tour := rng.Perm(vertices)
+			for i, from := range tour {
+				edge, to := b.Var(), tour[(i+1)%vertices]
+				edges[from], edges[to] = append(edges[from], edge), append(edges[to], edge)
+			}
+		}
+		for _, lits := range edges {
+			b.Clause(lits...)
+			b.atMostOne(lits)
+		}
+	}
+}

@@ -19,3 +19,20 @@ func WithXORs(seed uint64, mostVars int) *dimacs.Formula {
 	f.Vars = vars
 	return f
 }
+
+// Hashed returns random clauses of three literals with XOR constraints that each have about half of the
+// variables, as a model counter adds them. Two clauses for each variable leave about 2^(0.6 vars) models.
+func Hashed(seed uint64, vars, clauses, xors int) *dimacs.Formula {
+	f, rng := KSAT(seed, vars, clauses, 3).Formula(), Rand(^seed)
+	for range xors {
+		var lits []Lit
+		for v := range Lit(vars) {
+			if coin(rng) {
+				lits = append(lits, signed(v+1, coin(rng)))
+			}
+		}
+		f.AddXOR(lits...)
+	}
+	f.Vars = vars
+	return f
+}

@@ -1,7 +1,7 @@
 package parity
 
 // This file decides when a worker uses its optional matrices. They pay for their ticks from a balance, and each
-// conflict that they find adds to it. Once the balance is spent they are off, and cost nothing. They get another
+// conflict whose analysis needs one of their reasons adds to it. Once the balance is spent they are off, and cost nothing. They get another
 // try, on the root, when a small share of the worker's ticks has grown to enough for one.
 
 const (
@@ -10,18 +10,19 @@ const (
 	// mostTries bounds the balance, so that matrices which no longer pay are soon off.
 	mostTries = 100
 	// The first try of a promising system comes at once, and is as long as firstTries others.
-	firstTries = 8
+	firstTries = 3
 )
 
 // account is the balance of a worker's optional matrices.
 type account struct {
-	opts     *Options
-	searched func() (conflicts, ticks uint64)
-	rows     int     // of the optional matrices
-	balance  float64 // in ticks, as are the rest
-	granted  float64 // for all tries
-	paid     float64
-	earned   float64
+	opts       *Options
+	searched   func() (conflicts, ticks uint64)
+	rows       int     // of the optional matrices
+	balance    float64 // in ticks, as are the rest
+	granted    float64 // for all tries
+	paid       float64
+	earned     float64
+	lastEarned uint64 // the worker's conflicts at the last earning
 }
 
 // open reports whether the optional matrices are on.
@@ -52,16 +53,16 @@ func (a *account) advance() {
 	}
 }
 
-// pays reports whether the matrices have earned most of their ticks so far. Before their first try it returns the guess.
-func (a *account) pays(guess bool) bool {
-	return a.paid == 0 && guess || 2*a.earned > a.paid
-}
-
 func (a *account) pay(ticks float64) { a.balance, a.paid = a.balance-ticks, a.paid+ticks }
 
-// earn adds the worth of a conflict.
+// earn adds the worth of the present conflict, unless that has been added. A spent balance stays spent,
+// since the matrices have stopped following the trail.
 func (a *account) earn() {
 	conflicts, ticks := a.searched()
+	if conflicts == a.lastEarned || !a.open() {
+		return
+	}
+	a.lastEarned = conflicts
 	worth := a.opts.ParityWorth * max(float64(ticks)-a.paid, 0) / float64(conflicts+1)
 	worth = max(min(worth, mostTries*a.try()-a.balance), 0)
 	a.balance, a.earned = a.balance+worth, a.earned+worth

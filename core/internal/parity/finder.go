@@ -3,11 +3,10 @@ package parity
 // This file keeps a formula's XOR constraints from stage to stage, and decides when a new System is due.
 //
 // The work is done between stages, while all workers wait. So it has a credit: a little in advance,
-// a share of the run's ticks, and more for a formula that is mostly XORs. What the credit does not cover
-// is tried again once the run has earned more.
+// a share of the run's ticks, and more for a formula that is mostly XORs or whose matrices pay. What
+// the credit does not cover is tried again once the run has earned more.
 
 import (
-	"cmp"
 	"iter"
 	"math"
 	"slices"
@@ -23,6 +22,8 @@ const (
 	// ticksPerRow is the credit for each XOR that is read, if most clauses belong to XORs. It is about
 	// what a simplification spends on that XOR's clauses.
 	ticksPerRow = 200
+	// The share of the run's ticks is payingEffort times as large while the matrices pay.
+	payingEffort = 20
 )
 
 // Formula is what a Finder reads.
@@ -37,6 +38,8 @@ type Formula struct {
 	// Bytes bounds the memory for reading, and again that of all copies of the matrices.
 	Bytes  int64
 	Copies int
+	// Paying says that the matrices so far have paid for their work in the search.
+	Paying bool
 }
 
 // Finder makes the System of one formula. It is used between stages only, except for System.
@@ -48,12 +51,21 @@ type Finder struct {
 	used     []xor.Row  // the rows of which the last system was made
 	stale    bool       // a better system may be had
 	wanted   uint64     // the credit that the next try needs
-	earned   uint64     // credit, apart from the share of the run's ticks
+	rowsRead int        // in the present numbering
 	rowBytes int64
+	credit
+}
+
+// credit is what a Finder may spend. It outlasts a renumbering.
+type credit struct {
+	earned   float64 // in ticks, so far
+	run      uint64  // the run's ticks whose share is in that
+	rowsPaid int     // that have earned ticksPerRow; reading them again earns nothing
+	hid      bool    // the last system hid variables, so the search depends on it
 }
 
 // NewFinder returns a finder that has read nothing.
-func NewFinder(opts *Options) *Finder { return &Finder{opts: opts, earned: advance} }
+func NewFinder(opts *Options) *Finder { return &Finder{opts: opts, credit: credit{earned: advance}} }
 
 // Stats returns the counters.
 func (f *Finder) Stats() Stats { return f.stats }
@@ -91,77 +103,66 @@ func (f *Finder) Update(formula *Formula, run uint64) (ticks, wait uint64) {
 	if f.checked = end; end > math.MaxUint32 || f.readingBytes(formula) > formula.Bytes {
 		return 0, 0
 	}
-	before, share := f.stats.Ticks, uint64(f.opts.ParityEffort*float64(run))
-	credit := func() uint64 { return max(f.earned+share, f.stats.Ticks) - f.stats.Ticks }
+	effort, before := f.opts.ParityEffort, f.stats.Ticks
+	if formula.Paying || f.hid {
+		effort *= payingEffort
+	}
+	f.earned, f.run = f.earned+float64(effort*float64(run-f.run)), run
 	needed := uint64(int(end-f.end)+2*formula.Vars+2-len(f.tallies)) / wordsPerTick
-	if needed <= credit() {
+	if needed <= f.left() {
 		f.readOn(formula)
 		// A new system costs a pass over the variables, and may make each worker load the clauses again.
 		needed = max(f.wanted, uint64(formula.Vars/4+int(end)/16))
-		if f.stale && needed <= credit() {
-			f.rebuild(formula, credit())
+		if f.stale && needed <= f.left() {
+			f.rebuild(formula)
 			needed = max(needed, f.wanted)
 		}
 	}
-	if f.end == end && !f.stale || f.opts.ParityEffort == 0 {
-		return f.stats.Ticks - before, 0
+	if f.end != end || f.stale {
+		wait = uint64(min((max(float64(f.stats.Ticks+needed)-f.earned, 0)+advance)/effort, math.MaxInt64/2))
 	}
-	lacking := max(f.stats.Ticks+needed, f.earned+share) - f.earned - share
-	return f.stats.Ticks - before, uint64(min(float64(lacking+advance)/f.opts.ParityEffort, math.MaxInt64/2))
+	return f.stats.Ticks - before, wait
+}
+
+// left returns the credit that has not been spent.
+func (f *Finder) left() uint64 {
+	return uint64(min(max(f.earned-float64(f.stats.Ticks), 0), math.MaxInt64/2))
 }
 
 // readOn reads the formula's new clauses.
 func (f *Finder) readOn(formula *Formula) {
-	known, words := len(f.rows), int(formula.Clauses.End()-f.end)
+	known, words, covered := len(f.rows), int(formula.Clauses.End()-f.end), f.xorWords+f.exactlyOneWords
 	f.stats.Ticks += f.read(formula)
 	for _, row := range f.rows[known:] {
 		f.rowBytes += rowBytes(row)
 	}
-	if areMost(f.rows[known:], words) {
-		f.earned += ticksPerRow * uint64(len(f.rows)-known)
+	f.rowsRead += len(f.rows) - known
+	if 2*(f.xorWords+f.exactlyOneWords-covered) > words && f.rowsRead > f.rowsPaid {
+		f.earned, f.rowsPaid = f.earned+float64(ticksPerRow*(f.rowsRead-f.rowsPaid)), f.rowsRead
 	}
 	f.stale = f.stale || len(f.rows) > known
-}
-
-// areMost reports whether the clauses of some rows are most of so many words.
-func areMost(rows []xor.Row, words int) bool {
-	for _, row := range rows {
-		if n := len(row.Vars); n <= longest {
-			words -= (n + 1) << n
-		}
-	}
-	return words < 0
 }
 
 // rowBytes returns the memory of a row, which up to two lists hold.
 func rowBytes(row xor.Row) int64 { return 64 + 4*int64(len(row.Vars)) }
 
-// rebuild makes a new system, with as many matrices as some ticks pay for.
-func (f *Finder) rebuild(formula *Formula, credit uint64) {
-	slices.SortFunc(f.rows, func(a, b xor.Row) int { return cmp.Or(slices.Compare(a.Vars, b.Vars), compareBools(a.Odd, b.Odd)) })
+// rebuild makes a new system, with as many matrices as the credit pays for.
+func (f *Finder) rebuild(formula *Formula) {
+	// Of equal rows one is enough. Two that differ only in their parity contradict each other, and both stay.
+	slices.SortStableFunc(f.rows, func(a, b xor.Row) int { return slices.Compare(a.Vars, b.Vars) })
 	f.rows = slices.CompactFunc(f.rows, func(a, b xor.Row) bool { return a.Odd == b.Odd && slices.Equal(a.Vars, b.Vars) })
-	b := builder{Formula: formula, opts: f.opts, credit: credit, spent: uint64(4*len(f.rows) + formula.Vars/4)}
+	b := builder{Formula: formula, opts: f.opts, credit: f.left(), spent: uint64(4*len(f.rows) + formula.Vars/4)}
 	f.system = b.build(&f.reader)
 	if f.system != nil {
 		f.stats.Systems++
 	}
-	if f.system.hidesAny() {
+	if f.hid = f.system.hidesAny(); f.hid {
 		b.spent += uint64(formula.Clauses.End() / 16)
 	}
 	f.used, f.stats.Ticks, f.stale, f.wanted = b.used, f.stats.Ticks+b.spent, b.unpaid, 0
 	if b.unpaid {
-		f.wanted = 2 * credit
+		f.wanted = 2 * b.credit
 	}
-}
-
-func compareBools(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return 1
-	}
-	return -1
 }
 
 // Renumber takes the finder to a simplified formula, and returns its work in ticks.
@@ -186,7 +187,7 @@ func (f *Finder) Renumber(images cnf.Renumbering) (ticks uint64) {
 	}
 	flat.Release(f.tallies)
 	f.stats.Ticks += ticks
-	*f = Finder{opts: f.opts, earned: f.earned, reader: reader{stats: f.stats}}
+	*f = Finder{opts: f.opts, credit: f.credit, reader: reader{stats: f.stats}}
 	for _, row := range whole {
 		// A unit or a contradiction that is lost here is lost for the search alone.
 		if image := imageOf(row, images); len(image.Vars) > 1 {

@@ -72,7 +72,7 @@ func (p *Propagator) Worthwhile(s *System) (vars []cnf.Var) {
 	if s == nil {
 		return nil
 	}
-	pays := p.account.pays(s.promising)
+	pays := p.Paying() || s.promising && p.account.paid == 0
 	for i := range s.matrices {
 		if m := &s.matrices[i]; pays || !m.optional {
 			vars = append(append(vars, m.basics...), m.columns[constant+1:]...)
@@ -80,6 +80,9 @@ func (p *Propagator) Worthwhile(s *System) (vars []cnf.Var) {
 	}
 	return append(vars, s.hidden...)
 }
+
+// Paying reports whether the optional matrices have earned most of their ticks so far.
+func (p *Propagator) Paying() bool { return 2*p.account.earned > p.account.paid }
 
 // Bytes returns about how much memory the propagator holds.
 func (p *Propagator) Bytes() int64 {
@@ -113,23 +116,20 @@ func (p *Propagator) Propagate(trail []cnf.Lit, root bool) (implied []cnf.Lit, t
 	if root && p.account.reopen() {
 		p.restart()
 	}
-	if !p.account.open() && len(p.system.hidden) == 0 {
+	if !p.account.open() && !p.system.hidesAny() {
 		return nil, 0
 	}
 	p.read(trail, root)
-	optional := 0
-	if p.account.open() && p.account.rows > 0 {
-		optional = wordsPerLiteral * (len(trail) - p.head)
-	}
+	optional := wordsPerLiteral * (len(trail) - p.head) // the words that only the optional matrices cause
 	p.head, p.words = len(trail), p.words+optional
+	if p.system.hidesAny() {
+		optional = 0
+	}
 	for _, i := range p.changed {
 		m, before := &p.matrices[i], p.words
-		consistent := p.settle(m)
+		p.settle(m)
 		if m.due, m.pending = false, m.pending[:0]; m.optional {
 			optional += p.words - before
-			if !consistent {
-				p.account.earn()
-			}
 		}
 	}
 	p.account.pay(float64(optional) / wordsPerMatrixTick)
@@ -167,8 +167,8 @@ func (p *Propagator) read(trail []cnf.Lit, root bool) {
 func (p *Propagator) placeOf(v cnf.Var) *place { return &p.places[p.system.slots[v]] }
 
 // settle gives each open row an unset basic variable again, and closes the rows that imply theirs.
-// It stops at a conflict, and then reports false.
-func (p *Propagator) settle(m *matrix) bool {
+// It stops at a conflict.
+func (p *Propagator) settle(m *matrix) {
 	for _, l := range m.pending {
 		at := p.placeOf(l.Var())
 		row := int(^at.at)
@@ -176,7 +176,7 @@ func (p *Propagator) settle(m *matrix) bool {
 		if column < 0 {
 			if wanted := p.closeRow(m, row); wanted != l {
 				p.implied = append(p.implied, wanted)
-				return false
+				return
 			}
 			continue
 		}
@@ -190,7 +190,6 @@ func (p *Propagator) settle(m *matrix) bool {
 	for row := m.nextImplying(m.closed); row >= 0; row = m.nextImplying(row + 1) {
 		p.implied = append(p.implied, p.closeRow(m, row))
 	}
-	return true
 }
 
 // closeRow moves an open row that has no unset column to the closed ones, and returns the literal that it implies.
@@ -218,7 +217,11 @@ func (p *Propagator) Backtrack(size int) {
 // Explain implements cdcl.Propagator.
 func (p *Propagator) Explain(dst []cnf.Lit, l cnf.Lit) []cnf.Lit {
 	at := p.placeOf(l.Var())
-	return p.matrices[at.matrix].appendFalse(append(dst, l), int(^at.at))
+	m := &p.matrices[at.matrix]
+	if m.optional {
+		p.account.earn()
+	}
+	return m.appendFalse(append(dst, l), int(^at.at))
 }
 
 // Hidden implements cdcl.Propagator.

@@ -39,6 +39,8 @@ type reader struct {
 	rows    []xor.Row // each has its variables in order
 	stamp   uint32
 	stats   Stats
+	// The words of the clauses that the rows were read from.
+	xorWords, exactlyOneWords int
 }
 
 // readingBytes bounds the memory that read takes: two tallies for each variable, and two
@@ -62,6 +64,7 @@ func (r *reader) read(f *Formula) (ticks uint64) {
 		}
 		if looks > 0 && r.exactlyOne(lits, f.Partners, &looks) {
 			r.rows = append(r.rows, rowOf(lits))
+			r.exactlyOneWords += 1 + len(lits) + 3*len(lits)*(len(lits)-1)/2
 			r.stats.ExactlyOnes++
 		}
 		r.end = r.end.After(lits)
@@ -140,6 +143,7 @@ func (r *reader) takeXOR(clauses *cnf.Clauses, group []flat.Keyed) {
 		return
 	}
 	r.rows = append(r.rows, rowOf(first))
+	r.xorWords += clauseWords(len(first))
 	r.stats.XORs++
 	for _, k := range group {
 		lits := clauses.At(cnf.Cursor(k.Payload()))
@@ -149,6 +153,14 @@ func (r *reader) takeXOR(clauses *cnf.Clauses, group []flat.Keyed) {
 			}
 		}
 	}
+}
+
+// clauseWords returns the words of the clauses of an XOR of some variables, or 0 if it is too long to have any.
+func clauseWords(vars int) int {
+	if vars > longest {
+		return 0
+	}
+	return (1 + vars) << vars / 2
 }
 
 // evenFlips is cnf.Flips for two clauses of one XOR, and reports false for any others.

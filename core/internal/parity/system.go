@@ -18,8 +18,8 @@ import (
 const (
 	// mostBytes bounds a matrix, since every worker passes over its copy many times for each conflict.
 	mostBytes = 1 << 22
-	// A matrix replaces clauses only if a pass over it takes at most this many words for each XOR that it
-	// was made of. Otherwise the clauses, of which propagation reads only a few, are the faster.
+	// A matrix leaves its inner variables out only if a pass over it then takes at most this many words for
+	// each XOR that it was made of. Otherwise the clauses, of which propagation reads only a few, are the faster.
 	wordsPerPiece = 16
 	// The rows of a dense matrix take spelledOut times its memory while they are lists of variables.
 	spelledOut = 16
@@ -118,8 +118,16 @@ func (b *builder) build(r *reader) *System {
 	if len(b.used) == 0 {
 		return nil
 	}
-	s.promising = areMost(b.used, int(b.Clauses.End()))
+	s.promising = 2*min(wordsOf(b.used), r.xorWords) > int(b.Clauses.End())
 	return s
+}
+
+// wordsOf returns the words that the clauses of some rows take.
+func wordsOf(rows []xor.Row) (words int) {
+	for _, row := range rows {
+		words += clauseWords(len(row.Vars))
+	}
+	return words
 }
 
 // addPart adds the matrix of some connected rows, if the credit and the memory allow.
@@ -134,11 +142,13 @@ func (b *builder) addPart(rows []xor.Row) {
 	inner := slices.DeleteFunc(vars, func(v xor.Var) bool { return b.outer[v] })
 	// Each inner variable takes one row with it, and each row that is left takes one column.
 	left := max(len(rows)-len(inner), 0)
-	hides := len(inner) > 0 && float64(len(inner)) >= b.opts.ParityInner*float64(len(rows)) &&
+	projects := len(inner) > 0 && float64(len(inner)) >= b.opts.ParityInner*float64(len(rows)) &&
 		left*bitvec.Words(max(all-len(rows), 1)) <= wordsPerPiece*len(rows)
+	// A matrix that hides is never switched off, so a small part of the formula does not get one.
+	hides := projects && float64(wordsOf(rows)) >= b.opts.ParityHide*float64(b.Clauses.End())
 	s, most := &b.system, b.credit-min(b.spent, b.credit)
 	room := min(mostBytes, b.Bytes/int64(b.Copies)-s.size, b.Bytes/spelledOut)
-	reduced, ticks, err := xor.Solve(rows, func(v xor.Var) bool { return hides && !b.outer[v] }, most, room)
+	reduced, ticks, err := xor.Solve(rows, func(v xor.Var) bool { return projects && !b.outer[v] }, most, room)
 	b.spent += ticks
 	if b.unpaid = b.unpaid || errors.Is(err, xor.ErrTicks); err != nil {
 		return

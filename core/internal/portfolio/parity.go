@@ -4,6 +4,7 @@ package portfolio
 
 import (
 	"math"
+	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/parity"
@@ -27,6 +28,7 @@ func (p *Portfolio) findParities() (wait uint64) {
 	formula := parity.Formula{
 		Vars: f.Vars(), Clauses: f.Clauses(), Partners: p.table.Partners, Frozen: f.Frozen,
 		Bytes: math.MaxInt64, Copies: p.memory.Workers + 1,
+		Paying: slices.ContainsFunc(p.workers, func(w *worker) bool { return w.gauss.Paying() }),
 	}
 	if p.Memory > 0 {
 		formula.Bytes = p.Memory / matrixShare

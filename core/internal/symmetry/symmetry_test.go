@@ -34,6 +34,29 @@ func inputOf(f *dimacs.Formula) Input {
 
 func plenty() uint64 { return math.MaxUint32 }
 
+func TestResultsSoFarBeginTheLastOne(t *testing.T) {
+	partial := 0
+	for seed := range uint64(40) {
+		in := inputOf(gen.Symmetric(seed, 20).Formula())
+		var sofar []cnf.Lit
+		extend := func(result *Result) {
+			lits := slices.Concat(slices.Collect(result.Clauses.All())...)
+			if len(lits) < len(sofar) || !slices.Equal(lits[:len(sofar)], sofar) {
+				t.Fatalf("seed %d: %v comes after %v", seed, lits, sofar)
+			}
+			if len(sofar) > 0 && len(lits) > len(sofar) {
+				partial++
+			}
+			sofar = lits
+		}
+		in.Earnings, in.Gradual, in.Credit = 0, true, func(result *Result) uint64 { extend(result); return 100 }
+		extend(Fix(in, new(Stats)))
+	}
+	if partial < 20 {
+		t.Errorf("only %d results have extended an earlier one", partial)
+	}
+}
+
 // A run may end at any point, so each gets a random credit too.
 func TestClausesKeepAModel(t *testing.T) {
 	used := 0

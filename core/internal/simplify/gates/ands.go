@@ -41,7 +41,7 @@ func XorsOfAnds(f *store.Formula) iter.Seq[[]cnf.Lit] {
 			others := besides(f.Lits(clauses[nor]), first)
 			for i, out := range others {
 				second := others[1-i]
-				if readOnce(second) && second < first || !excludes(f, first, out) {
+				if readOnce(second) && second < first || !Excludes(f, first, out) {
 					continue
 				}
 				if lits := xorBelow(f, out, inputs, second); lits != nil && !yield(lits) {
@@ -56,7 +56,7 @@ func XorsOfAnds(f *store.Formula) iter.Seq[[]cnf.Lit] {
 // that it reads, and the second gate.
 func xorBelow(f *store.Formula, out cnf.Lit, a [2]cnf.Lit, second cnf.Lit) (lits []cnf.Lit) {
 	b, ok := andInputs(f, second)
-	if !ok || !excludes(f, second, out) {
+	if !ok || !Excludes(f, second, out) {
 		return nil
 	}
 	if a[0] == b[0].Not() && a[1] == b[1].Not() {
@@ -102,16 +102,16 @@ func ands(f *store.Formula, out cnf.Lit) iter.Seq[[2]cnf.Lit] {
 				continue
 			}
 			others := besides(f.Lits(c), out)
-			if excludes(f, out, others[0]) && excludes(f, out, others[1]) && !yield([2]cnf.Lit{others[0].Not(), others[1].Not()}) {
+			if Excludes(f, out, others[0]) && Excludes(f, out, others[1]) && !yield([2]cnf.Lit{others[0].Not(), others[1].Not()}) {
 				return
 			}
 		}
 	}
 }
 
-// excludes reports whether there is the clause (¬a ∨ ¬b). It reads the clauses of ¬a,
+// Excludes reports whether there is the clause (¬a ∨ ¬b). It reads the clauses of ¬a,
 // which its callers do several times in a row, and so mostly from the cache.
-func excludes(f *store.Formula, a, b cnf.Lit) bool {
+func Excludes(f *store.Formula, a, b cnf.Lit) bool {
 	return slices.ContainsFunc(f.ClausesOf(a.Not()), func(c store.Ref) bool { return f.Size(c) == 2 && f.Other(c, a.Not()) == b.Not() })
 }
 

@@ -9,7 +9,8 @@
 //
 // A component that shares no variable with other clauses is removed (closed.go). In
 // the others, the units and equivalences are found (implied.go) and proved (sum.go),
-// as far as their proofs are worth writing (derive.go).
+// as far as their proofs are worth writing (derive.go). Exactly-one constraints are parities
+// too, and may contradict each other (matching.go).
 package gauss
 
 import "github.com/trigsat/trigsat/core/internal/simplify/store"
@@ -59,7 +60,9 @@ func (s *system) isMost() bool { return 3*s.clausesLeft() >= 2*s.Live }
 
 func apply(f *store.Formula) bool {
 	definitions := linearize(f)
-	return extract(f).solve(definitions)
+	found := extract(f).solve(definitions)
+	refuteOddMatching(f)
+	return found
 }
 
 // solve reports whether it found anything. So many further clauses define terms of the constraints.

@@ -61,10 +61,15 @@ type join struct {
 	sum     parity
 }
 
-func extract(f *store.Formula) *system {
+func newSystem(f *store.Formula) *system {
 	s := &system{Formula: f, room: f.Fitting(mostWords+f.Words(), wordBytes)}
 	store.Own(f, &s.vars)
 	store.Own(f, &s.constraints)
+	return s
+}
+
+func extract(f *store.Formula) *system {
+	s := newSystem(f)
 	for lits := range gates.Parities(f, 3, gates.LongestParity) {
 		s.add(lits, false)
 	}
