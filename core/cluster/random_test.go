@@ -62,11 +62,37 @@ func TestRandomFormulasGetTheAnswerOfOneMachine(t *testing.T) {
 	}
 }
 
+// Only the other nodes have matrices, and they keep their rows from revision to revision.
+func TestNodesReasonOnXORs(t *testing.T) {
+	hidden := uint64(0)
+	for seed := range uint64(*cases) / 2 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			f, leading := gen.Hashed(seed, 56, 112, 34), hurried(1)
+			leading.Knobs["parity"] = 0
+			leading.LearnLength, leading.Learn = 1000, func([]core.Lit) { time.Sleep(100 * time.Microsecond) }
+			r := newRun(t, gen.From(f), leading, Options{MinNodes: 3}, false)
+			for lits := range f.XORs() {
+				require.NoError(t, r.solver.AddXOR(lits...))
+			}
+			r.add(hurried(1), Options{})
+			r.add(hurried(2), Options{})
+			r.solve(answerOf(t, f))
+			hidden += r.solver.Stats().Counters["search_propagator_hidden"]
+		})
+	}
+	if hidden == 0 && *cases > 1 {
+		t.Error("no node has hidden a variable")
+	}
+}
+
 func answerOf(t *testing.T, f *dimacs.Formula) core.Status {
 	s, err := core.New(core.Options{Workers: 1})
 	require.NoError(t, err)
 	for lits := range f.All() {
 		require.NoError(t, s.AddClause(lits...))
+	}
+	for lits := range f.XORs() {
+		require.NoError(t, s.AddXOR(lits...))
 	}
 	status, err := s.Solve(t.Context())
 	require.NoError(t, err)

@@ -61,7 +61,9 @@ func (s *system) isMost() bool { return 3*s.clausesLeft() >= 2*s.Live }
 func apply(f *store.Formula) bool {
 	definitions := linearize(f)
 	found := extract(f).solve(definitions)
-	refuteOddMatching(f)
+	if f.History.Runs == 0 { // Elimination and factoring then take such constraints apart.
+		refuteOddMatching(f)
+	}
 	return found
 }
 

@@ -13,19 +13,30 @@ import (
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
 )
 
+const (
+	// edgeClauses bounds the clauses of an edge's negation. Its two constraints have fewer than half as many.
+	edgeClauses = 4 * gates.LongestParity
+	// Clauses that turn out to be no constraint may take 1/vainShare of the budget, and what the others take.
+	vainShare = 200
+)
+
 // refuteOddMatching ends the run if some exactly-one constraints are such a matching.
 func refuteOddMatching(f *store.Formula) {
-	s := newSystem(f)
-	f.Allow(f.Granted / 4)
+	s, credit := newSystem(f), int64(f.Granted/vainShare)
+	f.Allow(f.Granted)
 	for c := range f.Clauses {
-		if !f.WithinBudget() {
-			return
+		lits, before := f.Lits(c), f.Spent
+		if len(lits) < 3 || len(lits) > gates.LongestParity {
+			continue
 		}
-		if lits := f.Lits(c); len(lits) >= 3 && len(lits) <= gates.LongestParity && excludeEachOther(f, lits) {
+		if excludeEachOther(f, lits) {
 			s.add(lits, true)
+			credit += int64(f.Spent - before)
+		} else if credit -= 1 + int64(f.Spent-before); credit < 0 || !f.WithinBudget() {
+			break
 		}
 	}
-	if len(s.constraints) < 2 {
+	if len(s.constraints) < 2 || !f.WithinBudget() {
 		return
 	}
 	s.index()
@@ -38,19 +49,15 @@ func refuteOddMatching(f *store.Formula) {
 }
 
 // excludeEachOther reports whether each two of some literals have a binary clause of their negations.
+// It reports false for literals in too many clauses.
 func excludeEachOther(f *store.Formula, lits []cnf.Lit) bool {
-	if slices.ContainsFunc(lits, func(l cnf.Lit) bool { return int(f.Counts[l.Not()]) < len(lits)-1 }) {
+	if slices.ContainsFunc(lits, func(l cnf.Lit) bool { return int(f.Counts[l.Not()]) < len(lits)-1 || f.Counts[l.Not()] > edgeClauses }) {
 		return false
 	}
-	for i, a := range lits {
-		for _, b := range lits[:i] {
-			rarer, other := a, b
-			if f.Counts[b.Not()] < f.Counts[a.Not()] {
-				rarer, other = b, a
-			}
-			if f.Tick(int(f.Counts[rarer.Not()]) / 2); !gates.Excludes(f, rarer, other) {
-				return false
-			}
+	for i, a := range lits[1:] {
+		f.Tick(int(f.Counts[a.Not()]))
+		if slices.ContainsFunc(lits[:i+1], func(b cnf.Lit) bool { return !gates.Excludes(f, a, b) }) {
+			return false
 		}
 	}
 	return true
