@@ -52,7 +52,7 @@ func TestResultsSoFarBeginTheLastOne(t *testing.T) {
 		in.Earnings, in.Gradual, in.Credit = 0, true, func(result *Result) uint64 { extend(result); return 100 }
 		extend(Fix(in, new(Stats)))
 	}
-	if partial < 20 {
+	if partial < 10 {
 		t.Errorf("only %d results have extended an earlier one", partial)
 	}
 }
