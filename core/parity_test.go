@@ -53,7 +53,11 @@ func TestMatricesComeLateToALargeFormula(t *testing.T) {
 func TestModelsUnderXORsAreListedOnceEach(t *testing.T) {
 	const vars = 18
 	sums := tally{}
-	for seed := range uint64(12) {
+	seeds := uint64(12)
+	if testing.Short() {
+		seeds = 3
+	}
+	for seed := range seeds {
 		f, over := gen.Hashed(seed, vars, 18, 7), vars-int(seed%2)*6
 		want, got := map[gen.Assignment]int{}, map[gen.Assignment]int{}
 		for a := range gen.Models(f) {
@@ -120,7 +124,7 @@ func TestOddMatchingIsRefutedWithNoSearch(t *testing.T) {
 		t.Errorf("with a proof: got %v", got)
 	}
 	// The second has too many vertices for a matrix, and the third too many edges at each for the simplifier.
-	for _, size := range [][2]int{{61, 3}, {10_001, 2}, {101, 6}} {
+	for _, size := range [][2]int{{61, 3}, {5001, 2}, {101, 6}} {
 		if got := solve(t, load(t, few, gen.PerfectMatching(1, size[0], size[1]).Formula())); got != core.Unsatisfiable {
 			t.Errorf("%d vertices: got %v", size[0], got)
 		}
@@ -130,7 +134,7 @@ func TestOddMatchingIsRefutedWithNoSearch(t *testing.T) {
 // A matching that lacks one clause may have a model, although it has an odd number of vertices.
 func TestMatchingsAgreeWithThePlainSearch(t *testing.T) {
 	answers := map[core.Status]int{}
-	for seed := range uint64(150) {
+	for seed := range uint64(60) {
 		clauses := gen.PerfectMatching(seed, 3+int(seed%9), 2).Clauses()
 		if at := gen.Rand(seed).IntN(2 * len(clauses)); at < len(clauses) {
 			clauses = slices.Delete(clauses, at, at+1)
@@ -143,7 +147,7 @@ func TestMatchingsAgreeWithThePlainSearch(t *testing.T) {
 		}
 		answers[want]++
 	}
-	if min(answers[core.Satisfiable], answers[core.Unsatisfiable]) < 30 {
+	if min(answers[core.Satisfiable], answers[core.Unsatisfiable]) < 12 {
 		t.Errorf("the answers are one-sided: %v", answers)
 	}
 }

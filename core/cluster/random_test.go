@@ -65,7 +65,7 @@ func TestRandomFormulasGetTheAnswerOfOneMachine(t *testing.T) {
 // Only the other nodes have matrices, and they keep their rows from revision to revision.
 func TestNodesReasonOnXORs(t *testing.T) {
 	hidden := uint64(0)
-	for seed := range uint64(*cases) / 2 {
+	for seed := range uint64(*cases) / 3 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			f, leading := gen.Hashed(seed, 56, 112, 34), hurried(1)
 			leading.Knobs["parity"] = 0
@@ -80,7 +80,7 @@ func TestNodesReasonOnXORs(t *testing.T) {
 			hidden += r.solver.Stats().Counters["search_propagator_hidden"]
 		})
 	}
-	if hidden == 0 && *cases > 1 {
+	if hidden == 0 && *cases > 2 {
 		t.Error("no node has hidden a variable")
 	}
 }

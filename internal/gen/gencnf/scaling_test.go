@@ -35,6 +35,7 @@ var easySizes = []struct{ name, family, small, large string }{
 	{"parity-miter-outputs", "parity-miter", "16 60 3 0", "16 600 3 0"},
 	{"cut-xor", "cut-xor", "1500 250 16 4 1", "15000 2500 16 4 1"},
 	{"regular-xor", "regular-xor", "400 0", "4000 0"},
+	{"perfect-matching", "perfect-matching", "2001 3", "20001 3"},
 	{"pigeonhole", "pigeonhole", "35 35", "75 75"},
 	{"pigeonhole-unsatisfiable", "pigeonhole", "36 35", "76 75"},
 	{"assigning", "assigning", "500 500 8 2 1 0", "5000 5000 8 2 1 0"},
