@@ -15,9 +15,10 @@ import (
 
 // The values of Options.Scores.
 const (
-	scoresByBandit = iota
+	scoresByWorker = iota // the profile chooses the bandit, or leaves VSIDS
 	scoresByVSIDS
 	scoresByCHB
+	scoresByBandit
 )
 
 const (

@@ -14,7 +14,7 @@ type Options struct {
 
 	Assembly bool `knob:"assembly" default:"1" range:"0,1" help:"propagate in assembly where there is some; the search is the same"`
 
-	Scores          int     `knob:"scores" default:"0" range:"0,2" help:"scores in stable mode: 0 by a bandit, 1 VSIDS, 2 CHB"`
+	Scores          int     `knob:"scores" default:"0" range:"0,3" help:"scores in stable mode: 0 by worker, 1 VSIDS, 2 CHB, 3 by a bandit"`
 	Decay           float64 `knob:"decay" default:"0.96" range:"0.5,0.999" help:"score decay in stable mode"`
 	RandomDecisions float64 `knob:"random-decisions" default:"0" range:"0,1" help:"share of the decisions that take a random variable"`
 	BumpReasons     bool    `knob:"bump-reasons" default:"1" range:"0,1" help:"also bump the reasons of a learned clause's literals"`
@@ -32,7 +32,7 @@ type Options struct {
 	Walk            bool    `knob:"walk" default:"1" range:"0,1" help:"local search for phases"`
 	WalkMethod      int     `knob:"walk-method" default:"0" range:"0,2" help:"local search: 0 both by turns, 1 ProbSAT, 2 DDFW"`
 	WalkEffort      float64 `knob:"walk-effort" default:"0.05" range:"0,10" help:"local search's share of search ticks"`
-	WalkOvertime    float64 `knob:"walk-overtime" default:"12" range:"1,1000" help:"factor by which local search may pass its share while it does well"`
+	WalkOvertime    float64 `knob:"walk-overtime" default:"6" range:"1,1000" help:"factor by which local search may pass its share while it does well"`
 
 	ReduceInterval int     `knob:"reduce-interval" default:"100" range:"1,1e9" help:"base conflicts between reductions"`
 	ReduceLow      float64 `knob:"reduce-low" default:"0.5" range:"0,1" help:"share of candidates that the first reduction deletes"`

@@ -1,6 +1,7 @@
 package cdcl
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 )
@@ -23,6 +24,10 @@ const (
 	stableKind           // favours satisfiable formulas: always stable, with more local search
 	walkingKind          // stable, and does little but local search while that does well
 )
+
+// seeksModels reports whether a kind leaves refutations to other workers. Only such a kind takes CHB and
+// long local searches, which slow a lone worker's refutations by about a seventh.
+func (k kind) seeksModels() bool { return k == assistingKind || k == stableKind || k == walkingKind }
 
 var kinds = [...]kind{
 	focusedKind, assistingKind, focusedKind, alternatingKind,
@@ -69,7 +74,10 @@ func profileOf(opts *Options, index, count int, seed uint64, random *rand.Rand) 
 			vary(opts, r, random)
 		}
 	}
-	p.stable = r == assistingKind || r == stableKind || r == walkingKind || r == alternatingKind && index > 0
+	p.stable = r.seeksModels() || r == alternatingKind && index > 0
+	if r.seeksModels() {
+		opts.Scores, opts.WalkOvertime = cmp.Or(opts.Scores, scoresByBandit), opts.WalkOvertime*seekingOvertime
+	}
 	switch opts.Mode {
 	case modeByWorker:
 		p.alternates, p.assists = r == alternatingKind, r == assistingKind
@@ -104,8 +112,9 @@ func vary(o *Options, r kind, random *rand.Rand) {
 	}
 }
 
-// walkingOvertime lets a walking worker spend about nine tenths of its ticks on local search.
-const walkingOvertime = 8
+// While local search does well, these factors let it have about half of the ticks of a worker that seeks
+// models, and nine tenths of those of a walking one.
+const seekingOvertime, walkingOvertime = 3, 5
 
 // variedRandomDecisions is the typical share of a worker that makes some.
 const variedRandomDecisions = 0.002
