@@ -29,9 +29,12 @@ type column struct {
 	load     *number
 	sum      *number // of the loads up to this one, while it is open
 	rank     int     // in the counter
+
+	definitions    lemmas  // of the cells and loads
+	sumDefinitions *lemmas // nil while there is no sum
 }
 
-// steps estimates the size of the proof. Besides the counter, it has a lemma for each small
+// steps estimates the lemmas of the proof. Besides the counter, it has a lemma for each small
 // subset of a supply or a demand.
 func (v *violator) steps() uint64 {
 	total := stepsPerVar * float64(v.counterVars())
@@ -106,7 +109,11 @@ func (v *violator) prove() {
 		}
 		need := v.demands[id].need
 		w.Tick(len(open))
-		bound = w.carryOver(renew(open, touched, need), bound, need, demandLits[id])
+		stages, spent := renew(open, touched, need)
+		bound = w.carryOver(stages, bound, need, demandLits[id])
+		for _, list := range spent {
+			w.drop(list)
+		}
 		open = slices.DeleteFunc(open, func(c *column) bool { return len(c.cells) == 0 })
 	}
 }
@@ -142,7 +149,7 @@ func (v *violator) defineGuarded(w *writer) map[edgeID]cnf.Lit {
 			if g := v.guards[e.guard]; guards[e.guard] == cnf.False {
 				guards[e.guard] = w.or(g.cases...)
 				for _, l := range g.implied {
-					w.add(guards[e.guard].Not(), l)
+					w.add(nil, guards[e.guard].Not(), l)
 				}
 			}
 			if !v.isConjunction(id) {
@@ -152,7 +159,7 @@ func (v *violator) defineGuarded(w *writer) map[edgeID]cnf.Lit {
 			lits[id] = w.or(guards[e.guard].Not(), e.lit.Not()).Not()
 			for _, other := range s.edges[:i] {
 				if v.edges[other].demand != e.demand {
-					w.add(lits[id].Not(), lits[other].Not())
+					w.add(nil, lits[id].Not(), lits[other].Not())
 				}
 			}
 		}
@@ -173,13 +180,13 @@ func (v *violator) newColumn(w *writer, s supply, lits map[edgeID]cnf.Lit, byDem
 		if i+1 < len(s.edges) && v.edges[s.edges[i+1]].demand == id {
 			continue
 		}
-		cell := count(all[start:], v.demands[id].need)
-		load = plus(load, cell, s.capacity+1)
+		cell := count(&c.definitions, all[start:], v.demands[id].need)
+		load = plus(&c.definitions, load, cell, s.capacity+1)
 		c.cells, c.loads = append(c.cells, cell), append(c.loads, load)
 		start = i + 1
 	}
 	if excess := w.atLeast(load, s.capacity+1); excess != cnf.False {
-		w.bySubsets([]cnf.Lit{excess.Not()}, all, s.capacity)
+		w.bySubsets(nil, []cnf.Lit{excess.Not()}, all, s.capacity)
 	}
 	for i, load := range c.loads {
 		most := min(load.most, s.capacity)
@@ -197,8 +204,11 @@ type stage struct {
 	closed         int     // the capacity of the columns so far that the demand closes
 }
 
-// renew moves the loads of the touched columns on, and the sums from the first of them.
-func renew(open []*column, touched map[*column]bool, need int) (stages []stage) {
+// renew moves the loads of the touched columns on, and the sums from the first of them. It also
+// returns the definitions that no later demand needs.
+func renew(open []*column, touched map[*column]bool, need int) (stages []stage, spent []*lemmas) {
+	metDefinitions := new(lemmas)
+	spent = append(spent, metDefinitions)
 	first := max(0, slices.IndexFunc(open, func(c *column) bool { return touched[c] }))
 	s := stage{oldSum: zero, newSum: zero, met: zero}
 	if first > 0 {
@@ -207,48 +217,53 @@ func renew(open []*column, touched map[*column]bool, need int) (stages []stage) 
 	for _, c := range open[first:] {
 		s.oldLoad, s.cell = c.load, zero
 		if c.sum != nil {
-			s.oldSum = c.sum
+			s.oldSum, spent = c.sum, append(spent, c.sumDefinitions)
 		}
 		if touched[c] {
 			s.cell, c.load = c.cells[0], c.loads[0]
 			c.cells, c.loads = c.cells[1:], c.loads[1:]
 		}
-		s.met = plus(s.met, s.cell, need)
+		s.met = plus(metDefinitions, s.met, s.cell, need)
 		if len(c.cells) == 0 {
 			s.closed += c.capacity
+			spent = append(spent, &c.definitions)
 		} else {
-			s.newSum = plus(s.newSum, c.load, s.newSum.most+c.load.most)
+			c.sumDefinitions = new(lemmas)
+			s.newSum = plus(c.sumDefinitions, s.newSum, c.load, s.newSum.most+c.load.most)
 			c.sum = s.newSum
 		}
 		stages = append(stages, s)
 	}
-	return stages
+	return stages, spent
 }
 
 // carryOver proves and returns the new bound, given the old one and a demand's literals.
 //
 // At each stage it proves: if the old sum is at least s and t edges are true, then the
 // new sum is at least s+t, less the closed capacity. Only those s and t are needed from
-// which the remaining stages can reach the bound and the need. Each lemma also has the
-// new bound among its literals. That satisfies it for good, so that a checker does not
-// propagate through all the earlier counters at each step.
+// which the remaining stages can reach the bound and the need. A stage's lemmas serve only the next.
 func (w *writer) carryOver(stages []stage, bound, need int, lits []cnf.Lit) int {
 	loadLeft, edgesLeft, last := 0, 0, stage{newSum: zero, met: zero}
 	for _, at := range stages {
 		loadLeft, edgesLeft, last = loadLeft+at.oldLoad.most, edgesLeft+at.cell.most, at
 	}
-	w.bySubsets([]cnf.Lit{w.atLeast(last.met, need)}, lits, need-1)
+	w.bySubsets(nil, []cnf.Lit{w.atLeast(last.met, need)}, lits, need-1)
 	newBound := max(0, bound+need-last.closed)
 	goal := w.atLeast(last.newSum, newBound)
+	var previous lemmas
 	for _, at := range stages {
+		var current lemmas
 		loadLeft, edgesLeft = loadLeft-at.oldLoad.most, edgesLeft-at.cell.most
 		for s := max(0, bound-loadLeft); s <= min(bound, at.oldSum.most); s++ {
 			for t := max(0, need-edgesLeft); t <= at.met.most; t++ {
-				lemma := []cnf.Lit{w.atLeast(at.newSum, s+t-at.closed), w.atLeast(at.oldSum, s).Not(), w.atLeast(at.met, t).Not(), goal}
-				w.byCases(lemma, at.oldLoad, at.cell)
+				lemma := []cnf.Lit{w.atLeast(at.newSum, s+t-at.closed), w.atLeast(at.oldSum, s).Not(), w.atLeast(at.met, t).Not()}
+				w.byCases(&current, lemma, at.oldLoad, at.cell)
 			}
 		}
+		w.drop(&previous)
+		previous = current
 	}
-	w.add(goal)
+	w.add(nil, goal)
+	w.drop(&previous)
 	return newBound
 }
