@@ -25,12 +25,13 @@ var lemmasPerThread, lemmasPerWitness = 2000, 200
 // errLemma ends a backward pass that has met a wrong lemma.
 var errLemma = errors.New("a lemma does not hold")
 
-// backward checks the lemmas that the conflict needs, or all those of a partial proof.
+// backward checks the lemmas that the conflict needs, or those that outlast a section, or all those of a partial proof.
 func (c *checker) backward(conflict ref) error {
 	c.releaseWatches()
-	threads := min(c.threads, c.stats.Lemmas/lemmasPerThread, int((c.budget.limit-c.budget.live)/c.bytesPerThread()))
+	lemmas := c.stats.Lemmas - c.earlier.Lemmas
+	threads := min(c.threads, lemmas/lemmasPerThread, int((c.budget.limit-c.budget.live)/c.bytesPerThread()))
 	// Whether a proof with witnesses has an LRAT form depends on its core, which must then be the same each time.
-	if witnesses := len(c.verbatim); witnesses*lemmasPerWitness > c.stats.Lemmas || witnesses > 0 && c.wantLRAT {
+	if witnesses := len(c.verbatim); witnesses*lemmasPerWitness > lemmas || witnesses > 0 && c.wantLRAT {
 		threads = 1
 	}
 	for threads > 1 {
@@ -65,11 +66,12 @@ type pass struct {
 	joined []atomic.Uint32 // the clauses in the order in which they joined the core, and then zeros
 	count  atomic.Uint32   // of those
 
-	mu        sync.Mutex // guards the rest
-	moved     sync.Cond  // A position or err has changed.
-	positions []int      // by thread: the steps that it has yet to undo
-	lead      int        // how many steps a thread may be ahead of the last one
-	err       error      // why the threads must stop
+	mu        sync.Mutex     // guards the rest
+	moved     sync.Cond      // A position or err has changed.
+	positions []int          // by thread: the steps that it has yet to undo
+	lead      int            // how many steps a thread may be ahead of the last one
+	report    func(left int) // takes the steps that the last thread has yet to undo
+	err       error          // why the threads must stop
 }
 
 // mark adds a clause to the core.
@@ -90,6 +92,7 @@ func (p *pass) keepPace(thread, position int) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.positions[thread] = position
+	p.report(slices.Max(p.positions))
 	p.moved.Broadcast()
 	for p.err == nil && slices.Max(p.positions)-position > p.lead {
 		p.moved.Wait()
@@ -111,18 +114,18 @@ const leadsPerProof = 32
 // runPass makes one backward pass. Each thread gets an equal share of the memory that is left.
 func (c *checker) runPass(conflict ref, count int) error {
 	p := &pass{positions: slices.Repeat([]int{len(c.steps)}, count), lead: len(c.steps) / leadsPerProof}
-	p.moved.L = &p.mu
+	p.moved.L, p.report = &p.mu, func(left int) { c.report(len(c.steps)-left, !c.goesOn) }
 	p.marks, p.joined = extend(c.budget, p.marks, len(c.refs)), extend(c.budget, p.joined, len(c.refs))
 	defer release(c.budget, &p.marks)
 	defer release(c.budget, &p.joined)
-	if c.partial {
-		for n := range clauseNumber(len(c.refs) - 1) {
-			p.mark(n + 1)
+	for n := 1; n < len(c.refs) && (c.partial || c.goesOn); n++ {
+		if c.partial || !c.arena.has(c.refs[n], isDeleted) {
+			p.mark(clauseNumber(n))
 		}
 	}
 	threads := make([]*thread, count)
 	for i := range threads {
-		threads[i] = &thread{c: c, pass: p, index: i, alone: count == 1, exhaustive: count > 1 || c.partial}
+		threads[i] = &thread{c: c, pass: p, index: i, alone: count == 1, exhaustive: count > 1 || c.partial || c.goesOn}
 		threads[i].budget = c.budget.share(count)
 	}
 	run := func(t *thread) {
@@ -152,9 +155,10 @@ func (c *checker) runPass(conflict ref, count int) error {
 
 // collect takes the results of a pass from its threads, and gives up their tables.
 func (c *checker) collect(p *pass, threads []*thread) {
-	c.stats.CoreClauses, c.stats.CoreLemmas, c.stats.RATLemmas, c.stats.SRLemmas = 0, 0, 0, 0
+	e := &c.earlier
+	c.stats.CoreClauses, c.stats.CoreLemmas, c.stats.RATLemmas, c.stats.SRLemmas = e.CoreClauses, e.CoreLemmas, e.RATLemmas, e.SRLemmas
 	for n := range c.formulaClauses {
-		if p.marks[n+1].Load() != outsideCore {
+		if c.before == 0 && p.marks[n+1].Load() != outsideCore {
 			c.stats.CoreClauses++
 		}
 	}
@@ -179,7 +183,7 @@ const paceSteps = 256
 func (t *thread) undoAll(conflict ref) error {
 	c := t.c
 	t.setUp()
-	if t.index == 0 && !c.partial {
+	if t.index == 0 && !c.partial && !c.goesOn {
 		t.deriveFixed(noRef, conflict)
 	}
 	watching, pace := false, min(paceSteps, t.pass.lead+1)
@@ -195,7 +199,7 @@ func (t *thread) undoAll(conflict ref) error {
 		n := c.arena.number(s.clause)
 		if s.pivot == deletionStep {
 			t.state[n] &^= gone
-			if watching { // A partial proof may end in deletions.
+			if watching { // A section or a partial proof may end in deletions.
 				t.add(n)
 			}
 			continue

@@ -32,8 +32,8 @@ func Ticks(ctx context.Context, f *dimacs.Formula, proof io.Reader, format Forma
 		err = c.run(f)
 		return c.ticks, err
 	}
-	c := newChecker(ctx, r, Options{Format: format})
-	err = c.run(f, r.dratSteps)
+	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: format})
+	err = c.run(r.dratSteps)
 	return c.ticks, err
 }
 
@@ -44,8 +44,8 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	if err != nil {
 		return err
 	}
-	c := newChecker(ctx, r, Options{Format: SR, LRAT: io.Discard})
-	if err := c.run(f, r.dratSteps); err != nil {
+	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: SR, wantLRAT: true})
+	if err := c.run(r.dratSteps); err != nil {
 		return err
 	}
 	remove := func(n clauseNumber) {
@@ -80,12 +80,21 @@ func PassAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader, thread
 	if err != nil {
 		return false
 	}
-	c := newChecker(ctx, r, Options{Format: DRAT})
-	conflict, err := c.load(f)
+	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: DRAT})
+	conflict, err := c.load()
 	if err == nil && conflict == noRef {
 		conflict, err = c.forward(r.dratSteps)
 	}
 	return err == nil && c.runPass(conflict, threads) == nil
+}
+
+// InSections is Proof for DRAT or SR, with sections whose deletions may take so many bytes.
+func InSections(ctx context.Context, f *dimacs.Formula, proof io.Reader, opts Options, room int64) (Stats, error) {
+	r, err := newReader(proof)
+	if err != nil {
+		return Stats{}, err
+	}
+	return trim(ctx, section{formula: f, room: room}, r, opts)
 }
 
 // PartialAtOnce checks a partial DRAT proof, with no second try after a lemma has failed.
@@ -94,7 +103,6 @@ func PartialAtOnce(ctx context.Context, f *dimacs.Formula, proof io.Reader) erro
 	if err != nil {
 		return err
 	}
-	c := newChecker(ctx, r, Options{Format: DRAT, Partial: true})
-	c.verdictOnly = true
-	return c.run(f, r.dratSteps)
+	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: DRAT, partial: true, verdictOnly: true})
+	return c.run(r.dratSteps)
 }

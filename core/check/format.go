@@ -86,7 +86,7 @@ func checkEither(ctx context.Context, f *dimacs.Formula, in *input, like likenes
 		if like.evident && !namedDRAT(in.name) {
 			mode = final
 		}
-		stats, err := within(func() (Stats, error) { return checkLRAT(ctx, f, in.rewind(mode), opts.Partial) })
+		stats, err := within(func() (Stats, error) { return checkLRAT(ctx, f, in.rewind(mode), opts) })
 		switch {
 		case err == nil && opts.LRAT != nil:
 			return stats, fmt.Errorf("%s: %w", in.name, errLRATAlready)
@@ -98,7 +98,7 @@ func checkEither(ctx context.Context, f *dimacs.Formula, in *input, like likenes
 	}
 	r := in.rewind(final)
 	r.doubtCrowded = !namedDRAT(in.name)
-	stats, asDRAT := within(func() (Stats, error) { return trim(ctx, f, r, opts) })
+	stats, asDRAT := within(func() (Stats, error) { return trim(ctx, firstSection(f, in.budget), r, opts) })
 	if _, failed := errors.AsType[*Failure](asDRAT); like.possible && like.laidOut && (failed || errors.Is(asDRAT, ErrMemory)) {
 		return Stats{}, asLRAT
 	}

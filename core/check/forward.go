@@ -35,8 +35,8 @@ func (c *checker) lineOf(step int) int {
 
 // load takes in the formula, and returns a clause in conflict if unit
 // propagation refutes it.
-func (c *checker) load(f *dimacs.Formula) (ref, error) {
-	var literals int
+func (c *checker) load() (ref, error) {
+	f, literals := c.formula, 0
 	c.names, literals = newNumbering(f, c.budget)
 	c.arena = reserve(c.budget, c.arena, 1+header*f.Len()+literals+literals/longSize)[:1]
 	c.refs = reserve(c.budget, c.refs, 1+f.Len())[:1]
@@ -92,14 +92,23 @@ func (c *checker) forward(steps stepSource) (ref, error) {
 		} else if conflict := c.apply(c.takeLemma(s.lits)); conflict != noRef {
 			return conflict, nil
 		}
+		if len(c.steps)%progressSteps == 0 {
+			c.report(0, false)
+		}
+		if s.deletion && c.sectionIsFull() {
+			if err := c.nextSection(); err != nil {
+				return noRef, err
+			}
+			lastLine = -1
+		}
 	}
 	if c.partial {
 		return noRef, nil
 	}
-	if len(c.steps) == 0 {
+	if c.before+len(c.steps) == 0 {
 		return noRef, &Failure{File: c.name, Msg: "the proof is empty, and unit propagation alone does not refute the formula"}
 	}
-	return noRef, unfinished(c.name, len(c.steps))
+	return noRef, unfinished(c.name, c.before+len(c.steps))
 }
 
 func unfinished(name string, steps int) error {

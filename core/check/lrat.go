@@ -23,12 +23,13 @@ type clauseID int64
 var idNumbers = numberKind{"clause id", "ids", stream.Huge - 1}
 
 type lratChecker struct {
-	ctx     context.Context
-	reader  *reader
-	budget  *budget
-	stats   Stats
-	names   numbering
-	partial bool // as in Options
+	ctx      context.Context
+	reader   *reader
+	budget   *budget
+	stats    Stats
+	names    numbering
+	partial  bool           // as in Options
+	progress func(Progress) // likewise
 
 	// The clauses, without repeated literals. Ids may have any gaps, so the
 	// lemmas' are hashed.
@@ -61,9 +62,9 @@ type lratClause struct {
 	lemma       bool // a lemma has taken the id, and lits is an array of its own
 }
 
-func checkLRAT(ctx context.Context, f *dimacs.Formula, r *reader, partial bool) (Stats, error) {
+func checkLRAT(ctx context.Context, f *dimacs.Formula, r *reader, opts Options) (Stats, error) {
 	c := newLRATChecker(ctx, r)
-	c.partial = partial
+	c.partial, c.progress = opts.Partial, opts.Progress
 	err := c.run(f)
 	if failure, ok := errors.AsType[*Failure](err); ok && c.extension != "" {
 		failure.Msg = fmt.Sprintf("this looks like %s, but %s (as LRAT, %s)", c.extension, notRead, failure.Msg)
@@ -81,6 +82,9 @@ func (c *lratChecker) run(f *dimacs.Formula) error {
 	for derived := false; err == nil && !derived; {
 		if derived, err = c.step(); err == nil {
 			err = c.healthy()
+		}
+		if steps := c.reader.step; steps%progressSteps == 0 && c.progress != nil {
+			c.progress(Progress{Read: steps, Checked: steps})
 		}
 	}
 	ended := errors.Is(err, io.EOF)

@@ -35,9 +35,9 @@ type Options struct {
 	LRAT io.Writer
 	// BinaryLRAT makes that binary instead of text.
 	BinaryLRAT bool
-	// Memory limits the checker's tables, in bytes; 0 is no limit. Proof gives up
-	// with ErrMemory before it would pass the limit. The caller's formula is not
-	// counted, and buffers and garbage may take about a tenth more.
+	// Memory limits the checker's tables, in bytes; 0 is no limit. A proof that is too long for it is
+	// checked in sections, more slowly, unless LRAT is wanted. Proof gives up with ErrMemory before it would
+	// pass the limit. The caller's formula is not counted, and buffers and garbage may take about a tenth more.
 	Memory int64
 	// Format is how to read the proof.
 	Format Format
@@ -48,10 +48,22 @@ type Options struct {
 	// little Memory, gets fewer. The verdict is the same for any number. With more than one, the
 	// core differs from call to call, and so do the LRAT and the counts of the core in Stats.
 	Threads int
+	// Progress, if not nil, is called after every few hundred or thousand steps. No two calls overlap.
+	Progress func(Progress)
 }
 
+// Progress says how far a check has come, in steps of the proof.
+type Progress struct {
+	Read    int
+	Checked int  // those that the check has passed; it falls if a wrong lemma makes the check start again
+	AllRead bool // the check needs no further step
+}
+
+// progressSteps is the steps between two reports of a pass that goes forward.
+const progressSteps = 1 << 12
+
 // ErrMemory says that a proof is too large to check: for Options.Memory, or
-// for the 14 GiB that the checker's clauses can take.
+// for the 14 GiB that the checker's clauses can take at one time.
 var ErrMemory = errors.New("the proof does not fit in the checker's memory")
 
 // Stats describes a proof, up to the step that completes the refutation. Of
@@ -64,6 +76,10 @@ type Stats struct {
 	CoreLemmas       int // the lemmas that it uses, each of which was checked
 	RATLemmas        int // those that unit propagation alone does not imply, and that are RAT
 	SRLemmas         int // those that need their witness instead
+
+	// Sections counts the times that memory was full, so that the steps so far were checked and
+	// forgotten. The core then includes the clauses that were live at those times.
+	Sections int
 
 	Refutes bool // the steps reach a conflict; only Options.Partial accepts a proof that does not
 
@@ -78,8 +94,8 @@ type Stats struct {
 // end, so it may be a pipe. It must parse up to its empty clause. The name is for
 // messages, and a name with ".drat" lets a file count as DRAT that is laid out as
 // LRAT. In DRAT and SR, wrong lemmas that the refutation can do without cannot make it
-// fail, and a literal that unit propagation has fixed stays fixed, whichever
-// clauses are deleted.
+// fail, unless they outlast a section (see Stats), and a literal that unit propagation has
+// fixed stays fixed, whichever clauses are deleted.
 func Proof(ctx context.Context, f *dimacs.Formula, proof io.Reader, name string, opts Options) (Stats, error) {
 	switch {
 	case opts.Format < AnyFormat || opts.Format > LRAT:
@@ -109,25 +125,25 @@ func checkInput(ctx context.Context, f *dimacs.Formula, in *input, opts Options)
 		return Stats{}, in.nameFormat(&Failure{File: in.name, Msg: "the file has text, but no step: this is not a proof"}, likeness{}, "")
 	}
 	if opts.Format == LRAT {
-		return checkLRAT(ctx, f, in.rewind(final), opts.Partial)
+		return checkLRAT(ctx, f, in.rewind(final), opts)
 	}
 	like := surveyLRAT(in.rewind(preview), f.Len())
 	if opts.Format == AnyFormat {
 		return checkEither(ctx, f, in, like, opts)
 	}
-	stats, err := trim(ctx, f, in.rewind(final), opts)
+	stats, err := trim(ctx, firstSection(f, in.budget), in.rewind(final), opts)
 	return stats, in.nameFormat(err, like, "another format was asked for")
 }
 
 // trim checks a DRAT or SR proof, and writes its LRAT.
-func trim(ctx context.Context, f *dimacs.Formula, r *reader, opts Options) (Stats, error) {
-	c := newChecker(ctx, r, opts)
-	err := c.run(f, r.dratSteps)
+func trim(ctx context.Context, from section, r *reader, opts Options) (Stats, error) {
+	c := newChecker(ctx, r, from, settingsOf(opts))
+	err := c.run(r.dratSteps)
 	if err == nil && opts.LRAT != nil && c.stats.SRLemmas > 0 {
 		err = fmt.Errorf("%s: %w", r.name, errWitnessInLRAT)
 	}
 	if _, failed := errors.AsType[*Failure](err); c.ambiguous() && (failed || errors.Is(err, errWitnessInLRAT)) {
-		c, err = c.rereadAsDRAT(f, opts, err)
+		c, err = c.rereadAsDRAT(err)
 	} else if err == nil && c.ambiguous() {
 		err = r.finish(true)
 	}
@@ -147,14 +163,13 @@ func (c *checker) ambiguous() bool { return c.format == AnyFormat && len(c.verba
 
 // rereadAsDRAT gives a second reading to a proof that has failed as SR. Either
 // is sound. If both fail, the likelier one says why.
-func (c *checker) rereadAsDRAT(f *dimacs.Formula, opts Options, asSR error) (*checker, error) {
+func (c *checker) rereadAsDRAT(asSR error) (*checker, error) {
 	release(c.budget, &c.index.buckets)
 	c.releaseLogs()
 	c.releaseTables()
-	opts.Format, opts.Threads = DRAT, 1
-	again := newChecker(c.ctx, c.reader, opts)
-	again.verdictOnly = c.looksLikeSR()
-	if err := again.run(f, c.replay(c.reader.dratSteps)); err == nil || !again.verdictOnly || c.ctx.Err() != nil {
+	again := newChecker(c.ctx, c.reader, c.section, c.settings)
+	again.format, again.threads, again.verdictOnly, again.held = DRAT, 1, c.looksLikeSR(), c.budget.live
+	if err := again.run(c.replay(c.reader.dratSteps)); err == nil || !again.verdictOnly || c.ctx.Err() != nil {
 		return again, err
 	}
 	return c, asSR
@@ -169,7 +184,7 @@ func (c *checker) looksLikeSR() bool {
 			}
 		}
 	}
-	return c.stats.SRLemmas > 0
+	return c.stats.SRLemmas > c.earlier.SRLemmas
 }
 
 // checker follows Heule, Hunt and Wetzler, "Trimming while checking clausal
@@ -181,15 +196,13 @@ func (c *checker) looksLikeSR() bool {
 // its own. Its reason can then be deleted like any clause, and an LRAT step
 // cites the unit instead of repeating how it came about.
 type checker struct {
-	ctx         context.Context
-	reader      *reader
-	name        string
-	format      Format
-	partial     bool // as in Options
-	verdictOnly bool // the caller does not show which step fails
-	wantLRAT    bool
-	threads     int // as in Options
-	stats       Stats
+	ctx    context.Context
+	reader *reader
+	name   string
+	settings
+	section
+	goesOn bool // the steps end a section, and not the proof
+	stats  Stats
 
 	names          numbering
 	propagator                  // the clauses and the assignment
@@ -210,14 +223,35 @@ type checker struct {
 	spelled []dimacs.Lit // the last result of written
 }
 
-func newChecker(ctx context.Context, r *reader, opts Options) *checker {
-	c := &checker{ctx: ctx, reader: r, name: r.name, format: opts.Format, partial: opts.Partial, verbatim: map[int][]dimacs.Lit{}}
-	c.budget, c.wantLRAT, c.threads = r.budget, opts.LRAT != nil, opts.Threads
+// settings are what a checker takes from Options.
+type settings struct {
+	format      Format
+	partial     bool
+	verdictOnly bool // the caller does not show which step fails
+	wantLRAT    bool
+	threads     int
+	progress    func(Progress)
+}
+
+func settingsOf(opts Options) settings {
+	return settings{format: opts.Format, partial: opts.Partial, wantLRAT: opts.LRAT != nil, threads: opts.Threads, progress: opts.Progress}
+}
+
+func newChecker(ctx context.Context, r *reader, from section, s settings) *checker {
+	c := &checker{ctx: ctx, reader: r, name: r.name, settings: s, section: from, stats: from.earlier, verbatim: map[int][]dimacs.Lit{}}
+	c.budget = r.budget
 	return c
 }
 
-func (c *checker) run(f *dimacs.Formula, steps stepSource) error {
-	conflict, err := c.load(f)
+// report gives the progress, with so many of the checker's own steps checked.
+func (c *checker) report(checked int, allRead bool) {
+	if c.progress != nil {
+		c.progress(Progress{Read: c.before + len(c.steps), Checked: c.before + checked, AllRead: allRead})
+	}
+}
+
+func (c *checker) run(steps stepSource) error {
+	conflict, err := c.load()
 	if err == nil && conflict == noRef {
 		conflict, err = c.forward(steps)
 	}
@@ -225,15 +259,21 @@ func (c *checker) run(f *dimacs.Formula, steps stepSource) error {
 		return err
 	}
 	if !c.ambiguous() { // or else a second reading may need more steps
-		err = c.reader.finish(len(c.steps) > 0)
+		err = c.reader.finish(c.before+len(c.steps) > 0)
 	}
 	if err := cmp.Or(c.ctx.Err(), err); err != nil {
 		return err
 	}
-	release(c.budget, &c.index.buckets)
 	c.stats.Refutes = conflict != noRef
-	if err = c.backward(conflict); errors.Is(err, errLemma) && !c.verdictOnly {
-		err = c.screen(f)
+	return c.checkSteps(conflict)
+}
+
+// checkSteps checks the steps that the forward pass has taken.
+func (c *checker) checkSteps(conflict ref) error {
+	release(c.budget, &c.index.buckets)
+	err := c.backward(conflict)
+	if errors.Is(err, errLemma) && !c.verdictOnly {
+		err = c.screen()
 	}
 	return err
 }

@@ -263,13 +263,13 @@ func (e endless) Read(p []byte) (int, error) {
 }
 
 func TestEndlessProofIsStopped(t *testing.T) {
-	for _, text := range []string{"1 2 0\n", "1 ", "d 1 3 0\n", "a\x02\x04\x00"} {
+	for _, text := range []string{"1 2 0\n", "1 ", "a\x02\x04\x00"} {
 		_, err := check.Proof(t.Context(), formulaOf(square), endless{text, func() {}}, "proof", check.Options{Memory: 1 << 20})
 		if !errors.Is(err, check.ErrMemory) {
 			t.Errorf("%q with a memory limit: got %v", text, err)
 		}
 	}
-	for _, text := range []string{"1 2 0\n", "c\n", "1 0\n", "a\x02\x04\x00"} {
+	for _, text := range []string{"1 2 0\n", "c\n", "1 0\n", "d 1 3 0\n", "a\x02\x04\x00"} {
 		ctx, cancel := context.WithCancel(t.Context())
 		_, err := check.Proof(ctx, formulaOf(square), endless{text, cancel}, "proof", check.Options{})
 		if !errors.Is(err, context.Canceled) {

@@ -136,7 +136,7 @@ func TestHeapStaysWithinTheLimit(t *testing.T) {
 	} {
 		runtime.GC()
 		proof, before := &generated{step: step}, heapBytes()
-		_, err := check.Proof(t.Context(), formulaOf(square), proof, name, check.Options{Memory: limit})
+		_, err := check.Proof(t.Context(), formulaOf(square), proof, name, check.Options{Memory: limit, LRAT: io.Discard})
 		if used := max(proof.peak, heapBytes()) - before; !errors.Is(err, check.ErrMemory) || used > limit*5/4 || used < limit/3 {
 			t.Errorf("%s: got %v with a heap of %d bytes", name, err, used)
 		}

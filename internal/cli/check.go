@@ -119,13 +119,18 @@ func (c *checking) check(out *printer) error {
 		return err
 	}
 	checker := verify.Checker{Formula: formula, Memory: c.memory, Partial: c.partial, Threads: cmp.Or(c.threads, machine.CPUs())}
+	table := checkProgress{out: out, proof: answer.file}
+	checker.Progress = func(p check.Progress) { table.report(p, time.Since(started)) }
 	var stats check.Stats
 	if c.model != "" {
 		err = checker.Model(context.Background(), answer.file, answer.name)
 	} else if stats, err = checker.Proof(context.Background(), answer.file, answer.name, c.format, target); err == nil {
 		describeProof(out, stats, time.Since(started))
 	}
-	if errors.Is(err, check.ErrMemory) || errors.Is(err, verify.ErrModelMemory) {
+	switch {
+	case errors.Is(err, check.ErrMemory):
+		err = table.explainMemory(c.memoryReason(err), c.memory, c.lrat != "")
+	case errors.Is(err, verify.ErrModelMemory):
 		err = c.memoryReason(err)
 	}
 	cpu := machine.CPUTime()
@@ -164,6 +169,9 @@ func (c *checking) readFormula(source *input) (*dimacs.Formula, error) {
 
 func describeProof(out *printer, s check.Stats, took time.Duration) {
 	out.comment("the proof has %s and %s (%d ignored)", count(s.Lemmas, "lemma"), count(s.Deletions, "deletion"), s.IgnoredDeletions)
+	if s.Sections > 0 {
+		out.comment("it is too long for the memory, and was checked in %d sections", s.Sections+1)
+	}
 	kinds := fmt.Sprintf("%d RAT", s.RATLemmas)
 	if s.SRLemmas > 0 {
 		kinds += fmt.Sprintf(", %d SR", s.SRLemmas)

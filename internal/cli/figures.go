@@ -158,6 +158,7 @@ func per[A, U uint64 | float64](amount A, unit U) float64 {
 type progress struct {
 	verbose bool
 	cluster bool
+	proof   bool // a proof is written
 	rows    int
 	last    time.Duration
 }
@@ -170,11 +171,12 @@ func (t *progress) due(now time.Duration) bool {
 	return now >= t.last+gap
 }
 
-func (t *progress) row(p *printer, s core.Stats, now time.Duration) {
-	header := []string{"seconds", "peak MiB", "variables", "clauses", "conflicts", "pool", "rounds", "imports"}
-	cells := []string{
-		fmt.Sprintf("%.1f", now.Seconds()), short(machine.PeakMemory() >> 20), short(s.Variables), short(s.Clauses),
-		short(s.Conflicts), short(s.PoolClauses), short(s.Rounds), short(s.Imports),
+// row prints the solver's figures, and the bytes of its proof so far.
+func (t *progress) row(p *printer, s core.Stats, proofBytes uint64, now time.Duration) {
+	header := []string{"variables", "clauses", "conflicts", "pool", "rounds", "imports"}
+	cells := []string{short(s.Variables), short(s.Clauses), short(s.Conflicts), short(s.PoolClauses), short(s.Rounds), short(s.Imports)}
+	if t.proof {
+		header, cells = append(header, "proof MiB"), append(cells, fmt.Sprintf("%.1f", float64(proofBytes)/(1<<20)))
 	}
 	if t.cluster {
 		header = append(header, "nodes", "remote")
@@ -184,6 +186,13 @@ func (t *progress) row(p *printer, s core.Stats, now time.Duration) {
 		header = append(header, "direct", "snapshots", "dropped", "restarts", "workers")
 		cells = append(cells, short(s.DirectImports), short(s.Snapshots), short(s.SnapshotsDropped), short(s.Restarts), short(s.Workers))
 	}
+	t.print(p, now, header, cells)
+}
+
+// print prints a row that starts with the time and the memory, and from time to time its header.
+func (t *progress) print(p *printer, now time.Duration, header, cells []string) {
+	header = append([]string{"seconds", "peak MiB"}, header...)
+	cells = append([]string{fmt.Sprintf("%.1f", now.Seconds()), short(machine.PeakMemory() >> 20)}, cells...)
 	const rowsPerHeader = 20
 	if t.rows%rowsPerHeader == 0 {
 		p.comment("")

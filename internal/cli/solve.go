@@ -127,7 +127,7 @@ func (s *settings) perform(do func(*run, context.Context) (int, error)) (exit in
 	if s.time > 0 {
 		time.AfterFunc(s.time-time.Since(started), func() { stop(errTime) })
 	}
-	r := &run{settings: s, stop: stop, out: newPrinter(os.Stdout, s.quiet), table: progress{verbose: s.verbose > 0, cluster: s.ticket != ""}}
+	r := &run{settings: s, stop: stop, out: newPrinter(os.Stdout, s.quiet), table: progress{verbose: s.verbose > 0, cluster: s.ticket != "", proof: s.proofPath != ""}}
 	r.stats = core.Stats{Share: cmp.Or(s.solverOptions.Share, core.DefaultShare), Workers: s.solverOptions.Workers, Nodes: 1, Backend: "cpu"}
 	profile, err := r.reserveFiles()
 	if err != nil {

@@ -141,7 +141,8 @@ func (r *run) options() core.Options {
 		r.stopIfFailed(r.publish(func() {
 			r.updateStats(stats)
 			if now := time.Since(started); r.table.due(now) {
-				r.table.row(r.out, stats, now)
+				_, proofBytes := cmp.Or(r.proof.Draft, r.proof).Size()
+				r.table.row(r.out, stats, proofBytes, now)
 			}
 		}))
 	}

@@ -24,6 +24,8 @@ type Checker struct {
 	Memory  int64 // the process's limit in bytes; 0 is no limit
 	Partial bool  // Proof checks every lemma, and needs no refutation
 	Threads int   // as in check.Options
+
+	Progress func(check.Progress) // of Proof; may be nil
 }
 
 // ThreadsAfter returns the threads for the proof of a solver with so many workers. A deterministic
@@ -77,7 +79,7 @@ func (c Checker) Model(ctx context.Context, output io.Reader, name string) error
 // Proof checks a proof from any solver. If lrat is not nil and the proof holds, Proof writes the
 // trimmed proof there as text. Otherwise that file stays as it is.
 func (c Checker) Proof(ctx context.Context, proof io.Reader, name string, format check.Format, lrat *outfile.File) (check.Stats, error) {
-	opts := check.Options{Memory: c.room(), Format: format, Partial: c.Partial, Threads: c.Threads}
+	opts := check.Options{Memory: c.room(), Format: format, Partial: c.Partial, Threads: c.Threads, Progress: c.Progress}
 	trimmed := prooffile.New(prooffile.Options{Target: lrat, Role: outfile.LRAT.Role})
 	if lrat != nil {
 		opts.LRAT = trimmed
