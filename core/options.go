@@ -62,6 +62,9 @@ type Options struct {
 	// checks (RUP), as Lean and lrat-trim need. Gaussian elimination, counting, variable addition
 	// and symmetry fixing then stay off, even with SRProof. Without a Proof it has no effect.
 	NoNewVariables bool
+	// IDRUPProof makes the proof IDRUP, as idrup-check reads it. That also has the clauses, and each call with its
+	// model or failed assumptions, and so certifies every answer. It implies TextProof and NoNewVariables.
+	IDRUPProof bool
 	// OneShot promises a single Solve call, after which AddClause and Solve
 	// return ErrOneShot. The solver then fixes symmetries and simplifies before it
 	// searches, and a proof may delete more clauses and introduce variables.
@@ -134,6 +137,9 @@ func (o *Options) complete() error {
 		return fmt.Errorf("the memory limit %d is negative", o.Memory)
 	case o.Cluster != nil && o.Deterministic:
 		return remote.ErrDeterministic
+	}
+	if o.IDRUPProof {
+		o.TextProof, o.NoNewVariables = true, true
 	}
 	if o.Workers == 0 {
 		o.Workers, o.LeaveCore = runtime.GOMAXPROCS(0), true

@@ -24,5 +24,6 @@ func (s *Solver) Propagate(ctx context.Context, assumptions ...Lit) (implied []L
 	case s.opts.OneShot || s.cluster != nil:
 		return nil, false, errors.New("only an incremental solver on one machine can propagate, and no OneShot solver")
 	}
+	s.writeInputs()
 	return s.workers.Load().Imply(ctx, assumptions)
 }

@@ -34,6 +34,7 @@ type Solver struct {
 	status  Status
 	answer  portfolio.Answer
 	final   portfolio.Figures // as of Close
+	interactions
 
 	callbacks sync.Mutex // keeps the user's callbacks from overlapping
 }
@@ -83,7 +84,7 @@ func New(opts Options) (*Solver, error) {
 		OneShot: opts.OneShot, Steps: opts.proofSteps(), Conflicts: opts.Conflicts, Memory: opts.Memory, Warn: warn,
 		Config: share.Config{
 			Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue, Pool: opts.Share == ShareHybrid || opts.Share == ShareTrigger,
-			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewWriter(opts.Proof, opts.TextProof),
+			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewWriter(s.stepWriter(), opts.TextProof),
 		},
 	}
 	cfg.Propagations = opts.Propagations
@@ -267,7 +268,7 @@ func (s *Solver) solve(ctx context.Context, assumptions []Lit) (Status, error) {
 	}
 	var err error
 	s.solved = true
-	switch s.answer, err = s.workers.Load().Solve(ctx, assumptions); {
+	switch s.answer, err = s.query(ctx, assumptions); {
 	case err != nil:
 		s.status = Unknown
 	case s.answer.Satisfiable:

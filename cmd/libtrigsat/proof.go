@@ -34,12 +34,12 @@ func reserveProof(path string) (*outfile.File, error) {
 }
 
 func parseFormat(word string) (check.Format, error) {
-	for _, format := range []check.Format{check.DRAT, check.SR, check.LRAT} {
+	for _, format := range []check.Format{check.DRAT, check.SR, check.LRAT, check.IDRUP} {
 		if word == prooffile.FormatNames[format] {
 			return format, nil
 		}
 	}
-	return check.AnyFormat, errors.New("give drat, sr or lrat")
+	return check.AnyFormat, errors.New("give drat, sr, lrat or idrup")
 }
 
 // completeProof takes the format from the file's name, unless it was given.
@@ -52,7 +52,7 @@ func (c *config) completeProof() error {
 		return nil
 	}
 	if p.Format = cmp.Or(p.Format, prooffile.FormatOf(p.Target.Path)); p.Format == check.LRAT && !c.options.OneShot {
-		return errors.New("an incremental solver writes DRAT or SR, not LRAT, which numbers its steps after all clauses: ask for a one-shot solver")
+		return errors.New("an incremental solver writes DRAT, SR or IDRUP, not LRAT, which numbers its steps after all clauses: ask for a one-shot solver")
 	}
 	return nil
 }

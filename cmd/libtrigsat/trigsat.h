@@ -42,8 +42,8 @@ int trigsat_error_kind(void *solver);
  *                       symmetries and simplifies before it searches
  *   propagations=N      limits the searches of all calls together
  *   proof=PATH          a proof goes to this file
- *   proof-format=NAME   drat, sr, or with one-shot=1 lrat; by default as the
- *                       file's name ends, or else drat
+ *   proof-format=NAME   drat, sr, idrup, or with one-shot=1 lrat; by default as
+ *                       the file's name ends, or else drat
  *   text-proof=1        the proof is text
  *   no-new-variables=1  the proof names only the input's variables
  *

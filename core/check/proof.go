@@ -25,6 +25,8 @@ const (
 	SR
 	// LRAT gives each lemma an id, and the ids of the clauses that imply it.
 	LRAT
+	// IDRUP certifies each query of an incremental run. The solver writes it, and [Proof] does not read it.
+	IDRUP
 )
 
 // Options configures [Proof]. The zero value gives the defaults.
@@ -98,6 +100,8 @@ type Stats struct {
 // fixed stays fixed, whichever clauses are deleted.
 func Proof(ctx context.Context, f *dimacs.Formula, proof io.Reader, name string, opts Options) (Stats, error) {
 	switch {
+	case opts.Format == IDRUP:
+		return Stats{}, fmt.Errorf("%s: IDRUP is not read here: check it with idrup-check, or solve with --verify", name)
 	case opts.Format < AnyFormat || opts.Format > LRAT:
 		return Stats{}, fmt.Errorf("check: there is no proof format %d", opts.Format)
 	case opts.Format == LRAT && opts.LRAT != nil:

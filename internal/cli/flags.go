@@ -104,7 +104,7 @@ func newSettings() (*settings, *pflag.FlagSet) {
 	s.addFileFlags(f)
 	f.CountVarP(&s.verbose, "verbose", "v", "print more comment lines")
 	f.BoolVarP(&s.noModel, "no-model", "n", false, "print no model")
-	f.Var(option.One(&s.proofFormat, parseProofFormat), "proof-format", "write the proof in `FORMAT`: drat, lrat, or sr, which allows symmetry fixing (default: lrat or sr if PROOF's name ends so, else drat)")
+	f.Var(option.One(&s.proofFormat, parseProofFormat), "proof-format", "write the proof in `FORMAT`: drat, lrat, sr, which allows symmetry fixing, or idrup, which certifies iCNF's queries (default: as PROOF's name ends, else drat)")
 	f.BoolVar(&o.NoNewVariables, "no-new-variables", false, "keep the proof to the input's variables, with no RAT step; techniques that need more stay off")
 	f.BoolVar(&s.lrat, "lrat", false, "CaDiCaL's flag, for Lean and lrat-trim: --proof-format lrat --no-new-variables")
 	f.BoolVar(&s.textProof, "no-binary", false, "write the proof as text")
@@ -251,6 +251,9 @@ func (s *settings) completeProof() error {
 		s.proofFormat, s.solverOptions.NoNewVariables = check.LRAT, true
 	}
 	s.proofFormat = cmp.Or(s.proofFormat, prooffile.FormatOf(s.proofPath))
+	if s.proofFormat == check.IDRUP && s.cubes {
+		return errors.New("--cubes gives one answer, which a DRAT proof certifies; leave it out, or use --proof-format drat")
+	}
 	if s.proofPath == "" && s.proofFormat != check.AnyFormat && (s.proofFormat == check.LRAT || !s.verify) {
 		return fmt.Errorf("--proof-format %s needs a file to write: trigsat --proof-format %[1]s INPUT PROOF", prooffile.FormatNames[s.proofFormat])
 	}
@@ -266,9 +269,9 @@ func (s *settings) checkQueries() error {
 	case s.verify:
 		return errors.New("--verify cannot check iCNF, as a proof does not cover assumptions; leave it out")
 	case s.proofFormat == check.LRAT:
-		return errors.New("an LRAT proof refutes one formula, and iCNF has queries; use --proof-format drat")
+		return errors.New("an LRAT proof refutes one formula, and iCNF has queries; use --proof-format idrup or drat")
 	case s.proofFormat == check.SR:
-		return errors.New("SR steps lose models that iCNF's later queries may need; use --proof-format drat")
+		return errors.New("SR steps lose models that iCNF's later queries may need; use --proof-format idrup or drat")
 	case s.ticket != "":
 		return fmt.Errorf(plainOnly, "--cluster")
 	}

@@ -121,7 +121,7 @@ func namesFormula(path string) bool {
 }
 
 func namesProof(path string) bool {
-	return slices.Contains([]string{".drat", ".drup", ".lrat", ".sr", ".proof"}, Ending(path))
+	return slices.Contains([]string{".drat", ".drup", ".idrup", ".lrat", ".sr", ".proof"}, Ending(path))
 }
 
 // IsFormula reports whether a regular file's name or content is a formula's.

@@ -12,7 +12,7 @@ import (
 
 func isProof(content io.Reader, path string) bool {
 	head := proofHead(content)
-	return isBinaryProof(head, 1) || isBinaryProof(head, 2) || isTextLRAT(head, path) || isTextDRAT(io.MultiReader(bytes.NewReader(head), content), path)
+	return bytes.HasPrefix(head, []byte("p idrup\n")) || isBinaryProof(head, 1) || isBinaryProof(head, 2) || isTextLRAT(head, path) || isTextDRAT(io.MultiReader(bytes.NewReader(head), content), path)
 }
 
 func isLRAT(content io.Reader, path string) bool {

@@ -22,11 +22,11 @@ import (
 
 // FormatNames are the users' names of the formats, which index them. In this package and in
 // verify, check.AnyFormat stands for a format that the user has not given.
-var FormatNames = []string{check.AnyFormat: "", check.DRAT: "drat", check.SR: "sr", check.LRAT: "lrat"}
+var FormatNames = []string{check.AnyFormat: "", check.DRAT: "drat", check.SR: "sr", check.LRAT: "lrat", check.IDRUP: "idrup"}
 
 // FormatOf returns the format that a path such as "a.lrat.zst" asks for, if it is not the default.
 func FormatOf(path string) check.Format {
-	return map[string]check.Format{".lrat": check.LRAT, ".sr": check.SR}[outfile.Ending(path)]
+	return map[string]check.Format{".lrat": check.LRAT, ".sr": check.SR, ".idrup": check.IDRUP}[outfile.Ending(path)]
 }
 
 // Options say what is to become of a proof.
@@ -62,6 +62,7 @@ type File struct {
 // New returns the proof of a solver, with the defaults filled in.
 func New(opts Options) *File {
 	p := &File{Options: opts}
+	p.Text = p.Text || p.Format == check.IDRUP
 	switch {
 	case p.Target == nil && p.Format == check.AnyFormat:
 		p.Format = check.SR // No other checker sees the proof, so the search may fix symmetries.
@@ -75,6 +76,7 @@ func New(opts Options) *File {
 
 // Connect has a solver write the proof, or its draft.
 func (p *File) Connect(opts *core.Options) {
+	opts.IDRUPProof = p.Format == check.IDRUP
 	written := cmp.Or(p.Draft, p)
 	opts.SRProof, opts.TextProof = written.Format == check.SR, written.Text
 	if p.Target != nil || p.Verify {

@@ -66,8 +66,8 @@ class Solver:
             seed: varies the search.
             deterministic: makes the same calls give the same models, cores and proof.
             proof: a file for a proof.
-            proof_format: "drat", "sr", or with one_shot "lrat"; by default as the
-                file's name ends, or else DRAT.
+            proof_format: "drat", "sr", "idrup", or with one_shot "lrat"; by default as
+                the file's name ends, or else DRAT.
             text_proof: writes the proof as text instead of binary.
             no_new_variables: keeps the proof to the input's variables.
             time_limit: the seconds after which a call gives up and returns None.

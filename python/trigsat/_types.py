@@ -14,7 +14,7 @@ class Buffer(Protocol):
 Literals: TypeAlias = Iterable[SupportsIndex] | Buffer
 Formula: TypeAlias = Iterable[Literals] | Buffer
 Variables: TypeAlias = Iterable[SupportsIndex]
-ProofFormat: TypeAlias = Literal["drat", "sr", "lrat"]
+ProofFormat: TypeAlias = Literal["drat", "sr", "lrat", "idrup"]
 Progress: TypeAlias = Callable[[dict[str, Any]], object]
 
 

@@ -169,7 +169,7 @@ static void options(void) {
   refused("deterministic=maybe", TRIGSAT_ERROR_INVALID, "0 or 1");
   refused("memory=512", TRIGSAT_ERROR_INVALID, "with its unit");
   refused("proof-format=lrat", TRIGSAT_ERROR_INVALID, "one-shot");
-  refused("proof-format=veripb", TRIGSAT_ERROR_INVALID, "drat, sr or lrat");
+  refused("proof-format=veripb", TRIGSAT_ERROR_INVALID, "drat, sr, lrat or idrup");
   refused("TRIGSAT_THREADS=many", TRIGSAT_ERROR_INVALID, "TRIGSAT_THREADS");
   refused("TRIGSAT_THREADS=5000", TRIGSAT_ERROR_INVALID, "TRIGSAT_THREADS");
   refused("colour=red", TRIGSAT_ERROR_INVALID, "no such option");

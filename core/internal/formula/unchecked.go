@@ -11,6 +11,12 @@ import (
 // GivenClauses yields the user's clauses, each in a slice that the next one overwrites.
 func (f *Formula) GivenClauses() iter.Seq[[]dimacs.Lit] { return f.given.all }
 
+// Place is a position among the given clauses. The zero value is their start.
+type Place struct{ at place }
+
+// GivenFrom yields the literals of the given clauses after a place, with a 0 after each clause, and moves the place to their end.
+func (f *Formula) GivenFrom(p *Place) iter.Seq[dimacs.Lit] { return f.given.from(&p.at) }
+
 // AddUnchecked is Add for a clause that is not the user's. Only the workers get it, so it takes no
 // memory once a simplification has found it satisfied. Models are not checked against it.
 func (f *Formula) AddUnchecked(lits []dimacs.Lit) {

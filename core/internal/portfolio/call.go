@@ -47,6 +47,7 @@ func (p *Portfolio) Solve(ctx context.Context, assumptions []dimacs.Lit) (Answer
 		p.call.conflicts = math.MaxInt64 // A worker can add this to its count without overflow.
 	}
 	p.memory.Pressure.StartedAfresh = false
+	p.forgetFailed()
 	answer, err := p.Role.Solve(ctx, assumptions)
 	p.call.ctx, p.call.interrupted = nil, err != nil
 	p.Formula.DropRepeats(math.MaxInt)
@@ -161,7 +162,9 @@ func (p *Portfolio) answer(workers []*worker, assumptions []dimacs.Lit) (answer 
 			model, err := p.Formula.Extend(values, unchanged, assumptions)
 			return Answer{Satisfiable: true, Model: model}, true, err
 		case w.answer == cdcl.Failed:
-			return Answer{Failed: p.userFailed(w.search.Failed(), assumptions)}, true, nil
+			failed := p.userFailed(w.search.Failed(), assumptions)
+			p.proveFailed(failed)
+			return Answer{Failed: failed}, true, nil
 		case w.failure != nil:
 			return Answer{}, true, w.failure
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cdcl"
+	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/formula"
 	"github.com/trigsat/trigsat/core/internal/inprocess"
 	"github.com/trigsat/trigsat/core/internal/proof"
@@ -56,8 +57,9 @@ type Portfolio struct {
 	learnLength int
 	preferences preferences
 	implied     implications
-	clutter     int    // the literals of temporary clauses since those last made a simplification due
-	propagated  uint64 // the propagations of all searches, as of the last stage
+	failedLemma []cnf.Lit // of the last call, in local variables
+	clutter     int       // the literals of temporary clauses since those last made a simplification due
+	propagated  uint64    // the propagations of all searches, as of the last stage
 
 	call   call
 	span   uint64
