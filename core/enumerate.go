@@ -129,7 +129,7 @@ func (s *Solver) Enumerate(over iter.Seq[Lit], vars int) (*Enumeration, error) {
 	switch {
 	case s.opts.OneShot:
 		return nil, errors.New("a OneShot solver makes a single call, and so cannot list models")
-	case s.opts.Proof != nil:
+	case s.opts.proves():
 		return nil, errors.New("a proof cannot show that a list of models is complete; go without the proof")
 	}
 	e := &Enumeration{solver: s, vars: min(max(vars, 0), dimacs.MaxVar), cubes: make([]cube, 1)}

@@ -53,6 +53,10 @@ type Options struct {
 	// failed assumption, it refutes all the clauses added so far. Every Solve
 	// call has written its lines by the time it returns.
 	Proof io.Writer
+	// Checker receives the steps of Proof, which may be nil, with hints. It is meant to be a check.Live,
+	// since the format may change between releases. An error from it ends the call. If it has a method
+	// HeldMemory() int64, as a check.Live does, those bytes count against Memory.
+	Checker io.Writer
 	// TextProof writes text instead of binary DRAT.
 	TextProof bool
 	// SRProof allows the proof steps of substitution redundancy (SR), as dsr-trim and
@@ -60,7 +64,7 @@ type Options struct {
 	SRProof bool
 	// NoNewVariables keeps the proof to the input's variables and to steps that unit propagation
 	// checks (RUP), as Lean and lrat-trim need. Gaussian elimination, counting, variable addition
-	// and symmetry fixing then stay off, even with SRProof. Without a Proof it has no effect.
+	// and symmetry fixing then stay off, even with SRProof. Without a Proof or a Checker it has no effect.
 	NoNewVariables bool
 	// OneShot promises a single Solve call, after which AddClause and Solve
 	// return ErrOneShot. The solver then fixes symmetries and simplifies before it
@@ -109,6 +113,9 @@ const (
 
 // DefaultShare is chosen by measurement. It may change between releases.
 const DefaultShare = ShareHybrid
+
+// proves reports whether the solver writes a proof.
+func (o *Options) proves() bool { return o.Proof != nil || o.Checker != nil }
 
 // proofSteps returns the strongest kind of step that the options allow in a proof.
 func (o *Options) proofSteps() proof.Strength {

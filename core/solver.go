@@ -83,7 +83,7 @@ func New(opts Options) (*Solver, error) {
 		OneShot: opts.OneShot, Steps: opts.proofSteps(), Conflicts: opts.Conflicts, Memory: opts.Memory, Warn: warn,
 		Config: share.Config{
 			Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue, Pool: opts.Share == ShareHybrid || opts.Share == ShareTrigger,
-			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewWriter(opts.Proof, opts.TextProof),
+			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewHintedWriter(opts.Checker, opts.Proof, opts.TextProof),
 		},
 	}
 	cfg.Propagations = opts.Propagations
@@ -218,7 +218,7 @@ func (s *Solver) AddXOR(lits ...Lit) error {
 		return err
 	}
 	defer s.leave()
-	if s.opts.Proof != nil {
+	if s.opts.proves() {
 		return errors.New("a proof covers only clauses, and no XOR constraint; encode those as clauses, or go without the proof")
 	}
 	return s.added(s.workers.Load().AddXOR(lits))

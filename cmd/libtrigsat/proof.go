@@ -2,7 +2,7 @@
 
 package main
 
-// This file checks the options for a proof, and trims a refutation to LRAT. Package prooffile writes the proof.
+// This file checks the options for a proof, and has a refutation written as LRAT. Package prooffile writes the proof.
 
 import (
 	"cmp"
@@ -17,7 +17,6 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
-	"github.com/trigsat/trigsat/internal/verify"
 )
 
 // reserveProof checks a path, and leaves its file as it is. It refuses compression, since
@@ -57,18 +56,30 @@ func (c *config) completeProof() error {
 	return nil
 }
 
-// trimProof turns the draft of a one-shot solver that has refuted its clauses into LRAT, if that is
-// the format. It first frees the solver, whose memory the checker needs.
-func (s *session) trimProof(ctx context.Context) error {
-	if s.proof == nil || s.proof.Draft == nil {
+// beginCheck gives the checker of an LRAT proof the clauses, before the one call of a one-shot solver.
+func (s *session) beginCheck() error {
+	if s.checker == nil || s.checking {
 		return nil
 	}
-	s.broken = core.ErrOneShot // Later calls must not reach the solver, once it is closed.
-	threads := verify.ThreadsAfter(s.solver.Stats().Workers, s.deterministic)
+	s.checking = true
 	formula, err := s.solver.Clauses()
-	if err := cmp.Or(err, s.proof.Draft.Close(), s.solver.Close()); err != nil {
+	if err != nil {
 		return err
 	}
-	_, err = verify.Checker{Formula: formula, Memory: s.memory.limit.Bytes, Threads: threads}.Refutation(ctx, s.proof)
+	var batch []core.Lit
+	for clause := range formula.All() {
+		if batch = append(append(batch, clause...), 0); len(batch) >= manyLiterals {
+			err, batch = cmp.Or(err, s.checker.AddClauses(batch)), batch[:0]
+		}
+	}
+	return cmp.Or(err, s.checker.AddClauses(batch))
+}
+
+// endCheck writes the LRAT of a one-shot solver that has refuted its clauses, if that is the format.
+func (s *session) endCheck(ctx context.Context) error {
+	if s.checker == nil {
+		return nil
+	}
+	_, err := s.checker.Refutation(ctx)
 	return err
 }

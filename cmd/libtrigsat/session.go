@@ -15,6 +15,7 @@ import (
 	"github.com/trigsat/trigsat/internal/machine"
 	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/prooffile"
+	"github.com/trigsat/trigsat/internal/verify"
 )
 
 // session is the Go half of one IPASIR solver.
@@ -24,13 +25,15 @@ import (
 // callback. So a call that takes time moves to the background, a goroutine of
 // its own, while the host's thread waits in C.
 type session struct {
-	solver  *core.Solver    // nil if it could not be made
-	broken  error           // why there is no solver, or why it lacks a clause
-	proof   *prooffile.File // or nil
-	model   core.Model
-	listing *core.Enumeration // or nil
-	calls   canceller
-	memory  account
+	solver   *core.Solver    // nil if it could not be made
+	broken   error           // why there is no solver, or why it lacks a clause
+	proof    *prooffile.File // or nil
+	checker  *verify.Live    // nil unless the proof is LRAT
+	checking bool            // the checker has the clauses
+	model    core.Model
+	listing  *core.Enumeration // or nil
+	calls    canceller
+	memory   account
 
 	workers                int
 	deterministic, oneShot bool
@@ -69,7 +72,9 @@ func (s *session) open(given []option.Setting) error {
 	var proof *prooffile.File
 	if cfg.proof.Target != nil {
 		proof = prooffile.New(cfg.proof)
-		proof.Connect(&opts)
+		if s.checker, err = verify.Connect(context.Background(), proof, &opts); err != nil {
+			return err
+		}
 	}
 	if err := cfg.chooseBackend(&opts); err != nil {
 		return err
@@ -134,6 +139,7 @@ func (s *session) close() {
 	if s.proof != nil {
 		_ = s.proof.Close()
 	}
+	s.checker.Close()
 }
 
 // add takes the clauses of ipasir_add, which cannot say that one is missing.

@@ -18,6 +18,9 @@ import (
 )
 
 func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal bool) (r result) {
+	if r.err = s.beginCheck(); r.err != nil {
+		return r
+	}
 	switch r.status, r.err = s.solver.Solve(ctx, assumptions...); {
 	case r.status == core.Satisfiable:
 		r.model, r.err = s.solver.Model()
@@ -27,7 +30,7 @@ func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal boo
 		r.lits, r.err = s.solver.Failed()
 	}
 	if r.status == core.Unsatisfiable && r.err == nil && len(r.lits) == 0 {
-		r.err = s.trimProof(ctx)
+		r.err = s.endCheck(ctx)
 	}
 	if r.err != nil {
 		return result{err: r.err}

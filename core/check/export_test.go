@@ -51,13 +51,13 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	remove := func(n clauseNumber) {
 		write(true, c.external(new([]dimacs.Lit), c.budget, c.refs[n], c.arena.lits(c.refs[n])[0]))
 	}
-	core := c.trimmed()
+	steps, core := c.trimmed()
 	for n := range c.formulaClauses {
 		if !core.used[n+1] {
 			remove(n + 1)
 		}
 	}
-	for s, deletions := range core.forward {
+	for _, s := range steps {
 		if s.clause == noRef {
 			break
 		}
@@ -66,7 +66,7 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 			lits = c.external(new([]dimacs.Lit), c.budget, s.clause, s.pivot)
 		}
 		write(false, lits)
-		for _, n := range deletions {
+		for _, n := range core.nextDeletions() {
 			remove(n)
 		}
 	}

@@ -1,13 +1,16 @@
 package check
 
-// This file writes the checks of the backward pass as LRAT, in reverse.
+// This file trims checked lemmas to the core and writes that as LRAT, for the backward pass and for a Live.
 
 import (
 	"cmp"
 	"encoding/binary"
 	"io"
+	"iter"
 	"slices"
 	"strconv"
+
+	"github.com/trigsat/trigsat/core/dimacs"
 )
 
 // lratLog keeps the checks of one thread.
@@ -41,77 +44,69 @@ func (c *checker) releaseLogs() {
 	c.logs = nil
 }
 
-// trimmed is the core of a proof, from its last step to its first.
+// trimmed is the core of a proof, which is found from its last step to its first.
 type trimmed struct {
-	steps     []*lratStep
+	budget    *budget
 	used      []bool         // by clause
 	deletions []clauseNumber // for each step a 0, and then the clauses that no later step uses
 }
 
-// trimmed merges the threads' logs.
-func (c *checker) trimmed() (t trimmed) {
-	for _, l := range c.logs {
-		t.steps = reserve(c.budget, t.steps, len(l.steps))
-		for i := range l.steps {
-			t.steps = append(t.steps, &l.steps[i])
-		}
-	}
-	// The empty clause has noRef, which the subtraction makes the highest.
-	slices.SortFunc(t.steps, func(a, b *lratStep) int { return cmp.Compare(b.clause-1, a.clause-1) })
-	t.used = extend(c.budget, t.used, len(c.refs))
-	t.used[0] = true
-	all := t.steps
-	t.steps = all[:0]
-	for _, s := range all {
-		if s.clause != noRef && !t.used[c.arena.number(s.clause)] {
-			continue
-		}
-		s.hints = withoutUnusedCandidates(s.hints, t.used)
-		t.steps, t.deletions = append(t.steps, s), push(c.budget, t.deletions, 0)
-		for _, n := range s.hints {
-			if !t.used[n] {
-				t.used[n] = true
-				t.deletions = push(c.budget, t.deletions, n)
-			}
-		}
-	}
+// newTrimmed starts with the empty clause, which is the last.
+func newTrimmed(b *budget, last clauseNumber) *trimmed {
+	t := &trimmed{budget: b, used: extend(b, []bool(nil), int(last)+1)}
+	t.used[last] = true
 	return t
 }
 
-// withoutUnusedCandidates takes out of a RAT step the candidates that no later step uses, with
-// their hints. Several threads check such candidates too, but the LRAT has deleted them by then.
-func withoutUnusedCandidates(hints []clauseNumber, used []bool) []clauseNumber {
-	if !slices.Contains(hints, 0) {
-		return hints
-	}
-	kept, start := hints[:0], 0
-	for i, n := range hints {
-		if n != 0 {
-			continue
+// take adds a step to the core. Its hints are as trace.reasons has them. It leaves out the RAT
+// candidates that no later step uses, with their hints, since the LRAT has deleted those by then.
+func (t *trimmed) take(hints []clauseNumber) {
+	t.deletions = push(t.budget, t.deletions, 0)
+	for group := range groupsOf(hints, func(n clauseNumber) bool { return t.used[n] }) {
+		for _, n := range group {
+			if !t.used[n] {
+				t.used[n], t.deletions = true, push(t.budget, t.deletions, n)
+			}
 		}
-		if used[hints[i-1]] {
-			kept = append(kept, hints[start:i+1]...)
-		}
-		start = i + 1
 	}
-	if len(kept) == 0 {
-		return nil
-	}
-	return append(kept, hints[start:]...)
 }
 
-// forward yields the steps in the proof's order, each with the clauses to delete after it.
-func (t trimmed) forward(yield func(*lratStep, []clauseNumber) bool) {
-	end := len(t.deletions)
-	for _, s := range slices.Backward(t.steps) {
-		start := end
-		for t.deletions[start-1] != 0 {
-			start--
-		}
-		if !yield(s, t.deletions[start:end]) {
+// nextDeletions returns the clauses to delete after the next step, in the proof's order.
+func (t *trimmed) nextDeletions() []clauseNumber {
+	start := len(t.deletions)
+	for t.deletions[start-1] != 0 {
+		start--
+	}
+	next := t.deletions[start:]
+	t.deletions = t.deletions[:start-1]
+	return next
+}
+
+// groupsOf cuts a step's hints after each RAT candidate, and yields the parts in the order of LRAT: first
+// the hints that the candidates share, and then each wanted candidate, last in its part. A part is in reverse.
+func groupsOf(hints []clauseNumber, wanted func(clauseNumber) bool) iter.Seq2[[]clauseNumber, bool] {
+	return func(yield func(group []clauseNumber, hasCandidate bool) bool) {
+		if !slices.Contains(hints, 0) {
+			yield(hints, false)
 			return
 		}
-		end = start - 1
+		var shared []clauseNumber
+		for end := len(hints); end >= 0; {
+			start := end
+			for start > 0 && hints[start-1] != 0 {
+				start--
+			}
+			switch group := hints[start:end]; {
+			case end == len(hints):
+				shared = group
+			case wanted(group[len(group)-1]):
+				if !yield(shared, false) || !yield(group, true) {
+					return
+				}
+				shared = nil
+			}
+			end = start - 1
+		}
 	}
 }
 
@@ -126,83 +121,130 @@ func (c *checker) lratRank(n clauseNumber) int {
 	return 0
 }
 
-// lratWriter gives clauses their ids as it writes them.
+// trimmed merges the threads' logs, and returns the steps of their core in the proof's order.
+func (c *checker) trimmed() (steps []*lratStep, core *trimmed) {
+	for _, l := range c.logs {
+		steps = reserve(c.budget, steps, len(l.steps))
+		for i := range l.steps {
+			steps = append(steps, &l.steps[i])
+		}
+	}
+	// The empty clause has noRef, which the subtraction makes the highest.
+	slices.SortFunc(steps, func(a, b *lratStep) int { return cmp.Compare(a.clause-1, b.clause-1) })
+	core = newTrimmed(c.budget, clauseNumber(len(c.refs)))
+	for _, s := range slices.Backward(steps) {
+		if core.used[c.numberOf(s)] {
+			core.take(s.hints)
+		}
+	}
+	return slices.DeleteFunc(steps, func(s *lratStep) bool { return !core.used[c.numberOf(s)] }), core
+}
+
+// numberOf returns the number of a step's lemma. The empty clause is in no arena, and follows all others.
+func (c *checker) numberOf(s *lratStep) clauseNumber {
+	if s.clause == noRef {
+		return clauseNumber(len(c.refs))
+	}
+	return c.arena.number(s.clause)
+}
+
+func (c *checker) writeLRAT(out io.Writer, binary bool) error {
+	steps, core := c.trimmed()
+	var repeating []repeatingClause
+	for n := clauseNumber(1); n <= c.formulaClauses; n++ {
+		if clause := c.refs[n]; core.used[n] && c.arena.has(clause, hasRepeat) {
+			repeating = push(c.budget, repeating, repeatingClause{n, c.external(new([]dimacs.Lit), c.budget, clause, c.arena.lits(clause)[0])})
+		}
+	}
+	w := newLRATWriter(core, out, binary)
+	w.formula(c.formulaClauses, repeating)
+	for _, s := range steps {
+		if err := cmp.Or(w.err, c.ctx.Err()); err != nil {
+			return err
+		}
+		if c.spelled = c.spelled[:0]; s.clause != noRef {
+			c.spelled = push(c.budget, c.spelled, c.names.out(s.pivot))
+			for _, l := range c.arena.lits(s.clause) {
+				if l != s.pivot {
+					c.spelled = push(c.budget, c.spelled, c.names.out(l))
+				}
+			}
+		}
+		w.step(c.numberOf(s), c.spelled, s.hints)
+	}
+	return w.flush()
+}
+
+// lratWriter writes the steps of a core in the proof's order, and gives the clauses their ids.
 type lratWriter struct {
-	*checker
+	*trimmed
 	out     io.Writer
 	pending []byte
 	err     error // the first that out has returned
 	binary  bool
-	ids     []uint32 // by clause
+	ids     []uint32 // by clause; 0 for one that is deleted
 	last    uint32   // the highest id so far
 }
 
-func (c *checker) writeLRAT(out io.Writer, binary bool) error {
-	core := c.trimmed()
-	w := lratWriter{checker: c, out: out, binary: binary, ids: extend(c.budget, []uint32(nil), len(c.refs))}
-	w.trimFormula(core.used)
-	for s, deletions := range core.forward {
-		if err := cmp.Or(w.err, c.ctx.Err()); err != nil {
-			return err
-		}
-		w.lemma(s.step, s.hints)
-		if s.clause != noRef {
-			w.deletion(deletions)
-		}
-	}
-	w.flush()
-	return w.err
+func newLRATWriter(core *trimmed, out io.Writer, binary bool) *lratWriter {
+	return &lratWriter{trimmed: core, out: out, binary: binary, ids: extend(core.budget, []uint32(nil), len(core.used))}
 }
 
-// trimFormula numbers the formula's clauses and deletes those outside the
+// repeatingClause is a clause of the formula that repeats a literal, spelled without the repeats.
+type repeatingClause struct {
+	number clauseNumber
+	lits   []dimacs.Lit
+}
+
+// formula numbers the formula's clauses and deletes those outside the
 // core. Checkers differ on whether a clause that repeats its one open literal
 // is unit, so such a clause is replaced by a copy without repeats.
-func (w *lratWriter) trimFormula(used []bool) {
-	var unused, repeating []clauseNumber
-	for n := clauseNumber(1); n <= w.formulaClauses; n++ {
+func (w *lratWriter) formula(clauses clauseNumber, repeating []repeatingClause) {
+	var unused []clauseNumber
+	for n := clauseNumber(1); n <= clauses; n++ {
 		w.last++
-		w.ids[n] = w.last
-		if !used[n] {
+		if w.ids[n] = w.last; !w.used[n] {
 			unused = push(w.budget, unused, n)
-		} else if w.arena.has(w.refs[n], hasRepeat) {
-			repeating = push(w.budget, repeating, n)
 		}
 	}
 	w.deletion(unused)
-	for _, n := range repeating {
-		w.lemma(step{w.refs[n], w.arena.lits(w.refs[n])[0]}, []clauseNumber{n})
-		w.startDeletion()
-		w.number(int64(n))
-		w.endStep()
+	for _, r := range repeating {
+		if w.used[r.number] {
+			w.lemma(r.number, r.lits, []clauseNumber{r.number})
+			w.startDeletion()
+			w.number(int64(r.number))
+			w.endStep()
+		}
 	}
 }
 
-func (w *lratWriter) lemma(s step, hints []clauseNumber) {
+// step writes the next step of the core, and deletes the clauses that no later step uses.
+func (w *lratWriter) step(n clauseNumber, lits []dimacs.Lit, hints []clauseNumber) {
+	w.lemma(n, lits, hints)
+	if deletions := w.nextDeletions(); len(lits) > 0 {
+		w.deletion(deletions)
+	}
+}
+
+func (w *lratWriter) lemma(n clauseNumber, lits []dimacs.Lit, hints []clauseNumber) {
 	w.last++
 	w.mark("", "a")
 	w.number(int64(w.last))
-	if s.clause != noRef {
-		w.number(int64(w.names.out(s.pivot)))
-		for _, l := range w.arena.lits(s.clause) {
-			if l != s.pivot {
-				w.number(int64(w.names.out(l)))
-			}
-		}
+	for _, l := range lits {
+		w.number(int64(l))
 	}
 	w.number(0)
-	sign := int64(1)
-	for _, n := range slices.Backward(hints) {
-		if n == 0 {
-			sign = -1
-			continue
+	for group, hasCandidate := range groupsOf(hints, func(n clauseNumber) bool { return w.ids[n] != 0 }) {
+		if last := len(group) - 1; hasCandidate {
+			w.number(-int64(w.ids[group[last]]))
+			group = group[:last]
 		}
-		w.number(sign * int64(w.ids[n]))
-		sign = 1
+		for i := len(group) - 1; i >= 0; i-- {
+			w.number(int64(w.ids[group[i]]))
+		}
 	}
 	w.endStep()
-	if s.clause != noRef {
-		w.ids[w.arena.number(s.clause)] = w.last
-	}
+	w.ids[n] = w.last
 }
 
 func (w *lratWriter) deletion(clauses []clauseNumber) {
@@ -212,6 +254,7 @@ func (w *lratWriter) deletion(clauses []clauseNumber) {
 	w.startDeletion()
 	for _, n := range clauses {
 		w.number(int64(w.ids[n]))
+		w.ids[n] = 0
 	}
 	w.endStep()
 }
@@ -227,7 +270,7 @@ func (w *lratWriter) endStep() { w.mark("0\n", "\x00") }
 
 func (w *lratWriter) number(n int64) {
 	if len(w.pending) >= bufferSize {
-		w.flush()
+		_ = w.flush() // The error stays.
 	}
 	if w.binary {
 		w.pending = binary.AppendUvarint(w.pending, 2*uint64(max(n, -n))+uint64(n)>>63)
@@ -244,9 +287,10 @@ func (w *lratWriter) mark(inText, inBinary string) {
 	}
 }
 
-func (w *lratWriter) flush() {
+func (w *lratWriter) flush() error {
 	if w.err == nil {
 		_, w.err = w.out.Write(w.pending)
 	}
 	w.pending = w.pending[:0]
+	return w.err
 }

@@ -68,20 +68,31 @@ func (s *substitution) reset() {
 	s.moved = s.moved[:0]
 }
 
-// assume sets up a witness, and returns what is wrong with it, if anything. A
-// pair may move the first literal after all.
-func (t *thread) assume(witness []dimacs.Lit) string {
-	s := &t.substitution
-	if s.images == nil {
-		s.images = extend(t.budget, s.images, len(t.values))
-		s.moved = reserve(t.budget, s.moved, len(t.values))
-		for l := range s.images {
-			s.images[l] = lit(l)
+// image appends a clause's image to dst, unless the witness satisfies the clause.
+func (s *substitution) image(dst, clause []lit) (_ []lit, satisfied bool) {
+	for _, l := range clause {
+		switch image := s.images[l]; image {
+		case alwaysTrue:
+			return dst, true
+		case alwaysFalse:
+		default:
+			dst = append(dst, image)
 		}
 	}
+	return dst, false
+}
+
+// movesLower reports whether a clause has a moved literal below l. A clause with several is checked for the lowest.
+func (s *substitution) movesLower(clause []lit, l lit) bool {
+	return slices.ContainsFunc(clause, func(m lit) bool { return m < l && s.images[m] != m })
+}
+
+// assume sets up a witness, and returns what is wrong with it, if anything. A
+// pair may move the first literal after all.
+func (s *substitution) assume(witness []dimacs.Lit, in func(dimacs.Lit) lit) string {
 	assigned, pairs := splitPairs(witness)
 	for _, external := range assigned {
-		l := t.c.names.in(external)
+		l := in(external)
 		if s.images[l] == alwaysFalse {
 			return fmt.Sprintf("its witness makes variable %d both true and false", external.Var())
 		}
@@ -91,7 +102,7 @@ func (t *thread) assume(witness []dimacs.Lit) string {
 		if len(pair) < 2 {
 			return fmt.Sprintf("its witness ends without an image for %d", pair[0])
 		}
-		l, image := t.c.names.in(pair[0]), t.c.names.in(pair[1])
+		l, image := in(pair[0]), in(pair[1])
 		if s.images[l] != l && s.images[l] != image && pair[0].Var() != witness[0].Var() {
 			return fmt.Sprintf("its witness gives variable %d two images", pair[0].Var())
 		}
@@ -104,8 +115,15 @@ func (t *thread) assume(witness []dimacs.Lit) string {
 // lemma is falsified and propagated.
 func (t *thread) substituteAll(lemma []lit, witness []dimacs.Lit) string {
 	s := &t.substitution
+	if s.images == nil {
+		s.images = extend(t.budget, s.images, len(t.values))
+		s.moved = reserve(t.budget, s.moved, len(t.values))
+		for l := range s.images {
+			s.images[l] = lit(l)
+		}
+	}
 	defer s.reset()
-	if fault := t.assume(witness); fault != "" {
+	if fault := s.assume(witness, t.c.names.in); fault != "" {
 		return fault
 	}
 	if !t.imageImplied(lemma) {
@@ -121,8 +139,7 @@ func (t *thread) substituteAll(lemma []lit, witness []dimacs.Lit) string {
 				t.need(image) // which settles all the clauses of l
 				break
 			}
-			// A clause with several moved literals is checked for the lowest.
-			if slices.ContainsFunc(t.lits(clause), func(m lit) bool { return m < l && s.images[m] != m }) {
+			if s.movesLower(t.lits(clause), l) {
 				continue
 			}
 			if !t.imageImplied(t.lits(clause)) && !t.imageDerived(t.lits(clause)) {
@@ -136,17 +153,9 @@ func (t *thread) substituteAll(lemma []lit, witness []dimacs.Lit) string {
 // imageImplied reports whether a clause's image follows by unit propagation.
 func (t *thread) imageImplied(clause []lit) bool {
 	s := &t.substitution
-	s.clause = reserve(t.budget, s.clause[:0], len(clause))
-	for _, l := range clause {
-		switch image := s.images[l]; image {
-		case alwaysTrue:
-			return true
-		case alwaysFalse:
-		default:
-			s.clause = append(s.clause, image)
-		}
-	}
-	return t.implied(s.clause, 0, true)
+	var satisfied bool
+	s.clause, satisfied = s.image(reserve(t.budget, s.clause[:0], len(clause)), clause)
+	return satisfied || t.implied(s.clause, 0, true)
 }
 
 // imageDerived is the second try for the unit clause of a literal that

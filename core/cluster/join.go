@@ -97,7 +97,7 @@ func (j *joiner) prepare() error {
 	if s.Deterministic {
 		return remote.ErrDeterministic
 	}
-	s.OneShot, s.Conflicts, s.Learn, s.Proof, s.TextProof, s.SRProof = true, 0, nil, nil, false, false
+	s.OneShot, s.Conflicts, s.Learn, s.Proof, s.Checker, s.TextProof, s.SRProof = true, 0, nil, nil, nil, false, false
 	trial := *s
 	trial.Backend, trial.Warn = nil, nil
 	solver, err := core.New(trial)

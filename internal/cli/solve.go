@@ -25,6 +25,7 @@ import (
 	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
+	"github.com/trigsat/trigsat/internal/verify"
 )
 
 // A stopped run ends within half a second, which covers these two waits and the exit.
@@ -47,6 +48,7 @@ type run struct {
 
 	stop       func(cause error) // ends the run's context
 	proof      *prooffile.File
+	checker    *verify.Live // nil unless the proof is checked; set before the solver is made
 	statsFile  *outfile.File
 	resultFile *outfile.File
 	solving    atomic.Bool // the work is in a solver call, which returns soon when stopped
@@ -255,7 +257,7 @@ func (r *run) solveInput(ctx context.Context) (exit int, _ error) {
 		return 0, err
 	}
 	if end.reason != nil && r.refuted.Load() {
-		end.reason = fmt.Errorf("%w; a refutation was found, but its check has not ended; %s", end.reason, r.proof.Keep())
+		end.reason = fmt.Errorf("%w; a refutation was found, but its check or its LRAT is not complete", end.reason)
 		if r.quiet {
 			warn(end.reason)
 		}
@@ -290,6 +292,7 @@ func (r *run) printEnd(end answer, modelRate float64, printFirst func()) error {
 // updateStats takes the solver's latest figures, and says once what an SR proof would gain. The caller holds r.mu.
 func (r *run) updateStats(stats core.Stats) {
 	r.stats = stats
+	r.stats.SerialSeconds += r.checker.Serial().Seconds()
 	if forgone := stats.Counters["symmetry_forgone"]; forgone > 0 && !r.toldOfSR {
 		r.toldOfSR = true
 		r.out.comment("the formula has symmetry that this proof cannot use; with --proof-format sr, symmetry fixing would add %s, which may shorten the search a lot",

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 	"text/tabwriter"
 	"time"
 
@@ -18,7 +17,6 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/load"
 	"github.com/trigsat/trigsat/internal/machine"
-	"github.com/trigsat/trigsat/internal/tempfile"
 	"github.com/trigsat/trigsat/internal/verify"
 )
 
@@ -26,7 +24,6 @@ import (
 type job struct {
 	*run
 	source *input
-	replay *tempfile.Replay // of the source, if the checker will read the formula again
 	reader *dimacs.Reader
 	solver *core.Solver
 	loader load.Loader
@@ -59,6 +56,9 @@ func (j *job) do(ctx context.Context) (answer, error) {
 		return answer{}, err
 	}
 	var err error
+	if j.checker, err = verify.Connect(ctx, j.proof, &opts); err != nil {
+		return answer{}, err
+	}
 	if j.ticket != "" {
 		// Nodes can join while the input is read, and are told if the reading fails.
 		if j.solver, err = j.lead(ctx, opts); err != nil {
@@ -68,17 +68,10 @@ func (j *job) do(ctx context.Context) (answer, error) {
 	if j.source, err = openInput(j.input); err != nil {
 		return answer{}, err
 	}
-	var text io.Reader = j.source.file
-	if j.proof.NeedsChecker() {
-		if j.replay, err = tempfile.NewReplay(j.source.file, j.source.name); err != nil {
-			return answer{}, err
-		}
-		text = j.replay.First
-	}
 	reading := j.readerOptions(ctx, j.memory)
 	reading.XOR, reading.Projection = true, j.models > 0
 	reading.Threads = opts.Workers
-	if j.reader, err = dimacs.NewReader(text, j.source.name, reading); err != nil {
+	if j.reader, err = dimacs.NewReader(j.source.file, j.source.name, reading); err != nil {
 		return answer{}, err
 	}
 	opts.OneShot = !j.reader.Incremental() && j.models <= 1
@@ -92,6 +85,9 @@ func (j *job) do(ctx context.Context) (answer, error) {
 		}
 	}
 	j.loader = load.Loader{Reader: j.reader, Solver: j.solver, Name: j.source.name, Memory: j.memory}
+	if j.checker != nil {
+		j.loader.Also = j.checker.AddClauses
+	}
 	addSpareThreads() // only now, since core.New sizes the CPU backend by GOMAXPROCS
 	if err := j.publish(func() {
 		j.stats = j.solver.Stats()
@@ -136,7 +132,6 @@ func (r *run) options() core.Options {
 	for _, knob := range r.knobs {
 		opts.Knobs[knob.Name] = knob.Value
 	}
-	r.proof.Connect(&opts)
 	opts.Progress = func(stats core.Stats) {
 		r.stopIfFailed(r.publish(func() {
 			r.updateStats(stats)
@@ -170,41 +165,26 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 		return j.printModels(ctx)
 	}
 	end, err := j.answerOf(j.search(ctx))
-	if err == nil && end.status == core.Unsatisfiable && j.proof.NeedsChecker() {
+	if err == nil && end.status == core.Unsatisfiable && j.checker != nil {
 		j.refuted.Store(true)
 		err = j.verifyProof(ctx)
 	}
 	return end, err
 }
 
-// verifyProof follows a refutation. It frees the solver and reads the formula again, so that
-// the check takes nothing from the solver, and no second copy is held during the search.
+// verifyProof follows a refutation, and ends its check. It frees the solver, whose memory the writing of LRAT may need.
 func (j *job) verifyProof(ctx context.Context) error {
-	start, cpu := time.Now(), machine.CPUTime()
-	threads := verify.ThreadsAfter(j.solver.Stats().Workers, j.solverOptions.Deterministic)
-	if err := cmp.Or(cmp.Or(j.proof.Draft, j.proof).Close(), j.solver.Close()); err != nil {
+	if err := j.solver.Close(); err != nil {
 		return err
 	}
-	j.solver, j.loader.Solver = nil, nil
-	debug.FreeOSMemory()
-	text, err := j.replay.Rewind()
-	if err != nil {
-		return err
-	}
-	reading := j.readerOptions(ctx, j.memory)
-	reading.Warn = nil // The first reading has given the warnings.
-	reading.Threads = j.solverOptions.Workers
-	formula, err := dimacs.Read(text, j.source.name, reading)
-	if err != nil {
-		return err
-	}
-	stats, err := verify.Checker{Formula: formula, Memory: j.memory, Threads: threads}.Refutation(ctx, j.proof)
+	final := j.solver.Stats()
+	stats, err := j.checker.Refutation(ctx)
 	if err != nil {
 		return err
 	}
 	return j.publish(func() {
-		j.stats.SerialSeconds += serialTime(machine.CPUTime()-cpu, stats).Seconds()
-		describeProof(j.out, stats, time.Since(start))
+		j.updateStats(final)
+		j.out.comment("each of the proof's %s is checked (%d RAT, %d SR)", count(stats.Lemmas, "lemma"), stats.RATLemmas, stats.SRLemmas)
 	})
 }
 

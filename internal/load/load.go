@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/dimacs"
@@ -30,6 +31,8 @@ type Loader struct {
 	Solver *core.Solver
 	Name   string // the file's, for messages
 	Memory int64  // the process's limit in bytes; 0 is no limit
+	// Also, if not nil, gets the same clauses as the solver, each followed by 0.
+	Also func([]core.Lit) error
 
 	Clauses int // how many were read so far, with the XOR constraints
 	XORs    int
@@ -52,7 +55,7 @@ func (l *Loader) UpToQuery() ([]core.Lit, error) {
 	for full := l.batchLiterals(); ; l.Clauses++ {
 		item, err := l.Reader.Next()
 		if err != nil || item.Query {
-			return item.Lits, cmp.Or(l.Solver.AddClauses(batch), err)
+			return item.Lits, cmp.Or(l.addClauses(batch), err)
 		}
 		// An XOR constraint keeps its place among the clauses, and a very long clause is not copied.
 		if item.XOR || len(batch)+len(item.Lits) >= full {
@@ -68,10 +71,20 @@ func (l *Loader) UpToQuery() ([]core.Lit, error) {
 	}
 }
 
+func (l *Loader) addClauses(batch []core.Lit) error {
+	if err := l.Solver.AddClauses(batch); err != nil || l.Also == nil {
+		return err
+	}
+	return l.Also(batch)
+}
+
 // add gives the solver a batch, and the item that follows it.
 func (l *Loader) add(batch []core.Lit, item dimacs.Item) error {
-	if err := l.Solver.AddClauses(batch); err != nil {
+	if err := l.addClauses(batch); err != nil {
 		return err
+	}
+	if !item.XOR && l.Also != nil {
+		return l.addClauses(append(slices.Clip(item.Lits), 0))
 	}
 	if !item.XOR {
 		return l.Solver.AddClause(item.Lits...)

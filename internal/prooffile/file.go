@@ -1,6 +1,6 @@
 // Package prooffile takes a solver's proof to its file, for the command and the libraries.
 // It chooses the format by the file's name, and creates, compresses and completes the file.
-// Package verify reads the proof back, to check it or to trim it to LRAT.
+// Package verify checks the proof meanwhile, and makes the LRAT.
 package prooffile
 
 import (
@@ -8,16 +8,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/internal/outfile"
-	"github.com/trigsat/trigsat/internal/tempfile"
 )
 
 // FormatNames are the users' names of the formats, which index them. In this package and in
@@ -35,19 +32,15 @@ type Options struct {
 	Role   string        // what messages call the target; by default "the proof"
 	Format check.Format  // by default DRAT, or SR if there is no target
 	Text   bool          // and not binary
-	Verify bool          // the proof will be read back and checked
+	Verify bool          // the proof is to be checked
 	Failed func(error)   // if not nil, is called when a Write fails
 }
 
-// File writes a proof to the target, to a temporary copy that can be read back, to both or
-// to neither. It touches no file before it is opened, so a bad input costs no old proof.
+// File writes a proof to the target, if there is one.
+// It touches no file before it is opened, so a bad input costs no old proof.
 // After an error, every method returns that error. Its methods may be called concurrently.
 type File struct {
 	Options
-	// Draft is nil unless the format is LRAT, which the solver cannot write. The solver then
-	// writes DRAT to Draft, and the checker trims that into this File.
-	Draft *File
-
 	size size
 
 	mu             sync.Mutex // guards the rest
@@ -56,7 +49,6 @@ type File struct {
 	err            error
 	early          bytes.Buffer // what was written before the opening
 	file           *outfile.Packed
-	temporary      *os.File
 }
 
 // New returns the proof of a solver, with the defaults filled in.
@@ -67,23 +59,17 @@ func New(opts Options) *File {
 		p.Format = check.SR // No other checker sees the proof, so the search may fix symmetries.
 	case p.Format == check.AnyFormat:
 		p.Format = check.DRAT
-	case p.Format == check.LRAT:
-		p.Draft = New(Options{Format: check.DRAT, Verify: true, Failed: p.Failed})
 	}
 	return p
 }
 
-// Connect has a solver write the proof, or its draft.
+// Connect has a solver write the proof, unless that is LRAT, which only the checker can write.
 func (p *File) Connect(opts *core.Options) {
-	written := cmp.Or(p.Draft, p)
-	opts.SRProof, opts.TextProof = written.Format == check.SR, written.Text
-	if p.Target != nil || p.Verify {
-		opts.Proof = written
+	opts.SRProof, opts.TextProof = p.Format == check.SR, p.Text
+	if p.Target != nil && p.Format != check.LRAT {
+		opts.Proof = p
 	}
 }
-
-// NeedsChecker reports whether a refutation must go through package verify.
-func (p *File) NeedsChecker() bool { return p.Verify || p.Draft != nil }
 
 // MayBlock reports whether another process, such as a pipe's reader, can hold up a write.
 func (p *File) MayBlock() bool { return p.Target != nil && !p.Target.Regular }
@@ -115,10 +101,6 @@ func (p *File) write(data []byte) {
 		_, err := p.file.Write(data)
 		p.noteTargetError(cmp.Or(err, p.file.Flush()))
 	}
-	if p.temporary != nil && p.err == nil {
-		_, err := p.temporary.Write(data)
-		p.noteTemporaryError(err)
-	}
 	if p.err == nil {
 		p.count(data)
 	}
@@ -127,12 +109,6 @@ func (p *File) write(data []byte) {
 func (p *File) noteTargetError(err error) {
 	if err != nil && p.err == nil {
 		p.err = outfile.Error(cmp.Or(p.Role, outfile.Proof.Role), p.Target.Path, err)
-	}
-}
-
-func (p *File) noteTemporaryError(err error) {
-	if err != nil && p.err == nil {
-		p.err = outfile.Error("a temporary proof for --verify or LRAT (set TMPDIR)", os.TempDir(), err)
 	}
 }
 
@@ -149,9 +125,6 @@ func (p *File) OpenOnWrite() error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.openOnWrite = true
-	if p.Draft != nil {
-		p.err = cmp.Or(p.err, p.Draft.Open())
-	}
 	return p.err
 }
 
@@ -161,17 +134,10 @@ func (p *File) open() {
 		return
 	}
 	p.opened = true
-	var err error
 	if p.Target != nil {
+		var err error
 		p.file, err = p.Target.CreatePacked()
 		p.noteTargetError(err)
-	}
-	if p.Verify && (p.Target == nil || !p.Target.Readable()) {
-		p.temporary, err = tempfile.Create()
-		p.noteTemporaryError(err)
-	}
-	if p.Draft != nil && p.err == nil {
-		p.err = p.Draft.Open()
 	}
 	p.write(p.early.Bytes())
 	p.early = bytes.Buffer{}
@@ -188,9 +154,6 @@ func (p *File) Close() error {
 		p.noteTargetError(p.file.Close())
 	default:
 		p.Target.Abandon()
-	}
-	if p.Draft != nil {
-		p.err = cmp.Or(p.err, p.Draft.Close())
 	}
 	p.closed = true
 	return p.err
@@ -217,28 +180,4 @@ func (p *File) Finish(create bool, patience time.Duration) error {
 	case <-time.After(patience):
 		return fmt.Errorf("%s: %w", p.Target.Path, ErrCutShort)
 	}
-}
-
-// ReadBack opens the proof for reading, and names it for messages. Pre: Verify is set, and
-// the proof was opened and closed without an error.
-func (p *File) ReadBack() (content io.ReadCloser, name string, err error) {
-	if p.temporary == nil {
-		content, err = os.Open(p.Target.Path)
-		return content, p.Target.Path, err
-	}
-	section, err := tempfile.Content(p.temporary)
-	return io.NopCloser(section), "<proof>", err // The file stays open for Keep.
-}
-
-// Keep makes what the solver has written outlast the process. It returns words for the
-// user that say where that proof is, or why it is lost. Pre: the solver has refuted the formula.
-func (p *File) Keep() string {
-	p = cmp.Or(p.Draft, p)
-	path := tempfile.NewPath() + "." + FormatNames[p.Format]
-	if p.temporary == nil {
-		path = p.Target.Path
-	} else if err := tempfile.Keep(p.temporary, path); err != nil {
-		return outfile.Error("its proof (set TMPDIR)", path, err).Error()
-	}
-	return fmt.Sprintf("its %s proof is in %s", strings.ToUpper(FormatNames[p.Format]), path)
 }

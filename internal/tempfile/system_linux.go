@@ -1,9 +1,8 @@
 package tempfile
 
-// Linux can create a file without a name, and name it later without copying it.
+// Linux can create a file without a name.
 
 import (
-	"fmt"
 	"os"
 
 	"golang.org/x/sys/unix"
@@ -11,8 +10,4 @@ import (
 
 func createUnnamed() (*os.File, error) {
 	return os.OpenFile(os.TempDir(), os.O_RDWR|unix.O_TMPFILE, 0o600)
-}
-
-func link(file *os.File, path string) error {
-	return unix.Linkat(unix.AT_FDCWD, fmt.Sprint("/proc/self/fd/", file.Fd()), unix.AT_FDCWD, path, unix.AT_SYMLINK_FOLLOW)
 }

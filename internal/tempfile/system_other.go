@@ -2,7 +2,7 @@
 
 package tempfile
 
-// The other systems can neither create a file without a name nor give such a file a name.
+// The other systems cannot create a file without a name.
 
 import (
 	"errors"
@@ -10,5 +10,3 @@ import (
 )
 
 func createUnnamed() (*os.File, error) { return nil, errors.ErrUnsupported }
-
-func link(*os.File, string) error { return errors.ErrUnsupported }

@@ -1,19 +1,13 @@
 // Package tempfile has temporary files without a name, which the system deletes however the
-// process ends. They hold a proof until it is checked, and the copy of an input that is a pipe.
+// process ends. They hold a proof until it is trimmed to LRAT, and the copy of an input that is a pipe.
 package tempfile
 
 import (
-	"cmp"
-	"crypto/rand"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/trigsat/trigsat/internal/outfile"
 )
-
-// NewPath returns an unused path in the folder for temporary files.
-func NewPath() string { return filepath.Join(os.TempDir(), "trigsat-"+rand.Text()) }
 
 // Create returns an empty temporary file, open for reading and writing.
 func Create() (*os.File, error) {
@@ -25,35 +19,6 @@ func Create() (*os.File, error) {
 		return nil, err
 	}
 	return file, os.Remove(file.Name())
-}
-
-// Content reads all that a file holds now, without moving the file's offset.
-func Content(file *os.File) (*io.SectionReader, error) {
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	return io.NewSectionReader(file, 0, info.Size()), nil
-}
-
-// Keep saves a file from Create under a new path. It copies the file if the system cannot link it.
-func Keep(file *os.File, path string) error {
-	if link(file, path) == nil {
-		return nil
-	}
-	content, err := Content(file)
-	if err != nil {
-		return err
-	}
-	named, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(named, content)
-	if err = cmp.Or(err, named.Close()); err != nil {
-		_ = os.Remove(path) // a part of the file is of no use
-	}
-	return err
 }
 
 // Replay is an input that can be read a second time at no cost in memory.

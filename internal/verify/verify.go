@@ -1,5 +1,5 @@
 // Package verify runs the checker of core/check within a limit on the whole process's memory.
-// It checks any solver's model or proof, and the proof that trigsat has just written.
+// It checks any solver's model or proof, and the proof that trigsat is writing.
 package verify
 
 import (
@@ -24,15 +24,6 @@ type Checker struct {
 	Memory  int64 // the process's limit in bytes; 0 is no limit
 	Partial bool  // Proof checks every lemma, and needs no refutation
 	Threads int   // as in check.Options
-}
-
-// ThreadsAfter returns the threads for the proof of a solver with so many workers. A deterministic
-// run must write the same LRAT each time, which only one thread does.
-func ThreadsAfter(workers int, deterministic bool) int {
-	if deterministic {
-		return 1
-	}
-	return min(workers, machine.CPUs())
 }
 
 // ErrModelMemory is for a model what check.ErrMemory is for a proof.
@@ -88,35 +79,4 @@ func (c Checker) Proof(ctx context.Context, proof io.Reader, name string, format
 		_ = trimmed.Open() // The checker may have had no step to write.
 	}
 	return stats, cmp.Or(trimmed.Close(), err)
-}
-
-// Refutation completes the proof of a solver that has refuted the formula. It trims the draft to
-// LRAT, if there is a draft, and checks the final proof if p.Verify is set. Pre: the file that
-// the solver wrote, which is p.Draft or else p, is closed.
-func (c Checker) Refutation(ctx context.Context, p *prooffile.File) (stats check.Stats, err error) {
-	if p.Draft != nil {
-		stats, err = c.ownProof(ctx, p.Draft, check.Options{LRAT: p, BinaryLRAT: !p.Text})
-		err = cmp.Or(p.Close(), err)
-	}
-	if err == nil && p.Verify {
-		trimming := stats.ParallelTime
-		stats, err = c.ownProof(ctx, p, check.Options{})
-		stats.ParallelTime += trimming
-	}
-	return stats, err
-}
-
-// ownProof checks a closed proof that trigsat has written, in exactly its format.
-func (c Checker) ownProof(ctx context.Context, p *prooffile.File, opts check.Options) (check.Stats, error) {
-	file, name, err := p.ReadBack()
-	if err != nil {
-		return check.Stats{}, err
-	}
-	defer func() { _ = file.Close() }() // The file was only read.
-	opts.Memory, opts.Format, opts.Threads = c.room(), p.Format, c.Threads
-	stats, err := check.Proof(ctx, c.Formula, file, name, opts)
-	if _, wrong := errors.AsType[*check.Failure](err); wrong {
-		err = fmt.Errorf("the solver found no model, but its proof does not hold: %w; unless a file was changed meanwhile this is a bug in trigsat, so please report it", err)
-	}
-	return stats, err
 }

@@ -171,9 +171,12 @@ func (w *Worker) cleanClause(lits []lit, own bool) ([]lit, bool) {
 	open, keep := w.unsetPart(lits)
 	if own && (!keep || len(open) < len(lits)) {
 		if keep {
+			w.hintClause(lits, true)
 			w.proofAdd(open)
 		}
 		w.proofDelete(lits)
+	} else if keep {
+		w.hintShortened(lits, open)
 	}
 	return open, keep
 }

@@ -92,6 +92,7 @@ func (w *Worker) withoutRoot(lits []lit) ([]lit, bool) {
 		}
 	}
 	if kept < len(lits) {
+		w.hintClause(lits, true)
 		w.proofAdd(lits[:kept])
 		w.proofDelete(lits)
 	}

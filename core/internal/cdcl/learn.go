@@ -7,6 +7,7 @@ package cdcl
 func (w *Worker) learn(c conflict) {
 	t := &w.trail
 	if t.level == 0 {
+		w.hintConflict(c, nil)
 		w.refute()
 		return
 	}
@@ -26,6 +27,7 @@ func (w *Worker) learn(c conflict) {
 
 	lits := w.analyzer.clause
 	w.stats.LearnedLiterals += uint64(len(lits))
+	w.hintConflict(c, lits)
 	w.proofAdd(lits)
 	w.link.Export(lits, glue)
 	w.noteConflict(len(parent), len(lits), glue)

@@ -94,6 +94,7 @@ func (w *Worker) addOnRoot(lits []lit, header clause) {
 		w.attach(open, header)
 	default:
 		if len(open) < len(lits) && !header.is(learned) {
+			w.hintClause(lits, true)
 			w.proofAdd(open)
 		}
 		w.assertUnit(open)

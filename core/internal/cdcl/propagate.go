@@ -52,6 +52,7 @@ func (w *Worker) flushUnits() {
 		w.stats.Units++
 		w.queue.moveToBack(unit[0].Var())
 		if a := t.of(unit[0]); a.reason != noReason {
+			w.hintConflict(conflict{a.reason, unit[0]}, unit)
 			w.proofAdd(unit)
 			if !w.inTable(unit[0], a.reason) {
 				w.link.Export(unit, 0)
@@ -68,7 +69,8 @@ func (w *Worker) inTable(l lit, why reason) bool {
 
 // propagateRoot propagates on level 0 and reports whether that went well.
 func (w *Worker) propagateRoot() bool {
-	if w.propagate().found() {
+	if c := w.propagate(); c.found() {
+		w.hintConflict(c, nil)
 		w.refute()
 	} else {
 		w.flushUnits()

@@ -38,7 +38,7 @@ func (w *Worker) Best(maxSize int) *cnf.Clauses {
 // returns how far it has loaded the formula, as Load does.
 func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped func() bool) cnf.Cursor {
 	kept, headers := w.translateLearned(to.Map, prover)
-	w.prover = prover
+	w.prover, w.hinter = prover, hinterOf(prover)
 	w.holdTable(t)
 	queued, scores, old := w.queueOrder(), w.heap.scores, w.phases
 	w.recycle(len(to.Old), int(to.Clauses.End()+kept.End()))
@@ -96,6 +96,7 @@ func (w *Worker) translateLearned(images cnf.Renumbering, prover Prover) (*cnf.C
 		image, ok = images.Clause(image, lits)
 		if ok {
 			if prover != nil {
+				w.hintClause(lits, true)
 				prover.Add(image)
 			}
 			header.glue = uint16(max(min(int(header.glue), len(image)-1), 1))

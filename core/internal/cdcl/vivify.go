@@ -152,6 +152,7 @@ func (w *Worker) vivifyClause(r ref, order []flat.Keyed) {
 	shorter = w.appendDecisions(shorter)
 	w.vivifier.shorter = shorter
 	if len(shorter) < int(c.size) {
+		w.hintVivified(found, trueLit, shorter)
 		w.replace(c, shorter)
 	} else if found.found() {
 		w.undo(t.level - 1)

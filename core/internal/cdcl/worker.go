@@ -89,13 +89,14 @@ type Worker struct {
 	sorter   flat.Sorter
 	link     Link
 	prover   Prover      // nil without a proof
+	hinter   hinter      // nil unless the proof takes hints
 	observer UseObserver // nil unless clause use is being measured
 }
 
 // New returns a worker with no variables. Its index decides how it differs
 // from the other workers, of which there are count in all.
 func New(opts *Options, index, count int, seed uint64, link Link, prover Prover) *Worker {
-	w := &Worker{opts: *opts, link: link, prover: prover, table: EmptyTable()}
+	w := &Worker{opts: *opts, link: link, prover: prover, hinter: hinterOf(prover), table: EmptyTable()}
 	w.short = w.table.shortLists
 	w.random = rand.New(rand.NewPCG(seed, uint64(index)))
 	w.profile = profileOf(&w.opts, index, count, seed, w.random)

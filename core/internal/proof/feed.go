@@ -4,14 +4,14 @@ package proof
 // through feeds. To the leader's counts a whole node is then one holder.
 
 import (
-	"encoding/binary"
-	"errors"
+	"fmt"
 
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/hinted"
 )
 
-// Feed passes another Writer's binary DRAT on, and knows which clauses that one holds.
+// Feed passes another Writer's binary DRAT and its hints on, and knows which clauses that one holds.
 type Feed struct {
 	writer  *Writer
 	log     *Log
@@ -19,8 +19,9 @@ type Feed struct {
 	refuted bool
 
 	// The step in hand is a clause over variables of its own, which names has the names of.
-	names Names
-	lits  []cnf.Lit
+	written []dimacs.Lit
+	names   Names
+	lits    []cnf.Lit
 }
 
 // NewFeed returns a feed, or nil when there is no proof.
@@ -39,46 +40,51 @@ func (f *Feed) Refuted() bool { return f.refuted }
 func (f *Feed) Write(steps []byte, highest int) (refuted bool, err error) {
 	before := f.refuted
 	for len(steps) > 0 && err == nil && !f.refuted {
-		kind := steps[0]
-		if steps, err = f.read(steps[1:], highest); err == nil {
-			err = f.take(kind)
-		}
+		steps, err = f.take(steps, highest)
 	}
 	f.writer.Submit(f.log)
+	if err != nil {
+		err = fmt.Errorf("a step of its proof %w", err)
+	}
 	return f.refuted && !before, err
 }
 
-// read takes a clause in hand, and returns what follows it.
-func (f *Feed) read(data []byte, highest int) ([]byte, error) {
-	f.names, f.lits = append(f.names[:0], 0), f.lits[:0]
-	for {
-		code, n := binary.Uvarint(data)
-		switch {
-		case n <= 0:
-			return nil, errors.New("a step of its proof is cut short")
-		case code == 0:
-			return data[n:], nil
-		case code < 2 || code/2 > uint64(highest) || len(f.lits) >= highest:
-			return nil, errors.New("a step of its proof has variables that the formula lacks")
-		}
-		f.lits = append(f.lits, cnf.Var(len(f.names)).Pos()|cnf.Lit(code&1))
-		f.names, data = append(f.names, dimacs.Lit(code/2)), data[n:]
+// read takes a step's clause in hand.
+func (f *Feed) read(s hinted.Step, highest int) (err error) {
+	if f.written, err = s.Lits(f.written); err != nil {
+		return err
 	}
-}
-
-// take lets a node delete only what it has added, and so nothing that another relies on.
-func (f *Feed) take(kind byte) error {
-	prover := Prover{Log: f.log, Names: f.names}
-	switch {
-	case kind != 'a' && kind != 'd':
-		return errors.New("a step of its proof neither adds nor deletes")
-	case kind == 'a' && (len(f.lits) < 2 || f.hold(1)):
-		prover.Add(f.lits)
-		f.refuted = len(f.lits) == 0
-	case kind == 'd' && len(f.lits) > 1 && f.hold(-1):
-		prover.Delete(f.lits)
+	f.names, f.lits = append(f.names[:0], 0), f.lits[:0]
+	for _, l := range f.written {
+		if l.Var() > highest || len(f.lits) >= highest {
+			return hinted.ErrVariable
+		}
+		f.lits = append(f.lits, cnf.Var(len(f.names)).Pos()|cnf.Lit(uint32(l)>>31))
+		f.names = append(f.names, dimacs.Lit(l.Var()))
 	}
 	return nil
+}
+
+// take passes the first step on, and returns the others. It lets a node delete only what the node
+// has added, and so nothing that another relies on.
+func (f *Feed) take(steps []byte, highest int) ([]byte, error) {
+	s, rest, err := hinted.Next(steps)
+	if err == nil {
+		err = f.read(s, highest)
+	}
+	prover := Prover{Log: f.log, Names: f.names}
+	switch {
+	case err != nil:
+	case !s.Deletion() && (len(f.lits) < 2 || f.hold(1)):
+		if prover.Hinting() {
+			f.log.hints = append(f.log.hints, s.Hints...)
+		}
+		prover.Add(f.lits)
+		f.refuted = len(f.lits) == 0
+	case s.Deletion() && len(f.lits) > 1 && f.hold(-1):
+		prover.Delete(f.lits)
+	}
+	return rest, err
 }
 
 // hold takes or gives up the one copy of the clause in hand, and reports whether that

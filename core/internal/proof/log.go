@@ -15,6 +15,7 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
+	"github.com/trigsat/trigsat/core/internal/hinted"
 )
 
 // Names gives each variable of the workers' numbering its positive literal in
@@ -55,12 +56,14 @@ type step struct {
 
 // Log is steps that are not yet submitted.
 type Log struct {
-	text  bool
-	steps [shards][]step
-	local []line // the steps that are not counted
-	count int    // of steps
-	last  int    // 1 + the shard of the last step, or 0 if that is unknown
-	lines []byte
+	text   bool
+	hinted bool         // the proof takes hints
+	hints  hinted.Hints // of the next addition
+	steps  [shards][]step
+	local  []line // the steps that are not counted
+	count  int    // of steps
+	last   int    // 1 + the shard of the last step, or 0 if that is unknown
+	lines  []byte
 	// refutation is the end of the line of the first empty clause, or 0.
 	refutation int
 }
@@ -117,11 +120,11 @@ func (g *Log) merge(t tally) bool {
 }
 
 func (g *Log) record(names Names, lits []cnf.Lit, copies int32) {
-	t, start := names.key(lits, copies), len(g.lines)
-	if g.merge(t) {
+	t, start, hints := names.key(lits, copies), len(g.lines), g.hints
+	if g.hints = hints[:0]; g.merge(t) {
 		return
 	}
-	g.lines = flat.Reserve(g.lines, stepBytes(lits))
+	g.lines = hints.AppendTo(flat.Reserve(g.lines, len(hints)+stepBytes(lits)))
 	g.lines = appendStep(g.lines, g.text, names, lits, copies < 0)
 	g.push(t, line{start, len(g.lines)})
 	if len(lits) == 0 && g.refutation == 0 {
@@ -171,6 +174,8 @@ func endStep(b []byte, text bool) []byte {
 type Prover struct {
 	Log   *Log
 	Names Names
+
+	originals map[hinted.Key]hinted.Key // for the clauses that Shorten has made
 }
 
 // Add records a new clause, or a copy of one that may have left the proof.

@@ -28,10 +28,11 @@ const (
 // A goroutine of its own does that, for as long as logs wait. Its methods are
 // safe from any goroutine. A nil Writer stands for no proof.
 type Writer struct {
-	text  bool
-	err   atomic.Pointer[error]
-	bytes atomic.Int64 // of the table of copies
-	busy  cputime.Stopwatch
+	text    bool
+	checker io.Writer // nil unless the proof takes hints
+	err     atomic.Pointer[error]
+	bytes   atomic.Int64 // of the table of copies
+	busy    cputime.Stopwatch
 
 	mu       sync.Mutex // guards the fields below
 	changed  sync.Cond
@@ -43,7 +44,7 @@ type Writer struct {
 	held     bool // by a SRSteps, which has set draining
 
 	// Whoever set draining owns the rest.
-	out      io.Writer
+	out      io.Writer // nil if only the checker takes the proof
 	batch    []Log
 	due      []call // among the batch's logs
 	buffer   []byte
@@ -67,7 +68,7 @@ func (w *Writer) NewLog() *Log {
 	if w == nil {
 		return nil
 	}
-	return &Log{text: w.text}
+	return &Log{text: w.text, hinted: w.Hinted()}
 }
 
 // Submit queues the steps of a log, which may be nil, and empties it.
@@ -81,7 +82,7 @@ func (w *Writer) Submit(g *Log) {
 		w.changed.Wait()
 	}
 	w.queue, w.queued = append(w.queue, *g), w.queued+g.size()
-	*g = Log{text: w.text}
+	*g = *w.NewLog()
 	if last := len(w.spare) - 1; last >= 0 {
 		*g, w.spare = w.spare[last], w.spare[:last]
 	}
@@ -196,18 +197,32 @@ func (w *Writer) write(index int) {
 	}
 }
 
+// flush gives the file its steps before the checker, so that a step that fails is in the file.
 func (w *Writer) flush() {
 	if w.Err() == nil && len(w.buffer) > 0 {
-		n, err := w.out.Write(w.buffer)
-		if err == nil && n < len(w.buffer) {
-			err = io.ErrShortWrite
+		err := writeAll(w.out, w.buffer)
+		if err != nil {
+			err = fmt.Errorf("writing the proof: %w", err)
+		} else {
+			err = writeAll(w.checker, w.buffer)
 		}
 		if err != nil {
-			failure := fmt.Errorf("writing the proof: %w", err)
-			w.err.Store(&failure)
+			w.err.Store(new(err))
 		}
 	}
 	w.buffer = w.buffer[:0]
+}
+
+// writeAll writes to out, which may be nil.
+func writeAll(out io.Writer, data []byte) error {
+	if out == nil {
+		return nil
+	}
+	n, err := out.Write(data)
+	if err == nil && n < len(data) {
+		return io.ErrShortWrite
+	}
+	return err
 }
 
 // Err returns the first write error. After one, nothing more is written.
@@ -218,14 +233,14 @@ func (w *Writer) Err() error {
 	return *w.err.Load()
 }
 
-// Bytes returns about how much memory the Writer holds.
+// Bytes returns about how much memory the Writer and its checker hold.
 func (w *Writer) Bytes() int64 {
 	if w == nil {
 		return 0
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	return w.bytes.Load() + w.queued
+	return w.bytes.Load() + w.queued + w.checkerBytes()
 }
 
 // Busy returns the processor time that merging and writing have taken.

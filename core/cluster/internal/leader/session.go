@@ -68,7 +68,7 @@ func (l *Leader) admit(m *wire.Hello) *session {
 	}
 	l.joined++
 	s.name, s.state, s.progress = fmt.Sprintf("node %d (%s)", l.joined, m.Host), wire.Active, l.merger.AddMember()
-	s.welcome = wire.Welcome{Node: l.joined, FirstWorker: l.nextWorker, Seed: l.opts.Seed, Proof: l.self.Proof != nil, Heartbeat: l.heartbeat()}
+	s.welcome = wire.Welcome{Node: l.joined, FirstWorker: l.nextWorker, Seed: l.opts.Seed, Proof: l.self.Proof != nil, Hints: l.self.Proof.Hinted(), Heartbeat: l.heartbeat()}
 	for _, name := range m.Counters {
 		s.places = append(s.places, slices.Index(remote.CounterNames(), name))
 	}

@@ -94,7 +94,9 @@ func (m *Member) serve(ctx context.Context, welcome *wire.Welcome) (core.Stats, 
 	defer s.stop(nil)
 	opts := m.Solver
 	opts.Seed, opts.Cluster = welcome.Seed, s
-	if welcome.Proof {
+	if welcome.Hints {
+		opts.Checker = s.stream
+	} else if welcome.Proof {
 		opts.Proof = s.stream
 	}
 	solver, err := core.New(opts)

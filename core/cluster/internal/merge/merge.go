@@ -147,6 +147,7 @@ func (m *Merger) carry(from, to *remote.Parcel) {
 		}
 		// An empty image is left for the workers to find.
 		if keep && len(image) > 0 {
+			m.prover(m.log, from.Revision).Hint(lits)
 			m.prover(m.log, to.Revision).Add(image)
 			to.Add(image, min(glue, len(image)))
 		}

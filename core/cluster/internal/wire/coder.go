@@ -99,14 +99,19 @@ func number[T ~uint8 | ~int32 | ~uint32 | ~uint64 | ~int | ~int64](c *coder, x *
 	}
 }
 
-func (c *coder) flag(on *bool) {
-	var bit uint8
-	if *on {
-		bit = 1
+// flags codes up to seven flags as the bits of one number, the first as the lowest.
+func (c *coder) flags(flags ...*bool) {
+	var bits uint8
+	for i, on := range flags {
+		if *on {
+			bits |= 1 << i
+		}
 	}
-	number(c, &bit, 1)
-	if c.decoding {
-		*on = bit == 1
+	number(c, &bits, 1<<len(flags)-1)
+	for i, on := range flags {
+		if c.decoding {
+			*on = bits>>i&1 == 1
+		}
 	}
 }
 

@@ -51,7 +51,7 @@ func NextFrame(stream []byte) (m Message, rest []byte, err error) {
 	return frames[i], rest[size:], Decode(rest[:size], frames[i])
 }
 
-// Proof has whole steps of the member's proof, as binary DRAT.
+// Proof has whole steps of the member's proof, as binary DRAT, with hints if the leader has asked for those.
 type Proof struct{ Steps []byte }
 
 func (m *Proof) code(c *coder) { c.bytes(&m.Steps, maxFrame) }
@@ -81,7 +81,7 @@ type Answer struct {
 
 func (m *Answer) code(c *coder) {
 	number(c, &m.Revision, math.MaxInt64)
-	c.flag(&m.Refuted)
+	c.flags(&m.Refuted)
 	c.bytes(&m.bits, maxFrame)
 }
 

@@ -44,7 +44,7 @@ func (s *Status) code(c *coder) {
 	number(c, &s.Workers, maxCount)
 	number(c, &s.Period, math.MaxInt64)
 	number(c, &s.Budget, math.MaxUint32)
-	c.flag(&s.Ended)
+	c.flags(&s.Ended)
 }
 
 // Hello opens a session. A Hello with no workers only asks whether the leader is there.
@@ -69,6 +69,7 @@ type Welcome struct {
 	FirstWorker int // the index, among all workers, of the member's first worker
 	Seed        uint64
 	Proof       bool          // the member must send its proof
+	Hints       bool          // and that proof must have hints
 	Heartbeat   time.Duration // the longest gap between the member's updates
 }
 
@@ -77,7 +78,7 @@ func (m *Welcome) code(c *coder) {
 	number(c, &m.Node, maxCount)
 	number(c, &m.FirstWorker, maxCount)
 	number(c, &m.Seed, math.MaxUint64)
-	c.flag(&m.Proof)
+	c.flags(&m.Proof, &m.Hints)
 	number(c, &m.Heartbeat, time.Second)
 }
 
@@ -146,7 +147,7 @@ type Chunk struct {
 
 func (m *Chunk) code(c *coder) {
 	c.bytes(&m.Data, MaxData)
-	c.flag(&m.Last)
+	c.flags(&m.Last)
 }
 
 // Broadcast has the best clauses of a period, for all nodes.

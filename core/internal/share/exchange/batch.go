@@ -99,6 +99,7 @@ func (r *Rewriter) Clause(lits []cnf.Lit) ([]cnf.Lit, bool) {
 		r.inImage[l] = false
 	}
 	if ok {
+		(&proof.Prover{Log: r.To.Log, Names: r.From.Names}).Hint(lits)
 		r.To.Add(r.image)
 	}
 	r.From.Delete(lits)
