@@ -1,6 +1,7 @@
 package core
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"runtime"
@@ -69,6 +70,9 @@ type Options struct {
 	// IDRUPProof makes the proof IDRUP, as idrup-check reads it. That also has the clauses, and each call with its
 	// model or failed assumptions, and so certifies every answer. It implies TextProof and NoNewVariables.
 	IDRUPProof bool
+	// Verify has a check.Live follow the proof, with or without a Proof, and confirm each answer Unsatisfiable with its
+	// failed assumptions before Solve returns. Otherwise the error has a *check.Failure. It does not go with a Checker.
+	Verify bool
 	// OneShot promises a single Solve call, after which AddClause and Solve
 	// return ErrOneShot. The solver then fixes symmetries and simplifies before it
 	// searches, and a proof may delete more clauses and introduce variables.
@@ -118,7 +122,10 @@ const (
 const DefaultShare = ShareHybrid
 
 // proves reports whether the solver writes a proof.
-func (o *Options) proves() bool { return o.Proof != nil || o.Checker != nil }
+func (o *Options) proves() bool { return o.Proof != nil || o.Checker != nil || o.Verify }
+
+// keepsModels reports whether every step of the proof follows by unit propagation.
+func (o *Options) keepsModels() bool { return !o.OneShot || o.NoNewVariables }
 
 // proofSteps returns the strongest kind of step that the options allow in a proof.
 func (o *Options) proofSteps() proof.Strength {
@@ -144,7 +151,10 @@ func (o *Options) complete() error {
 		return fmt.Errorf("the memory limit %d is negative", o.Memory)
 	case o.Cluster != nil && o.Deterministic:
 		return remote.ErrDeterministic
+	case o.Verify && o.Checker != nil:
+		return errors.New("the option Verify makes a checker of its own, so it does not go with a Checker")
 	}
+	o.SRProof = o.SRProof || o.Verify && o.Proof == nil // No other checker sees the proof, so the search may fix symmetries.
 	if o.IDRUPProof {
 		o.TextProof, o.NoNewVariables = true, true
 	}

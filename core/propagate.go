@@ -24,6 +24,9 @@ func (s *Solver) Propagate(ctx context.Context, assumptions ...Lit) (implied []L
 	case s.opts.OneShot || s.cluster != nil:
 		return nil, false, errors.New("only an incremental solver on one machine can propagate, and no OneShot solver")
 	}
-	s.writeInputs()
-	return s.workers.Load().Imply(ctx, assumptions)
+	if err := s.tellClauses(); err != nil {
+		return nil, false, err
+	}
+	implied, holds, err = s.workers.Load().Imply(ctx, assumptions)
+	return implied, holds, s.explainCheck(err)
 }

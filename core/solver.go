@@ -13,7 +13,6 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/failover"
 	"github.com/trigsat/trigsat/core/internal/portfolio"
-	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/role"
 	"github.com/trigsat/trigsat/core/internal/share"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
@@ -34,7 +33,7 @@ type Solver struct {
 	status  Status
 	answer  portfolio.Answer
 	final   portfolio.Figures // as of Close
-	interactions
+	certifiers
 
 	callbacks sync.Mutex // keeps the user's callbacks from overlapping
 }
@@ -84,7 +83,7 @@ func New(opts Options) (*Solver, error) {
 		OneShot: opts.OneShot, Steps: opts.proofSteps(), Conflicts: opts.Conflicts, Memory: opts.Memory, Warn: warn,
 		Config: share.Config{
 			Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue, Pool: opts.Share == ShareHybrid || opts.Share == ShareTrigger,
-			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewHintedWriter(opts.Checker, s.stepWriter(), opts.TextProof),
+			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: s.newProof(),
 		},
 	}
 	cfg.Propagations = opts.Propagations
@@ -250,7 +249,7 @@ func (s *Solver) SetConflicts(limit uint64) error {
 // They hold for this call only.
 //
 // The status is Unknown exactly when there is an error: the context's,
-// ErrConflicts, ErrPropagations, ErrMemory, a failure to write the proof, or misuse.
+// ErrConflicts, ErrPropagations, ErrMemory, a failure to write or verify the proof, or misuse.
 func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Status, error) {
 	if err := s.enter(); err != nil {
 		return Unknown, err
@@ -265,6 +264,9 @@ func (s *Solver) solve(ctx context.Context, assumptions []Lit) (Status, error) {
 	}
 	if err := s.accept(assumptions); err != nil {
 		return Unknown, err
+	}
+	if s.opts.Verify && len(assumptions) > 0 && !s.opts.keepsModels() {
+		return Unknown, errors.New("a one-shot solver can verify failed assumptions only if its proof has no new variables: ask for that, or add the assumptions as unit clauses")
 	}
 	var err error
 	s.solved = true
@@ -314,7 +316,7 @@ func (s *Solver) Close() error {
 	}
 	defer s.state.Store(closed)
 	s.workers.Load().Close()
-	s.final, s.answer = s.workers.Load().Figures(), portfolio.Answer{}
+	s.final, s.answer, s.certifiers = s.workers.Load().Figures(), portfolio.Answer{}, certifiers{}
 	s.workers.Store(nil)
 	s.device.Close()
 	return nil

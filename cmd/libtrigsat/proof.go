@@ -53,6 +53,7 @@ func (c *config) completeProof() error {
 	if p.Format = cmp.Or(p.Format, prooffile.FormatOf(p.Target.Path)); p.Format == check.LRAT && !c.options.OneShot {
 		return errors.New("an incremental solver writes DRAT, SR or IDRUP, not LRAT, which numbers its steps after all clauses: ask for a one-shot solver")
 	}
+	c.options.Verify = c.options.Verify && p.Format != check.LRAT // A checker writes the LRAT, so that is verified anyway.
 	return nil
 }
 

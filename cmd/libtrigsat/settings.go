@@ -94,11 +94,13 @@ func (c *config) apply(s option.Setting) (err error) {
 		c.proof.Format, err = parseFormat(word)
 	case "no-new-variables":
 		c.options.NoNewVariables, err = parseSwitch(word)
+	case "verify":
+		c.options.Verify, err = parseSwitch(word)
 	case "text-proof":
 		c.proof.Text, err = parseSwitch(word)
 	default:
 		return errors.New("there is no such option: give threads, memory, backend, device, seed, deterministic, " +
-			"one-shot, propagations, proof, proof-format, text-proof or no-new-variables")
+			"one-shot, propagations, proof, proof-format, text-proof, no-new-variables or verify")
 	}
 	return err
 }

@@ -46,6 +46,8 @@ int trigsat_error_kind(void *solver);
  *                       the file's name ends, or else drat
  *   text-proof=1        the proof is text
  *   no-new-variables=1  the proof names only the input's variables
+ *   verify=1            each answer 20 is checked, with its failed assumptions,
+ *                       before the call returns; no proof file is needed
  *
  * An entry of the environment that ipasir_init reads, such as TRIGSAT_THREADS=4,
  * may be among them. It gives a default, which the option overrides.

@@ -98,6 +98,7 @@ func (j *joiner) prepare() error {
 		return remote.ErrDeterministic
 	}
 	s.OneShot, s.Conflicts, s.Learn, s.Proof, s.Checker, s.TextProof, s.SRProof = true, 0, nil, nil, nil, false, false
+	s.IDRUPProof, s.Verify = false, false
 	trial := *s
 	trial.Backend, trial.Warn = nil, nil
 	solver, err := core.New(trial)

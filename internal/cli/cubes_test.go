@@ -55,7 +55,7 @@ func TestTheProofOfCubesRefutesTheFormula(t *testing.T) {
 	}
 	d := newDesk(t)
 	d.write("a.cnf", text(needsSearch))
-	for flags, cubes := range map[string][]string{"-j 1": all, "-j 2 --no-binary": all, "-j 2": all[:len(all)/2]} {
+	for flags, cubes := range map[string][]string{"-j 1": all, "-j 2 --no-binary --verify": all, "-j 2 --verify": all[:len(all)/2]} {
 		d.pipe("p inccnf\n"+clauseLines(needsSearch)+strings.Join(cubes, ""), "--cubes - p.drat "+flags, 20)
 		d.run("check a.cnf --proof p.drat", 0)
 	}

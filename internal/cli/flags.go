@@ -266,8 +266,6 @@ func (s *settings) checkQueries() error {
 	switch {
 	case s.models > 0:
 		return fmt.Errorf(plainOnly, "--models")
-	case s.verify:
-		return errors.New("--verify cannot check iCNF, as a proof does not cover assumptions; leave it out")
 	case s.proofFormat == check.LRAT:
 		return errors.New("an LRAT proof refutes one formula, and iCNF has queries; use --proof-format idrup or drat")
 	case s.proofFormat == check.SR:

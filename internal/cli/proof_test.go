@@ -105,7 +105,7 @@ func TestProofFormatsThatCannotWork(t *testing.T) {
 	d.write("p", oldProof)
 	const queries = "p inccnf\n1 2 0\na -1 0\n"
 	for _, format := range []string{"sr", "lrat"} {
-		d.pipe(queries, "--proof-format "+format+" - p", 1, "iCNF", "--proof-format drat")
+		d.pipe(queries, "--proof-format "+format+" - p", 1, "iCNF", "--proof-format idrup or drat")
 		d.pipe(unsatText, "--proof-format "+format, 1, "needs a file")
 	}
 	d.pipe(unsatText, "--proof-format lrat --verify", 1, "needs a file")

@@ -44,6 +44,18 @@ func (j *job) answerQueries(ctx context.Context) (answer, error) {
 	}
 }
 
+// verifyFailed has the checker confirm that a query has no model.
+func (j *job) verifyFailed(assumptions []core.Lit) error {
+	failed, err := j.solver.Failed()
+	if err == nil {
+		err = j.checker.Refutes(assumptions, failed)
+	}
+	if err == nil {
+		j.checked++
+	}
+	return err
+}
+
 // weight ranks the answers to queries about the same clauses. An answer that decides the
 // clauses themselves weighs most. A query that met a limit may have a model, so it weighs
 // more than a query whose assumptions failed.
@@ -62,6 +74,9 @@ func (j *job) solveCubes(ctx context.Context) (answer, error) {
 	c := cubes.Conquest{Solver: cubeSolver{j.solver, j}, TextProof: j.textProof}
 	if j.proof.Target != nil {
 		c.Proof = j.proof
+	}
+	if j.checker != nil { // It gets the clauses that rule out the cubes as lemmas, and not as part of the formula.
+		c.Checker = j.checker
 	}
 	err := c.TakeAll(ctx, j.readClauses)
 	switch {

@@ -269,7 +269,7 @@ func TestQueryFiles(t *testing.T) {
 		{guardedEndless() + "a -901 0\na 1 -1 0\n", "-j 1 -c 20", 0, "UNKNOWN UNSATISFIABLE", ""},
 		{guardedEndless() + "a 901 0\na -901 0\n", "-j 1 -c 20", 10, "SATISFIABLE UNKNOWN", ""},
 		{"1 0\na 0\na 1", "", 1, "SATISFIABLE", "<stdin>:4:"},
-		{"1 0\na 0\n", "--verify", 1, "", "--verify"},
+		{"1 0\na 0\n", "--verify", 10, "SATISFIABLE", ""},
 	} {
 		if got := d.pipe("p inccnf\n"+c.text, c.flags, c.exit, c.says).answers(); got != c.answers {
 			t.Errorf("%.60q: got %q, want %q", c.text, got, c.answers)

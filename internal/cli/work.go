@@ -27,6 +27,8 @@ type job struct {
 	reader *dimacs.Reader
 	solver *core.Solver
 	loader load.Loader
+
+	checked int // the refutations of queries that the checker has confirmed
 }
 
 // work reads and solves. The caller prints the answer, unless that is marked as printed.
@@ -56,10 +58,11 @@ func (j *job) do(ctx context.Context) (answer, error) {
 		return answer{}, err
 	}
 	var err error
-	if j.checker, err = verify.Connect(ctx, j.proof, &opts); err != nil {
-		return answer{}, err
-	}
 	if j.ticket != "" {
+		opts.OneShot = true
+		if j.checker, err = verify.Connect(ctx, j.proof, &opts); err != nil {
+			return answer{}, err
+		}
 		// Nodes can join while the input is read, and are told if the reading fails.
 		if j.solver, err = j.lead(ctx, opts); err != nil {
 			return answer{}, err
@@ -80,6 +83,9 @@ func (j *job) do(ctx context.Context) (answer, error) {
 	}
 	// The solver is not closed, since the process's exit frees it faster.
 	if j.solver == nil {
+		if j.checker, err = verify.Connect(ctx, j.proof, &opts); err != nil {
+			return answer{}, err
+		}
 		if j.solver, err = core.New(opts); err != nil {
 			return answer{}, err
 		}
@@ -106,6 +112,9 @@ func (j *job) do(ctx context.Context) (answer, error) {
 		solve = j.solveCubes
 	}
 	end, err := solve(ctx)
+	if err == nil && j.checked > 0 {
+		err = j.comment("checked %s", count(j.checked, "refutation"))
+	}
 	if err != nil {
 		return answer{}, err
 	}
@@ -139,8 +148,8 @@ func (r *run) options() core.Options {
 		r.stopIfFailed(r.publish(func() {
 			r.updateStats(stats)
 			if now := time.Since(started); r.table.due(now) {
-				_, proofBytes := cmp.Or(r.proof.Draft, r.proof).Size()
-				r.table.row(r.out, stats, proofBytes, now)
+				_, written := r.proof.Size()
+				r.table.row(r.out, stats, written+r.checker.ScratchBytes(), now)
 			}
 		}))
 	}
@@ -207,6 +216,11 @@ func (j *job) search(ctx context.Context, assumptions ...core.Lit) (core.Status,
 	j.solving.Store(true)
 	defer j.solving.Store(false)
 	status, err := j.solver.Solve(ctx, assumptions...)
+	if status == core.Unsatisfiable && j.checker != nil && j.reader.Incremental() {
+		if err := j.verifyFailed(assumptions); err != nil {
+			return core.Unknown, err
+		}
+	}
 	if err == nil && j.reader.Incremental() && j.ticket == "" && j.proof.Open() == nil {
 		j.queried.Store(j.solver) // Gathering the figures would take ten times as long as an easy query.
 		return status, nil

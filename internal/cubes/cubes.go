@@ -8,6 +8,7 @@
 package cubes
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -23,7 +24,6 @@ type Solver interface {
 	Solve(context.Context, ...core.Lit) (core.Status, error)
 	Model() (core.Model, error)
 	Failed() ([]core.Lit, error)
-	Stats() core.Stats
 }
 
 // Conquest takes a solver through a series of cubes. The caller adds the formula's
@@ -33,6 +33,7 @@ type Conquest struct {
 	Solver    Solver
 	Proof     io.Writer // the solver's Options.Proof, which may be nil
 	TextProof bool      // the solver's Options.TextProof
+	Checker   io.Writer // the solver's Options.Checker, which may be nil
 
 	Cubes     int // taken so far
 	Refuted   int // the cubes that RuleOut will rule out
@@ -79,53 +80,26 @@ func (c *Conquest) Take(ctx context.Context, cube []core.Lit) error {
 	if c.Cubes++; c.Status() != core.Unknown {
 		return nil
 	}
-	// A second try has the learned clauses of the first, and is short.
-	done, err := c.try(ctx, cube)
-	if !done && err == nil {
-		_, err = c.try(ctx, cube)
-	}
-	if errors.Is(err, core.ErrConflicts) || errors.Is(err, core.ErrMemory) {
+	status, err := c.Solver.Solve(ctx, cube...)
+	switch {
+	case errors.Is(err, core.ErrConflicts), errors.Is(err, core.ErrMemory):
 		return nil
+	case status == core.Satisfiable:
+		c.Satisfied = c.Cubes
+	case status == core.Unsatisfiable:
+		failed, err := c.Solver.Failed()
+		if err != nil {
+			return err
+		}
+		if c.unsatisfiable = len(failed) == 0; !c.unsatisfiable {
+			return c.record(cube, failed)
+		}
 	}
 	return err
 }
 
-// try solves a cube, and records it if it has no model. When a call ends, unit
-// propagation refutes its failed assumptions, which makes their negation a lemma.
-// Only a simplification may have deleted the clauses for that from the proof. After
-// a call with a simplification, try therefore leaves the cube and reports false.
-func (c *Conquest) try(ctx context.Context, cube []core.Lit) (done bool, err error) {
-	before := c.simplifications()
-	status, err := c.Solver.Solve(ctx, cube...)
-	if status == core.Satisfiable {
-		c.Satisfied = c.Cubes
-	}
-	if status != core.Unsatisfiable {
-		return true, err
-	}
-	failed, err := c.Solver.Failed()
-	switch {
-	case err != nil:
-		return true, err
-	case len(failed) == 0:
-		c.unsatisfiable = true
-		return true, nil
-	case c.simplifications() != before:
-		return false, nil
-	}
-	return true, c.record(cube, failed)
-}
-
-// simplifications returns the solver's count of simplifications, or 0 without a proof, where they do no harm.
-func (c *Conquest) simplifications() uint64 {
-	if c.Proof == nil {
-		return 0
-	}
-	return c.Solver.Stats().Simplifications
-}
-
-// record adds a refuted cube to the cover, and writes the lemmas for that. Between
-// calls the solver has written all of its steps, so these lemmas never split a step of the solver's.
+// record adds a refuted cube to the cover, and writes the lemmas for that. Until its next call the solver
+// keeps the negation of the failed assumptions in the proof. It writes only whole steps, so these lemmas split none.
 func (c *Conquest) record(cube, failed []core.Lit) error {
 	clause := make([]core.Lit, len(failed))
 	for i, l := range failed {
@@ -137,10 +111,11 @@ func (c *Conquest) record(cube, failed []core.Lit) error {
 	c.Refuted++
 	for _, derived := range c.cover.add(cube, clause) {
 		// The empty clause ends a proof, so it is left to the solver, which gets it from RuleOut.
-		if c.Proof != nil && len(derived) > 0 {
-			if _, err := c.Proof.Write(lemma(derived, c.TextProof)); err != nil {
-				return err
-			}
+		if len(derived) == 0 {
+			continue
+		}
+		if err := cmp.Or(writeLemma(c.Proof, derived, c.TextProof), writeLemma(c.Checker, derived, false)); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -169,6 +144,14 @@ func (c *Conquest) RuleOut() error {
 	}
 	c.cover = nil
 	return nil
+}
+
+// writeLemma adds a clause to a proof, which may be nil.
+func writeLemma(proof io.Writer, clause []core.Lit, text bool) (err error) {
+	if proof != nil {
+		_, err = proof.Write(lemma(clause, text))
+	}
+	return err
 }
 
 // lemma returns the DRAT step that adds a clause.

@@ -36,7 +36,8 @@ func Connect(ctx context.Context, p *prooffile.File, opts *core.Options) (*Live,
 		return nil, nil
 	}
 	c := &Live{proof: p, ended: ctx.Err}
-	checking := check.LiveOptions{Threads: min(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), machine.CPUs()), Memory: opts.Memory, SR: opts.SRProof}
+	checking := check.LiveOptions{Threads: min(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), machine.CPUs()), Memory: opts.Memory}
+	checking.SR, checking.Incremental = opts.SRProof && opts.OneShot, !opts.OneShot
 	if p.Format == check.LRAT {
 		var err error
 		if c.scratch, err = tempfile.Create(); err != nil {

@@ -200,3 +200,19 @@ def test_progress_comes_on_the_callers_thread_and_can_end_the_call():
 def test_the_version_is_the_wheels():
     assert trigsat.__version__ == importlib.metadata.version("trigsat")
     assert not hasattr(trigsat, "version")
+
+
+def test_idrup_has_each_call(tmp_path):
+    proof = tmp_path / "out.idrup"
+    with trigsat.Solver(bootstrap_with=[[1, 2]], proof=proof, verify=True) as solver:
+        assert solver.solve([-1, -2]) is False
+        assert solver.solve([-1]) is True
+        calls = [line for line in proof.read_text().splitlines() if line[0] not in "ld"]
+    refuted, satisfied = ["q -1 -2 0", "s UNSATISFIABLE", "u -1 -2 0"], ["q -1 0", "s SATISFIABLE", "m -1 2 0"]
+    assert calls == ["p idrup", "i 1 2 0", *refuted, *satisfied]
+
+
+def test_verify_needs_no_file_and_covers_only_clauses():
+    assert trigsat.solve(pigeons(6), verify=True) == "UNSAT"
+    with trigsat.Solver(verify=True) as solver, pytest.raises(Exception, match="a proof covers only clauses"):
+        solver.add_xor_clause([1, 2])

@@ -40,6 +40,7 @@ class Solver:
         proof_format: ProofFormat | None = None,
         text_proof: bool = False,
         no_new_variables: bool = False,
+        verify: bool = False,
         time_limit: float | None = None,
         prop_limit: int = 0,
         progress: Progress | None = None,
@@ -70,6 +71,7 @@ class Solver:
                 the file's name ends, or else DRAT.
             text_proof: writes the proof as text instead of binary.
             no_new_variables: keeps the proof to the input's variables.
+            verify: checks each False, with its core, before the call returns.
             time_limit: the seconds after which a call gives up and returns None.
             prop_limit: the propagations of all calls together, after which each
                 returns None; 0 is no limit.
@@ -94,6 +96,7 @@ class Solver:
             f"deterministic={bool(deterministic):d}",
             f"text-proof={bool(text_proof):d}",
             f"no-new-variables={bool(no_new_variables):d}",
+            f"verify={bool(verify):d}",
             f"one-shot={bool(one_shot):d}",
             f"propagations={min(max(integer('prop_limit', prop_limit), 0), _MOST)}",
         ]

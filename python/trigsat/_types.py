@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     proof: str | os.PathLike[str] | None
     proof_format: ProofFormat | None
     text_proof: bool
+    verify: bool
     no_new_variables: bool
     time_limit: float | None
     progress: Progress | None

@@ -184,6 +184,22 @@ static void options(void) {
   CHECK(ipasir_solve(s) == 0 && error_has(s, "first Solve"));
   ipasir_release(s);
 
+  s = INIT("proof=extras.idrup", "verify=1");
+  pigeons(s, 1, 4);
+  CHECK(SOLVE(s, 1) == UNSAT && ipasir_failed(s, 1) && ipasir_solve(s) == SAT);
+  ipasir_release(s);
+  char header[16];
+  FILE *idrup = fopen("extras.idrup", "r");
+  CHECK(idrup && fgets(header, sizeof header, idrup) && !strcmp(header, "p idrup\n"));
+  fclose(idrup);
+
+  s = INIT("verify=1", "one-shot=1");
+  pigeons(s, 1, 4);
+  CHECK(SOLVE(s, 1) == 0 && error_has(s, "can verify failed assumptions only"));
+  ADD(s, 1);
+  CHECK(ipasir_solve(s) == UNSAT);
+  ipasir_release(s);
+
   s = INIT("proof=/dev/full");
   pigeons(s, 1, 4);
   CHECK(SOLVE(s, 1) == 0 && trigsat_error_kind(s) == TRIGSAT_ERROR_FILE);

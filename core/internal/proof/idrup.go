@@ -9,11 +9,11 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"iter"
 	"slices"
 	"sync"
 
 	"github.com/trigsat/trigsat/core/dimacs"
+	"github.com/trigsat/trigsat/core/internal/stream"
 )
 
 // IDRUP is the output of a Writer of text. Its methods are safe from any goroutine, and after an error they write no more.
@@ -44,21 +44,18 @@ func (p *IDRUP) Write(steps []byte) (int, error) {
 }
 
 // Inputs takes the input's new clauses, each followed by 0. It must come before any step that needs them.
-func (p *IDRUP) Inputs(lits iter.Seq[dimacs.Lit]) {
+func (p *IDRUP) Inputs(lits []dimacs.Lit) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	var clause []dimacs.Lit
-	for l := range lits {
-		if l != 0 {
-			clause = append(clause, l)
-			continue
-		}
+	var sorted []dimacs.Lit
+	for clause := range stream.Clauses(lits) {
 		// idrup-check would neither propagate nor delete a clause that repeats a literal.
-		slices.Sort(clause)
-		p.line("i ", slices.Compact(clause))
-		if clause = clause[:0]; len(p.buffer) >= flushAt {
-			p.flush()
-		}
+		sorted = append(sorted[:0], clause...)
+		slices.Sort(sorted)
+		p.line("i ", slices.Compact(sorted))
+	}
+	if len(p.buffer) >= flushAt {
+		p.flush()
 	}
 }
 
@@ -109,10 +106,7 @@ func (p *IDRUP) finish() error {
 
 func (p *IDRUP) flush() {
 	if p.err == nil {
-		var n int
-		if n, p.err = p.out.Write(p.buffer); p.err == nil && n < len(p.buffer) {
-			p.err = io.ErrShortWrite
-		}
+		p.err = writeAll(p.out, p.buffer)
 	}
 	p.buffer = p.buffer[:0]
 }

@@ -1,6 +1,7 @@
 package core_test
 
 // These tests hold IDRUP proofs to a plain checker that is as strict as idrup-check, and to that tool if it is given.
+// They also test Options.Verify.
 
 import (
 	"errors"
@@ -18,6 +19,7 @@ import (
 	"testing"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/internal/gen"
 )
 
@@ -240,5 +242,53 @@ func TestIDRUPOfAOneShotSolverHasOnlyRUPSteps(t *testing.T) {
 	shut(t, s)
 	if got := checkIDRUP(t, string(proof.text)); got[len(got)-1] != "u[]" {
 		t.Errorf("the proof ends in %v", got[len(got)-1])
+	}
+}
+
+func TestVerifyConfirmsEveryQuery(t *testing.T) {
+	var failedAssumptions int
+	inEachIncrementalSetting(t, func(t *testing.T, opts core.Options, rng *rand.Rand) {
+		opts.Verify = true
+		randomQueries(t, load(t, opts, formulaOf()), rng, func(failed lits) { failedAssumptions += len(failed) })
+	})
+	if failedAssumptions == 0 {
+		t.Error("no assumption has failed")
+	}
+}
+
+func TestVerifyRefusesAnAnswerThatDoesNotFollow(t *testing.T) {
+	for name, c := range map[string]struct {
+		opts                core.Options
+		hidden, assumptions lits
+	}{
+		"failed assumptions": {core.Options{}, lits{-2, -3}, lits{-1, 3}},
+		"a false assumption": {core.Options{}, lits{3}, lits{-3}},
+		"a refutation":       {core.Options{}, nil, nil},
+		"one-shot":           {core.Options{OneShot: true}, nil, nil},
+	} {
+		c.opts.Verify = true
+		s := load(t, c.opts, formulaOf())
+		add(t, s, c.hidden...)
+		s.HideClauses()
+		add(t, s, 1, 2)
+		status, err := s.Solve(patient(t), c.assumptions...)
+		if _, wrong := errors.AsType[*check.Failure](err); !wrong || status != core.Unknown {
+			t.Errorf("%s: got %v and %v", name, status, err)
+		}
+	}
+}
+
+func TestVerifyWithOneShot(t *testing.T) {
+	pigeons := gen.Assigning(1, gen.RandomBigraph(1, 6, 5, 5), 1, gen.Sequential, false).Formula()
+	s := load(t, core.Options{OneShot: true, Verify: true}, pigeons)
+	if _, err := s.Solve(patient(t), 1); err == nil || !strings.Contains(err.Error(), "no new variables") {
+		t.Errorf("with an assumption: got %v", err)
+	}
+	wantFailed(t, s, nil)
+	s = load(t, core.Options{OneShot: true, Verify: true, NoNewVariables: true}, formulaOf())
+	add(t, s, 1, 2)
+	wantFailed(t, s, lits{-1, -2}, -1, -2)
+	if _, err := core.New(core.Options{Verify: true, Checker: new(lockedText)}); err == nil {
+		t.Error("Verify goes with a Checker")
 	}
 }
