@@ -98,3 +98,14 @@ func PartialAtOnce(ctx context.Context, f *dimacs.Formula, proof io.Reader) erro
 	c.verdictOnly = true
 	return c.run(f, r.dratSteps)
 }
+
+// ShrinkLive has a short proof fill several batches, tiers and blocks of a Live, and if asked, has it
+// compact after every step. It returns a function that undoes this.
+func ShrinkLive(work int, compacting bool) (restore func()) {
+	oldWork, oldSize, oldWords, oldWaste := workPerThread, shortSize, blockWords, leastWaste
+	workPerThread, shortSize, blockWords, leastWaste = work, 3, 40, 0
+	if compacting {
+		leastWaste = math.MinInt32
+	}
+	return func() { workPerThread, shortSize, blockWords, leastWaste = oldWork, oldSize, oldWords, oldWaste }
+}

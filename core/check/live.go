@@ -26,7 +26,8 @@ import (
 
 // LiveOptions configures a [Live]. The zero value checks DRAT on one thread.
 type LiveOptions struct {
-	// Threads is the most goroutines that check lemmas; 0 means 1. Neither the verdict nor the LRAT depends on it.
+	// Threads is the most goroutines that check lemmas; 0 means 1. The verdict does not depend on it.
+	// The same steps and the same number give the same LRAT.
 	Threads int
 	// Memory limits the checker's tables, as in Options.
 	Memory int64
@@ -65,6 +66,7 @@ type Live struct {
 
 	// The batch.
 	lemmas    []liveLemma
+	open      []*liveLemma // those that the threads are trying
 	hints     hinted.Hints
 	witnesses []dimacs.Lit
 	work      int // an estimate, in hints
@@ -98,10 +100,10 @@ const (
 const liveName = "<proof>"
 
 // A batch has about workPerThread hints for each thread, and a lemma without hints counts as unhintedWork.
-// Tests lower the former. A thread takes lemmasPerClaim lemmas at a time.
+// Tests lower the former. A thread takes its share in partsPerThread parts, and is not woken for less than one.
 var workPerThread = 1 << 16
 
-const unhintedWork, lemmasPerClaim = 64, 8
+const unhintedWork, partsPerThread = 64, 32
 
 // NewLive returns a checker with no clauses. It gives up when the context is done.
 func NewLive(ctx context.Context, opts LiveOptions) *Live {
@@ -286,42 +288,49 @@ func (c *Live) checkBatch() error {
 
 // checkOpen tries the batch's unproven lemmas, and reports whether any is left.
 func (c *Live) checkOpen(e effort) (left bool) {
-	var open []*liveLemma
+	open := c.open[:0]
 	for i := range c.lemmas {
-		if l := &c.lemmas[i]; l.argument == unproven {
-			if left = left || e == byHints && l.hints[0] == l.hints[1]; e > byHints || l.hints[0] < l.hints[1] {
-				open = append(open, l)
-			}
+		switch l := &c.lemmas[i]; {
+		case l.argument != unproven:
+		case e == byHints && l.hints[0] == l.hints[1]:
+			left = true
+		default:
+			open = push(c.budget, open, l)
 		}
 	}
-	count := min(c.opts.Threads, (len(open)+lemmasPerClaim-1)/lemmasPerClaim)
+	c.open = open
+	count := min(c.opts.Threads, len(open), 1+c.work/(workPerThread/partsPerThread+1))
+	if count == 0 {
+		return left
+	}
 	for len(c.threads) < count {
 		c.threads = append(c.threads, &liveThread{liveStore: &c.liveStore, c: c})
 	}
+	for _, t := range c.threads[:count] {
+		t.state = extend(c.budget, t.state, len(c.marked)-len(t.state))
+	}
 	var next atomic.Int64
+	part := 1 + len(open)/(count*partsPerThread)
 	work := func(t *liveThread) {
 		for c.ctx.Err() == nil {
-			start := int(next.Add(lemmasPerClaim)) - lemmasPerClaim
+			start := int(next.Add(int64(part))) - part
 			if start >= len(open) {
 				return
 			}
-			for _, l := range open[start:min(start+lemmasPerClaim, len(open))] {
+			for _, l := range open[start:min(start+part, len(open))] {
 				t.check(l, e)
 			}
 		}
 	}
-	var all sync.WaitGroup
-	for _, t := range c.threads[:count] {
-		t.state = extend(c.budget, t.state, len(c.marked)-len(t.state))
-	}
-	for _, t := range c.threads[:count] {
-		if count == 1 {
-			work(t)
-		} else {
+	if count == 1 {
+		work(c.threads[0])
+	} else {
+		var all sync.WaitGroup
+		for _, t := range c.threads[:count] {
 			all.Go(func() { work(t) })
 		}
+		all.Wait()
 	}
-	all.Wait()
 	return left || slices.ContainsFunc(open, func(l *liveLemma) bool { return l.argument == unproven })
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 // liveArena holds clauses in the order of their steps: a header, and then the literals, none twice and
-// the first one as written. So a ref also tells a time. Word 0 is unused, and no clause is a tautology.
+// the first one as written. So a ref also tells a time. No clause is a tautology. A header of zeros stands at noRef.
 type liveArena []lit
 
 // The words of a header.
@@ -29,6 +29,8 @@ const (
 
 	tierBits = 2
 	never    = math.MaxUint32
+
+	firstLive ref = liveHeader
 )
 
 func (a liveArena) key(c ref) hinted.Key      { return hinted.Key(a[c+keyWord]) }
@@ -48,12 +50,13 @@ type tier uint8
 
 const (
 	mainTier  tier = iota // the formula, the lemmas without hints, and clauses of up to two literals
-	shortTier             // other lemmas of up to shortSize literals
+	shortTier             // other short lemmas
 	longTier
 	tiers
-
-	shortSize = 8
 )
+
+// shortSize is the most literals in a clause of shortTier. Tests lower it.
+var shortSize = 8
 
 func tierOf(size int, hasHints bool) tier {
 	switch {
@@ -126,8 +129,8 @@ type liveStore struct {
 }
 
 func (s *liveStore) setUp() {
-	s.sparse, s.hashed = map[int]lit{}, 1
-	s.arena, s.buckets = extend(s.budget, s.arena, 1), extend(s.budget, s.buckets, 1)
+	s.sparse, s.hashed = map[int]lit{}, firstLive
+	s.arena, s.buckets = extend(s.budget, s.arena, liveHeader), extend(s.budget, s.buckets, 1)
 	s.newVariable(0)
 }
 
@@ -236,7 +239,7 @@ func (s *liveStore) bucket(key hinted.Key) *ref { return &s.buckets[int(key)&(le
 func (s *liveStore) hashNew() {
 	if s.count > len(s.buckets)/2 {
 		release(s.budget, &s.buckets)
-		s.buckets, s.hashed = extend(s.budget, s.buckets, 2<<bits.Len(uint(s.count))), 1
+		s.buckets, s.hashed = extend(s.budget, s.buckets, 2<<bits.Len(uint(s.count))), firstLive
 	}
 	for ; int(s.hashed) < len(s.arena); s.hashed = s.arena.after(s.hashed) {
 		head := s.bucket(s.arena.key(s.hashed))
@@ -275,12 +278,12 @@ func (s *liveStore) wasteful() bool { return s.waste > leastWaste+len(s.arena)/3
 // compact frees the deleted clauses. It keeps the order of the others, and of the units.
 func (s *liveStore) compact() {
 	old := s.arena
-	s.arena, s.count, s.waste, s.hashed, s.clash = old[:1], 0, 0, 1, noRef
+	s.arena, s.count, s.waste, s.hashed, s.clash = old[:firstLive], 0, 0, firstLive, noRef
 	for _, u := range s.units {
 		s.unitOf[u.lit.variable()] = noRef
 	}
 	s.units = s.units[:0]
-	for c := ref(1); int(c) < len(old); {
+	for c := firstLive; int(c) < len(old); {
 		next, to := old.after(c), ref(len(s.arena))
 		if !old.deleted(c) {
 			s.arena, s.count = append(s.arena, old[c:next]...), s.count+1
@@ -300,7 +303,7 @@ func (s *liveStore) compact() {
 func (s *liveStore) listNew(t tier) {
 	o, a := &s.lists[t], s.arena
 	clauses := func(yield func(ref) bool) {
-		for c := max(o.listed, 1); int(c) < len(a) && (a.tier(c) != t || yield(c)); {
+		for c := max(o.listed, firstLive); int(c) < len(a) && (a.tier(c) != t || yield(c)); {
 			c = a.after(c)
 		}
 	}

@@ -46,7 +46,6 @@ type liveThread struct {
 	trail  []falsified
 
 	conflict ref   // or noRef
-	heads    []ref // the buckets of the hints
 	pending  []ref // hints that were not unit in their turn
 	withUnit []ref // the reasons that have a fixed literal
 	sink     lit   // keeps the loads that fetch the hints' clauses from being optimised away
@@ -154,28 +153,48 @@ func (t *liveThread) use(c ref) bool {
 	return true
 }
 
-// follow uses the hints in turn. It first fetches their buckets and clauses, which hides those cache misses.
+// follow uses the hints in turn.
 func (t *liveThread) follow(hints hinted.Hints) {
-	a, heads, sum := t.arena, slices.Grow(t.heads[:0], hints.Len())[:hints.Len()], t.sink
+	a := t.arena
+	var window [64]ref
+	for start := 0; start < hints.Len() && t.conflict == noRef; start += len(window) {
+		heads := window[:min(len(window), hints.Len()-start)]
+		t.fetch(heads, hints.From(start))
+		for i, c := range heads {
+			for key := hints.At(start + i); c != noRef && t.conflict == noRef; c = a.next(c) {
+				if a.key(c) != key || !a.liveAt(c, t.now) {
+					continue
+				}
+				if t.use(c) {
+					break
+				}
+				t.pending = append(t.pending, c)
+			}
+		}
+	}
+}
+
+// fetch goes some way along the buckets of some hints, toward their clauses. Its loads depend
+// on no branch, so their cache misses overlap.
+func (t *liveThread) fetch(heads []ref, hints hinted.Hints) {
+	a, sum := t.arena, t.sink
 	for i := range heads {
 		heads[i] = *t.bucket(hints.At(i))
 	}
-	const wordsPerLine = 16
-	for _, c := range heads {
-		sum += a[c] + a[min(int(c)+wordsPerLine, len(a)-1)]
-	}
-	t.heads, t.sink = heads, sum
-	for i, c := range heads {
-		for key := hints.At(i); c != noRef && t.conflict == noRef; c = a.next(c) {
-			if a.key(c) != key || !a.liveAt(c, t.now) {
-				continue
+	for range 2 {
+		for i, c := range heads {
+			next := a.next(c)
+			if a.key(c) == hints.At(i) {
+				next = c
 			}
-			if t.use(c) {
-				break
-			}
-			t.pending = append(t.pending, c)
+			heads[i] = next
 		}
 	}
+	const wordsPerLine = 16
+	for _, c := range heads {
+		sum += a[c] + a[min(int(c)+wordsPerLine-1, len(a)-1)]
+	}
+	t.sink = sum
 }
 
 // lane goes along the trail, and visits those lists of one tier whose lengths are in a range.

@@ -64,7 +64,7 @@ func TestOnlyTheRunsOwnTicketGetsIn(t *testing.T) {
 		"of another run": func(t *ticket.Ticket) {
 			t.Certificate, t.Run, t.Secret = other.ticket.Certificate, other.ticket.Run, other.ticket.Secret
 		},
-		"protocol version 2":     func(t *ticket.Ticket) { t.Protocol = 2 },
+		"protocol version 1":     func(t *ticket.Ticket) { t.Protocol = 1 },
 		"format version 2":       func(t *ticket.Ticket) { t.Version = 2 },
 		"is damaged":             func(t *ticket.Ticket) { t.Run = "a.>" },
 		"certificate is damaged": func(t *ticket.Ticket) { t.Certificate = t.Certificate[:99] },

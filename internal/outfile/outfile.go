@@ -219,12 +219,3 @@ func (f *File) HasContent() bool {
 	info, err := os.Stat(f.Path)
 	return f.Regular && err == nil && info.Size() > 0
 }
-
-// Readable reports whether what was written to the file can be read back.
-func (f *File) Readable() bool {
-	if !f.Regular {
-		return false
-	}
-	file, err := os.Open(f.Path)
-	return err == nil && file.Close() == nil
-}

@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/trigsat/trigsat/core"
@@ -59,11 +58,11 @@ func TestWhatTheSolverWrites(t *testing.T) {
 		proof, sr, text bool
 	}{
 		{Options{}, false, true, false},
-		{Options{Verify: true}, true, true, false},
-		{Options{Verify: true, Format: check.DRAT}, true, false, false},
+		{Options{Verify: true}, false, true, false},
+		{Options{Verify: true, Format: check.DRAT}, false, false, false},
 		{Options{Target: target, Text: true}, true, false, true},
 		{Options{Target: target, Format: check.SR}, true, true, false},
-		{Options{Target: target, Format: check.LRAT, Text: true}, true, false, false},
+		{Options{Target: target, Format: check.LRAT, Text: true}, false, false, true},
 	} {
 		var opts core.Options
 		New(c.Options).Connect(&opts)
@@ -103,11 +102,11 @@ func TestFinishMakesAnEmptyProofOnlyIfAsked(t *testing.T) {
 }
 
 func TestAProofIsCompressedAsItsNameSays(t *testing.T) {
-	p := New(Options{Target: reserve(t, filepath.Join(t.TempDir(), "p.gz")), Verify: true})
+	p := New(Options{Target: reserve(t, filepath.Join(t.TempDir(), "p.gz"))})
 	require.NoError(t, p.Open())
 	write(t, p, newProof)
 	require.NoError(t, p.Close())
-	file, _, err := p.ReadBack()
+	file, err := os.Open(p.Target.Path)
 	require.NoError(t, err)
 	unpacked, err := gzip.NewReader(file)
 	require.NoError(t, err)
@@ -115,60 +114,4 @@ func TestAProofIsCompressedAsItsNameSays(t *testing.T) {
 		t.Errorf("got %q (%v)", data, err)
 	}
 	require.NoError(t, file.Close())
-}
-
-func TestADraftCanBeKept(t *testing.T) {
-	p := New(Options{Target: oldTarget(t), Format: check.LRAT})
-	var opts core.Options
-	p.Connect(&opts)
-	require.NoError(t, p.Open())
-	write(t, opts.Proof, newProof)
-	require.NoError(t, p.Close())
-	path, named := strings.CutPrefix(p.Keep(), "its DRAT proof is in ")
-	if !named {
-		t.Fatal(path)
-	}
-	holds(t, path, newProof)
-	holds(t, p.Target.Path, "")
-	require.NoError(t, os.Remove(path))
-}
-
-func TestTheFirstErrorSticks(t *testing.T) {
-	dir := t.TempDir()
-	var told error
-	p := New(Options{Target: reserve(t, filepath.Join(dir, "p")), Failed: func(err error) { told = err }})
-	require.NoError(t, errors.Join(os.Remove(dir), p.OpenOnWrite()))
-	_, err := p.Write([]byte(newProof))
-	if err == nil || !strings.Contains(err.Error(), "cannot write the proof") {
-		t.Fatalf("the write gives %v", err)
-	}
-	for _, later := range []error{told, p.Open(), p.Close()} {
-		if !errors.Is(later, err) {
-			t.Errorf("got %v, want %v", later, err)
-		}
-	}
-}
-
-func TestSizeCountsStepsThatComeInPieces(t *testing.T) {
-	for _, c := range []struct {
-		Options
-		proof string
-	}{
-		{Options{Text: true}, "1 2 0\nd 1 0\n0\n"},
-		{Options{}, "a\n\x04\x00da\x00a\x00"},
-		{Options{Format: check.LRAT}, "ad\x04\x00a\x02\x00da\x00af\x00d\x00"},
-	} {
-		for piece := 1; piece <= len(c.proof); piece++ {
-			c.Target = reserve(t, filepath.Join(t.TempDir(), "p.gz"))
-			p := New(c.Options)
-			require.NoError(t, p.Open())
-			for data := range slices.Chunk([]byte(c.proof), piece) {
-				write(t, p, string(data))
-			}
-			require.NoError(t, p.Close())
-			if steps, size := p.Size(); steps != 3 || size != uint64(len(c.proof)) {
-				t.Errorf("%q in pieces of %d: %d steps, %d bytes", c.proof, piece, steps, size)
-			}
-		}
-	}
 }

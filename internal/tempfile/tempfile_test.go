@@ -25,26 +25,15 @@ func pipeOf(t *testing.T, text string) *os.File {
 	return r
 }
 
-func TestOnlyAKeptFileStays(t *testing.T) {
+func TestNoFileStays(t *testing.T) {
 	dir := t.TempDir()
 	useFolder(t, dir)
-	path := NewPath()
-	for _, keep := range []bool{false, true} {
-		file, err := Create()
-		require.NoError(t, err)
-		_, err = file.WriteString("text")
-		require.NoError(t, err)
-		if keep {
-			require.NoError(t, Keep(file, path))
-			if Keep(file, path) == nil {
-				t.Error("Keep has replaced a file")
-			}
-		}
-		require.NoError(t, file.Close())
-	}
-	files, _ := os.ReadDir(dir)
-	if data, _ := os.ReadFile(path); string(data) != "text" || len(files) != 1 {
-		t.Errorf("the kept file holds %q, among %v", data, files)
+	file, err := Create()
+	require.NoError(t, err)
+	_, err = file.WriteString("text")
+	require.NoError(t, errors.Join(err, file.Close()))
+	if files, _ := os.ReadDir(dir); len(files) != 0 {
+		t.Errorf("the folder has %v", files)
 	}
 }
 

@@ -27,6 +27,7 @@ type analyzer struct {
 	marked   []lit        // the variables that only minimising or shrinking marked
 	levels   []uint32     // the levels whose frame has a count
 	block    []lit        // the variables marked shrinkable
+	causes   []cause      // the stack of the walk that finds hints
 	keys     []flat.Keyed // for sorting by trail position or queue stamp
 	short    [3]lit       // a short clause, spelled out
 	stamp    uint64       // the last glue count

@@ -1,6 +1,9 @@
 package cdcl
 
-import "github.com/trigsat/trigsat/core/internal/flat"
+import (
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
 
 // A proof may take hints: the clauses that become unit in turn once a lemma is falsified, up to a
 // conflict. A checker then needs no search (Baek, Carneiro and Heule, "A flexible proof format for SAT
@@ -29,19 +32,42 @@ func hinterOf(p Prover) hinter {
 	return nil
 }
 
+// cause is a false literal on the walk's stack. A chain of reasons may be as long as the trail, which rules out recursion.
+type cause struct {
+	lit      lit
+	expanded bool // the causes of its reason's other literals are above it, or are done
+}
+
 // hintConflict gives the hints of a lemma whose literals, once false, lead to a conflict by the
 // trail's reasons. Only the variables of lemma matter. Pre: no variable is marked.
 func (w *Worker) hintConflict(c conflict, lemma []lit) {
-	if w.hinter == nil {
-		return
+	if w.hinter != nil {
+		w.walkToLemma(c, lemma)
 	}
+}
+
+func (w *Worker) walkToLemma(c conflict, lemma []lit) {
 	for _, l := range lemma {
 		w.markHinted(l)
 	}
-	if c.reason.short() {
-		w.hintCause(c.lit)
+	stack := w.pushCauses(w.analyzer.causes[:0], c)
+	for len(stack) > 0 {
+		top := &stack[len(stack)-1]
+		v := w.trail.of(top.lit)
+		because := conflict{v.reason, top.lit.Not()}
+		if !v.marked() {
+			w.markHinted(top.lit)
+			top.expanded = true
+			stack = w.pushCauses(stack, because)
+			continue
+		}
+		if top.expanded {
+			w.hintReason(because)
+		}
+		stack = stack[:len(stack)-1]
 	}
-	w.hintReason(c.lit, c.reason)
+	w.hintReason(c)
+	w.analyzer.causes = stack
 	w.clearMarks()
 }
 
@@ -50,29 +76,25 @@ func (w *Worker) markHinted(l lit) {
 	w.analyzer.marked = append(w.analyzer.marked, l)
 }
 
-// hintCause gives the hints that falsify a literal, unless they are given already or none is needed.
-func (w *Worker) hintCause(l lit) {
-	if v := w.trail.of(l); !v.marked() && v.reason != noReason {
-		w.markHinted(l)
-		w.hintReason(l.Not(), v.reason)
-	}
-}
-
-// hintReason gives a clause as a hint, after the hints that falsify its literals. A short clause also has l.
-func (w *Worker) hintReason(l lit, why reason) {
-	if why.short() {
-		w.hintCause(why.first())
-		w.hintCause(why.second())
-		w.hintClause(w.conflictLits(conflict{why, l}), why.ticks() > 0)
-		return
-	}
-	c, vars := w.clauses.at(why.ref()), w.trail.vars
-	for _, other := range c.lits() {
-		if !flat.At(vars, other>>1).marked() {
-			w.hintCause(other)
+// pushCauses appends those literals of a clause that have a reason and are not marked.
+func (w *Worker) pushCauses(stack []cause, c conflict) []cause {
+	vars := w.trail.vars
+	for _, l := range w.conflictLits(c) {
+		if v := flat.At(vars, l>>1); !v.marked() && v.reason != noReason {
+			stack = append(stack, cause{lit: l})
 		}
 	}
-	w.hintClause(c.lits(), c.is(learned))
+	return stack
+}
+
+// hintReason gives a reason or a conflict as a hint. A short reason of three literals is in the table.
+func (w *Worker) hintReason(c conflict) {
+	if c.reason.short() {
+		w.hintClause(w.conflictLits(c), c.reason.second() != cnf.False)
+		return
+	}
+	long := w.clauses.at(c.reason.ref())
+	w.hintClause(long.lits(), long.is(learned))
 }
 
 // hintClause gives one hint. A clause is whole if it is learned or in the table.
@@ -89,7 +111,7 @@ func (w *Worker) hintClause(lits []lit, whole bool) {
 // hintVivified gives the hints of a clause that vivification has shortened, after a conflict or else
 // after a literal of the clause has become true.
 func (w *Worker) hintVivified(found conflict, trueLit lit, lemma []lit) {
-	if !found.found() {
+	if w.hinter != nil && !found.found() {
 		found = conflict{w.trail.of(trueLit).reason, trueLit}
 	}
 	w.hintConflict(found, lemma)

@@ -16,7 +16,7 @@ import (
 const version1 = `{
   "format": "trigsat ticket",
   "version": 1,
-  "protocol": 1,
+  "protocol": 2,
   "host": "alpha",
   "servers": [
     "tls://127.0.0.1:4222"

@@ -65,7 +65,7 @@ func TestAnotherProtocolVersionIsToldTheLeaders(t *testing.T) {
 		t.Fatalf("the reply is %v, %v", answer, err)
 	}
 	answer.Data[0]++
-	require.ErrorWith(t, c.open(answer.Data, c.replyLabel(hello), new(wire.Welcome)), "the leader speaks protocol version 2")
+	require.ErrorWith(t, c.open(answer.Data, c.replyLabel(hello), new(wire.Welcome)), "the leader speaks protocol version 3")
 }
 
 // A chunk that answers another request would put the wrong bytes in a member's formula.

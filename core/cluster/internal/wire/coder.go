@@ -16,7 +16,7 @@ import (
 )
 
 // Version is the version of the protocol. All nodes of a run must have the same.
-const Version = 1
+const Version = 2
 
 // VersionError tells a member that its leader has another version of the protocol.
 func VersionError(leader int) error {

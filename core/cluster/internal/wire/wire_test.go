@@ -45,7 +45,7 @@ func samples() []Message {
 	parcel := parcelOf(3, clause{5}, clause{900, 2, 77}, clause{1 << 29, 3})
 	return []Message{
 		&Hello{math.MaxUint64, "hôte", MaxWorkers, []string{"a", "b"}},
-		&Welcome{status, 2, 16, math.MaxUint64, true, 1e8},
+		&Welcome{status, 2, 16, math.MaxUint64, true, true, 1e8},
 		&Update{1, 1 << 40, []byte("data"), []uint64{0, 1 << 62}, "bye"},
 		&Receipt{status, 5, Expelled, "why"},
 		&Fetch{1, 2, 3, MaxData},
@@ -83,10 +83,10 @@ func TestMessagesComeBackAsTheyWere(t *testing.T) {
 }
 
 // Nodes of two releases with the same Version must understand each other.
-func TestEncodingIsThatOfVersion1(t *testing.T) {
+func TestEncodingIsThatOfVersion2(t *testing.T) {
 	want := []string{
 		"01ffffffffffffffffff010568c3b4746580200201610162",
-		"020903e80780f40380ade204d209010210ffffffffffffffffff010180c2d72f",
+		"020903e80780f40380ade204d209010210ffffffffffffffffff010380c2d72f",
 		"03018080808080200464617461020080808080808080804003627965",
 		"040903e80780f40380ade204d20901050203776879",
 		"05010203808020",
