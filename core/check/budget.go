@@ -7,6 +7,8 @@ package check
 import (
 	"runtime/debug"
 	"unsafe"
+
+	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 // budget counts the bytes that one call of Proof holds.
@@ -93,7 +95,7 @@ func enlarge[S ~[]T, T any](b *budget, s S, n int) S {
 	fits := (b.limit - b.live) / sizeOf[T]()
 	size := max(len(s)+n, cap(s)+cap(s)/8, int(min(2*int64(cap(s)), fits)))
 	b.take(int64(size) * sizeOf[T]())
-	larger := append(make(S, 0, size), s...)
+	larger := append(S(flat.Make[T](size, 0))[:0], s...) // Make asks for huge pages.
 	b.giveUp(bytesOf(s))
 	return larger
 }

@@ -104,7 +104,10 @@ func (t *liveThread) refute(clause []lit, hints hinted.Hints) bool {
 	if t.clash != noRef && t.clash < t.now {
 		t.use(t.clash)
 	}
-	t.follow(hints)
+	if t.follow(hints, false); t.conflict == noRef && len(t.pending) > 0 {
+		t.pending = t.pending[:0]
+		t.follow(hints, true) // A clause with the same key may have taken a hint's place.
+	}
 	propagates := t.conflict == noRef && t.effort > byHints
 	if propagates {
 		t.propagate()
@@ -153,8 +156,8 @@ func (t *liveThread) use(c ref) bool {
 	return true
 }
 
-// follow uses the hints in turn.
-func (t *liveThread) follow(hints hinted.Hints) {
+// follow uses the hints in turn: of the clauses with a hint's key either all, or the first that can be used.
+func (t *liveThread) follow(hints hinted.Hints, all bool) {
 	a := t.arena
 	var window [64]ref
 	for start := 0; start < hints.Len() && t.conflict == noRef; start += len(window) {
@@ -165,10 +168,11 @@ func (t *liveThread) follow(hints hinted.Hints) {
 				if a.key(c) != key || !a.liveAt(c, t.now) {
 					continue
 				}
-				if t.use(c) {
+				if !t.use(c) {
+					t.pending = append(t.pending, c)
+				} else if !all {
 					break
 				}
-				t.pending = append(t.pending, c)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -38,6 +39,7 @@ type run struct {
 	formula  *dimacs.Formula
 	proving  bool
 	proof    bytes.Buffer
+	checker  *check.Live // nil unless the solver's options have one
 	nodes    sync.WaitGroup
 	warnings chan error
 	ended    atomic.Bool // solve has its answer
@@ -50,6 +52,7 @@ func newRun(t *testing.T, recipe gen.Recipe, solver core.Options, opts Options, 
 	if proving {
 		solver.Proof = &r.proof
 	}
+	r.checker, _ = solver.Checker.(*check.Live)
 	solver.Warn = func(err error) { r.warnings <- err }
 	var err error
 	r.Leader, err = Lead(t.Context(), filepath.Join(t.TempDir(), "ticket"), solver, opts)
@@ -61,7 +64,9 @@ func newRun(t *testing.T, recipe gen.Recipe, solver core.Options, opts Options, 
 		require.NoError(t, r.solver.Close())
 	})
 	for lits := range r.formula.All() {
-		require.NoError(t, r.solver.AddClause(lits...))
+		if require.NoError(t, r.solver.AddClause(lits...)); r.checker != nil {
+			require.NoError(t, r.checker.AddClauses(append(slices.Clone(lits), 0)))
+		}
 	}
 	return r
 }
@@ -90,6 +95,9 @@ func (r *run) solve(want core.Status) (proof []byte) {
 	}
 	if model, err := r.solver.Model(); err == nil && !gen.Satisfies(r.formula, model.Value) {
 		r.t.Error("the model is wrong")
+	}
+	if want == core.Unsatisfiable && r.checker != nil {
+		require.NoError(r.t, r.checker.Implies())
 	}
 	if want == core.Unsatisfiable && r.proving {
 		proof = r.proof.Bytes()

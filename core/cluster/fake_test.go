@@ -1,16 +1,20 @@
 package cluster
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/cluster/internal/transport"
 	"github.com/trigsat/trigsat/core/cluster/internal/wire"
 	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/hinted"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
 	"github.com/trigsat/trigsat/internal/gen"
 	"github.com/trigsat/trigsat/internal/require"
@@ -160,6 +164,59 @@ func TestRefutationByAnotherNodeIsTheAnswer(t *testing.T) {
 		r = newRun(t, gen.Miter(6, 6, false), idling(&r), Options{MinNodes: 2}, proving)
 		r.add(hurried(1), Options{})
 		r.solve(core.Unsatisfiable)
+	}
+}
+
+func TestAnotherNodesHintsReachTheChecker(t *testing.T) {
+	var (
+		r     *run
+		steps bytes.Buffer
+	)
+	solver := idling(&r)
+	solver.Checker = &steps
+	r = newRun(t, gen.Miter(6, 6, false), solver, Options{MinNodes: 2}, false)
+	var theirs core.Stats
+	r.nodes.Go(func() { theirs, _ = Join(r.ctx, r.path, hurried(1), Options{}) })
+	r.solve(core.Unsatisfiable)
+	var withHints uint64
+	for rest := steps.Bytes(); len(rest) > 0; {
+		s, after, err := hinted.Next(rest)
+		require.NoError(t, err)
+		rest, withHints = after, withHints+uint64(min(s.Hints.Len(), 1))
+	}
+	if all := r.solver.Stats().Conflicts; theirs.Conflicts == 0 || withHints < all-theirs.Conflicts/2 {
+		t.Errorf("%d lemmas have hints, after %d conflicts of which %d are the node's", withHints, all, theirs.Conflicts)
+	}
+}
+
+// The formula has a model. Each lie gets the wrong answer from a leader that only writes the proof.
+func TestTheCheckerCatchesANodesUnsoundClauses(t *testing.T) {
+	units := &remote.Parcel{Revision: 1}
+	for v := range cnf.Var(64) {
+		units.Add([]cnf.Lit{(v + 1).Pos()}, 1)
+	}
+	for name, lie := range map[string]wire.Message{
+		"a false refutation":           &wire.Proof{Steps: []byte("a\x00")},
+		"false lemmas with hints":      &wire.Proof{Steps: []byte("h\x01abcda\x02\x00h\x01abcda\x03\x00a\x00")},
+		"clauses that its proof lacks": &wire.Clauses{Parcel: units},
+	} {
+		for _, checking := range []bool{false, true} {
+			solver := hurried(1)
+			if solver.Knobs["simplify-first"], solver.Knobs["simplify-repeat"] = 0, 0; checking {
+				solver.Checker = check.NewLive(t.Context(), check.LiveOptions{})
+			}
+			r := newRun(t, factoring, solver, patient, true)
+			p := r.newFakeMember(1)
+			r.nodes.Go(func() {
+				p.fetch()
+				p.send(wire.AppendFrame(nil, lie))
+			})
+			status, err := r.solver.Solve(r.ctx)
+			r.ended.Store(true)
+			if r.nodes.Wait(); errors.As(err, new(*check.Failure)) != checking || (status == core.Unsatisfiable) == checking {
+				t.Errorf("%s, checking %v: the answer is %v, %v", name, checking, status, err)
+			}
+		}
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/gen"
 	"github.com/trigsat/trigsat/internal/require"
@@ -50,6 +51,9 @@ func TestRandomFormulasGetTheAnswerOfOneMachine(t *testing.T) {
 			}
 			leading := options()
 			leading.LearnLength, leading.Learn = 1000, func([]core.Lit) { time.Sleep(100 * time.Microsecond) }
+			if seed%2 == 1 {
+				leading.Checker = check.NewLive(t.Context(), check.LiveOptions{Threads: 2})
+			}
 			r := newRun(t, randomFormula(seed), leading, Options{MinNodes: 3}, seed%3 > 0)
 			want := answerOf(t, r.formula)
 			r.add(options(), Options{})

@@ -98,38 +98,34 @@ func TestAnIgnoredHangUpStopsNothing(t *testing.T) {
 
 func TestAFailedCopyOfTheInputIsNotBlamedOnIt(t *testing.T) {
 	d := newDesk(t)
-	for _, args := range []string{"--verify", "extend --map m"} {
-		p := d.command(args).after("ulimit -f 1")
-		p.Stdin = strings.NewReader(text(endless))
-		p.Env = append(p.Env, "TMPDIR="+d.dir)
-		p.start().ends(1, "trigsat: "+d.dir+": cannot write a temporary copy of <stdin>")
-	}
+	p := d.command("extend --map m").after("ulimit -f 1")
+	p.Stdin = strings.NewReader(text(endless))
+	p.Env = append(p.Env, "TMPDIR="+d.dir)
+	p.start().ends(1, "trigsat: "+d.dir+": cannot write a temporary copy of <stdin>")
 }
 
-// The formula is swapped for one without end while the command waits for its
-// proof's reader, so that a signal finds the command after the search and before the check's end.
-func TestAnUnfinishedCheckSaysWhereTheProofIs(t *testing.T) {
-	for flags, format := range map[string]string{"--verify": "DRAT", "--verify --proof-format sr": "SR", "--proof-format lrat": "DRAT"} {
-		t.Run(flags, func(t *testing.T) {
-			d := newDesk(t)
-			d.write("a.cnf", unsatText)
-			d.write("kept.cnf", unsatText)
-			open := d.fifo("pipe")
-			p := d.command(flags + " a.cnf pipe")
-			p.Env = append(p.Env, "TMPDIR="+d.dir)
-			rest, _ := p.startUntil("2 variables")
-			d.write("a.cnf", "c ")
-			d.must(os.Truncate(d.path("a.cnf"), 1<<38)) // a comment that takes no room on the disk
-			open()
-			time.Sleep(time.Second) // The search takes a thousandth of that.
-			d.must(p.Process.Signal(syscall.SIGTERM))
-			_, err := io.Copy(&p.out, rest)
-			d.must(err)
-			p.ends(0, "s UNKNOWN", "SIGTERM; a refutation was found", "its "+format+" proof is in "+d.dir)
-			_, path, _ := strings.Cut(p.out.String(), "proof is in "+d.dir+"/")
-			d.run("check kept.cnf --proof "+strings.Fields(path)[0], 0)
-		})
+func TestOnlyLRATNeedsATemporaryFile(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", text(needsSearch))
+	d.write("endless.cnf", text(endless))
+	limited := func(args string) *process {
+		p := d.command(args).after("ulimit -f 1")
+		p.Env = append(p.Env, "TMPDIR="+d.dir)
+		return p.start()
 	}
+	limited("--verify a.cnf").ends(20, "is checked")
+	limited("endless.cnf p.lrat").ends(1, "trigsat: "+d.dir+": cannot write a temporary proof for LRAT")
+}
+
+// The LRAT is longer than a pipe holds, so the signal comes between the refutation and the proof's end.
+func TestAnUnfinishedLRATGivesNoAnswer(t *testing.T) {
+	d := newDesk(t)
+	d.write("a.cnf", text(gen.Miter(5, 5, false)))
+	open := d.fifo("pipe")
+	p := d.command("-j 1 --proof-format lrat --no-binary a.cnf pipe").start()
+	_, err := open().Read(make([]byte, 1))
+	d.must(errors.Join(err, p.Process.Signal(syscall.SIGTERM)))
+	p.ends(0, "s UNKNOWN", "SIGTERM; a refutation was found")
 }
 
 func TestInterruptWhileTheInputStalls(t *testing.T) {
@@ -229,24 +225,6 @@ func TestFullDiskIsNeverAnAnswer(t *testing.T) {
 	p := d.command("a.cnf")
 	p.Stdout = full
 	p.start().ends(1, "standard output: cannot write")
-}
-
-// The formula is swapped for a satisfiable one while the command waits for its
-// proof's reader, so that the proof is sound but --verify must refuse it.
-func TestVerifyCanFail(t *testing.T) {
-	d := newDesk(t)
-	d.write("a.cnf", unsatText)
-	open := d.fifo("pipe")
-	p := d.command("--verify a.cnf pipe")
-	rest, _ := p.startUntil("2 variables")
-	d.write("a.cnf", "p cnf 2 1\n1 2 0\n")
-	_, err := io.Copy(io.Discard, open())
-	d.must(err)
-	_, err = io.Copy(&p.out, rest)
-	d.must(err)
-	if got := p.ends(1, "its proof does not hold").answers(); got != "" {
-		t.Errorf("answers: %q", got)
-	}
 }
 
 func TestAlarmEndsACheck(t *testing.T) {

@@ -54,7 +54,7 @@ func TestFormulasAgainstCadical(t *testing.T) {
 
 func TestSymmetryAgainstCadical(t *testing.T) {
 	if tally := runCampaign(t, Symmetric, Cadical(require.Tool(t, "cadical", "cadical")), 400); tally != nil {
-		wantSeen(t, tally, "answers_sat", "answers_unsat", "lemmas_checked", "symmetry_clausal", "symmetry_orbitopal", "symmetry_binaries", "search_imports")
+		wantSeen(t, tally, "answers_sat", "answers_unsat", "lemmas_checked", "checked_beside", "symmetry_clausal", "symmetry_orbitopal", "symmetry_binaries", "search_imports")
 	}
 }
 

@@ -19,6 +19,7 @@ type referee struct {
 	srProof   bool
 	formula   dimacs.Formula // the clauses added so far
 	proof     bytes.Buffer
+	checker   *check.Live  // beside the search, or nil
 	seen      int          // the proof's bytes that takeDerived has had
 	learned   [][]core.Lit // since takeDerived
 	refuted   bool         // the formula itself is shown to have no model
@@ -87,6 +88,12 @@ func (r *referee) unsatisfiable(assumptions, failed []core.Lit) error {
 	r.tally["answers_unsat"]++
 	if r.proofKind == NoProof {
 		return nil
+	}
+	if r.checker != nil {
+		r.tally["checked_beside"]++
+		if err := r.checker.Implies(); err != nil {
+			return err
+		}
 	}
 	stats, err := check.Proof(context.Background(), &r.formula, bytes.NewReader(r.proof.Bytes()), "proof", check.Options{})
 	r.tally["lemmas_checked"] += uint64(stats.CoreLemmas)

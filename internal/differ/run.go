@@ -12,6 +12,7 @@ import (
 
 	"github.com/trigsat/trigsat/backend"
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/internal/cubes"
 	"github.com/trigsat/trigsat/internal/gen"
 )
@@ -124,6 +125,10 @@ func (t Tester) start(r *run, c Case) (err error) {
 	if cfg.Proof != NoProof {
 		opts.Proof = &r.proof
 	}
+	if cfg.Proof != NoProof && cfg.OneShot && !cfg.Cubes && cfg.Seed%3 > 0 {
+		r.checker = check.NewLive(context.Background(), check.LiveOptions{Threads: cfg.Workers, SR: cfg.SRProof})
+		opts.Checker = r.checker
+	}
 	if cfg.Learn || slices.ContainsFunc(c.Calls, func(call Call) bool { return call.CancelAt > 0 }) {
 		opts.Learn, opts.LearnLength = r.learn, 1000
 	}
@@ -185,7 +190,9 @@ func (r *run) callAll(calls []Call, solve func(Call) error) error {
 func (r *run) add(call Call) error {
 	err := r.solver.AddClause(call.Lits...)
 	if err == nil {
-		r.formula.Add(call.Lits...)
+		if r.formula.Add(call.Lits...); r.checker != nil {
+			return r.checker.AddClauses(append(slices.Clone(call.Lits), 0))
+		}
 	} else if r.config.Memory > 0 && errors.Is(err, core.ErrMemory) {
 		return nil
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/trigsat/trigsat/backend/support/cputime"
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
-	"github.com/trigsat/trigsat/internal/machine"
 	"github.com/trigsat/trigsat/internal/outfile"
 	"github.com/trigsat/trigsat/internal/prooffile"
 	"github.com/trigsat/trigsat/internal/tempfile"
@@ -36,7 +35,7 @@ func Connect(ctx context.Context, p *prooffile.File, opts *core.Options) (*Live,
 		return nil, nil
 	}
 	c := &Live{proof: p, ended: ctx.Err}
-	checking := check.LiveOptions{Threads: min(cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), machine.CPUs()), Memory: opts.Memory, SR: opts.SRProof}
+	checking := check.LiveOptions{Threads: cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), Memory: opts.Memory, SR: opts.SRProof}
 	if p.Format == check.LRAT {
 		var err error
 		if c.scratch, err = tempfile.Create(); err != nil {
