@@ -55,7 +55,8 @@ def itersolve(
     solver = Solver(prop_limit=prop_limit, **options)
     _load(solver, clauses, vars)  # Bad input raises here, and not at the first model.
     # A proof is of the clauses together with those that enum_models adds, which the caller can rebuild.
-    found = solver.all_models(over) if options.get("proof") is None else solver.enum_models(over=over)
+    proves = options.get("proof") is not None or options.get("verify", False)
+    found = solver.enum_models(over=over) if proves else solver.all_models(over)
 
     def models() -> Iterator[list[int]]:
         with solver:
