@@ -111,11 +111,16 @@ func (p *pass) leave(thread int, err error) {
 // leadsPerProof is the proof's length in units of pass.lead.
 const leadsPerProof = 32
 
-// runPass makes one backward pass. Each thread gets an equal share of the memory that is left.
-func (c *checker) runPass(conflict ref, count int) error {
-	p := &pass{positions: slices.Repeat([]int{len(c.steps)}, count), lead: len(c.steps) / leadsPerProof}
+func (c *checker) newPass(threads int) *pass {
+	p := &pass{positions: slices.Repeat([]int{len(c.steps)}, threads), lead: len(c.steps) / leadsPerProof}
 	p.moved.L, p.report = &p.mu, func(left int) { c.report(len(c.steps)-left, !c.goesOn) }
 	p.marks, p.joined = extend(c.budget, p.marks, len(c.refs)), extend(c.budget, p.joined, len(c.refs))
+	return p
+}
+
+// runPass makes one backward pass. Each thread gets an equal share of the memory that is left.
+func (c *checker) runPass(conflict ref, count int) error {
+	p := c.newPass(count)
 	defer release(c.budget, &p.marks)
 	defer release(c.budget, &p.joined)
 	for n := 1; n < len(c.refs) && (c.partial || c.goesOn); n++ {

@@ -33,6 +33,9 @@ func (r *reader) dratSteps(yield func(writtenStep, error) bool) {
 }
 
 func (r *reader) readDRAT(s *writtenStep) (err error) {
+	if r.ahead != nil {
+		return r.ahead.readDRAT(r, s)
+	}
 	if err = r.startStep(); err != nil {
 		return err
 	}
@@ -67,6 +70,7 @@ func (r *reader) finish(needed bool) error {
 	case r.crowded && !needed && !r.closed:
 		return &Failure{File: r.name, Msg: "the proof has several steps on a line, and no empty clause at its end"}
 	}
+	r.ahead.settle()
 	r.drain()
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // The tests' proofs are short, and must get their threads all the same.
-func init() { lemmasPerThread, lemmasPerWitness = 1, 0 }
+func init() { lemmasPerThread, lemmasPerWitness, batchNumbers = 1, 0, 50 }
 
 func newReader(proof io.Reader) (*reader, error) {
 	in, err := stream.Open(proof, 0, nil)
@@ -74,18 +74,37 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	return nil
 }
 
-// PassAccepts reports whether one backward pass on so many threads accepts a DRAT proof.
-func PassAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader, threads int) bool {
+// forwardPass takes the steps of a DRAT proof, and reports whether they reach a conflict.
+func forwardPass(ctx context.Context, f *dimacs.Formula, proof io.Reader) (c *checker, conflict ref, ok bool) {
 	r, err := newReader(proof)
 	if err != nil {
-		return false
+		return nil, noRef, false
 	}
-	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: DRAT})
-	conflict, err := c.load()
-	if err == nil && conflict == noRef {
+	c = newChecker(ctx, r, firstSection(f, r.budget), settings{format: DRAT})
+	if conflict, err = c.load(); err == nil && conflict == noRef {
 		conflict, err = c.forward(r.dratSteps)
 	}
-	return err == nil && c.runPass(conflict, threads) == nil
+	return c, conflict, err == nil
+}
+
+// PassAccepts reports whether one backward pass on so many threads accepts a DRAT proof.
+func PassAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader, threads int) bool {
+	c, conflict, ok := forwardPass(ctx, f, proof)
+	return ok && c.runPass(conflict, threads) == nil
+}
+
+// LateThreadAccepts is PassAccepts for a thread that finds the whole formula in the core, as another thread may leave it.
+func LateThreadAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader) bool {
+	c, conflict, ok := forwardPass(ctx, f, proof)
+	if !ok {
+		return false
+	}
+	t := &thread{c: c, pass: c.newPass(1), exhaustive: true}
+	for n := range c.formulaClauses {
+		t.pass.mark(n + 1)
+	}
+	t.budget = c.budget
+	return t.undoAll(conflict) == nil
 }
 
 // InSections is Proof for DRAT or SR, with sections whose deletions may take so many bytes.

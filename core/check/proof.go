@@ -140,7 +140,11 @@ func checkInput(ctx context.Context, f *dimacs.Formula, in *input, opts Options)
 }
 
 // trim checks a DRAT or SR proof, and writes its LRAT.
-func trim(ctx context.Context, from section, r *reader, opts Options) (Stats, error) {
+func trim(ctx context.Context, from section, r *reader, opts Options) (stats Stats, _ error) {
+	if opts.Threads > 1 {
+		r.lookAhead()
+		defer func() { stats.ParallelTime += r.ahead.settle() }()
+	}
 	c := newChecker(ctx, r, from, settingsOf(opts))
 	err := c.run(r.dratSteps)
 	if err == nil && opts.LRAT != nil && c.stats.SRLemmas > 0 {

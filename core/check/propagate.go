@@ -1,6 +1,10 @@
 package check
 
-import "slices"
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
 
 // watch is an entry in a literal's list of the clauses that watch it.
 //
@@ -36,6 +40,10 @@ type propagator struct {
 	coreWatches, otherWatches [][]watch
 	// recent has short clauses outside the core that came just before the lemma in hand, latest first.
 	recent []ref
+	// coreEnd is how far the last propagation had extended the trail before it used a clause outside the core.
+	coreEnd int
+	// sink keeps the loads that only fetch memory from being optimised away.
+	sink lit
 }
 
 // grow makes room for the variables up to n.
@@ -128,7 +136,7 @@ func (p *propagator) watch(c ref) {
 // those of young clauses are. It leaves the others stale, since a search of the
 // whole list for each of its clauses would take quadratic time.
 func (p *propagator) unwatch(c ref) {
-	const reach = 64
+	const reach = 8
 	lists := p.watchesOf(c)
 	for _, l := range p.arena.lits(c)[:2] {
 		list := lists[l]
@@ -154,27 +162,49 @@ const coreLead, coreShare, literalTicks = 1000, 16, 2
 // Those watches also get a share of the work before that. Otherwise each resolvent of a variable
 // elimination would propagate through a large core, before its two antecedents were looked at.
 func (p *propagator) propagate(head int) ref {
-	otherHead, resume, scanned, credit := head, 0, head, int64(coreLead)
+	otherHead, left, scanned, fetched, credit := head, 0, head, head, int64(coreLead)
+	p.coreEnd = math.MaxInt
 	for min(head, otherHead) < len(p.trail) {
 		var conflict ref
+		size, inCore := len(p.trail), false
 		switch before := p.ticks; {
 		case head < len(p.trail) && (credit > 0 || otherHead == len(p.trail)):
+			if head == fetched {
+				fetched = p.fetchLists(head)
+			}
 			conflict, _ = p.visit(p.coreWatches, isWatched|isCore, p.trail[head].not(), 0, false)
-			head++
+			head, inCore = head+1, true
 			credit -= p.ticks - before + literalTicks
 		case head == len(p.trail) && scanned < head:
 			conflict, scanned = p.visitRecent(), head
 		default:
-			if conflict, resume = p.visit(p.otherWatches, isWatched, p.trail[otherHead].not(), resume, true); resume == 0 {
+			if conflict, left = p.visit(p.otherWatches, isWatched, p.trail[otherHead].not(), left, true); left == 0 {
 				otherHead++
 			}
 			credit += coreShare * (p.ticks - before + literalTicks)
+		}
+		if !inCore && len(p.trail) > size {
+			p.coreEnd = min(p.coreEnd, size)
 		}
 		if conflict != noRef {
 			return conflict
 		}
 	}
 	return noRef
+}
+
+// fetchLists loads the core's lists for some literals of the trail, so that their cache misses overlap.
+// It returns the position after those literals.
+func (p *propagator) fetchLists(head int) (end int) {
+	const ahead = 8
+	end, sum := min(len(p.trail), head+ahead), p.sink
+	for _, l := range p.trail[head:end] {
+		if list := p.coreWatches[l.not()]; len(list) > 0 {
+			sum += list[0].blocker + list[len(list)-1].blocker
+		}
+	}
+	p.sink = sum
+	return end
 }
 
 // visitRecent stops at the first recent clause that implies a literal or is in conflict, and returns
@@ -201,68 +231,74 @@ clauses:
 	return noRef
 }
 
-// visit goes through the watches of a false literal from position i on. Of the
-// flags isWatched and isCore, the clauses of these lists have those in fresh. With
-// once, it stops at the first literal that it implies and returns the position
-// at which to resume, which is 0 when the list is done.
-func (p *propagator) visit(lists [][]watch, fresh flags, falsified lit, i int, once bool) (conflict ref, resume int) {
+// visit goes through the watches of a false literal, from the last to the first. Of the flags isWatched
+// and isCore, the clauses of these lists have those in fresh. With once, it stops at the first literal
+// that it implies and returns the watches that are left, which a next call takes. A first call takes 0.
+func (p *propagator) visit(lists [][]watch, fresh flags, falsified lit, left int, once bool) (conflict ref, _ int) {
 	list, values, a := lists[falsified], p.values, p.arena
-	unvisited := len(list) - i
-	for i < len(list) {
-		w := &list[i]
-		i++
-		other := w.blocker >> 1
-		if values[other] > 0 {
-			continue
+	if left == 0 {
+		left = len(list)
+	}
+	for left > 0 {
+		// No branch on a blocker could be predicted, so a mask gathers those of a window that are not true.
+		end, open := left, uint32(0)
+		left = max(end-32, 0)
+		for _, w := range list[left:end] {
+			open = 2*open + uint32(values[w.blocker>>1]-1)>>31
 		}
-		c := w.clause
-		if a[c]&(isWatched|isCore) != fresh {
-			i--
-			*w = list[len(list)-1]
-			list = list[:len(list)-1]
-			continue
+		p.ticks += int64(end - left)
+		sum := p.sink
+		for rest := open; rest != 0; rest &= rest - 1 { // The cache misses of their clauses then overlap.
+			sum += a[list[end-1-bits.TrailingZeros32(rest)].clause+header]
 		}
-		if w.blocker&1 == 0 {
-			clause := a[c:]
-			clause = clause[:header+clause[0]>>flagBits]
-			other = clause[header] ^ clause[header+1] ^ falsified
-			if values[other] > 0 {
-				w.blocker = other << 1
+		p.sink = sum
+		for ; open != 0; open &= open - 1 {
+			i := end - 1 - bits.TrailingZeros32(open)
+			w := &list[i]
+			other, c := w.blocker>>1, w.clause
+			head := a[c]
+			if head&(isWatched|isCore) != fresh {
+				*w, list = list[len(list)-1], list[:len(list)-1]
 				continue
 			}
-			var k int
-			if len(clause) < header+longSize {
-				k = findOpen(clause, values, header+2)
-			} else {
-				k = p.findOpenInLong(c)
-			}
-			if k != 0 {
-				l := clause[k]
-				if values[l] > 0 {
-					w.blocker = l << 1
+			if w.blocker&1 == 0 {
+				clause := a[c:][:header+head>>flagBits]
+				other = clause[header] ^ clause[header+1] ^ falsified
+				if values[other] > 0 {
+					w.blocker = other << 1
 					continue
 				}
-				clause[header], clause[header+1], clause[k] = other, l, falsified
-				lists[l] = push(p.budget, lists[l], watch{other << 1, c})
-				i--
-				*w = list[len(list)-1]
-				list = list[:len(list)-1]
+				var k int
+				if len(clause) < header+longSize {
+					k = findOpen(clause, values, header+2)
+				} else {
+					k = p.findOpenInLong(c)
+				}
+				if k != 0 {
+					l := clause[k]
+					if values[l] > 0 {
+						w.blocker = l << 1
+						continue
+					}
+					clause[header], clause[header+1], clause[k] = other, l, falsified
+					lists[l] = push(p.budget, lists[l], watch{other << 1, c})
+					*w, list = list[len(list)-1], list[:len(list)-1]
+					continue
+				}
+			}
+			if value := values[other]; value > 0 {
+				continue
+			} else if value < 0 {
+				conflict = c
+			} else if p.assign(other, c); !once {
 				continue
 			}
-		}
-		if values[other] < 0 {
-			conflict = c
-			break
-		}
-		p.assign(other, c)
-		if once {
-			resume = i
-			break
+			lists[falsified] = lists[falsified][:len(list)]
+			return conflict, i
 		}
 	}
-	p.ticks += int64(unvisited - (len(list) - i))
 	lists[falsified] = lists[falsified][:len(list)]
-	return conflict, resume
+	return noRef, 0
 }
 
 // findOpen returns the first position from start on of a literal that is not

@@ -5,6 +5,8 @@ package check
 
 import (
 	"bufio"
+	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -34,6 +36,7 @@ type reader struct {
 	line int // where it starts; 0 in a binary proof
 
 	// The rest is for DRAT and SR.
+	ahead        *lookahead  // or nil
 	ended        error       // why there are no more steps
 	last         writtenStep // the step that was read last
 	closed       bool        // the last lemma is the empty clause
@@ -144,6 +147,9 @@ var literalNumbers = numberKind{"literal", "variables", maxProofVar}
 
 // readList appends numbers to list, up to a 0.
 func readList[N ~int32 | ~int64](r *reader, list []N, kind *numberKind) ([]N, error) {
+	if r.binary != nil {
+		list = bufferedNumbers(r, list)
+	}
 	for len(list) <= maxSize {
 		if r.text != nil {
 			// stream.Numbers appends what one buffer holds. A long list gets that room
@@ -166,6 +172,23 @@ func readList[N ~int32 | ~int64](r *reader, list []N, kind *numberKind) ([]N, er
 		list = push(r.budget, list, N(n))
 	}
 	return list, ErrMemory
+}
+
+// bufferedNumbers is a quick start for readList, if the buffer has the end of a binary list. It stops
+// before the 0, and before any number that may be out of range.
+func bufferedNumbers[N ~int32 | ~int64](r *reader, list []N) []N {
+	data, _ := r.binary.Peek(r.binary.Buffered()) // This cannot fail, and nor can Discard.
+	data = data[:max(bytes.IndexByte(data, 0), 0)]
+	list = reserve(r.budget, list, len(data))
+	var used int
+	for {
+		code, size := binary.Uvarint(data[used:])
+		if size <= 0 || size > 4 || code < 2 {
+			_, _ = r.binary.Discard(used)
+			return list
+		}
+		list, used = append(list, N(code>>1)*(1-2*N(code&1))), used+size
+	}
 }
 
 // eachNumber is readList for a caller that keeps no list.

@@ -45,6 +45,11 @@ func (t *thread) redundant(i int) (fault string) {
 		t.see(l)
 	}
 	switch conflict := t.propagate(fixed); {
+	case conflict != noRef && !t.c.wantLRAT:
+		// The reasons before coreEnd are in the core already, and so are the unit clauses that they need.
+		t.needClause(t.arena, conflict)
+		t.needReasons(min(t.coreEnd, len(t.trail)))
+		return ""
 	case conflict != noRef:
 		t.needClause(t.arena, conflict)
 	case s.pivot == emptyLemma:

@@ -105,7 +105,7 @@ func (t *thread) attach(n clauseNumber) {
 	}
 	t.arena.unset(clause, isDeleted)
 	if t.state[n]&marked != 0 {
-		t.arena.set(clause, isCore)
+		t.makeCore(clause)
 	}
 	t.state[n] |= copied
 	t.place[n] = uint32(clause)
@@ -129,11 +129,23 @@ func (t *thread) promote(n clauseNumber) {
 	t.state[n] |= marked
 	if clause := ref(t.place[n]); t.state[n]&copied != 0 {
 		t.unwatch(clause)
-		t.arena.set(clause, isCore)
+		t.makeCore(clause)
 		t.watch(clause)
 	}
 	if t.occurs != nil && !t.exhaustive {
 		t.enter(n)
+	}
+}
+
+// makeCore flags a copy as in the core, and marks the unit clauses that falsify any of its literals.
+// The pass only unfixes literals, so no later use of the copy needs another mark, whichever thread has put it
+// in the core. Pre: only fixed literals are assigned.
+func (t *thread) makeCore(clause ref) {
+	t.arena.set(clause, isCore)
+	for _, l := range t.arena.lits(clause) {
+		if t.values[l] < 0 {
+			t.pass.mark(t.c.arena.number(t.vars[l.variable()].unit))
+		}
 	}
 }
 

@@ -104,6 +104,16 @@ func TestFalseProofsOfSatisfiableFormulasFailOnAnyThreads(t *testing.T) {
 	}
 }
 
+// The second lemma needs the first only to falsify a literal of a clause that is in the core already.
+func TestCoreClauseOfAnotherThreadNeedsItsUnits(t *testing.T) {
+	formula := []clause{{-1, 2, 3}, {-3, 5}, {-3, -5}, {-2, 4}, {-2, -4}}
+	for holds, more := range map[bool][]clause{false: nil, true: {{1, 6}, {1, -6}}} {
+		if got := check.LateThreadAccepts(t.Context(), formulaOf(slices.Concat(formula, more)), strings.NewReader("1 0\n2 0\n0\n")); got != holds {
+			t.Errorf("with %v the verdict is %v", more, got)
+		}
+	}
+}
+
 func TestThreadsAreFewerWhereMemoryIsShort(t *testing.T) {
 	// The LRAT of this proof outgrows a thread's share, since each lemma has a hint for each link of a chain.
 	const links, lemmas = 500, 400
