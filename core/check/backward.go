@@ -63,7 +63,7 @@ const (
 // pass is what the threads of one backward pass share, beside the checker, which they only read.
 type pass struct {
 	marks  []atomic.Uint32 // by clause
-	joined []atomic.Uint32 // the clauses in the order in which they joined the core, and then zeros
+	joined []atomic.Uint32 // the clauses in the order in which checks put them in the core, and then zeros
 	count  atomic.Uint32   // of those
 
 	mu        sync.Mutex     // guards the rest
@@ -125,7 +125,7 @@ func (c *checker) runPass(conflict ref, count int) error {
 	defer release(c.budget, &p.joined)
 	for n := 1; n < len(c.refs) && (c.partial || c.goesOn); n++ {
 		if c.partial || !c.arena.has(c.refs[n], isDeleted) {
-			p.mark(clauseNumber(n))
+			p.marks[n].Store(inCore) // Propagation prefers the clause only once a check has used it.
 		}
 	}
 	threads := make([]*thread, count)

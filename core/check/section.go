@@ -48,7 +48,7 @@ func (c *checker) nextSection() error {
 // liveFormula returns the clauses that are not deleted, and the bytes that it has counted for them. A fixed
 // literal gets a unit clause unless its reason is among them, since an SR step may need that reason.
 func (c *checker) liveFormula() (f *dimacs.Formula, bytes int64) {
-	f, bytes = new(dimacs.Formula), sizeOf[dimacs.Lit]()*c.liveWords
+	f, bytes = new(dimacs.Formula), 2*sizeOf[dimacs.Lit]()*c.liveWords // The formula's array is copied as it grows.
 	c.budget.take(bytes)
 	for _, l := range c.trail {
 		if v := c.vars[l.variable()]; v.reason == v.unit || c.arena.has(v.reason, isDeleted) {
