@@ -93,6 +93,11 @@ func (o *occurrences) of(l lit) []occurrence {
 	return o.entries[p.start : p.start+p.size]
 }
 
+// buckets has, for the low bits of each key, the newest clause. Its length is a power of two.
+type buckets []ref
+
+func (b buckets) of(key hinted.Key) *ref { return &b[int(key)&(len(b)-1)] }
+
 // unit is a fixed literal.
 type unit struct {
 	lit    lit
@@ -116,8 +121,8 @@ type liveStore struct {
 	count   int          // the clauses in the arena
 	last    clauseNumber // of the latest clause
 	waste   int          // the words of deleted clauses, and the steps that were spent on passing over those
-	buckets []ref        // by key, a power of two of them: the newest clause
-	hashed  ref          // the clauses from here on are in no bucket
+	buckets buckets
+	hashed  ref // the clauses from here on are in no bucket
 	lists   [tiers]occurrences
 
 	units  []unit // in the order of their steps
@@ -233,8 +238,6 @@ func (s *liveStore) noteUnit(c ref) {
 	}
 }
 
-func (s *liveStore) bucket(key hinted.Key) *ref { return &s.buckets[int(key)&(len(s.buckets)-1)] }
-
 // hashNew puts the new clauses in their buckets.
 func (s *liveStore) hashNew() {
 	if s.count > len(s.buckets)/2 {
@@ -242,7 +245,7 @@ func (s *liveStore) hashNew() {
 		s.buckets, s.hashed = extend(s.budget, s.buckets, 2<<bits.Len(uint(s.count))), firstLive
 	}
 	for ; int(s.hashed) < len(s.arena); s.hashed = s.arena.after(s.hashed) {
-		head := s.bucket(s.arena.key(s.hashed))
+		head := s.buckets.of(s.arena.key(s.hashed))
 		s.arena[s.hashed+nextWord], *head = lit(*head), s.hashed
 	}
 }
@@ -257,7 +260,7 @@ func (s *liveStore) delete(clause []dimacs.Lit) bool {
 	s.mark(true)
 	defer s.mark(false)
 	a := s.arena
-	for c := *s.bucket(key); c != noRef; c = a.next(c) {
+	for c := *s.buckets.of(key); c != noRef; c = a.next(c) {
 		if a.deleted(c) {
 			s.waste++
 		} else if lits := a.lits(c); a.key(c) == key && len(lits) == len(s.lits) && !slices.ContainsFunc(lits, func(l lit) bool { return !s.marked[l] }) {

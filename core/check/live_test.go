@@ -7,7 +7,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -320,7 +319,7 @@ func TestLiveGivesNoVerdictOnceItsContextIsDone(t *testing.T) {
 		if err := c.Implies(); err == nil && calls > 0 {
 			return
 		} else if !errors.Is(err, context.Canceled) {
-			t.Fatal(fmt.Errorf("stopped at call %d: %w", calls, err))
+			t.Fatalf("stopped at call %d: got %v", calls, err)
 		}
 	}
 }

@@ -48,7 +48,8 @@ type liveThread struct {
 	conflict ref   // or noRef
 	pending  []ref // hints that were not unit in their turn
 	withUnit []ref // the reasons that have a fixed literal
-	sink     lit   // keeps the loads that fetch the hints' clauses from being optimised away
+	window   [64]lookup
+	sink     lit // keeps the loads that fetch the hints' clauses from being optimised away
 
 	cited        []clauseNumber // for LRAT: those of the batch's lemmas
 	unfixed      []lit          // the fixed literals that a check has cited
@@ -159,13 +160,15 @@ func (t *liveThread) use(c ref) bool {
 // follow uses the hints in turn: of the clauses with a hint's key either all, or the first that can be used.
 func (t *liveThread) follow(hints hinted.Hints, all bool) {
 	a := t.arena
-	var window [64]ref
-	for start := 0; start < hints.Len() && t.conflict == noRef; start += len(window) {
-		heads := window[:min(len(window), hints.Len()-start)]
-		t.fetch(heads, hints.From(start))
-		for i, c := range heads {
-			for key := hints.At(start + i); c != noRef && t.conflict == noRef; c = a.next(c) {
-				if a.key(c) != key || !a.liveAt(c, t.now) {
+	for start := 0; start < hints.Len() && t.conflict == noRef; start += len(t.window) {
+		window := t.window[:min(len(t.window), hints.Len()-start)]
+		for i := range window {
+			window[i].key = hints.At(start + i)
+		}
+		t.fetch(window)
+		for _, h := range window {
+			for c := h.clause; c != noRef && t.conflict == noRef; c = a.next(c) {
+				if a.key(c) != h.key || !a.liveAt(c, t.now) {
 					continue
 				}
 				if !t.use(c) {
@@ -178,25 +181,31 @@ func (t *liveThread) follow(hints hinted.Hints, all bool) {
 	}
 }
 
+// lookup is a hint, and the clause of its bucket from which the search for its key goes on.
+type lookup struct {
+	key    hinted.Key
+	clause ref
+}
+
 // fetch goes some way along the buckets of some hints, toward their clauses. Its loads depend
-// on no branch, so their cache misses overlap.
-func (t *liveThread) fetch(heads []ref, hints hinted.Hints) {
-	a, sum := t.arena, t.sink
-	for i := range heads {
-		heads[i] = *t.bucket(hints.At(i))
+// on no branch, and its loops are short, so their cache misses overlap.
+func (t *liveThread) fetch(window []lookup) {
+	a, buckets, sum := t.arena, t.buckets, t.sink
+	for i := range window {
+		window[i].clause = *buckets.of(window[i].key)
 	}
 	for range 2 {
-		for i, c := range heads {
-			next := a.next(c)
-			if a.key(c) == hints.At(i) {
-				next = c
+		for i, h := range window {
+			next := a.next(h.clause)
+			if a.key(h.clause) == h.key {
+				next = h.clause
 			}
-			heads[i] = next
+			window[i].clause = next
 		}
 	}
 	const wordsPerLine = 16
-	for _, c := range heads {
-		sum += a[c] + a[min(int(c)+wordsPerLine-1, len(a)-1)]
+	for _, h := range window {
+		sum += a[h.clause] + a[min(int(h.clause)+wordsPerLine-1, len(a)-1)]
 	}
 	t.sink = sum
 }

@@ -44,9 +44,6 @@ func (h Hints) Len() int { return len(h) / keyBytes }
 // At returns one key.
 func (h Hints) At(i int) Key { return Key(binary.LittleEndian.Uint32(h[keyBytes*i:])) }
 
-// From returns the keys from one on.
-func (h Hints) From(i int) Hints { return h[keyBytes*i:] }
-
 // With appends a key.
 func (h Hints) With(k Key) Hints { return binary.LittleEndian.AppendUint32(h, uint32(k)) }
 

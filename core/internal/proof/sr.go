@@ -45,7 +45,9 @@ func (p *SRSteps) write(lits []cnf.Lit, deletion bool) {
 	w := p.writer
 	w.buffer = appendStep(w.buffer, w.text, p.names, lits, deletion)
 	if len(w.buffer) >= flushAt {
+		w.busy.Start()
 		w.flush()
+		w.busy.Stop()
 	}
 }
 
