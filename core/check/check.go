@@ -1,8 +1,9 @@
 // Package check verifies a SAT solver's answer: a model with [Model], a DRAT,
 // SR or LRAT proof with [Proof]. The answer may come from any solver.
+// A [Live] checks trigsat's own proof during the search.
 //
 // So that a fault in the solver cannot hide here too, this package shares only
-// the reading of files with it.
+// the reading of files, the allocation of arrays and the format of hints with it.
 package check
 
 import "fmt"

@@ -29,13 +29,14 @@ type Live struct {
 }
 
 // Connect has a solver write a proof, and returns its checker if it needs one. That checker takes its
-// threads and its memory limit from opts, and rests once ctx is done.
+// threads from opts, and at most half of its memory, since the solver may fill the other half with the formula.
+// It rests once ctx is done.
 func Connect(ctx context.Context, p *prooffile.File, opts *core.Options) (*Live, error) {
 	if p.Connect(opts); !p.Verify && p.Format != check.LRAT {
 		return nil, nil
 	}
 	c := &Live{proof: p, ended: ctx.Err}
-	checking := check.LiveOptions{Threads: cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), Memory: opts.Memory, SR: opts.SRProof}
+	checking := check.LiveOptions{Threads: cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), Memory: opts.Memory / 2, SR: opts.SRProof}
 	if p.Format == check.LRAT {
 		var err error
 		if c.scratch, err = tempfile.Create(); err != nil {

@@ -18,7 +18,7 @@ var ErrMemory = errors.New("the memory limit is reached")
 // Needs are what a stage asks for. Sizes are estimates in bytes.
 type Needs struct {
 	Limit      int64 // 0 is none
-	Formula    int64 // with the table that the workers share
+	Formula    int64 // with the table that the workers share, and the tables of a checker
 	Search     int64 // one worker's variables and its copies of clauses
 	Snapshots  int64 // one worker's
 	Simplifier int64 // symmetry fixing takes about as much again

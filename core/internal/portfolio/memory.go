@@ -114,7 +114,7 @@ func (p *Portfolio) needs() memplan.Needs {
 		return n
 	}
 	vars, clauses := p.Formula.Vars(), p.Formula.Clauses()
-	n.Formula, n.Search, n.Simplifier = p.sharedBytes(), cdcl.Estimate(vars, clauses, p.table), simplify.Estimate(vars, clauses)
+	n.Formula, n.Search, n.Simplifier = p.sharedBytes()+p.Proof.CheckerBytes(), cdcl.Estimate(vars, clauses, p.table), simplify.Estimate(vars, clauses)
 	if p.Pool {
 		n.Snapshots = trigger.WorkerBytes(vars)
 	}

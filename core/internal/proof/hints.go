@@ -26,8 +26,11 @@ func NewHintedWriter(checker, out io.Writer, text bool) *Writer {
 // Hinted reports whether the proof takes hints.
 func (w *Writer) Hinted() bool { return w != nil && w.checker != nil }
 
-// checkerBytes returns the memory that the checker says it holds.
-func (w *Writer) checkerBytes() int64 {
+// CheckerBytes returns the memory that the checker, if there is one, says it holds.
+func (w *Writer) CheckerBytes() int64 {
+	if w == nil {
+		return 0
+	}
 	if c, ok := w.checker.(interface{ HeldMemory() int64 }); ok {
 		return c.HeldMemory()
 	}

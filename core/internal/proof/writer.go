@@ -240,7 +240,7 @@ func (w *Writer) Bytes() int64 {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	return w.bytes.Load() + w.queued + w.checkerBytes()
+	return w.bytes.Load() + w.queued + w.CheckerBytes()
 }
 
 // Busy returns the processor time that merging and writing have taken.
