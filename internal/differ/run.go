@@ -31,6 +31,7 @@ type Tester struct {
 // Solver is what a case calls.
 type Solver interface {
 	cubes.Solver
+	Stats() core.Stats
 	Close() error
 }
 
