@@ -67,6 +67,35 @@ func TestSectionsAgreeWithForwardChecker(t *testing.T) {
 	}
 }
 
+func TestSRInSections(t *testing.T) {
+	var accepted, unsound int
+	for seed := range *cases / 8 {
+		rng := rand.New(rand.NewPCG(uint64(seed), 32))
+		formula, proof, vars := symmetricProof(rng, seed%3 == 0)
+		for range 4 { // A section ends only at a deletion.
+			again := formula[rng.IntN(len(formula))]
+			proof = slices.Insert(proof, rng.IntN(len(proof)+1), step{lits: again}, step{true, again})
+		}
+		run := func(threads int) (check.Stats, error) {
+			return check.InSections(t.Context(), formulaOf(formula), bytes.NewReader(asBinary(proof)), check.Options{Format: check.SR, Threads: threads}, 0)
+		}
+		stats, err := run(1)
+		_, onThreads := run(3)
+		doubtful, _, complete := checkForwardSR(formula, proof)
+		switch hasModel := satisfiable(formula, vars); {
+		case fmt.Sprint(onThreads) != fmt.Sprint(err), err == nil && hasModel, err != nil && complete && doubtful == 0:
+			t.Fatalf("seed %d: one thread gives %v, and three give %v, for %v and %v", seed, err, onThreads, proof, formula)
+		case err == nil && stats.Sections > 0 && stats.SRLemmas > 0:
+			accepted++
+		case complete && hasModel:
+			unsound++
+		}
+	}
+	if t.Logf("%d proofs with a witness accepted in sections, and %d false ones rejected", accepted, unsound); min(accepted, unsound) == 0 {
+		t.Error("the generator misses a kind of case")
+	}
+}
+
 // The first lemma is wrong. It fixes a literal, and is deleted before its section ends.
 func TestWrongFixedLiteralDoesNotOutlastItsSection(t *testing.T) {
 	formula := []clause{{3}, {-1, 2}, {-1, -2, 4}, {-1, -4, 5, 6}, {-1, -5, 6}, {-1, 5, -6}, {-1, -5, -6}}
