@@ -146,9 +146,17 @@ func (j judged) compare(t *testing.T, rng *rand.Rand, opts check.LiveOptions) *c
 
 var liveThreads = []int{1, 2, 16}
 
+// liveCases is the flag -cases, or less in a short run.
+func liveCases() int {
+	if testing.Short() {
+		return *cases / 5
+	}
+	return *cases
+}
+
 func TestLiveAgreesWithForwardChecker(t *testing.T) {
 	var accepted, rejected, falseProofs, rat int
-	for seed := range *cases / 2 {
+	for seed := range liveCases() / 2 {
 		rng := rand.New(rand.NewPCG(uint64(seed), 30))
 		vars := 5 + rng.IntN(6)
 		formula := randomFormula(rng, vars)
@@ -180,14 +188,14 @@ func TestLiveAgreesWithForwardChecker(t *testing.T) {
 		}
 	}
 	t.Logf("%d accepted, with %d RAT lemmas; %d proofs for a satisfiable formula and %d others rejected", accepted, rat, falseProofs, rejected)
-	if min(accepted, rejected, falseProofs, rat) < *cases/20 {
+	if min(accepted, rejected, falseProofs, rat) < liveCases()/20 {
 		t.Error("the generator misses a kind of case")
 	}
 }
 
 func TestLiveAgreesWithForwardCheckerOnSR(t *testing.T) {
 	var accepted, falseProofs, witnesses int
-	for seed := range *cases / 16 {
+	for seed := range liveCases() / 16 {
 		rng := rand.New(rand.NewPCG(uint64(seed), 31))
 		formula, proof, vars := symmetricProof(rng, seed%3 == 0)
 		hasModel := satisfiable(formula, vars)
@@ -208,7 +216,7 @@ func TestLiveAgreesWithForwardCheckerOnSR(t *testing.T) {
 		}
 	}
 	t.Logf("%d accepted, with %d SR lemmas; %d proofs for a satisfiable formula rejected", accepted, witnesses, falseProofs)
-	if min(accepted, falseProofs, witnesses) < *cases/50 {
+	if min(accepted, falseProofs, witnesses) < liveCases()/50 {
 		t.Error("the generator misses a kind of case")
 	}
 }
@@ -217,7 +225,7 @@ func TestLiveAgreesWithForwardCheckerOnSR(t *testing.T) {
 func TestLiveRejectsFalseProofsOfSatisfiableFormulas(t *testing.T) {
 	const holes, perProof = 3, 50
 	formula := pigeons(holes)
-	for seed := range *cases / 40 {
+	for seed := range liveCases() / 40 {
 		rng := rand.New(rand.NewPCG(uint64(seed), 32))
 		j := judge(formula, prove(rng, formula, holes*(holes+1)), false)
 		for range perProof {
@@ -231,7 +239,7 @@ func TestLiveRejectsFalseProofsOfSatisfiableFormulas(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d false proofs", *cases/40*perProof)
+	t.Logf("%d false proofs", liveCases()/40*perProof)
 }
 
 func TestLiveTakesNoHintOnTrust(t *testing.T) {
@@ -293,6 +301,9 @@ func weakenings(c io.Writer, from, to int, deleting bool) error {
 }
 
 func TestLiveMemoryFollowsTheLiveClauses(t *testing.T) {
+	if testing.Short() {
+		t.Skip("one thread takes many steps")
+	}
 	const early, late, limit = 40_000, 160_000, 4 << 20
 	c := newLive(t, square, check.LiveOptions{Memory: limit})
 	require.NoError(t, weakenings(c, 0, early, true))
