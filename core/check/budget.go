@@ -95,7 +95,8 @@ func enlarge[S ~[]T, T any](b *budget, s S, n int) S {
 	fits := (b.limit - b.live) / sizeOf[T]()
 	size := max(len(s)+n, cap(s)+cap(s)/8, int(min(2*int64(cap(s)), fits)))
 	b.take(int64(size) * sizeOf[T]())
-	larger := append(S(flat.Make[T](size, 0))[:0], s...) // Make asks for huge pages.
+	larger := flat.Make[T](size, 0)[:len(s)] // Make asks for huge pages.
+	copy(larger, s)
 	b.giveUp(bytesOf(s))
 	return larger
 }

@@ -61,7 +61,7 @@ func (l *faultyLink) Import() (cnf.Shared, bool) {
 	for len(l.clauses) > 0 && l.fault != noFault {
 		lits := l.clauses[0]
 		if l.clauses = l.clauses[1:]; l.fault == inThePool {
-			l.Link.Export(lits, 2)
+			l.Export(lits, 2)
 			continue
 		}
 		if l.fault == learnedFalsely {
