@@ -50,7 +50,8 @@ type Options struct {
 	// little Memory, gets fewer. The verdict is the same for any number. With more than one, the
 	// core differs from call to call, and so do the LRAT and the counts of the core in Stats.
 	Threads int
-	// Progress, if not nil, is called after every few hundred or thousand steps. No two calls overlap.
+	// Progress, if not nil, is called after every few hundred or thousand steps. No two calls overlap,
+	// and the check waits for each.
 	Progress func(Progress)
 }
 
