@@ -144,6 +144,9 @@ func TestFalseProofsAreRejected(t *testing.T) {
 }
 
 func TestLongProofIsCheckedWithinTheLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the proof has to be long")
+	}
 	const limit, pairs = 8 << 20, 400_000
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	const pair = "1 2 3 0\nd 1 2 3 0\n"
