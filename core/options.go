@@ -1,6 +1,7 @@
 package core
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"runtime"
@@ -53,6 +54,10 @@ type Options struct {
 	// failed assumption, it refutes all the clauses added so far. Every Solve
 	// call has written its lines by the time it returns.
 	Proof io.Writer
+	// Checker receives the steps of Proof, which may be nil, with hints. It is meant to be a check.Live,
+	// since the format may change between releases. An error from it ends the call. If it has a method
+	// HeldMemory() int64, as a check.Live does, those bytes count against Memory.
+	Checker io.Writer
 	// TextProof writes text instead of binary DRAT.
 	TextProof bool
 	// SRProof allows the proof steps of substitution redundancy (SR), as dsr-trim and
@@ -60,8 +65,14 @@ type Options struct {
 	SRProof bool
 	// NoNewVariables keeps the proof to the input's variables and to steps that unit propagation
 	// checks (RUP), as Lean and lrat-trim need. Gaussian elimination, counting, variable addition
-	// and symmetry fixing then stay off, even with SRProof. Without a Proof it has no effect.
+	// and symmetry fixing then stay off, even with SRProof. Without a Proof or a Checker it has no effect.
 	NoNewVariables bool
+	// IDRUPProof makes the proof IDRUP, as idrup-check reads it. That also has the clauses, and each call with its
+	// model or failed assumptions, and so certifies every answer. It implies TextProof and NoNewVariables.
+	IDRUPProof bool
+	// Verify has a check.Live follow the proof, with or without a Proof, and confirm each answer Unsatisfiable with its
+	// failed assumptions before Solve returns. Otherwise the error has a *check.Failure. It does not go with a Checker.
+	Verify bool
 	// OneShot promises a single Solve call, after which AddClause and Solve
 	// return ErrOneShot. The solver then fixes symmetries and simplifies before it
 	// searches, and a proof may delete more clauses and introduce variables.
@@ -110,6 +121,12 @@ const (
 // DefaultShare is chosen by measurement. It may change between releases.
 const DefaultShare = ShareHybrid
 
+// proves reports whether the solver writes a proof.
+func (o *Options) proves() bool { return o.Proof != nil || o.Checker != nil || o.Verify }
+
+// keepsModels reports whether every step of the proof follows by unit propagation.
+func (o *Options) keepsModels() bool { return !o.OneShot || o.NoNewVariables }
+
 // proofSteps returns the strongest kind of step that the options allow in a proof.
 func (o *Options) proofSteps() proof.Strength {
 	switch {
@@ -134,6 +151,12 @@ func (o *Options) complete() error {
 		return fmt.Errorf("the memory limit %d is negative", o.Memory)
 	case o.Cluster != nil && o.Deterministic:
 		return remote.ErrDeterministic
+	case o.Verify && o.Checker != nil:
+		return errors.New("the option Verify makes a checker of its own, so it does not go with a Checker")
+	}
+	o.SRProof = o.SRProof || o.Verify && o.Proof == nil // No other checker sees the proof, so the search may fix symmetries.
+	if o.IDRUPProof {
+		o.TextProof, o.NoNewVariables = true, true
 	}
 	if o.Workers == 0 {
 		o.Workers, o.LeaveCore = runtime.GOMAXPROCS(0), true

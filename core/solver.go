@@ -13,7 +13,6 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/core/internal/failover"
 	"github.com/trigsat/trigsat/core/internal/portfolio"
-	"github.com/trigsat/trigsat/core/internal/proof"
 	"github.com/trigsat/trigsat/core/internal/role"
 	"github.com/trigsat/trigsat/core/internal/share"
 	"github.com/trigsat/trigsat/core/internal/share/remote"
@@ -34,6 +33,7 @@ type Solver struct {
 	status  Status
 	answer  portfolio.Answer
 	final   portfolio.Figures // as of Close
+	certifiers
 
 	callbacks sync.Mutex // keeps the user's callbacks from overlapping
 }
@@ -83,7 +83,7 @@ func New(opts Options) (*Solver, error) {
 		OneShot: opts.OneShot, Steps: opts.proofSteps(), Conflicts: opts.Conflicts, Memory: opts.Memory, Warn: warn,
 		Config: share.Config{
 			Direct: opts.Share == ShareHybrid || opts.Share == ShareGlue, Pool: opts.Share == ShareHybrid || opts.Share == ShareTrigger,
-			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: proof.NewWriter(opts.Proof, opts.TextProof),
+			NewHost: newHost, Device: s.device, Deterministic: opts.Deterministic, Proof: s.newProof(),
 		},
 	}
 	cfg.Propagations = opts.Propagations
@@ -218,7 +218,7 @@ func (s *Solver) AddXOR(lits ...Lit) error {
 		return err
 	}
 	defer s.leave()
-	if s.opts.Proof != nil {
+	if s.opts.proves() {
 		return errors.New("a proof covers only clauses, and no XOR constraint; encode those as clauses, or go without the proof")
 	}
 	return s.added(s.workers.Load().AddXOR(lits))
@@ -249,7 +249,7 @@ func (s *Solver) SetConflicts(limit uint64) error {
 // They hold for this call only.
 //
 // The status is Unknown exactly when there is an error: the context's,
-// ErrConflicts, ErrPropagations, ErrMemory, a failure to write the proof, or misuse.
+// ErrConflicts, ErrPropagations, ErrMemory, a failure to write or verify the proof, or misuse.
 func (s *Solver) Solve(ctx context.Context, assumptions ...Lit) (Status, error) {
 	if err := s.enter(); err != nil {
 		return Unknown, err
@@ -265,9 +265,12 @@ func (s *Solver) solve(ctx context.Context, assumptions []Lit) (Status, error) {
 	if err := s.accept(assumptions); err != nil {
 		return Unknown, err
 	}
+	if s.opts.Verify && len(assumptions) > 0 && !s.opts.keepsModels() {
+		return Unknown, errors.New("a one-shot solver can verify failed assumptions only if its proof has no new variables: ask for that, or add the assumptions as unit clauses")
+	}
 	var err error
 	s.solved = true
-	switch s.answer, err = s.workers.Load().Solve(ctx, assumptions); {
+	switch s.answer, err = s.query(ctx, assumptions); {
 	case err != nil:
 		s.status = Unknown
 	case s.answer.Satisfiable:
@@ -313,7 +316,7 @@ func (s *Solver) Close() error {
 	}
 	defer s.state.Store(closed)
 	s.workers.Load().Close()
-	s.final, s.answer = s.workers.Load().Figures(), portfolio.Answer{}
+	s.final, s.answer, s.certifiers = s.workers.Load().Figures(), portfolio.Answer{}, certifiers{}
 	s.workers.Store(nil)
 	s.device.Close()
 	return nil

@@ -11,7 +11,7 @@ import (
 )
 
 // The tests' proofs are short, and must get their threads all the same.
-func init() { lemmasPerThread, lemmasPerWitness = 1, 0 }
+func init() { lemmasPerThread, lemmasPerWitness, batchNumbers = 1, 0, 50 }
 
 func newReader(proof io.Reader) (*reader, error) {
 	in, err := stream.Open(proof, 0, nil)
@@ -32,8 +32,8 @@ func Ticks(ctx context.Context, f *dimacs.Formula, proof io.Reader, format Forma
 		err = c.run(f)
 		return c.ticks, err
 	}
-	c := newChecker(ctx, r, Options{Format: format})
-	err = c.run(f, r.dratSteps)
+	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: format})
+	err = c.run(r.dratSteps)
 	return c.ticks, err
 }
 
@@ -44,20 +44,20 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	if err != nil {
 		return err
 	}
-	c := newChecker(ctx, r, Options{Format: SR, LRAT: io.Discard})
-	if err := c.run(f, r.dratSteps); err != nil {
+	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: SR, wantLRAT: true})
+	if err := c.run(r.dratSteps); err != nil {
 		return err
 	}
 	remove := func(n clauseNumber) {
 		write(true, c.external(new([]dimacs.Lit), c.budget, c.refs[n], c.arena.lits(c.refs[n])[0]))
 	}
-	core := c.trimmed()
+	steps, core := c.trimmed()
 	for n := range c.formulaClauses {
 		if !core.used[n+1] {
 			remove(n + 1)
 		}
 	}
-	for s, deletions := range core.forward {
+	for _, s := range steps {
 		if s.clause == noRef {
 			break
 		}
@@ -66,7 +66,7 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 			lits = c.external(new([]dimacs.Lit), c.budget, s.clause, s.pivot)
 		}
 		write(false, lits)
-		for _, n := range deletions {
+		for _, n := range core.nextDeletions() {
 			remove(n)
 		}
 	}
@@ -74,18 +74,46 @@ func TrimSR(ctx context.Context, f *dimacs.Formula, proof io.Reader, write func(
 	return nil
 }
 
-// PassAccepts reports whether one backward pass on so many threads accepts a DRAT proof.
-func PassAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader, threads int) bool {
+// forwardPass takes the steps of a DRAT proof, and reports whether they reach a conflict.
+func forwardPass(ctx context.Context, f *dimacs.Formula, proof io.Reader) (c *checker, conflict ref, ok bool) {
 	r, err := newReader(proof)
 	if err != nil {
-		return false
+		return nil, noRef, false
 	}
-	c := newChecker(ctx, r, Options{Format: DRAT})
-	conflict, err := c.load(f)
-	if err == nil && conflict == noRef {
+	c = newChecker(ctx, r, firstSection(f, r.budget), settings{format: DRAT})
+	if conflict, err = c.load(); err == nil && conflict == noRef {
 		conflict, err = c.forward(r.dratSteps)
 	}
-	return err == nil && c.runPass(conflict, threads) == nil
+	return c, conflict, err == nil
+}
+
+// PassAccepts reports whether one backward pass on so many threads accepts a DRAT proof.
+func PassAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader, threads int) bool {
+	c, conflict, ok := forwardPass(ctx, f, proof)
+	return ok && c.runPass(conflict, threads) == nil
+}
+
+// LateThreadAccepts is PassAccepts for a thread that finds the whole formula in the core, as another thread may leave it.
+func LateThreadAccepts(ctx context.Context, f *dimacs.Formula, proof io.Reader) bool {
+	c, conflict, ok := forwardPass(ctx, f, proof)
+	if !ok {
+		return false
+	}
+	t := &thread{c: c, pass: c.newPass(1), exhaustive: true}
+	for n := range c.formulaClauses {
+		t.pass.mark(n + 1)
+	}
+	t.budget = c.budget
+	return t.undoAll(conflict) == nil
+}
+
+// InSections is Proof for DRAT or SR, with sections whose deletions may take so many bytes.
+func InSections(ctx context.Context, f *dimacs.Formula, proof io.Reader, opts Options, room int64) (Stats, error) {
+	r, err := newReader(proof)
+	if err != nil {
+		return Stats{}, err
+	}
+	return trim(ctx, section{formula: f, room: room}, r, opts)
 }
 
 // PartialAtOnce checks a partial DRAT proof, with no second try after a lemma has failed.
@@ -94,7 +122,17 @@ func PartialAtOnce(ctx context.Context, f *dimacs.Formula, proof io.Reader) erro
 	if err != nil {
 		return err
 	}
-	c := newChecker(ctx, r, Options{Format: DRAT, Partial: true})
-	c.verdictOnly = true
-	return c.run(f, r.dratSteps)
+	c := newChecker(ctx, r, firstSection(f, r.budget), settings{format: DRAT, partial: true, verdictOnly: true})
+	return c.run(r.dratSteps)
+}
+
+// ShrinkLive has a short proof fill several batches, tiers and blocks of a Live, and if asked, has it
+// compact after every step. It returns a function that undoes this.
+func ShrinkLive(work int, compacting bool) (restore func()) {
+	oldWork, oldSize, oldWords, oldWaste := workPerThread, shortSize, blockWords, leastWaste
+	workPerThread, shortSize, blockWords, leastWaste = work, 3, 40, 0
+	if compacting {
+		leastWaste = math.MinInt32
+	}
+	return func() { workPerThread, shortSize, blockWords, leastWaste = oldWork, oldSize, oldWords, oldWaste }
 }

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 	"text/tabwriter"
 	"time"
 
@@ -18,7 +17,6 @@ import (
 	"github.com/trigsat/trigsat/core/dimacs"
 	"github.com/trigsat/trigsat/internal/load"
 	"github.com/trigsat/trigsat/internal/machine"
-	"github.com/trigsat/trigsat/internal/tempfile"
 	"github.com/trigsat/trigsat/internal/verify"
 )
 
@@ -26,10 +24,11 @@ import (
 type job struct {
 	*run
 	source *input
-	replay *tempfile.Replay // of the source, if the checker will read the formula again
 	reader *dimacs.Reader
 	solver *core.Solver
 	loader load.Loader
+
+	checked int // the refutations of queries that the checker has confirmed
 }
 
 // work reads and solves. The caller prints the answer, unless that is marked as printed.
@@ -60,6 +59,10 @@ func (j *job) do(ctx context.Context) (answer, error) {
 	}
 	var err error
 	if j.ticket != "" {
+		opts.OneShot = true
+		if j.checker, err = verify.Connect(ctx, j.proof, &opts); err != nil {
+			return answer{}, err
+		}
 		// Nodes can join while the input is read, and are told if the reading fails.
 		if j.solver, err = j.lead(ctx, opts); err != nil {
 			return answer{}, err
@@ -68,17 +71,10 @@ func (j *job) do(ctx context.Context) (answer, error) {
 	if j.source, err = openInput(j.input); err != nil {
 		return answer{}, err
 	}
-	var text io.Reader = j.source.file
-	if j.proof.NeedsChecker() {
-		if j.replay, err = tempfile.NewReplay(j.source.file, j.source.name); err != nil {
-			return answer{}, err
-		}
-		text = j.replay.First
-	}
 	reading := j.readerOptions(ctx, j.memory)
 	reading.XOR, reading.Projection = true, j.models > 0
 	reading.Threads = opts.Workers
-	if j.reader, err = dimacs.NewReader(text, j.source.name, reading); err != nil {
+	if j.reader, err = dimacs.NewReader(j.source.file, j.source.name, reading); err != nil {
 		return answer{}, err
 	}
 	opts.OneShot = !j.reader.Incremental() && j.models <= 1
@@ -87,11 +83,17 @@ func (j *job) do(ctx context.Context) (answer, error) {
 	}
 	// The solver is not closed, since the process's exit frees it faster.
 	if j.solver == nil {
+		if j.checker, err = verify.Connect(ctx, j.proof, &opts); err != nil {
+			return answer{}, err
+		}
 		if j.solver, err = core.New(opts); err != nil {
 			return answer{}, err
 		}
 	}
 	j.loader = load.Loader{Reader: j.reader, Solver: j.solver, Name: j.source.name, Memory: j.memory}
+	if j.checker != nil {
+		j.loader.Also = j.checker.AddClauses
+	}
 	addSpareThreads() // only now, since core.New sizes the CPU backend by GOMAXPROCS
 	if err := j.publish(func() {
 		j.stats = j.solver.Stats()
@@ -110,6 +112,9 @@ func (j *job) do(ctx context.Context) (answer, error) {
 		solve = j.solveCubes
 	}
 	end, err := solve(ctx)
+	if err == nil && j.checked > 0 {
+		err = j.comment("checked %s", count(j.checked, "refutation"))
+	}
 	if err != nil {
 		return answer{}, err
 	}
@@ -118,6 +123,9 @@ func (j *job) do(ctx context.Context) (answer, error) {
 
 // checkAnswersAmidProof refuses a binary proof on standard output, where the answers to queries would damage it.
 func (r *run) checkAnswersAmidProof() error {
+	if r.sharesOutput() && r.proofFormat == check.IDRUP {
+		return errors.New("the answers to iCNF's queries would land within an IDRUP proof on standard output, which has answers of its own; name a file")
+	}
 	if r.sharesOutput() && !r.textProof && !r.cubes {
 		return errors.New("the answers to iCNF's queries would land within a binary proof on standard output; give --no-binary, or name a file")
 	}
@@ -136,12 +144,12 @@ func (r *run) options() core.Options {
 	for _, knob := range r.knobs {
 		opts.Knobs[knob.Name] = knob.Value
 	}
-	r.proof.Connect(&opts)
 	opts.Progress = func(stats core.Stats) {
 		r.stopIfFailed(r.publish(func() {
 			r.updateStats(stats)
 			if now := time.Since(started); r.table.due(now) {
-				r.table.row(r.out, stats, now)
+				_, written := r.proof.Size()
+				r.table.row(r.out, stats, written+r.checker.ScratchBytes(), now)
 			}
 		}))
 	}
@@ -170,41 +178,26 @@ func (j *job) solveFormula(ctx context.Context) (answer, error) {
 		return j.printModels(ctx)
 	}
 	end, err := j.answerOf(j.search(ctx))
-	if err == nil && end.status == core.Unsatisfiable && j.proof.NeedsChecker() {
+	if err == nil && end.status == core.Unsatisfiable && j.checker != nil {
 		j.refuted.Store(true)
 		err = j.verifyProof(ctx)
 	}
 	return end, err
 }
 
-// verifyProof follows a refutation. It frees the solver and reads the formula again, so that
-// the check takes nothing from the solver, and no second copy is held during the search.
+// verifyProof follows a refutation, and ends its check. It frees the solver, whose memory the writing of LRAT may need.
 func (j *job) verifyProof(ctx context.Context) error {
-	start, cpu := time.Now(), machine.CPUTime()
-	threads := verify.ThreadsAfter(j.solver.Stats().Workers, j.solverOptions.Deterministic)
-	if err := cmp.Or(cmp.Or(j.proof.Draft, j.proof).Close(), j.solver.Close()); err != nil {
+	if err := j.solver.Close(); err != nil {
 		return err
 	}
-	j.solver, j.loader.Solver = nil, nil
-	debug.FreeOSMemory()
-	text, err := j.replay.Rewind()
-	if err != nil {
-		return err
-	}
-	reading := j.readerOptions(ctx, j.memory)
-	reading.Warn = nil // The first reading has given the warnings.
-	reading.Threads = j.solverOptions.Workers
-	formula, err := dimacs.Read(text, j.source.name, reading)
-	if err != nil {
-		return err
-	}
-	stats, err := verify.Checker{Formula: formula, Memory: j.memory, Threads: threads}.Refutation(ctx, j.proof)
+	final := j.solver.Stats()
+	stats, err := j.checker.Refutation(ctx)
 	if err != nil {
 		return err
 	}
 	return j.publish(func() {
-		j.stats.SerialSeconds += serialTime(machine.CPUTime()-cpu, stats).Seconds()
-		describeProof(j.out, stats, time.Since(start))
+		j.updateStats(final)
+		j.out.comment("each of the proof's %s is checked (%d RAT, %d SR)", count(stats.Lemmas, "lemma"), stats.RATLemmas, stats.SRLemmas)
 	})
 }
 
@@ -223,6 +216,11 @@ func (j *job) search(ctx context.Context, assumptions ...core.Lit) (core.Status,
 	j.solving.Store(true)
 	defer j.solving.Store(false)
 	status, err := j.solver.Solve(ctx, assumptions...)
+	if status == core.Unsatisfiable && j.checker != nil && j.reader.Incremental() {
+		if err := j.verifyFailed(assumptions); err != nil {
+			return core.Unknown, err
+		}
+	}
 	if err == nil && j.reader.Incremental() && j.ticket == "" && j.proof.Open() == nil {
 		j.queried.Store(j.solver) // Gathering the figures would take ten times as long as an easy query.
 		return status, nil

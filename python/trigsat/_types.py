@@ -14,7 +14,7 @@ class Buffer(Protocol):
 Literals: TypeAlias = Iterable[SupportsIndex] | Buffer
 Formula: TypeAlias = Iterable[Literals] | Buffer
 Variables: TypeAlias = Iterable[SupportsIndex]
-ProofFormat: TypeAlias = Literal["drat", "sr", "lrat"]
+ProofFormat: TypeAlias = Literal["drat", "sr", "lrat", "idrup"]
 Progress: TypeAlias = Callable[[dict[str, Any]], object]
 
 
@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     proof: str | os.PathLike[str] | None
     proof_format: ProofFormat | None
     text_proof: bool
+    verify: bool
     no_new_variables: bool
     time_limit: float | None
     progress: Progress | None

@@ -169,7 +169,7 @@ static void options(void) {
   refused("deterministic=maybe", TRIGSAT_ERROR_INVALID, "0 or 1");
   refused("memory=512", TRIGSAT_ERROR_INVALID, "with its unit");
   refused("proof-format=lrat", TRIGSAT_ERROR_INVALID, "one-shot");
-  refused("proof-format=veripb", TRIGSAT_ERROR_INVALID, "drat, sr or lrat");
+  refused("proof-format=veripb", TRIGSAT_ERROR_INVALID, "drat, sr, lrat or idrup");
   refused("TRIGSAT_THREADS=many", TRIGSAT_ERROR_INVALID, "TRIGSAT_THREADS");
   refused("TRIGSAT_THREADS=5000", TRIGSAT_ERROR_INVALID, "TRIGSAT_THREADS");
   refused("colour=red", TRIGSAT_ERROR_INVALID, "no such option");
@@ -182,6 +182,22 @@ static void options(void) {
   ADD(s, 1);
   CHECK(ipasir_solve(s) == UNSAT && size_of("extras.lrat") > 0);
   CHECK(ipasir_solve(s) == 0 && error_has(s, "first Solve"));
+  ipasir_release(s);
+
+  s = INIT("proof=extras.idrup", "verify=1");
+  pigeons(s, 1, 4);
+  CHECK(SOLVE(s, 1) == UNSAT && ipasir_failed(s, 1) && ipasir_solve(s) == SAT);
+  ipasir_release(s);
+  char header[16];
+  FILE *idrup = fopen("extras.idrup", "r");
+  CHECK(idrup && fgets(header, sizeof header, idrup) && !strcmp(header, "p idrup\n"));
+  fclose(idrup);
+
+  s = INIT("verify=1", "one-shot=1");
+  pigeons(s, 1, 4);
+  CHECK(SOLVE(s, 1) == 0 && error_has(s, "can verify failed assumptions only"));
+  ADD(s, 1);
+  CHECK(ipasir_solve(s) == UNSAT);
   ipasir_release(s);
 
   s = INIT("proof=/dev/full");
