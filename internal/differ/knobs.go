@@ -22,7 +22,10 @@ var turnedDown = map[string]span{
 	"assist-fill":     {0.5, 1},
 	"reluctant":       {1, 8},
 	"sweep-effort":    {0.005, 0.1}, // at its default it would take most of the time
-	"counting":        {0, 1},       // always on, it would leave the other techniques few crafted formulas
+	"fraig":           {0, 1},       // always on, it would settle most small circuits
+	"fraig-patterns":  {1, 8},
+	"fraig-ticks":     {1, 300},
+	"counting":        {0, 1}, // always on, it would leave the other techniques few crafted formulas
 	"scan-groups":     {1, 2},
 	"solo-ticks":      {0, 100000},
 	"direct-budget":   {1, 1000},
@@ -55,7 +58,7 @@ const (
 // techniques are the simplifier's switches, the plainest first.
 var techniques = []focus{
 	"substitute", "subsume", "eliminate", "transitive", "factor",
-	"congruence", "probe", "vivify-irredundant", "sweep", "gauss", "counting",
+	"congruence", "fraig", "probe", "vivify-irredundant", "sweep", "gauss", "counting",
 }
 
 const plainTechniques = 5

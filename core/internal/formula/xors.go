@@ -22,6 +22,8 @@ type xors struct {
 const (
 	// pieceVars is the number of variables in a piece, which takes half as many clauses as they have assignments.
 	pieceVars = 4
+	// gateVars is the most variables in a row that may be a gate of a circuit.
+	gateVars = 8
 	// piecesUnchecked is how many pieces of a row are added between two looks at the limits.
 	piecesUnchecked = 1024
 	// mostMatrix is the size of the largest matrix, in bytes. Its rows, once written out, can take sixteen times as much.
@@ -55,7 +57,7 @@ func (f *Formula) EncodeXORs(last bool, memory int64, stopped func() bool) {
 	for v, r := range f.records {
 		private[v] = last && r.image == cnf.Gone && r.removal == 0
 	}
-	reduced := xor.Reduce(f.xors.pending, xor.Limits{Private: private, Bytes: bytes, Stopped: stopped})
+	reduced := reduceXORs(f.xors.pending, xor.Limits{Private: private, Bytes: bytes, Stopped: stopped})
 	f.xors.pending, f.aside = nil, reduced.Aside
 	for _, row := range reduced.Aside {
 		f.xors.size += int64(len(row.Vars))
@@ -79,6 +81,41 @@ func (f *Formula) EncodeXORs(last bool, memory int64, stopped func() bool) {
 		}
 		f.addPiece(vars, row.Odd)
 	}
+}
+
+// reduceXORs is xor.Reduce, but keeps the gates of a circuit as they were given. Elimination would mix them up,
+// and then simplification could not tell which signals are equal. That has its own elimination for them.
+func reduceXORs(rows []xor.Row, limits xor.Limits) xor.Reduced {
+	// With no room for a matrix, Reduce only sets aside the rows that have a private variable to themselves.
+	peeled := xor.Reduce(rows, xor.Limits{Private: limits.Private, Stopped: limits.Stopped})
+	var gates, others []xor.Row
+	for _, row := range peeled.Kept {
+		if len(row.Vars) <= gateVars {
+			gates = append(gates, row)
+		} else {
+			others = append(others, row)
+		}
+	}
+	if len(gates) <= len(others) || !haveOutputs(gates, limits) {
+		gates, others = nil, peeled.Kept
+	}
+	for _, row := range gates {
+		for _, v := range row.Vars {
+			limits.Private[v] = false
+		}
+	}
+	reduced := xor.Reduce(others, limits)
+	return xor.Reduced{Kept: append(gates, reduced.Kept...), Aside: append(peeled.Aside, reduced.Aside...)}
+}
+
+// haveOutputs reports whether the rows have an order in which each has a variable that no earlier one has.
+func haveOutputs(rows []xor.Row, limits xor.Limits) bool {
+	copies := make([]xor.Row, len(rows))
+	for i, row := range rows {
+		copies[i].Vars = slices.Clone(row.Vars)
+	}
+	limits.Private, limits.Bytes = slices.Repeat([]bool{true}, len(limits.Private)), 0
+	return len(xor.Reduce(copies, limits).Aside) == len(rows)
 }
 
 // addPiece rules out each assignment of the wrong parity.

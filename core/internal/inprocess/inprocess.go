@@ -89,10 +89,11 @@ type Figures struct {
 // may use it, except for Figures.
 type Inprocessor struct {
 	Config
-	Due       bool  // a simplification is to begin, once symmetry fixing has had its turn
-	MayBegin  bool  // there is memory for a simplification
-	Cores     int   // that the workers and a simplification divide
-	MaxMemory int64 // the solver's limit in bytes; 0 is none
+	Due        bool  // a simplification is to begin, once symmetry fixing has had its turn
+	MayBegin   bool  // there is memory for a simplification
+	Cores      int   // that the workers and a simplification divide
+	WantsModel bool  // the call has no assumptions or preferences, so any model answers it
+	MaxMemory  int64 // the solver's limit in bytes; 0 is none
 
 	simplifier      *simplify.Simplifier // nil until it is needed
 	simplification  *simplification      // that is under way, or nil
@@ -100,6 +101,7 @@ type Inprocessor struct {
 	simplifications int                  // that have run to their end
 	gain            float64              // the share of the formula that the last one removed
 	partial         bool                 // the last run has simplified only the regions
+	foundModel      bool                 // some run has; later ones simplify instead, since a caller that goes on wants other models
 	tooLarge        bool                 // the formula, for the simplifier
 	collected       chan struct{}        // is closed once the Inprocessor is garbage
 

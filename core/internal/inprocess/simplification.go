@@ -15,6 +15,7 @@ import (
 type simplification struct {
 	job
 	end     cnf.Cursor       // of the clauses that the run was given; later ones are added to its result
+	vars    int              // that the run was given
 	threads int              // that the run needs now, its own included
 	result  *simplify.Result // nil if the run was stopped
 }
@@ -57,9 +58,10 @@ func (in *Inprocessor) beginSimplification(w Worker) {
 	if in.Simplifying() || !in.canSimplify() {
 		return
 	}
-	s := &simplification{threads: w.Progress().Threads, job: in.newJob(in.Proof.NewLog()), end: in.Formula.Clauses().End()}
+	s := &simplification{threads: w.Progress().Threads, job: in.newJob(in.Proof.NewLog()), end: in.Formula.Clauses().End(), vars: in.Formula.Vars()}
 	input := in.simplifyInput(&s.job)
 	input.Team, input.Threads = s, in.mostThreads()
+	input.WantsModel = in.WantsModel && !in.foundModel
 	if in.SimplifyShare {
 		input.Found = s.share
 	}
@@ -109,6 +111,8 @@ func (in *Inprocessor) simplify(w Worker) Outcome {
 		in.Warn(errors.New("going on without simplification: the formula is too large for its 32-bit references"))
 		in.simplification, in.tooLarge = nil, true
 		return Idle
+	case s.result.Model != nil:
+		in.foundModel = true
 	case s.result.Unchanged:
 		w.Steps().Take(s.deletions.Log)
 		s.result.Clauses.Release()
@@ -124,6 +128,15 @@ func (in *Inprocessor) Simplifying() bool { return in.simplification != nil }
 
 // HasResult reports whether a simplification has ended, and has changed the formula.
 func (in *Inprocessor) HasResult() bool { return in.Simplifying() && in.simplification.ended }
+
+// Model returns the model that such a result has, or nil. It is in the numbering that AdoptResult brings.
+// A model is of no use if the formula has grown since the run began.
+func (in *Inprocessor) Model() []cnf.Lit {
+	if s, f := in.simplification, in.Formula; in.WantsModel && in.HasResult() && s.end == f.Clauses().End() && s.vars == f.Vars() {
+		return s.result.Model
+	}
+	return nil
+}
 
 // AdoptResult makes that result the formula, and returns the ticks that this took. The caller
 // takes the workers to the new numbering, and submits the deletions once none needs the old formula.

@@ -83,11 +83,17 @@ func (p *Portfolio) Search(assumptions []dimacs.Lit) (Answer, error) {
 			return Answer{}, err
 		}
 		answer, found, err := p.answer(workers, assumptions)
+		simulated := p.jobs.Model()
 		if !p.Formula.Refuted() && (!found || !p.OneShot) {
 			p.adoptResults()
 		}
 		if found {
 			return answer, err
+		}
+		if simulated != nil {
+			p.lastModel = nil
+			model, err := p.Formula.Extend(simulated, 0, assumptions)
+			return Answer{Satisfiable: true, Model: model}, err
 		}
 	}
 	return Answer{}, nil
@@ -103,6 +109,7 @@ func (p *Portfolio) prepare(assumptions []dimacs.Lit) {
 	}
 	p.layOut()
 	first, steered := p.Settings.SimplifyFirst, len(assumptions)+len(p.preferences.lits) > 0
+	p.jobs.WantsModel = !steered
 	p.jobs.Due = first == simplifyAlways || first == simplifyOneShot && p.OneShot || p.takeClutter()
 	switch {
 	case !p.jobs.Due || len(p.workers) > 0:

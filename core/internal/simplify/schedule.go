@@ -6,6 +6,8 @@ import (
 	"github.com/trigsat/trigsat/core/internal/simplify/counting"
 	"github.com/trigsat/trigsat/core/internal/simplify/eliminate"
 	"github.com/trigsat/trigsat/core/internal/simplify/factor"
+	"github.com/trigsat/trigsat/core/internal/simplify/fraig"
+	"github.com/trigsat/trigsat/core/internal/simplify/gates"
 	"github.com/trigsat/trigsat/core/internal/simplify/gauss"
 	"github.com/trigsat/trigsat/core/internal/simplify/probe"
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
@@ -25,7 +27,13 @@ func schedule(f *store.Formula) {
 	if f.Cut() && f.History.Runs == 0 {
 		// Elimination will destroy the gates. A circuit that is mostly XORs stays whole, for Gaussian elimination.
 		usesGauss := gauss.Early(f).On
-		f.Attempt(congruence.AcrossRegions(func(region *store.Formula) bool { return usesGauss && gauss.MustComeFirst(region) }))
+		f.Scope(func() {
+			list := gates.NewList(f)
+			f.Attempt(congruence.AcrossRegions(list, func(region *store.Formula) bool { return usesGauss && gauss.MustComeFirst(region) }))
+			if len(list.Gates) > 0 {
+				f.Attempt(fraig.Technique(list))
+			}
+		})
 	}
 	if f.Regions() > 0 {
 		gauss.KeepForSearch(f)
@@ -53,13 +61,18 @@ func schedule(f *store.Formula) {
 // globalTechniques are those that must see the whole formula.
 func globalTechniques(f *store.Formula) {
 	f.Attempt(gauss.Early)
-	closure := f.Attempt(congruence.Technique)
+	var closure uint64
+	f.Scope(func() {
+		list := gates.NewList(f)
+		closure = f.Attempt(congruence.Technique(list))
+		f.Attempt(fraig.Technique(list))
+	})
 	substituted := f.Stats.Substituted
 	elimination := f.Attempt(gauss.Technique)
 	// The gates behind two equal sums may be equal too. Where closure is the
 	// costlier of the two, they wait for the next run.
 	if f.Stats.Substituted > substituted && elimination > closure {
-		f.Attempt(congruence.Technique)
+		f.Scope(func() { f.Attempt(congruence.Technique(gates.NewList(f))) })
 	}
 	f.Attempt(counting.Technique)
 }

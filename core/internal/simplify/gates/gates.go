@@ -1,5 +1,5 @@
-// Package gates reads if-then-else gates and parity constraints off the clauses,
-// for elimination, congruence closure and Gaussian elimination.
+// Package gates reads gates and parity constraints off the clauses, for elimination,
+// congruence closure, the sweeping of circuits and Gaussian elimination.
 package gates
 
 import (

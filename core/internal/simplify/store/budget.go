@@ -95,12 +95,13 @@ func (f *Formula) grant(t Technique) uint64 {
 }
 
 func (f *Formula) apply(t Technique, ticks uint64, p progress) progress {
-	start := f.Spent
-	defer func() { *t.Ticks += f.Spent - start }() // also if the run ends here
+	start := f.Spent + f.togetherTicks
+	defer func() { *t.Ticks += f.Spent + f.togetherTicks - start }() // also if the run ends here
 	f.Granted, f.Limit, f.Earnable = ticks, f.Spent+ticks, mostEarned*ticks
 	f.progress, f.room = p, f.roomToGrow()
-	useful := t.Apply(f)
-	f.releaseOwned()
+	var useful bool
+	f.Scope(func() { useful = t.Apply(f) })
+	f.returnTeam()
 	f.Propagate()
 	f.CollectGarbage()
 	p = f.progress

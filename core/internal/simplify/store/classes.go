@@ -1,6 +1,11 @@
 package store
 
-import "github.com/trigsat/trigsat/core/internal/cnf"
+import (
+	"slices"
+
+	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
 
 // Substitution replaces each class of equivalent literals by one of them.
 // Cycles of binary clauses, congruence closure and sweeping all find classes.
@@ -81,6 +86,28 @@ func (f *Formula) Substitute() bool {
 	k.Merged = k.Merged[:0]
 	f.Propagate()
 	return len(f.substitutions) > first
+}
+
+// Images returns what has become of each variable in this run: itself, its representative, a constant,
+// or cnf.Gone if it has been eliminated.
+func (f *Formula) Images() cnf.Renumbering {
+	images := cnf.Renumbering(flat.Make[cnf.Lit](len(f.Flags), 0))
+	f.Tick(len(images)/8 + len(f.substitutions))
+	for v := cnf.Var(1); v <= f.MaxVar(); v++ {
+		switch value := f.Values[v.Pos()]; {
+		case f.Flags[v]&removedFlag != 0:
+			images[v] = cnf.Gone
+		case value != 0:
+			images[v] = WithValue(cnf.True, value)
+		default:
+			images[v] = v.Pos()
+		}
+	}
+	// A representative may have been substituted in its turn.
+	for _, s := range slices.Backward(f.substitutions) {
+		images[s.v] = images.Lit(s.by)
+	}
+	return images
 }
 
 // replaceVar decides what becomes of a variable that equals a representative.

@@ -30,12 +30,12 @@ type cut struct {
 	starts  []cnf.Var    // of each region's range, and the end of the last
 	// members has for each thread that has read a part of the clauses, and then for each
 	// region, the positions of that region's clauses.
-	members      [][][]uint32
-	owners       []atomic.Uint32 // by variable: 1 + its region, onBorder, or 0 if it occurs nowhere
-	replacements []cnf.Lit       // by substituted variable: what its positive literal equals
-	dealt        bool            // members has each clause once, and the formula has not changed since
-	units        []cnf.Lit       // that the regions have found on the border
-	regions      []*region       // once they have been simplified
+	members [][][]uint32
+	owners  []atomic.Uint32 // by variable: 1 + its region, onBorder, or 0 if it occurs nowhere
+	images  cnf.Renumbering // as Images returns them, once a variable has been substituted
+	dealt   bool            // members has each clause once, and the formula has not changed since
+	units   []cnf.Lit       // that the regions have found on the border
+	regions []*region       // once they have been simplified
 }
 
 // Regions returns how many regions a formula with so many literals may be cut into.
@@ -103,7 +103,7 @@ func (f *Formula) sample(count int) {
 // It only reads the formula.
 func (f *Formula) image(l cnf.Lit) cnf.Lit {
 	if f.Flags[l.Var()]&removedFlag != 0 {
-		l = f.cut.replacements[l.Var()] ^ l&1
+		return f.cut.images.Lit(l)
 	}
 	if value := f.Values[l]; value != 0 {
 		return WithValue(cnf.True, value)
@@ -144,6 +144,22 @@ func (f *Formula) cutWords() int {
 	return int(f.cut.clauses.End())
 }
 
+// AllClauses yields the literals of each clause, also of a cut formula. Those are yet to be replaced by their images.
+func (f *Formula) AllClauses(yield func([]cnf.Lit) bool) {
+	for c := range f.Clauses {
+		if !yield(f.Lits(c)) {
+			return
+		}
+	}
+	if f.cut != nil {
+		for lits := range f.cut.clauses.All() {
+			if f.Tick(1 + len(lits)/8); !yield(lits) {
+				return
+			}
+		}
+	}
+}
+
 func (k *cut) count() int { return len(k.starts) - 1 }
 
 // regionOf returns the region whose range has a variable. It tries a guess first.
@@ -161,11 +177,7 @@ func (f *Formula) eachPart(threads int, dealer func() func(members [][]uint32, a
 	k := f.cut
 	k.releaseMembers()
 	k.members = make([][][]uint32, threads)
-	budgets := make([]struct {
-		budget.Budget
-		_ [64]byte // Each thread writes to cache lines of its own.
-	}, threads)
-	f.sideBySide(threads, func(i int) *budget.Budget { return &budgets[i].Budget }, func(part int) {
+	f.withBudgets(threads, func(part int, b *budget.Budget) {
 		at, end := k.samples[part*len(k.samples)/threads], k.clauses.End()
 		if part+1 < threads {
 			end = k.samples[(part+1)*len(k.samples)/threads]
@@ -173,7 +185,7 @@ func (f *Formula) eachPart(threads int, dealer func() func(members [][]uint32, a
 		members, deal := make([][]uint32, k.count()), dealer()
 		k.members[part] = members
 		for lits := range k.clauses.Between(at, end) {
-			budgets[part].Spend(1 + len(lits)/3)
+			b.Spend(1 + len(lits)/3)
 			deal(members, uint32(at), lits)
 			at = at.After(lits)
 		}
@@ -239,7 +251,8 @@ func (k *cut) releaseMembers() {
 func (k *cut) release() {
 	k.releaseMembers()
 	release(&k.owners)
-	release(&k.replacements)
+	flat.Release(k.images)
+	k.images = nil
 	k.releaseRegions()
 }
 

@@ -41,7 +41,8 @@ type Formula struct {
 	Stats   *Stats
 	History History // a copy, which replaces the simplifier's if the run ends well
 
-	enough bool // as Input.Enough has said
+	enough bool   // as Input.Enough has said, or since there is a model
+	model  []bool // by variable, once a technique has found one
 
 	occs   Lists[Ref]
 	Counts []uint32   // by literal: its live clauses
@@ -63,6 +64,9 @@ type Formula struct {
 	progress   progress // of the technique in hand
 	proofTicks uint64   // work that only a proof needs, which is not in Spent
 	teamTicks  uint64   // work of the regions' threads, which is not in Spent either
+
+	togetherTicks uint64 // the part of teamTicks that Together has run
+	borrowsTeam   bool   // Together has taken a team for the technique in hand
 
 	announced []cnf.Lit // what In.Found sees, so that the callers' literals stay on their stacks
 	Scratch   []cnf.Lit // one clause under construction

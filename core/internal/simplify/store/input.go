@@ -25,6 +25,8 @@ type Input struct {
 	AddVars bool
 	// KeepRemoved leaves the clauses of Result.Removed in the proof.
 	KeepRemoved bool
+	// WantsModel lets a run that comes upon a model return it, and leave out the techniques that remain.
+	WantsModel bool
 	// Searchers is how many workers search between this run and the next, for which a
 	// refutation with a long proof may wait. It is 0 if there may be no next run.
 	Searchers int

@@ -101,14 +101,12 @@ func Own[T any](f *Formula, s *[]T) {
 	f.owned = append(f.owned, func() { release(s) })
 }
 
-// Scope runs a part of a technique, and then releases the arrays that it owned.
+// Scope runs a part of a technique or of the schedule, and then releases the arrays that the part owned.
 func (f *Formula) Scope(part func()) {
 	outer := len(f.owned)
 	part()
 	f.releaseFrom(outer)
 }
-
-func (f *Formula) releaseOwned() { f.releaseFrom(0) }
 
 func (f *Formula) releaseFrom(first int) {
 	for _, release := range f.owned[first:] {

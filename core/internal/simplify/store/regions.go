@@ -14,7 +14,6 @@ import (
 	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/counter"
-	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 // Regions returns how many regions the formula has been cut into, or 0.
@@ -105,11 +104,7 @@ func (f *Formula) Survey(longest int, look func(index int, region *Formula, oute
 func (f *Formula) InRegions(techniques func(*Formula)) {
 	k := f.cut
 	if !k.dealt {
-		k.replacements = flat.Make[cnf.Lit](len(f.Flags), 0)
-		for _, s := range f.substitutions {
-			f.Tick(1)
-			k.replacements[s.v] = s.by
-		}
+		k.images = f.Images()
 		f.chooseRanges(k.count())
 		f.deal(k.count())
 	}
@@ -118,6 +113,7 @@ func (f *Formula) InRegions(techniques func(*Formula)) {
 		r.freezeBorder()
 		r.copyLearned()
 		r.loadInput()
+		r.enough = f.model != nil
 		techniques(&r.Formula)
 		r.finish()
 	}, func(lits []cnf.Lit, deleted bool) {

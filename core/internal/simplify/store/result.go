@@ -35,7 +35,12 @@ type Result struct {
 	Old []cnf.Var
 	// Removed is in the old numbering.
 	Removed Removed
+	// Model is nil, or has a true literal of each new variable. It satisfies the clauses.
+	Model []cnf.Lit
 }
+
+// TakeModel takes values, by variable, that satisfy the clauses. No further technique is applied.
+func (f *Formula) TakeModel(values []bool) { f.model, f.enough = values, true }
 
 // result numbers the remaining variables afresh, copies the clauses out and
 // clears the lemmas from the proof.
@@ -49,6 +54,14 @@ func (f *Formula) result() *Result {
 		f.exportRegions(res)
 	}
 	res.Removed = f.Removed
+	if f.model != nil {
+		res.Model = make([]cnf.Lit, res.Vars)
+		for i, old := range res.Old[1:] {
+			if res.Model[i] = cnf.Var(i + 1).Neg(); f.model[old] {
+				res.Model[i] ^= 1
+			}
+		}
+	}
 	res.Unchanged = !res.Partial && res.Vars == f.In.Vars && res.Added == 0 && f.sameClauses(res.Clauses, f.In.Clauses)
 	for lits := range f.Proof.lemmas.All() {
 		f.Tick(len(lits))

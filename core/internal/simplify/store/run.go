@@ -81,7 +81,7 @@ func (f *Formula) pace(ticks uint64) bool {
 
 // release ends a run, also one that was stopped. A result shares none of this.
 func (f *Formula) release() {
-	f.releaseOwned()
+	f.releaseFrom(0)
 	f.occs.release()
 	release(&f.words, &f.Classes.parent)
 	release(&f.Counts)

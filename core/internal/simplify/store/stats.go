@@ -25,6 +25,15 @@ type Stats struct {
 	Congruent       uint64 // gates whose output was merged or fixed
 	CongruenceTicks uint64
 
+	Fraiged              uint64 // signals of a circuit that were merged or fixed
+	FraigedByTable       uint64 // those of them that a truth table settled
+	FraigedInWindow      uint64 // those that equalled a neighbour
+	FraigCounterexamples uint64 // patterns that were found to tell two signals apart
+	FraigUndecided       uint64 // pairs of signals that were given up
+	FraigExhausted       uint64 // cones that were settled by simulating all their patterns
+	FraigModels          uint64 // patterns that satisfied the formula
+	FraigTicks           uint64
+
 	Failed     uint64 // literals
 	ProbeTicks uint64
 

@@ -19,6 +19,48 @@ func (f *Formula) resizeTeam(threads int) {
 	}
 }
 
+// Threads returns how many threads a technique on the whole formula may use.
+func (f *Formula) Threads() int {
+	if f.cut != nil {
+		return f.cut.count()
+	}
+	return f.Opts.Regions(f.Literals(), f.In.Threads)
+}
+
+// Together runs a task on each of some threads, at most as many as Threads returns. The tasks' ticks count
+// for the technique in hand, which keeps the team until it ends. A task may only read the formula.
+func (f *Formula) Together(count int, task func(i int, b *budget.Budget)) {
+	if count == 1 {
+		task(0, &f.Budget)
+		return
+	}
+	if f.cut == nil && !f.borrowsTeam {
+		f.borrowsTeam = true
+		f.resizeTeam(f.Threads())
+	}
+	before := f.teamTicks
+	f.withBudgets(count, task)
+	f.togetherTicks += f.teamTicks - before
+	f.Limit -= min(f.Limit, f.teamTicks-before)
+}
+
+// returnTeam gives up the team that Together has taken for a formula that is not cut.
+func (f *Formula) returnTeam() {
+	if f.borrowsTeam {
+		f.borrowsTeam = false
+		f.resizeTeam(1)
+	}
+}
+
+// withBudgets is sideBySide for tasks that have no budgets of their own.
+func (f *Formula) withBudgets(count int, task func(i int, b *budget.Budget)) {
+	budgets := make([]struct {
+		budget.Budget
+		_ [64]byte // Each thread writes to cache lines of its own.
+	}, count)
+	f.sideBySide(count, func(i int) *budget.Budget { return &budgets[i].Budget }, func(i int) { task(i, &budgets[i].Budget) })
+}
+
 // sideBySide runs a task on each of some threads. The formula does not change meanwhile. A task counts
 // its work in the budget that owner returns for it. sideBySide returns how each task has ended.
 func (f *Formula) sideBySide(count int, owner func(i int) *budget.Budget, task func(i int)) []budget.Ending {

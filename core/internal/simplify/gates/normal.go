@@ -1,4 +1,6 @@
-package congruence
+package gates
+
+// This file brings a gate to a normal form, in which equal gates look alike.
 
 import (
 	"slices"
@@ -6,39 +8,19 @@ import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 )
 
-type gateKind uint8
-
-const (
-	andGate gateKind = iota
-	xorGate
-	iteGate // its inputs are the condition, and the values if true and if false
-	spentGate
-)
-
-// gate says that a literal is a function of some others.
-type gate struct {
-	out               cnf.Lit
-	start             uint32 // of its inputs
-	firstKind, kind   gateKind
-	firstArity, arity uint8
-}
-
-// intact reports whether the gate still has the shape of its clauses.
-func (g *gate) intact() bool { return g.kind == g.firstKind && g.arity == g.firstArity }
-
-// normalize rewrites a gate and, in place, its inputs, which may be constants.
+// Normalize rewrites a gate and, in place, its inputs, which may be constants.
 // If one input is left, perhaps a constant, the output equals it.
-func (g *gate) normalize(inputs []cnf.Lit) []cnf.Lit {
-	if g.kind == iteGate {
+func (g *Gate) Normalize(inputs []cnf.Lit) []cnf.Lit {
+	if g.Kind == Ite {
 		inputs = g.normalizeIte(inputs)
 	}
-	switch g.kind {
-	case andGate:
+	switch g.Kind {
+	case And:
 		inputs = normalizeAnd(inputs)
-	case xorGate:
+	case Xor:
 		inputs = g.normalizeXor(inputs)
 	}
-	g.arity = uint8(len(inputs))
+	g.Arity = uint8(len(inputs))
 	return inputs
 }
 
@@ -54,11 +36,11 @@ func normalizeAnd(inputs []cnf.Lit) []cnf.Lit {
 }
 
 // normalizeXor moves the signs to the output, and cancels pairs.
-func (g *gate) normalizeXor(inputs []cnf.Lit) []cnf.Lit {
+func (g *Gate) normalizeXor(inputs []cnf.Lit) []cnf.Lit {
 	slices.Sort(inputs)
 	kept := inputs[:0]
 	for _, l := range inputs {
-		g.out ^= l & 1
+		g.Out ^= l & 1
 		l &^= 1
 		switch {
 		case l == cnf.False:
@@ -76,7 +58,7 @@ func (g *gate) normalizeXor(inputs []cnf.Lit) []cnf.Lit {
 
 // normalizeIte leaves three variables, the first two positive, or else a gate
 // of another kind.
-func (g *gate) normalizeIte(inputs []cnf.Lit) []cnf.Lit {
+func (g *Gate) normalizeIte(inputs []cnf.Lit) []cnf.Lit {
 	c, t, e := inputs[0], inputs[1], inputs[2]
 	if c.Negated() {
 		c, t, e = c.Not(), e, t
@@ -89,18 +71,18 @@ func (g *gate) normalizeIte(inputs []cnf.Lit) []cnf.Lit {
 	}
 	switch {
 	case c == cnf.False || t == e:
-		g.kind = andGate
+		g.Kind = And
 		return append(inputs[:0], e)
 	case t == e.Not():
-		g.kind = xorGate
+		g.Kind = Xor
 		return append(inputs[:0], c, e)
 	case t <= cnf.True:
-		g.kind, g.out = andGate, g.out^t
+		g.Kind, g.Out = And, g.Out^t
 		return append(inputs[:0], c.Not(), e^t)
 	case e <= cnf.True:
-		g.kind, g.out = andGate, g.out^e
+		g.Kind, g.Out = And, g.Out^e
 		return append(inputs[:0], c, t^e)
 	}
-	g.out ^= t & 1
+	g.Out ^= t & 1
 	return append(inputs[:0], c, t&^1, e^t&1)
 }
