@@ -106,7 +106,7 @@ func TestRenumberingInMidSearchRewritesThePool(t *testing.T) {
 			f := gen.Shuffled(seed, gen.Miter(4, 4, seed == 0)).Formula()
 			opts := core.Options{
 				Workers: 3, Share: core.ShareTrigger, Deterministic: deterministic, OneShot: seed%2 == 1,
-				Knobs: eager(oftenSimplified, unhurried, knobs{"simplify-interval": 20, "sweep": 0}),
+				Knobs: eager(oftenSimplified, unhurried, knobs{"simplify-interval": 20, "sweep": 0, "fraig": 0}),
 			}
 			status, stats := certify(t, interleaved(opts), f)
 			if (status == core.Satisfiable) != (seed == 0) {

@@ -175,7 +175,7 @@ func TestALongRunAllocatesSeldom(t *testing.T) {
 	gpu := openStandIn(t, "0")
 	standIn.machine(&standInMachine{idle: 1})
 	defer standIn.machine(new(standInMachine))
-	s := load(t, core.Options{Workers: 4, Backend: gpu, OneShot: true, Conflicts: 150_000}, gen.Miter(12, 12, false).Formula())
+	s := load(t, core.Options{Workers: 4, Backend: gpu, OneShot: true, Conflicts: 150_000, Knobs: knobs{"fraig": 0}}, gen.Miter(12, 12, false).Formula())
 	wantUnknown(patient(t), t, s, core.ErrConflicts)
 	stats, allocations := s.Stats(), standIn.seen()
 	t.Logf("%d allocations in %d rounds and %d simplifications", allocations, stats.Rounds, stats.Simplifications)

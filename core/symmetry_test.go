@@ -191,7 +191,7 @@ func TestFixingIsOffWhereModelsCount(t *testing.T) {
 func TestFruitlessDetectionKeepsToItsCredit(t *testing.T) {
 	const overshoot = 4000 // Some work is charged as a whole.
 	f := gen.Miter(12, 13, false).Formula()
-	s := load(t, core.Options{Workers: 1, OneShot: true, Conflicts: 3000, Knobs: knobs{"symmetry-ticks": 1000, "symmetry-effort": 0.001}}, f)
+	s := load(t, core.Options{Workers: 1, OneShot: true, Conflicts: 3000, Knobs: knobs{"symmetry-ticks": 1000, "symmetry-effort": 0.001, "fraig": 0}}, f)
 	_, _ = s.Solve(patient(t))
 	if stats := s.Stats(); stats.Counters["symmetry_ticks"] < 1100 || stats.Counters["symmetry_ticks"] > overshoot+stats.Ticks/1000 {
 		t.Errorf("it took %d of %d ticks", stats.Counters["symmetry_ticks"], stats.Ticks)

@@ -80,6 +80,48 @@ func TestXORsComeBetweenCalls(t *testing.T) {
 	}
 }
 
+// The formula asks whether two copies of a Feistel cipher can differ.
+func TestCircuitOfXORLinesNeedsNoSearch(t *testing.T) {
+	const width, rounds = 16, 8
+	f, last := new(dimacs.Formula), core.Lit(width*(2+rounds))
+	xor := func(a, b core.Lit) core.Lit {
+		last++
+		f.AddXOR(-last, a, b)
+		return last
+	}
+	and := func(a, b core.Lit) core.Lit {
+		last++
+		f.Add(-last, a)
+		f.Add(-last, b)
+		f.Add(last, -a, -b)
+		return last
+	}
+	cipher := func() (words []core.Lit) {
+		for v := range core.Lit(2 * width) {
+			words = append(words, 1+v)
+		}
+		for round := range rounds {
+			older, newer := words[round*width:], words[(round+1)*width:]
+			for i := range width {
+				mixed := xor(and(newer[(i+1)%width], newer[(i+8)%width]), newer[(i+2)%width])
+				words = append(words, xor(xor(mixed, older[i]), core.Lit(1+(2+round)*width+i)))
+			}
+		}
+		return words[rounds*width:]
+	}
+	differences, other := cipher(), cipher()
+	for i := range differences {
+		differences[i] = xor(differences[i], other[i])
+	}
+	f.Add(differences...)
+	for _, oneShot := range []bool{false, true} {
+		s := loadXORs(t, core.Options{Workers: 1, OneShot: oneShot, Conflicts: 10, Knobs: alwaysSimplified}, f)
+		if got := solve(t, s); got != core.Unsatisfiable {
+			t.Errorf("one-shot is %v: got %v", oneShot, got)
+		}
+	}
+}
+
 func TestLongXORsNeedNoSearch(t *testing.T) {
 	for vars, want := range map[int]core.Status{900: core.Unsatisfiable, 1100: core.Satisfiable, 5000: core.Satisfiable} {
 		f := formulaOf([]core.Lit{1, 2, 3}, []core.Lit{-1, 4})

@@ -28,6 +28,7 @@ func hurried(workers int) core.Options {
 	return core.Options{Workers: workers, Knobs: map[string]float64{
 		"solo-conflicts": 0, "simplify-interval": 100, "simplify-gap": 0, "period-ticks": 5000, "remote-period": 20000,
 		"reduce-interval": 50, "pool-min": 200, "pool-max": 400,
+		"fraig-exhaustive": 0, // It would decide the small multipliers with no search.
 	}}
 }
 

@@ -38,7 +38,7 @@ func faultCase(seed uint64) (formula gen.Recipe, exit int, args string) {
 	case 2:
 		return gen.Shuffled(seed, gen.Factor(16, 2147483647)), 20, "proof"
 	case 3: // Symmetry fixing adds its clauses late.
-		return gen.Shuffled(seed, symmetric), 20, "--knob symmetry-ticks=0 --knob symmetry-effort=1"
+		return gen.Shuffled(seed, symmetric), 20, "--knob symmetry-ticks=0 --knob symmetry-effort=1 --knob fraig=0"
 	case 4:
 		return gen.Shuffled(seed, symmetric), 20, "--proof-format sr --knob solo-ticks=0 proof"
 	}

@@ -83,9 +83,9 @@ func (p *Portfolio) Search(assumptions []dimacs.Lit) (Answer, error) {
 			return Answer{}, err
 		}
 		answer, found, err := p.answer(workers, assumptions)
-		simulated := p.jobs.Model()
+		var simulated []cnf.Lit
 		if !p.Formula.Refuted() && (!found || !p.OneShot) {
-			p.adoptResults()
+			simulated = p.adoptResults()
 		}
 		if found {
 			return answer, err

@@ -9,11 +9,13 @@ import (
 )
 
 // adoptResults takes up the clauses of symmetry fixing and the result of a simplification, if they have ended.
-func (p *Portfolio) adoptResults() {
+// It returns the model of the new formula that the simplification has found, or nil.
+func (p *Portfolio) adoptResults() (model []cnf.Lit) {
 	p.span += p.jobs.AdoptFixing()
 	if !p.jobs.HasResult() {
-		return
+		return nil
 	}
+	model = p.jobs.Model()
 	p.switches++
 	p.forgetTranslations()
 	p.exportUnits()
@@ -21,6 +23,7 @@ func (p *Portfolio) adoptResults() {
 	p.span += ticks
 	p.Proof.Submit(p.steps)
 	p.Role.Switch(to, deletions)
+	return model
 }
 
 // Replace switches to a formula that comes from another node. Released is as for SwitchWorkers,

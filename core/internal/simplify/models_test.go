@@ -182,6 +182,15 @@ func withoutProofVars(in Input, res *Result) *Result {
 	return out
 }
 
+func checkFoundModel(res *Result) error {
+	for c := range res.Clauses.All() {
+		if res.Model != nil && !slices.ContainsFunc(c, func(l cnf.Lit) bool { return res.Model[l.Var()-1] == l }) {
+			return fmt.Errorf("the model falsifies %v", c)
+		}
+	}
+	return nil
+}
+
 func checkShape(in Input, res *Result) error {
 	if len(res.Map) != in.Vars+res.Added+1 || len(res.Old) != res.Vars+1 || !slices.IsSorted(res.Old) {
 		return fmt.Errorf("bad renumbering %v, %v", res.Map, res.Old)
@@ -193,6 +202,9 @@ func checkShape(in Input, res *Result) error {
 		if normal, ok := cnf.Normalize(slices.Clone(c)); !ok || len(normal) != len(c) || len(c) == 0 || len(c) == 1 && !res.Partial {
 			return fmt.Errorf("bad clause %v", c)
 		}
+	}
+	if err := checkFoundModel(res); err != nil {
+		return err
 	}
 	gone := map[cnf.Var]bool{}
 	for _, r := range listRemovals(res) {

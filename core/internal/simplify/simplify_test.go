@@ -94,6 +94,7 @@ func TestRandomRunsKeepTheContract(t *testing.T) {
 		s.state.History.Runs = rng.IntN(2) // The first run leaves some techniques out.
 		for run := range 4 {
 			in := randomInput(rng, p)
+			in.WantsModel = seed%8 == 0
 			if seed >= seeds {
 				s.state.Options.RegionLiterals, s.state.Options.RegionBorder = 1+run, 1
 				in.Threads, in.Team = 2+seed%5, goroutines{}
@@ -118,7 +119,8 @@ func TestRandomRunsKeepTheContract(t *testing.T) {
 	t.Logf("%+v", total)
 	for field, value := range reflect.ValueOf(total).Fields() {
 		// The smallest formula with guards is too large here: see TestCountingSparesNearMisses.
-		if value.Uint() == 0 && !testing.Short() && field.Name != "UnmatchedGuarded" {
+		// Exhaustive simulation is for runs without a proof: see TestSweptMitersAgreeWithBruteForce.
+		if value.Uint() == 0 && !testing.Short() && field.Name != "UnmatchedGuarded" && field.Name != "FraigExhausted" {
 			t.Errorf("no formula exercised %s", field.Name)
 		}
 	}

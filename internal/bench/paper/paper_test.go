@@ -19,8 +19,8 @@ import (
 
 const easy = "p cnf 2 1\n1 2 0\n"
 
-// hard is far beyond the conflict limits of these tests.
-var hard = gen.Miter(8, 8, false)
+// hard is far beyond the conflict limits of these tests, and has too many inputs to simulate them all.
+var hard = gen.Miter(16, 16, false)
 
 // folder makes files, compressed where their names say so, and enters their folder.
 func folder(t *testing.T, files map[string]string) {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -79,7 +80,9 @@ func (r *recorder) cut() {
 // deterministic, so its workers advance together on any number of cores.
 func Record(ctx context.Context, formula *dimacs.Formula, conflicts uint64, limit time.Duration, knobs map[string]float64) (*Recording, error) {
 	r := &recorder{best: new(Recording)}
-	opts := core.Options{Workers: Workers, Deterministic: true, Conflicts: conflicts, Knobs: knobs}
+	// Sweeping would decide a small circuit before there is anything to record.
+	opts := core.Options{Workers: Workers, Deterministic: true, Conflicts: conflicts, Knobs: map[string]float64{"fraig": 0}}
+	maps.Copy(opts.Knobs, knobs)
 	if err := Watch(ctx, formula, opts, limit, true, r.note); err != nil {
 		return nil, err
 	}

@@ -82,13 +82,8 @@ func newOrdering(f *store.Formula, list *gates.List, images cnf.Renumbering) *or
 	for i := range list.Gates {
 		g := &list.Gates[i]
 		f.Tick(1)
-		if g.Out = images.Lit(g.Out); g.Out.Var() == 0 {
-			g.Kind = gates.None
-		}
-		if v := g.Out.Var(); g.Kind == gates.None {
-			g.Arity = 0
-		} else if o.chosen[v] == 0 || g.Kind != gates.Xor && o.gateOf(v).Kind == gates.Xor {
-			o.chosen[v] = uint32(1 + i)
+		if g.Out = images.Lit(g.Out); g.Out.Var() == 0 || g.Kind == gates.None {
+			g.Kind, g.Arity = gates.None, 0
 		}
 		inputs := list.InputsOf(g)
 		for j, l := range inputs {
@@ -105,6 +100,13 @@ func newOrdering(f *store.Formula, list *gates.List, images cnf.Renumbering) *or
 			o.readers[o.starts[l.Var()]] = uint32(i)
 		}
 	}
+	f.Scope(o.orientXors)
+	f.Tick(len(list.Gates) / 2)
+	for i, g := range list.Gates {
+		if v := g.Out.Var(); g.Kind != gates.None && (o.chosen[v] == 0 || g.Kind != gates.Xor && o.gateOf(v).Kind == gates.Xor) {
+			o.chosen[v] = uint32(1 + i)
+		}
+	}
 	o.tellReaders()
 	return o
 }
@@ -116,8 +118,8 @@ func (o *ordering) placeInput(v cnf.Var) {
 	o.tellReaders()
 }
 
-// breakCycles places a variable whose gates all wait for a cycle. Each variable of an XOR has a gate that reads the
-// others, and an input gets a gate when it is merged with an output. One variable of each such cycle becomes an input.
+// breakCycles places a variable whose gates all wait for a cycle. An input gets a gate when it is merged with
+// a later signal, and so does each variable of an XOR that has no direction. One variable of each such cycle becomes an input.
 func (o *ordering) breakCycles(first cnf.Var) {
 	o.path, o.onPath[first] = append(o.path, first), true
 	for len(o.path) > 0 {
@@ -168,7 +170,7 @@ func (o *ordering) tellReaders() {
 		o.Tick(1 + len(readers)/2)
 		for _, i := range readers {
 			g := &o.list.Gates[i]
-			if o.missing[i]--; o.missing[i] > 0 || o.levels[g.Out.Var()] != 0 {
+			if o.missing[i]--; o.missing[i] > 0 || g.Kind == gates.None || o.levels[g.Out.Var()] != 0 {
 				continue
 			}
 			out := g.Out.Var()

@@ -111,7 +111,7 @@ func (w *sweeper) run() {
 			break
 		}
 	}
-	if w.model == nil && w.mayExhaust() && w.ends[0] <= 1+exhaust.MostInputs {
+	if w.model == nil && w.In.WantsModel && w.mayExhaust() && w.ends[0] <= 1+exhaust.MostInputs {
 		w.exhaustFormula()
 	}
 }

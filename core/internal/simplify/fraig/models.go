@@ -126,7 +126,7 @@ func (w *sweeper) exhaustFormula() {
 		k.work = 0
 		t := newTrial(k, &w.constraints, programNodes)
 		w.Tick(k.work)
-		// A step of a proof takes about four ticks to write.
+		// The search gets the same first try as before a proof that takes as long to write, at four ticks a step.
 		if t == nil || t.Ticks()+uint64(k.work) > left || !w.MayRefute(t.Ticks()/4) {
 			return
 		}
@@ -134,9 +134,6 @@ func (w *sweeper) exhaustFormula() {
 		pattern, found := t.find(nil, &w.Budget)
 		if w.Stats.FraigExhausted++; !found {
 			w.Refute()
-		}
-		if !w.In.WantsModel {
-			return
 		}
 		w.openBatch()
 		w.addExample(pattern)
