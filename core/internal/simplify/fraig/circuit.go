@@ -3,8 +3,6 @@ package fraig
 // This file makes a circuit of a formula's gates: it gives each variable one gate or none, with no cycle.
 
 import (
-	"slices"
-
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/simplify/gates"
 	"github.com/trigsat/trigsat/core/internal/simplify/store"
@@ -35,17 +33,26 @@ func (c *circuit) outerLit(l cnf.Lit) cnf.Lit { return c.outer[l.Var()].Pos() | 
 // ordering places one variable after another. A variable takes the first of its gates whose inputs are all placed.
 type ordering struct {
 	*store.Formula
-	list    *gates.List
-	starts  []uint32  // by variable: where its readers begin
-	readers []uint32  // gates
-	missing []uint8   // by gate: its inputs that are not placed
-	onPath  []bool    // by variable
-	path    []cnf.Var // variables that are not placed, each an input of the one before
-	chosen  []uint32  // by variable: 1 + its gate, or 0; until it is placed, the gate that it is likeliest to take
-	levels  []uint32  // by variable: 1 + its level, or 0 until it is placed
-	placed  []cnf.Var
-	told    int // how many of the placed variables have told their readers
+	list        *gates.List
+	starts      []uint32   // by variable: where its readers begin
+	readers     []uint32   // gates
+	missing     []uint8    // by gate: its inputs that are not placed
+	definitions lists      // the gates of each variable
+	defined     []sureness // by variable
+	chosen      []uint32   // by variable: 1 + its gate, or 0
+	levels      []uint32   // by variable: 1 + its level, or 0 until it is placed
+	placed      []cnf.Var
+	told        int // how many of the placed variables have told their readers
 }
+
+// sureness is how sure a variable is to be no input.
+type sureness uint8
+
+const (
+	byNoGate   sureness = iota
+	byXorAlone          // any variable of an XOR could be its output
+	byGate
+)
 
 // newCircuit rewrites the list's gates by what has become of their variables.
 func newCircuit(f *store.Formula, list *gates.List) *circuit {
@@ -55,15 +62,10 @@ func newCircuit(f *store.Formula, list *gates.List) *circuit {
 	store.Own(f, &c.outer)
 	f.Scope(func() {
 		o := newOrdering(f, list, c.nodes)
-		f.Tick(len(o.levels) / 8)
-		for v := cnf.Var(1); v <= f.MaxVar(); v++ {
-			if o.levels[v] == 0 && o.chosen[v] == 0 && f.Active(v) {
-				o.placeInput(v)
-			}
-		}
-		for v := cnf.Var(1); v <= f.MaxVar(); v++ {
-			if o.levels[v] == 0 && f.Active(v) {
-				o.breakCycles(v)
+		if o.placeFree() {
+			f.Scope(o.orient)
+			if o.placeFree() {
+				o.breakCycles()
 			}
 		}
 		c.fill(o)
@@ -75,7 +77,7 @@ func newOrdering(f *store.Formula, list *gates.List, images cnf.Renumbering) *or
 	vars := len(f.Flags)
 	o := &ordering{
 		Formula: f, list: list, starts: store.Temporary[uint32](f, vars+1), missing: store.Temporary[uint8](f, len(list.Gates)),
-		onPath: store.Temporary[bool](f, vars), chosen: store.Temporary[uint32](f, vars),
+		definitions: newLists(f, vars, len(list.Gates)), defined: store.Temporary[sureness](f, vars), chosen: store.Temporary[uint32](f, vars),
 		levels: store.Temporary[uint32](f, vars), placed: store.Temporary[cnf.Var](f, vars)[:1],
 	}
 	o.levels[0] = 1 // The constant is placed from the start.
@@ -84,7 +86,9 @@ func newOrdering(f *store.Formula, list *gates.List, images cnf.Renumbering) *or
 		f.Tick(1)
 		if g.Out = images.Lit(g.Out); g.Out.Var() == 0 || g.Kind == gates.None {
 			g.Kind, g.Arity = gates.None, 0
+			continue
 		}
+		o.definitions.add(uint32(i), []cnf.Lit{g.Out})
 		inputs := list.InputsOf(g)
 		for j, l := range inputs {
 			inputs[j] = images.Lit(l)
@@ -100,66 +104,37 @@ func newOrdering(f *store.Formula, list *gates.List, images cnf.Renumbering) *or
 			o.readers[o.starts[l.Var()]] = uint32(i)
 		}
 	}
-	f.Scope(o.orientXors)
-	f.Tick(len(list.Gates) / 2)
-	for i, g := range list.Gates {
-		if v := g.Out.Var(); g.Kind != gates.None && (o.chosen[v] == 0 || g.Kind != gates.Xor && o.gateOf(v).Kind == gates.Xor) {
-			o.chosen[v] = uint32(1 + i)
-		}
-	}
 	o.tellReaders()
 	return o
 }
 
-func (o *ordering) gateOf(v cnf.Var) *gates.Gate { return &o.list.Gates[o.chosen[v]-1] }
+// placeFree makes an input of each variable that has no gate, and reports whether any variable is left waiting.
+func (o *ordering) placeFree() (waiting bool) {
+	o.Tick(len(o.list.Gates)/2 + len(o.levels)/8)
+	clear(o.defined)
+	for _, g := range o.list.Gates {
+		switch v := g.Out.Var(); g.Kind {
+		case gates.None:
+		case gates.Xor:
+			o.defined[v] = max(o.defined[v], byXorAlone)
+		case gates.And, gates.Ite:
+			o.defined[v] = byGate
+		}
+	}
+	active := 0
+	for v := cnf.Var(1); v <= o.MaxVar(); v++ {
+		if o.Active(v) {
+			if active++; o.levels[v] == 0 && o.defined[v] == byNoGate {
+				o.placeInput(v)
+			}
+		}
+	}
+	return len(o.placed) <= active
+}
 
 func (o *ordering) placeInput(v cnf.Var) {
-	o.levels[v], o.chosen[v], o.placed = 1, 0, append(o.placed, v)
+	o.levels[v], o.placed = 1, append(o.placed, v)
 	o.tellReaders()
-}
-
-// breakCycles places a variable whose gates all wait for a cycle. An input gets a gate when it is merged with
-// a later signal, and so does each variable of an XOR that has no direction. One variable of each such cycle becomes an input.
-func (o *ordering) breakCycles(first cnf.Var) {
-	o.path, o.onPath[first] = append(o.path, first), true
-	for len(o.path) > 0 {
-		o.Tick(2)
-		v := o.path[len(o.path)-1]
-		if o.levels[v] != 0 {
-			o.shorten(len(o.path) - 1)
-			continue
-		}
-		inputs := o.list.InputsOf(o.gateOf(v))
-		next := inputs[slices.IndexFunc(inputs, func(l cnf.Lit) bool { return o.levels[l.Var()] == 0 })].Var()
-		if !o.onPath[next] {
-			o.path, o.onPath[next] = append(o.path, next), true
-			continue
-		}
-		best := len(o.path) - 1
-		for i := best; o.path[i] != next; {
-			if i--; o.levels[o.path[i]] == 0 && o.isLikelierInput(o.path[i], o.path[best]) {
-				best = i
-			}
-			o.Tick(1)
-		}
-		o.placeInput(o.path[best])
-		o.shorten(best)
-	}
-}
-
-func (o *ordering) shorten(length int) {
-	for _, v := range o.path[length:] {
-		o.onPath[v] = false
-	}
-	o.path = o.path[:length]
-}
-
-// isLikelierInput prefers a variable that only XORs define, and then the one that more gates read.
-func (o *ordering) isLikelierInput(a, b cnf.Var) bool {
-	if ofXor := o.gateOf(a).Kind == gates.Xor; ofXor != (o.gateOf(b).Kind == gates.Xor) {
-		return ofXor
-	}
-	return o.starts[a+1]-o.starts[a] > o.starts[b+1]-o.starts[b]
 }
 
 // tellReaders places the outputs of the gates that have become ready, and of those that follow.

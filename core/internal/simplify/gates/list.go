@@ -10,7 +10,7 @@ import (
 // The most inputs of a listed gate.
 const (
 	MostAndInputs = 100
-	MostXorInputs = 4
+	mostXorInputs = 4
 )
 
 // Kind is a gate's function.
@@ -90,7 +90,7 @@ func (t *List) Read(f *store.Formula) {
 			}
 		}
 	}
-	for lits := range Parities(f, 4, MostXorInputs+1) {
+	for lits := range Parities(f, 4, mostXorInputs+1) {
 		for _, l := range lits {
 			f.Scratch = store.AppendExcept(f.Scratch[:0], lits, l)
 			t.add(f, Xor, l.Not(), f.Scratch...)
