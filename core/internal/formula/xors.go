@@ -84,7 +84,7 @@ func (f *Formula) EncodeXORs(last bool, memory int64, stopped func() bool) {
 }
 
 // reduceXORs is xor.Reduce, but keeps the gates of a circuit as they were given. Elimination would mix them up,
-// and then simplification could not tell which signals are equal. That has its own elimination for them.
+// and then simplification could not tell which signals are equal. Simplification has its own elimination for them.
 func reduceXORs(rows []xor.Row, limits xor.Limits) xor.Reduced {
 	// With no room for a matrix, Reduce only sets aside the rows that have a private variable to themselves.
 	peeled := xor.Reduce(rows, xor.Limits{Private: limits.Private, Stopped: limits.Stopped})

@@ -22,7 +22,7 @@ import (
 //
 // With a team, a large formula is simplified in two runs. The first applies the local techniques to its
 // regions, and never loads it whole, since all of the team would wait for that. The workers switch to
-// that result, and one thread then does the rest: the global techniques, and elimination on the border.
+// that result, and one thread then does most of the rest: the global techniques, and elimination on the border.
 func schedule(f *store.Formula) {
 	if f.Cut() && f.History.Runs == 0 {
 		// Elimination will destroy the gates. A circuit that is mostly XORs stays whole, for Gaussian elimination.

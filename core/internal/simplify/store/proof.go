@@ -11,7 +11,7 @@ type Proof struct {
 }
 
 // Wanted reports whether steps are written. Ticks and results must not depend on it,
-// unless a conclusion is postponed or given up for the size of its proof.
+// unless a conclusion is postponed or given up for the size of its proof, as one by exhaustive simulation is.
 func (p *Proof) Wanted() bool { return p.out != nil }
 
 // Add adds a clause that is RUP, or RAT on its first literal.

@@ -27,7 +27,7 @@ type Stats struct {
 
 	Fraiged              uint64 // signals of a circuit that were merged or fixed
 	FraigedByTable       uint64 // those of them that a truth table settled
-	FraigedInWindow      uint64 // those that equalled a neighbour
+	FraigedInWindow      uint64 // those that a search of their window settled
 	FraigCounterexamples uint64 // patterns that were found to tell two signals apart
 	FraigUndecided       uint64 // pairs of signals that were given up
 	FraigExhausted       uint64 // cones that were settled by simulating all their patterns
