@@ -5,6 +5,7 @@ package fraig
 import (
 	"slices"
 
+	"github.com/trigsat/trigsat/core/internal/budget"
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/simplify/exhaust"
 	"github.com/trigsat/trigsat/core/internal/simplify/gates"
@@ -17,7 +18,18 @@ type cone struct {
 	whole      *circuit
 	numbers    []cnf.Var // by node: its own number, or 0
 	nodes      []cnf.Var // by own number
-	work       int       // ticks that have not been charged
+	work       int       // ticks for the question in hand
+	charged    int       // the part of work that the budget has been told of
+	budget     *budget.Budget
+}
+
+// chargeTo starts to count work afresh, for a budget.
+func (k *cone) chargeTo(b *budget.Budget) { k.budget, k.work, k.charged = b, 0, 0 }
+
+// charge does not return if the run is stopped.
+func (k *cone) charge() {
+	k.budget.Spend(k.work - k.charged)
+	k.charged = k.work
 }
 
 func (k *cone) clear() {

@@ -123,9 +123,9 @@ func (w *sweeper) exhaustFormula() {
 	w.listConstraints()
 	k, left := &w.prover(0).cone, uint64(w.Opts.FraigEffort*wholeTicks)
 	for w.model == nil {
-		k.work = 0
+		k.chargeTo(&w.Budget)
 		t := newTrial(k, &w.constraints, programNodes)
-		w.Tick(k.work)
+		k.charge()
 		// The search gets the same first try as before a proof that takes as long to write, at four ticks a step.
 		if t == nil || t.Ticks()+uint64(k.work) > left || !w.MayRefute(t.Ticks()/4) {
 			return

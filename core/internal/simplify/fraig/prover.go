@@ -18,23 +18,25 @@ type prover struct {
 	tables
 	sweep      *sweeper
 	random     rand.PCG
-	neighbours []cnf.Lit // in the cone's numbering
+	neighbours []cnf.Lit     // in the cone's numbering
+	unpaid     budget.Budget // for work that only a proof needs
 	differ     cnf.Clauses
 }
 
 // lookNearby answers a question from the nodes just below, or leaves it undecided. It may find another twin.
 func (p *prover) lookNearby(q *question, b *budget.Budget) {
-	p.work, q.verdict = 0, unsatisfiable
+	p.chargeTo(b)
+	q.verdict = unsatisfiable
 	x, y := p.enterPair(q)
 	switch {
 	case p.sweep.Opts.FraigTables && y.Var() != 0 && p.equalByTable(&p.cone, x, y):
 		q.method = byTable
-		if work := p.work; p.sweep.Proof.Wanted() {
+		if p.charge(); p.sweep.Proof.Wanted() {
 			// The cut bounds this search. It is not charged, so that a proof does not change the result.
+			p.chargeTo(&p.unpaid)
 			p.begin(true)
 			p.compare(x, y, math.MaxInt)
 			p.report(q)
-			p.work = work
 		}
 	case p.sweep.Opts.FraigWindows && p.searchWindow(q):
 		q.method = byWindow
@@ -42,12 +44,13 @@ func (p *prover) lookNearby(q *question, b *budget.Budget) {
 	default:
 		q.method, q.verdict = bySearch, undecided
 	}
-	b.Spend(p.work)
+	p.charge()
 }
 
 // searchCone answers a question from the whole cones of its nodes, as far as its limit goes.
 func (p *prover) searchCone(q *question, b *budget.Budget) {
-	p.work, q.method = 0, bySearch
+	p.chargeTo(b)
+	q.method = bySearch
 	x, y := p.enterPair(q)
 	p.begin(false)
 	q.verdict = p.compare(x, y, q.limit)
@@ -57,7 +60,7 @@ func (p *prover) searchCone(q *question, b *budget.Budget) {
 	case q.verdict == undecided && p.sweep.mayExhaust():
 		p.exhaust(q, b)
 	}
-	b.Spend(p.work)
+	p.charge()
 }
 
 // enterPair starts a new cone, and returns its names for the literals of a question.

@@ -71,12 +71,13 @@ func (w *sweeper) ask(open []cnf.Var, end cnf.Var, each int,
 // is most likely one of signals that differ rarely, so each failure quarters the limit of the class.
 func (w *sweeper) pose(open []cnf.Var, most int) []cnf.Var {
 	w.questions = w.questions[:0]
+	limit := int(min(uint64(w.Opts.FraigTicks*w.scale), w.Limit-min(w.Spent, w.Limit)))
 	for ; len(open) > 0 && len(w.questions) < most; open = open[1:] {
 		if n := open[0]; w.twins[n] != n.Pos() {
 			w.questions = slices.Grow(w.questions, 1)[:len(w.questions)+1] // An old question's memory serves again.
 			q := &w.questions[len(w.questions)-1]
 			q.node, q.twin = n, w.twins[n]
-			q.limit = max(w.Opts.FraigTicks*w.scale>>(2*w.failures[q.twin.Var()]), min(w.Opts.FraigTicks, leastTicks))
+			q.limit = max(limit>>(2*w.failures[q.twin.Var()]), min(w.Opts.FraigTicks, leastTicks))
 		}
 	}
 	return open

@@ -8,6 +8,7 @@ package fraig
 import (
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/simplify/gates"
+	"github.com/trigsat/trigsat/core/internal/simplify/store"
 )
 
 type verdict int
@@ -110,6 +111,9 @@ func (s *solver) solve(limit int, assumptions [2]cnf.Lit) verdict {
 	const restartConflicts = 100
 	s.backtrack(0)
 	for conflicts := 0; s.work < limit; {
+		if s.work-s.charged > store.PaceTicks/8 {
+			s.charge()
+		}
 		if !s.propagate() {
 			s.learn()
 			if conflicts++; conflicts%restartConflicts == 0 {
