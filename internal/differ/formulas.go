@@ -43,6 +43,8 @@ func searchRecipe(rng *rand.Rand, f focus) gen.Recipe {
 		return parityRecipe(rng, seed)
 	case f == "counting" || oneIn(rng, 32):
 		return countingRecipe(rng, seed)
+	case f == "fraig":
+		return gen.CircuitMiter(seed, between(rng, 3, 20), between(rng, 10, 60), rng.IntN(3))
 	case f == "factor" || oneIn(rng, 64):
 		holes := between(rng, 3, 6)
 		return gen.Matching(seed, holes+rng.IntN(2), holes, between(rng, 3, holes))
@@ -84,8 +86,10 @@ func parityRecipe(rng *rand.Rand, seed uint64) gen.Recipe {
 	vars := between(rng, 5, 24)
 	return oneOf(rng,
 		gen.XORSystem(seed, vars, vars+between(rng, -4, 1), between(rng, 3, 4)),
+		gen.XORSystem(seed, vars, vars/2, 3),
 		gen.CutXORSystem(seed, vars, vars/2, 5, 3, oneIn(rng, 2)),
 		gen.RegularXORSystem(seed, vars, 0.4),
+		gen.RegularXORSystem(seed, vars, 0.6),
 		gen.ParityMiter(seed, 3+vars/4, 2, gen.MixedGates, oneIn(rng, 2)),
 	)
 }

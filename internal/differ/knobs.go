@@ -64,7 +64,7 @@ var techniques = []focus{
 const plainTechniques = 5
 
 func randomFocus(rng *rand.Rand) focus {
-	return oneOf(rng, onAll, onSearch, onSearch, oneOf(rng, techniques...))
+	return oneOf(rng, onAll, onSearch, onSearch, oneOf(rng, techniques...), oneOf(rng, techniques[plainTechniques:]...))
 }
 
 // settings returns the knobs that a focus fixes.
