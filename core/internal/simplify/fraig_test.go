@@ -173,9 +173,24 @@ func TestCycleThroughAnInputHidesNoGate(t *testing.T) {
 	}
 }
 
+func TestOnlyAMiterGetsTheFullEffort(t *testing.T) {
+	for name, c := range map[string]struct {
+		p      problem
+		miters uint64
+	}{
+		"miter":    {rewrittenMiter(rand.New(rand.NewPCG(1, 8)), 40, 400), 1},
+		"unrolled": {fromRecipe(gen.Unrolled(1, 64, 12, false)), 0},
+	} {
+		if _, stats := firstRun(t, only(t, "fraig"), c.p, 1); stats.FraigMiters != c.miters || stats.FraigTicks == 0 {
+			t.Errorf("%s: %+v", name, stats)
+		}
+	}
+}
+
 func TestSweepingOnThreadsIsRepeatable(t *testing.T) {
 	p := rewrittenMiter(rand.New(rand.NewPCG(1, 8)), 300, 3000)
-	p.clauses = p.clauses[:len(p.clauses)-1] // Without its last clause the miter is only a circuit.
+	top := &p.clauses[len(p.clauses)-1]
+	*top = append(*top, p.fresh()) // The miter gets a model, so that there is a result to compare.
 	run := func() (*Result, Stats) {
 		opts := only(t, "fraig", "fraig-tables", "fraig-windows")
 		opts.RegionLiterals, opts.RegionBorder = 1, 0

@@ -17,15 +17,15 @@ import (
 const (
 	// nodeBytes is about the memory of a node, and proverBytes what each thread adds to that.
 	nodeBytes, proverBytes = 140, 4
-	// mergeWorth is the ticks that a merge earns. A sweep saves at most mostSaved times its budget of them,
-	// so that it soon ends once it no longer succeeds.
-	mergeWorth, mostSaved = 5000, 32
+	// A sweep saves at most mostSaved times its budget, so that it soon ends once it no longer succeeds.
+	mostSaved = 32
 	// largestScale bounds the effort of a pass, which grows by scaleGrowth after each second pass.
 	largestScale, scaleGrowth = 64, 4
 )
 
 type sweeper struct {
 	*simulation
+	terms     terms
 	provers   []*prover // by thread
 	questions []question
 	facts     facts
@@ -100,9 +100,12 @@ func (w *sweeper) run() {
 		w.openBatch()
 		w.finishBatch()
 	}
-	// What is earned is not bounded by the budget: a miter is solved only once all of it is swept.
+	if w.terms = otherTerms; w.model == nil && w.isMiter() {
+		w.terms = miterTerms
+		w.Stats.FraigMiters++
+	}
 	w.Allow(w.Granted)
-	w.Earnable = mergeWorth * uint64(w.size())
+	w.Earnable = w.terms.worth * uint64(w.size())
 	for whole := true; w.goesOn(); whole = !whole {
 		if w.sweepOnce(); whole {
 			w.scale *= scaleGrowth

@@ -71,7 +71,7 @@ func (w *sweeper) ask(open []cnf.Var, end cnf.Var, each int,
 // is most likely one of signals that differ rarely, so each failure quarters the limit of the class.
 func (w *sweeper) pose(open []cnf.Var, most int) []cnf.Var {
 	w.questions = w.questions[:0]
-	limit := int(min(uint64(w.Opts.FraigTicks*w.scale), w.Limit-min(w.Spent, w.Limit)))
+	limit := int(min(uint64(w.Opts.FraigTicks*w.scale/w.terms.divisor), w.Limit-min(w.Spent, w.Limit)))
 	for ; len(open) > 0 && len(w.questions) < most; open = open[1:] {
 		if n := open[0]; w.twins[n] != n.Pos() {
 			w.questions = slices.Grow(w.questions, 1)[:len(w.questions)+1] // An old question's memory serves again.

@@ -66,7 +66,7 @@ func (w *sweeper) merge(l, twin cnf.Lit) {
 	}
 	w.Stats.Fraiged++
 	if w.Limit < w.Spent+mostSaved*w.Granted {
-		w.Reward(mergeWorth)
+		w.Reward(w.terms.worth)
 	}
 }
 

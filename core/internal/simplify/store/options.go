@@ -31,7 +31,7 @@ type Options struct {
 	Fraig           bool    `knob:"fraig" default:"1" range:"0,1" help:"merge the signals of a circuit that simulation suggests are equal"`
 	FraigEffort     float64 `knob:"fraig-effort" default:"0.01" range:"0,100" help:"share of search work for that merging"`
 	FraigPatterns   int     `knob:"fraig-patterns" default:"512" range:"1,65536" help:"random patterns that are simulated first"`
-	FraigTicks      int     `knob:"fraig-ticks" default:"400000" range:"1,1e7" help:"most ticks of search for one pair of signals, in the first pass"`
+	FraigTicks      int     `knob:"fraig-ticks" default:"400000" range:"1,1e7" help:"most ticks of search for one pair of signals of a miter, in the first pass"`
 	FraigTables     bool    `knob:"fraig-tables" default:"1" range:"0,1" help:"compare signals by their truth tables over a small cut"`
 	FraigWindows    bool    `knob:"fraig-windows" default:"1" range:"0,1" help:"look for a signal's twin among its neighbours first"`
 	FraigExhaustive bool    `knob:"fraig-exhaustive" default:"1" range:"0,1" help:"simulate all patterns of a cone with few inputs, unless a proof is written"`

@@ -31,6 +31,7 @@ type Stats struct {
 	FraigCounterexamples uint64 // patterns that were found to tell two signals apart
 	FraigUndecided       uint64 // pairs of signals that were given up
 	FraigExhausted       uint64 // cones that were settled by simulating all their patterns
+	FraigMiters          uint64 // sweeps of a formula that was taken for a miter
 	FraigModels          uint64 // patterns that satisfied the formula
 	FraigTicks           uint64
 
