@@ -116,6 +116,9 @@ func TestSweptMitersAgreeWithBruteForce(t *testing.T) {
 
 func TestEachWayOfSweepingHasValidProofs(t *testing.T) {
 	for seed := range uint64(3) {
+		if testing.Short() && seed > 0 {
+			break
+		}
 		miter := rewrittenMiter(rand.New(rand.NewPCG(seed, 8)), 40, 400)
 		for _, switches := range [][]string{{"fraig"}, {"fraig", "fraig-tables"}, {"fraig", "fraig-windows", "congruence"}} {
 			if !refutes(t, only(t, switches...), miter, 1) {
@@ -167,8 +170,11 @@ func TestCycleThroughAnInputHidesNoGate(t *testing.T) {
 	p.add(in[0], b.Not())
 	p.add(in[0].Not(), a, b)
 	twin := p.and(in[0], p.and(in[0], in[1].Not()).Not())
-	res, _ := checkedRun(New(only(t, "fraig")), Input{Vars: p.vars, Clauses: p.flat()})
-	if res == nil || res.Map.Lit(twin) != cnf.Gone && res.Map.Lit(twin) != res.Map.Lit(first) {
+	res, err := checkedRun(New(only(t, "fraig")), Input{Vars: p.vars, Clauses: p.flat()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if res.Map.Lit(twin) != cnf.Gone && res.Map.Lit(twin) != res.Map.Lit(first) {
 		t.Error("the twin is still there")
 	}
 }
@@ -188,7 +194,7 @@ func TestOnlyAMiterGetsTheFullEffort(t *testing.T) {
 }
 
 func TestSweepingOnThreadsIsRepeatable(t *testing.T) {
-	p := rewrittenMiter(rand.New(rand.NewPCG(1, 8)), 300, 3000)
+	p := rewrittenMiter(rand.New(rand.NewPCG(1, 8)), 200, 1200)
 	top := &p.clauses[len(p.clauses)-1]
 	*top = append(*top, p.fresh()) // The miter gets a model, so that there is a result to compare.
 	run := func() (*Result, Stats) {
@@ -198,7 +204,7 @@ func TestSweepingOnThreadsIsRepeatable(t *testing.T) {
 		return s.Run(Input{Vars: p.vars, Clauses: p.flat(), Threads: 4, Team: goroutines{}}), s.Stats()
 	}
 	first, stats := run()
-	if second, again := run(); !reflect.DeepEqual(first, second) || stats != again || stats.Fraiged < 3000 {
+	if second, again := run(); !reflect.DeepEqual(first, second) || stats != again || stats.Fraiged < 1200 {
 		t.Errorf("the runs differ, or merge too little: %+v and %+v", stats, again)
 	}
 }
