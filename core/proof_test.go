@@ -29,7 +29,7 @@ func TestProofsOfFourWorkersHold(t *testing.T) {
 				var proof bytes.Buffer
 				s := load(t, interleaved(core.Options{
 					Workers: 4, Share: shareModes[(i+variant)%2], Proof: &proof, TextProof: text, OneShot: oneShot, Deterministic: deterministic,
-					Knobs: eager(oftenSimplified, unhurried, knobs{"simplify-first": float64(i % 2), "simplify-interval": 30}),
+					Knobs: eager(oftenSimplified, unhurried, knobs{"simplify-first": float64(i % 2), "simplify-interval": 30, "fraig": 0}),
 				}), f)
 				wantFailed(t, s, nil)
 				// A deletion of what is not there means that copies were miscounted.

@@ -92,8 +92,8 @@ func newSweeper(f *store.Formula, c *circuit) *sweeper {
 	return w
 }
 
-// run makes passes until nothing is undecided. After the first they ask only about the nodes on which the constraints
-// depend. Each second pass leaves out what lies below a shared node, since the two halves of a miter agree there.
+// run makes one pass, and on a miter more until nothing is undecided. Those ask only about the nodes on which
+// the constraints depend. Each second pass leaves out what lies below a shared node, since the two halves agree there.
 func (w *sweeper) run() {
 	w.finishBatch()
 	for done := batchPatterns; done < w.Opts.FraigPatterns && w.goesOn(); done += batchPatterns {
@@ -110,7 +110,7 @@ func (w *sweeper) run() {
 		if w.sweepOnce(); whole {
 			w.scale *= scaleGrowth
 		}
-		if whole && !w.gaveUp || w.scale > largestScale || !w.goesOn() || !w.markRelevant(whole) {
+		if w.terms != miterTerms || whole && !w.gaveUp || w.scale > largestScale || !w.goesOn() || !w.markRelevant(whole) {
 			break
 		}
 	}

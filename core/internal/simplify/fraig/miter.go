@@ -19,12 +19,23 @@ type terms struct {
 
 var miterTerms, otherTerms = terms{worth: 5000, divisor: 1}, terms{worth: 100, divisor: 64}
 
-// comparingShare says that a formula is a miter if one of so many ways to satisfy it is a comparison.
-const comparingShare = 8
+// In a miter one of candidateShare nodes has a twin that is no constant, and one of comparingShare ways
+// to satisfy it is a comparison of such twins.
+const candidateShare, comparingShare = 32, 8
 
 // isMiter reports whether the formula asks that some candidates differ. It follows the constraints down through
 // disjunctions that no pattern has satisfied, and looks at the gates in which those end.
 func (w *sweeper) isMiter() bool {
+	candidates := 0
+	w.Tick(len(w.twins) / 16)
+	for n, twin := range w.twins {
+		if twin.Var() != 0 && twin.Var() != cnf.Var(n) {
+			candidates++
+		}
+	}
+	if candidateShare*candidates < len(w.twins) {
+		return false
+	}
 	w.listConstraints()
 	var open []cnf.Lit
 	for lits := range w.constraints.All() {
