@@ -41,13 +41,14 @@ type matrix struct {
 	closed  int           // the rows before this one are closed
 	unset   bitvec.Vector // the columns that have no value
 	ones    bitvec.Vector // the columns that are true; the bit of an unset one means nothing
+	history []uint32      // the columns that have a value, in the order in which they got it
 	hints   []uint32      // by row: the word in which it last had an unset column
 	due     bool          // it is in the propagator's list of changed matrices
 	pending []cnf.Lit     // the basic variables of open rows that the search has just set
 }
 
 func (m *matrix) bytes() int64 {
-	const fixed, perVariable = 256, 20
+	const fixed, perVariable = 256, 24
 	return fixed + flat.Bytes(m.Words) + perVariable*int64(len(m.basics)+len(m.columns))
 }
 
@@ -57,6 +58,7 @@ func (m *matrix) clone() matrix {
 		Matrix: bitvec.Matrix{Width: m.Width, Words: slices.Clone(m.Words)},
 		basics: slices.Clone(m.basics), columns: slices.Clone(m.columns), optional: m.optional,
 		unset: make(bitvec.Vector, m.Width), ones: make(bitvec.Vector, m.Width), hints: make([]uint32, len(m.basics)),
+		history: make([]uint32, 0, len(m.columns)),
 	}
 }
 
@@ -66,12 +68,13 @@ func (m *matrix) unsetAll() {
 		m.unset.Set(column)
 	}
 	m.ones.Set(constant)
-	m.closed = 0
+	m.closed, m.history = 0, m.history[:0]
 }
 
 // set gives a column the value that makes a literal of its variable true.
 func (m *matrix) set(column int, l cnf.Lit) {
 	m.unset.Clear(column)
+	m.history = append(m.history, uint32(column))
 	word, shift := &m.ones[column>>6], uint(column)%64
 	*word = *word&^(1<<shift) | uint64(^l&1)<<shift
 }

@@ -309,3 +309,36 @@ func TestLittleMemoryGivesNoSystem(t *testing.T) {
 		t.Error("there is a system")
 	}
 }
+
+// Each level sets one variable of three long constraints, whose rows have many words.
+func TestMemoryGrowsLinearlyWithTheLevels(t *testing.T) {
+	const vars = 6000
+	rng, f := gen.Rand(1), newFixture(vars)
+	for v := range cnf.Var(vars) {
+		f.Clauses.Add((v + 1).Pos(), ((v+1)%vars + 1).Pos())
+	}
+	for range 3 {
+		sum := cnf.Var(1).Pos()
+		for v := cnf.Var(2); v < vars; v++ {
+			if rng.IntN(2) == 0 {
+				f.Vars++
+				f.addXOR(sum, v.Pos(), cnf.Var(f.Vars).Neg())
+				sum = cnf.Var(f.Vars).Pos()
+			}
+		}
+		f.addXOR(sum, cnf.Var(2).Pos(), cnf.Var(vars).Pos())
+	}
+	finder := f.finder(0, 0)
+	p := NewPropagator(finder.opts, func() (uint64, uint64) { return 0, 0 })
+	p.Use(finder.System())
+	p.Propagate(nil, true)
+	var trail []cnf.Lit
+	before := p.Bytes()
+	for _, v := range rng.Perm(vars)[:vars/2] {
+		trail = append(trail, cnf.Var(v+1).Pos())
+		p.Propagate(trail, false)
+	}
+	if grown := p.Bytes() - before; grown == 0 || grown > 64*int64(len(trail)) {
+		t.Errorf("%d levels have taken %d bytes", len(trail), grown)
+	}
+}

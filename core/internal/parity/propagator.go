@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
+	"github.com/trigsat/trigsat/core/internal/flat"
 )
 
 // Work is counted in words of a matrix, of which so many take as long as a tick.
@@ -29,13 +30,12 @@ type Propagator struct {
 	words   int // of work that has not been returned yet
 
 	frames []frame
-	masks  []uint64 // the frames' unset columns, one after another
 }
 
 // frame is the state of a matrix before one call of Propagate changed it.
 type frame struct {
-	size           int // of the trail in that call
-	matrix, closed uint32
+	size                int // of the trail in that call
+	matrix, closed, set uint32
 }
 
 // NewPropagator returns a propagator with no system. Searched returns the worker's conflicts and ticks so far.
@@ -89,7 +89,7 @@ func (p *Propagator) Bytes() int64 {
 	if p.system == nil {
 		return 0
 	}
-	return p.system.size + 8*int64(cap(p.masks)+2*cap(p.frames))
+	return p.system.size + flat.Bytes(p.frames)
 }
 
 // restart has the next Propagate read the whole trail. Pre: the level is 0.
@@ -153,7 +153,7 @@ func (p *Propagator) read(trail []cnf.Lit, root bool) {
 		if !m.due {
 			m.due, p.changed = true, append(p.changed, at.matrix)
 			if !root {
-				p.frames, p.masks = append(p.frames, frame{len(trail), at.matrix, uint32(m.closed)}), append(p.masks, m.unset...)
+				p.frames = append(p.frames, frame{len(trail), at.matrix, uint32(m.closed), uint32(len(m.history))})
 			}
 		}
 		if at.at < 0 {
@@ -203,14 +203,16 @@ func (p *Propagator) closeRow(m *matrix, row int) cnf.Lit {
 }
 
 // Backtrack implements cdcl.Propagator. A column that was unset before a frame has been exchanged only for
-// variables that were set after it, so the frame's mask is still right.
+// variables that were set after it, so unsetting the column is still right.
 func (p *Propagator) Backtrack(size int) {
 	p.head = min(p.head, size)
 	for last := len(p.frames) - 1; last >= 0 && p.frames[last].size > size; last-- {
-		m := &p.matrices[p.frames[last].matrix]
-		start := len(p.masks) - m.Width
-		copy(m.unset, p.masks[start:])
-		m.closed, p.frames, p.masks = int(p.frames[last].closed), p.frames[:last], p.masks[:start]
+		f := p.frames[last]
+		m := &p.matrices[f.matrix]
+		for _, column := range m.history[f.set:] {
+			m.unset.Set(int(column))
+		}
+		m.closed, m.history, p.frames = int(f.closed), m.history[:f.set], p.frames[:last]
 	}
 }
 
