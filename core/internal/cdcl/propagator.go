@@ -2,6 +2,7 @@ package cdcl
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/trigsat/trigsat/core/internal/cnf"
 	"github.com/trigsat/trigsat/core/internal/flat"
@@ -158,7 +159,7 @@ func (w *Worker) UsePropagator(p Propagator) (dropped bool) {
 	return true
 }
 
-// hide takes variables off the trail. One that the root has set stays, since all models agree on it.
+// hide takes variables off the trail. One that the root has set stays.
 func (w *Worker) hide(vars []variable) {
 	t := &w.trail
 	for _, v := range vars {
@@ -171,17 +172,25 @@ func (w *Worker) hide(vars []variable) {
 }
 
 // appendHidden appends the hidden variables' literals to a complete trail, which has room for them.
-func (w *Worker) appendHidden(model []lit) []lit {
+// Those literals hold only together. So where one goes against the root, as it can after the import of
+// a unit that follows from another node's symmetry clauses, the result is a corrected copy of the trail.
+func (w *Worker) appendHidden(model []lit) (_ []lit, copied bool) {
 	t := &w.trail
 	if t.hidden == 0 {
-		return model
+		return model, false
 	}
 	for l := range w.external.propagator.Complete(func(l lit) bool { return t.value(l) == isTrue }) {
-		if t.value(l) == t.value(l.Not()) {
+		switch {
+		case t.value(l) == isFalse:
+			if !copied {
+				model, copied = slices.Clone(model), true
+			}
+			model[t.of(l).position()] = l
+		case t.value(l.Not()) == isTrue:
 			model = append(model, l)
 		}
 	}
-	return model
+	return model, copied
 }
 
 // bytes returns the memory of the reasons.

@@ -164,8 +164,11 @@ func (w *Worker) Stats() *Stats { return &w.stats }
 // at the front are those of the last call.
 func (w *Worker) Model() (lits []cnf.Lit, unchanged int) {
 	t := &w.trail
-	unchanged, t.modelWater = int(t.modelWater), t.size
-	return w.appendHidden(t.lits[:t.size]), unchanged
+	lits, copied := w.appendHidden(t.lits[:t.size])
+	if unchanged, t.modelWater = int(t.modelWater), t.size; copied {
+		unchanged, t.modelWater = 0, 0
+	}
+	return lits, unchanged
 }
 
 // Bytes returns about how much memory the worker holds.
