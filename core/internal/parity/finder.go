@@ -40,6 +40,8 @@ type Formula struct {
 	Copies int
 	// Paying says that the matrices so far have paid for their work in the search.
 	Paying bool
+	// Stopped reports whether the call has ended. The matrices that are still to be made then wait for the next Update.
+	Stopped func() bool
 }
 
 // Finder makes the System of one formula. It is used between stages only, except for System.
@@ -159,7 +161,7 @@ func (f *Finder) rebuild(formula *Formula) {
 	if f.hid = f.system.hidesAny(); f.hid {
 		b.spent += uint64(formula.Clauses.End() / 16)
 	}
-	f.used, f.stats.Ticks, f.stale, f.wanted = b.used, f.stats.Ticks+b.spent, b.unpaid, 0
+	f.used, f.stats.Ticks, f.stale, f.wanted = b.used, f.stats.Ticks+b.spent, b.unpaid || b.stopped, 0
 	if b.unpaid {
 		f.wanted = 2 * b.credit
 	}

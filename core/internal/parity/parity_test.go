@@ -52,6 +52,7 @@ type fixture struct {
 func newFixture(vars int) *fixture {
 	f := &fixture{Formula: Formula{Vars: vars, Clauses: new(cnf.Clauses), Bytes: math.MaxInt64, Copies: 1}}
 	f.Frozen = func() []bool { return make([]bool, f.Vars+1) }
+	f.Stopped = func() bool { return false }
 	f.Partners = func(l cnf.Lit) iter.Seq[cnf.Lit] {
 		return func(yield func(cnf.Lit) bool) {
 			for lits := range f.Clauses.All() {
@@ -340,5 +341,25 @@ func TestMemoryGrowsLinearlyWithTheLevels(t *testing.T) {
 	}
 	if grown := p.Bytes() - before; grown == 0 || grown > 64*int64(len(trail)) {
 		t.Errorf("%d levels have taken %d bytes", len(trail), grown)
+	}
+}
+
+func TestAStopLeavesTheOtherMatricesForLater(t *testing.T) {
+	const rings, size = 5, 6
+	f := newFixture(2 * rings * size)
+	for ring := range cnf.Var(rings) {
+		at := func(i cnf.Var) cnf.Lit { return (2*ring*size + i%(2*size) + 1).Pos() }
+		for i := range cnf.Var(size) {
+			f.addXOR(at(2*i), at(2*i+1), at(2*i+2))
+		}
+	}
+	asked := 0
+	f.Stopped = func() bool { asked++; return asked == 3 }
+	finder := f.finder(2, 2)
+	if got := len(finder.System().matrices); got != 2 {
+		t.Errorf("there are %d matrices after a stop before the third", got)
+	}
+	if finder.Update(&f.Formula, 1e9); len(finder.System().matrices) != rings {
+		t.Errorf("there are %d matrices in the end", len(finder.System().matrices))
 	}
 }

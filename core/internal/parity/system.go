@@ -90,6 +90,7 @@ type builder struct {
 	outer         []bool    // by variable: it must not be hidden
 	used          []xor.Row // of which the matrices are made
 	unpaid        bool      // the credit has been too little for some matrix
+	stopped       bool      // the call has ended before the last matrix
 }
 
 // build returns the system of the rows that have been read, or nil if it would have no matrix.
@@ -113,6 +114,9 @@ func (b *builder) build(r *reader) *System {
 	parts := xor.Components(rows, b.Vars+1)
 	slices.SortStableFunc(parts, func(a, b []xor.Row) int { return cmp.Compare(len(a), len(b)) })
 	for _, part := range parts {
+		if b.stopped = b.Stopped(); b.stopped {
+			break
+		}
 		b.addPart(part)
 	}
 	if len(b.used) == 0 {

@@ -27,7 +27,7 @@ func (p *Portfolio) findParities() (wait uint64) {
 	f := p.Formula
 	formula := parity.Formula{
 		Vars: f.Vars(), Clauses: f.Clauses(), Partners: p.table.Partners, Frozen: f.Frozen,
-		Bytes: math.MaxInt64, Copies: p.memory.Workers + 1,
+		Bytes: math.MaxInt64, Copies: p.memory.Workers + 1, Stopped: p.cancelled,
 		Paying: slices.ContainsFunc(p.workers, func(w *worker) bool { return w.gauss.Paying() }),
 	}
 	if p.Memory > 0 {
