@@ -22,13 +22,14 @@ func TestDenseXORsAmongClausesTakeFewConflicts(t *testing.T) {
 		t.Skip("it takes tens of thousands of conflicts")
 	}
 	f := gen.Hashed(1, 70, 140, 47)
-	for _, opts := range []core.Options{{Workers: 1, OneShot: true}, {Workers: 1}, {Workers: 8, OneShot: true, Knobs: knobs{"solo-conflicts": 0}}} {
-		opts.Conflicts, opts.Deterministic = 15_000, true
+	// The XORs leave so few variables free that sweeping could try all their patterns.
+	for _, opts := range []core.Options{{Workers: 1, OneShot: true}, {Workers: 1}, {Workers: 8, OneShot: true}} {
+		opts.Conflicts, opts.Deterministic, opts.Knobs = 15_000, true, knobs{"solo-conflicts": 0, "fraig": 0}
 		if got := solve(t, loadXORs(t, opts, f)); got != core.Unsatisfiable {
 			t.Errorf("%+v: got %v", opts, got)
 		}
 	}
-	plain := loadXORs(t, core.Options{Workers: 1, OneShot: true, Conflicts: 15_000, Knobs: knobs{"parity": 0}}, f)
+	plain := loadXORs(t, core.Options{Workers: 1, OneShot: true, Conflicts: 15_000, Knobs: knobs{"parity": 0, "fraig": 0}}, f)
 	if _, err := plain.Solve(patient(t)); !errors.Is(err, core.ErrConflicts) {
 		t.Errorf("the formula is easy without the matrices: %v", err)
 	}
