@@ -53,14 +53,16 @@ func (c *config) completeProof() error {
 	if p.Format = cmp.Or(p.Format, prooffile.FormatOf(p.Target.Path)); p.Format == check.LRAT && !c.options.OneShot {
 		return errors.New("an incremental solver writes DRAT, SR or IDRUP, not LRAT, which numbers its steps after all clauses: ask for a one-shot solver")
 	}
-	c.options.Verify = c.options.Verify && p.Format != check.LRAT // A checker writes the LRAT, so that is verified anyway.
 	return nil
 }
 
 // beginCheck gives the checker of an LRAT proof the clauses, before the one call of a one-shot solver.
-func (s *session) beginCheck() error {
+func (s *session) beginCheck(assumptions []core.Lit) error {
 	if s.checker == nil || s.checking {
 		return nil
+	}
+	if s.verifies && len(assumptions) > 0 {
+		return errors.New("a solver that writes LRAT cannot verify failed assumptions: add them as unit clauses, or ask for IDRUP")
 	}
 	s.checking = true
 	formula, err := s.solver.Clauses()

@@ -30,6 +30,7 @@ type session struct {
 	proof    *prooffile.File // or nil
 	checker  *verify.Live    // nil unless the proof is LRAT
 	checking bool            // the checker has the clauses
+	verifies bool            // that checker stands in for the one of the option verify
 	model    core.Model
 	listing  *core.Enumeration // or nil
 	calls    canceller
@@ -74,6 +75,9 @@ func (s *session) open(given []option.Setting) error {
 		proof = prooffile.New(cfg.proof)
 		if s.checker, err = verify.Connect(context.Background(), proof, &opts); err != nil {
 			return err
+		}
+		if s.checker != nil {
+			s.verifies, opts.Verify = opts.Verify, false
 		}
 	}
 	if err := cfg.chooseBackend(&opts); err != nil {

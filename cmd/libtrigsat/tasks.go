@@ -18,7 +18,7 @@ import (
 )
 
 func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal bool) (r result) {
-	if r.err = s.beginCheck(); r.err != nil {
+	if r.err = s.beginCheck(assumptions); r.err != nil {
 		return r
 	}
 	switch r.status, r.err = s.solver.Solve(ctx, assumptions...); {

@@ -200,6 +200,13 @@ static void options(void) {
   CHECK(ipasir_solve(s) == UNSAT);
   ipasir_release(s);
 
+  s = INIT("verify=1", "one-shot=1", "proof=verified.lrat");
+  pigeons(s, 1, 4);
+  CHECK(SOLVE(s, 1) == 0 && error_has(s, "cannot verify failed assumptions"));
+  ADD(s, 1);
+  CHECK(ipasir_solve(s) == UNSAT && size_of("verified.lrat") > 0);
+  ipasir_release(s);
+
   s = INIT("proof=/dev/full");
   pigeons(s, 1, 4);
   CHECK(SOLVE(s, 1) == 0 && trigsat_error_kind(s) == TRIGSAT_ERROR_FILE);
