@@ -55,8 +55,8 @@ type Options struct {
 	// call has written its lines by the time it returns.
 	Proof io.Writer
 	// Checker receives the steps of Proof, which may be nil, with hints. It is meant to be a check.Live,
-	// since the format may change between releases. An error from it ends the call. If it has a method
-	// HeldMemory() int64, as a check.Live does, those bytes count against Memory.
+	// since the format may change between releases. An error from it ends the call. If it has the methods
+	// HeldMemory and LimitMemory of a check.Live, its bytes count against Memory, and it is limited to half of that.
 	Checker io.Writer
 	// TextProof writes text instead of binary DRAT.
 	TextProof bool

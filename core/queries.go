@@ -32,9 +32,9 @@ func (s *Solver) newProof() *proof.Writer {
 		out = s.idrup
 	}
 	if o.Verify {
-		// The checker must see every step, so a call's context does not stop it. Its tables may take half of the memory.
+		// The checker must see every step, so a call's context does not stop it.
 		s.verifier = check.NewLive(context.Background(), check.LiveOptions{
-			Threads: o.Workers, Memory: o.Memory / 2, SR: o.SRProof && !o.keepsModels(), Incremental: o.keepsModels(),
+			Threads: o.Workers, SR: o.SRProof && !o.keepsModels(), Incremental: o.keepsModels(),
 		})
 		checker = s.verifier
 	}

@@ -292,3 +292,21 @@ func TestVerifyWithOneShot(t *testing.T) {
 		t.Error("Verify goes with a Checker")
 	}
 }
+
+func TestTheVerifierKeepsToTheLatestMemoryLimit(t *testing.T) {
+	const small = 64 << 10
+	for _, c := range []struct {
+		first, then int64
+		want        error
+	}{{small, 0, nil}, {0, small, check.ErrMemory}, {small, -1, check.ErrMemory}} {
+		s := load(t, core.Options{Workers: 1, Verify: true, Memory: c.first}, gen.KSAT(1, 1000, 1000, 3).Formula())
+		if c.then >= 0 {
+			if err := s.SetMemory(c.then); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if _, err := s.Solve(patient(t)); !errors.Is(err, c.want) {
+			t.Errorf("%+v: got %v", c, err)
+		}
+	}
+}

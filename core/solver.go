@@ -87,6 +87,7 @@ func New(opts Options) (*Solver, error) {
 		},
 	}
 	cfg.Propagations = opts.Propagations
+	cfg.Proof.LimitChecker(opts.Memory)
 	if opts.Progress != nil {
 		progress := serially(s, opts.Progress)
 		cfg.Progress = func() { progress(s.Stats()) }

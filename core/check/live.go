@@ -50,7 +50,8 @@ type LiveOptions struct {
 // Unlike [Proof] it requires every lemma to hold, and a literal stays fixed only by a unit clause.
 // After an error, every method returns that error. The methods may be called concurrently.
 type Live struct {
-	held atomic.Int64 // the bytes of the budget, after the last call
+	held  atomic.Int64 // the bytes of the budget, after the last call
+	limit atomic.Int64 // the last from LimitMemory
 
 	mu   sync.Mutex      // guards the rest
 	ctx  context.Context //nolint:containedctx // Write has no other way to end
@@ -109,7 +110,7 @@ const unhintedWork, partsPerThread = 64, 32
 func NewLive(ctx context.Context, opts LiveOptions) *Live {
 	opts.Threads = max(opts.Threads, 1)
 	c := &Live{ctx: ctx, opts: opts}
-	c.budget = &budget{limit: cmp.Or(max(opts.Memory, 0), math.MaxInt64)}
+	c.budget = new(budget)
 	if opts.Scratch != nil && (opts.SR || opts.Incremental) {
 		c.err = errors.New("check: LRAT has neither SR steps nor clauses that come late")
 	}
@@ -125,11 +126,18 @@ func (c *Live) call(work func() error) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.err == nil {
+		c.budget.limit = min(limitOf(c.opts.Memory), limitOf(c.limit.Load()))
 		_, c.err = within(func() (Stats, error) { return Stats{}, work() })
 		c.held.Store(c.budget.live)
 	}
 	return c.err
 }
+
+// limitOf takes 0 for no limit.
+func limitOf(bytes int64) int64 { return cmp.Or(max(bytes, 0), math.MaxInt64) }
+
+// LimitMemory sets a limit that holds beside LiveOptions.Memory, from the next call on; 0 lifts it. It never waits.
+func (c *Live) LimitMemory(bytes int64) { c.limit.Store(bytes) }
 
 // HeldMemory returns the bytes of the checker's tables. It never waits.
 func (c *Live) HeldMemory() int64 { return c.held.Load() }

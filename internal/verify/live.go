@@ -29,14 +29,13 @@ type Live struct {
 }
 
 // Connect has a solver write a proof, and returns its checker if it needs one. That checker takes its
-// threads from opts, and at most half of its memory, since the solver may fill the other half with the formula.
-// It rests once ctx is done.
+// threads from opts, and its memory limit from the solver. It rests once ctx is done.
 func Connect(ctx context.Context, p *prooffile.File, opts *core.Options) (*Live, error) {
 	if p.Connect(opts); !p.Verify && p.Format != check.LRAT {
 		return nil, nil
 	}
 	c := &Live{proof: p, ended: ctx.Err}
-	checking := check.LiveOptions{Threads: cmp.Or(opts.Workers, runtime.GOMAXPROCS(0)), Memory: opts.Memory / 2}
+	checking := check.LiveOptions{Threads: cmp.Or(opts.Workers, runtime.GOMAXPROCS(0))}
 	checking.SR, checking.Incremental = opts.SRProof && opts.OneShot, !opts.OneShot
 	if p.Format == check.LRAT {
 		var err error
@@ -75,6 +74,9 @@ func (c *Live) Write(steps []byte) (int, error) {
 
 // HeldMemory returns the bytes that count against the solver's limit.
 func (c *Live) HeldMemory() int64 { return c.checker.HeldMemory() }
+
+// LimitMemory is for the solver, which gives the checker a part of its limit.
+func (c *Live) LimitMemory(bytes int64) { c.checker.LimitMemory(bytes) }
 
 // AddClauses takes clauses of the formula, each followed by 0, before the solver's call.
 func (c *Live) AddClauses(lits []core.Lit) error {

@@ -113,3 +113,17 @@ func TestAStoppedCheckGivesNoVerdictAndLeavesTheWholeProof(t *testing.T) {
 	}
 	holds(t, unsatisfiable, p)
 }
+
+// The libraries make a solver with no limit, and set one later.
+func TestTheCheckerKeepsToALimitThatComesLater(t *testing.T) {
+	opts := core.Options{Workers: 1, OneShot: true}
+	checker, err := Connect(t.Context(), prooffile.New(prooffile.Options{Verify: true}), &opts)
+	require.NoError(t, err)
+	solver, err := core.New(opts)
+	require.NoError(t, err)
+	require.NoError(t, solver.SetMemory(1<<20))
+	if err := checker.AddClauses(slices.Repeat([]core.Lit{1, 2, 0}, 20_000)); !errors.Is(err, check.ErrMemory) {
+		t.Errorf("got %v, with %d bytes held", err, checker.HeldMemory())
+	}
+	require.NoError(t, solver.Close())
+}

@@ -32,7 +32,10 @@ type memory struct {
 
 // SetMemory replaces the limit. It is safe at any time: Config.Memory changes only between
 // stages, and until then the monitoring worker compares with the new limit.
-func (p *Portfolio) SetMemory(bytes int64) { p.memory.newLimit.Store(&bytes) }
+func (p *Portfolio) SetMemory(bytes int64) {
+	p.memory.newLimit.Store(&bytes)
+	p.Proof.LimitChecker(bytes)
+}
 
 // latestLimit returns the limit that holds from the next stage on.
 func (p *Portfolio) latestLimit() int64 {

@@ -37,6 +37,17 @@ func (w *Writer) CheckerBytes() int64 {
 	return 0
 }
 
+// LimitChecker takes the solver's memory limit, or 0 for none. It gives the checker, if there
+// is one, half of that, since the formula may fill the other half.
+func (w *Writer) LimitChecker(bytes int64) {
+	if w == nil {
+		return
+	}
+	if c, ok := w.checker.(interface{ LimitMemory(int64) }); ok {
+		c.LimitMemory(bytes - bytes/2)
+	}
+}
+
 // plainCopy takes whole steps with hints, and writes them as binary or text DRAT.
 type plainCopy struct {
 	out    io.Writer
