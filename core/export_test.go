@@ -5,3 +5,6 @@ func (s *Solver) HideClauses() {
 	for range s.workers.Load().Formula.GivenFrom(&s.told) {
 	}
 }
+
+// VerifierError returns the error of a verifier that has stopped. Pre: the proof has no new variables.
+func (s *Solver) VerifierError() error { return s.verifier.Implies(1, -1) }

@@ -20,6 +20,7 @@ import (
 type certifiers struct {
 	idrup    *proof.IDRUP
 	verifier *check.Live
+	stop     func()        // ends the verifier's context
 	told     formula.Place // they have the given clauses up to here
 }
 
@@ -32,8 +33,9 @@ func (s *Solver) newProof() *proof.Writer {
 		out = s.idrup
 	}
 	if o.Verify {
-		// The checker must see every step, so a call's context does not stop it.
-		s.verifier = check.NewLive(context.Background(), check.LiveOptions{
+		var ctx context.Context
+		ctx, s.stop = context.WithCancel(context.Background())
+		s.verifier = check.NewLive(ctx, check.LiveOptions{
 			Threads: o.Workers, SR: o.SRProof && !o.keepsModels(), Incremental: o.keepsModels(),
 		})
 		checker = s.verifier
@@ -74,9 +76,15 @@ func (s *Solver) query(ctx context.Context, assumptions []Lit) (portfolio.Answer
 	if s.idrup != nil {
 		s.idrup.Query(assumptions)
 	}
+	// A one-shot proof may take far longer to check than to find. A solver that has later calls needs each step checked.
+	if s.verifier != nil && s.opts.OneShot {
+		defer context.AfterFunc(ctx, s.stop)()
+	}
 	answer, err := s.workers.Load().Solve(ctx, assumptions)
 	if s.verifier != nil && err == nil && !answer.Satisfiable {
-		err = s.verifier.Refutes(assumptions, answer.Failed)
+		if err = s.verifier.Refutes(assumptions, answer.Failed); errors.Is(err, context.Canceled) {
+			err = cmp.Or(ctx.Err(), err)
+		}
 	}
 	switch err = s.explainCheck(err); {
 	case s.idrup == nil:

@@ -4,6 +4,7 @@ package core_test
 // They also test Options.Verify.
 
 import (
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/trigsat/trigsat/core"
 	"github.com/trigsat/trigsat/core/check"
@@ -308,5 +310,36 @@ func TestTheVerifierKeepsToTheLatestMemoryLimit(t *testing.T) {
 		if _, err := s.Solve(patient(t)); !errors.Is(err, c.want) {
 			t.Errorf("%+v: got %v", c, err)
 		}
+	}
+}
+
+// watchedText calls a function before each write.
+type watchedText struct {
+	lockedText
+	before func()
+}
+
+func (w *watchedText) Write(p []byte) (int, error) {
+	w.before()
+	return w.lockedText.Write(p)
+}
+
+// The proof is short, so it is first written after the search has ended.
+func TestAStoppedOneShotCallDoesNotWaitForItsVerifier(t *testing.T) {
+	waiting, formula := patient(t), gen.Pigeonhole(4, 3).Formula()
+	ctx, cancel := context.WithCancel(waiting)
+	defer cancel()
+	proof := new(watchedText)
+	s := load(t, core.Options{Workers: 1, OneShot: true, Verify: true, NoNewVariables: true, Proof: proof}, formula)
+	proof.before = func() {
+		for cancel(); s.VerifierError() == nil && waiting.Err() == nil; {
+			time.Sleep(time.Millisecond)
+		}
+	}
+	if status, err := s.Solve(ctx); status != core.Unknown || !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v and %v", status, err)
+	}
+	if _, err := check.Proof(t.Context(), formula, strings.NewReader(string(proof.text)), "p", check.Options{}); err != nil {
+		t.Errorf("the proof's file is not whole: %v", err)
 	}
 }

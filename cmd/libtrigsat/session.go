@@ -29,6 +29,7 @@ type session struct {
 	broken   error           // why there is no solver, or why it lacks a clause
 	proof    *prooffile.File // or nil
 	checker  *verify.Live    // nil unless the proof is LRAT
+	stop     func()          // ends the checker's context
 	checking bool            // the checker has the clauses
 	verifies bool            // that checker stands in for the one of the option verify
 	model    core.Model
@@ -73,7 +74,9 @@ func (s *session) open(given []option.Setting) error {
 	var proof *prooffile.File
 	if cfg.proof.Target != nil {
 		proof = prooffile.New(cfg.proof)
-		if s.checker, err = verify.Connect(context.Background(), proof, &opts); err != nil {
+		var ctx context.Context
+		ctx, s.stop = context.WithCancel(context.Background())
+		if s.checker, err = verify.Connect(ctx, proof, &opts); err != nil {
 			return err
 		}
 		if s.checker != nil {

@@ -21,6 +21,9 @@ func (s *session) solve(ctx context.Context, assumptions []core.Lit, minimal boo
 	if r.err = s.beginCheck(assumptions); r.err != nil {
 		return r
 	}
+	if s.checker != nil { // Its solver makes no other call.
+		defer context.AfterFunc(ctx, s.stop)()
+	}
 	switch r.status, r.err = s.solver.Solve(ctx, assumptions...); {
 	case r.status == core.Satisfiable:
 		r.model, r.err = s.solver.Model()

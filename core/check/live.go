@@ -180,7 +180,8 @@ func (c *Live) addGiven(clause []dimacs.Lit) {
 }
 
 // Write takes whole steps. It checks them in batches, so the [Failure] for a step may come from a later call.
-// Steps after the empty clause are ignored.
+// Steps after the empty clause are ignored. Once the context is done, Write drops the steps with no error, so
+// that a solver still completes its proof's file. The other methods then give no verdict.
 func (c *Live) Write(steps []byte) (int, error) {
 	err := c.call(func() error {
 		for rest := steps; len(rest) > 0 && !c.stats.Refutes; {
@@ -205,7 +206,7 @@ func (c *Live) Write(steps []byte) (int, error) {
 		}
 		return nil
 	})
-	if err != nil {
+	if err != nil && c.ctx.Err() == nil {
 		return 0, err
 	}
 	return len(steps), nil

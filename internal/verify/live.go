@@ -22,7 +22,6 @@ import (
 // Live is the checker beside one solver. A nil Live stands for a proof that needs none.
 type Live struct {
 	checker *check.Live
-	ended   func() error
 	proof   *prooffile.File
 	scratch *os.File // nil unless the format is LRAT
 	serial  cputime.Stopwatch
@@ -34,7 +33,7 @@ func Connect(ctx context.Context, p *prooffile.File, opts *core.Options) (*Live,
 	if p.Connect(opts); !p.Verify && p.Format != check.LRAT {
 		return nil, nil
 	}
-	c := &Live{proof: p, ended: ctx.Err}
+	c := &Live{proof: p}
 	checking := check.LiveOptions{Threads: cmp.Or(opts.Workers, runtime.GOMAXPROCS(0))}
 	checking.SR, checking.Incremental = opts.SRProof && opts.OneShot, !opts.OneShot
 	if p.Format == check.LRAT {
@@ -64,12 +63,10 @@ func (c *Live) explain(err error) error {
 	return err
 }
 
-// Write takes the solver's steps. After the context's end it drops them, so that the proof's file still gets all.
+// Write takes the solver's steps.
 func (c *Live) Write(steps []byte) (int, error) {
-	if _, err := c.checker.Write(steps); err != nil && c.ended() == nil {
-		return 0, c.explain(err)
-	}
-	return len(steps), nil
+	n, err := c.checker.Write(steps)
+	return n, c.explain(err)
 }
 
 // HeldMemory returns the bytes that count against the solver's limit.
