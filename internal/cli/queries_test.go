@@ -33,6 +33,7 @@ func TestIDRUPHasTheClausesQueriesAndAnswers(t *testing.T) {
 	d.pipe(threeQueries, "--proof-format idrup - -", 1, "name a file")
 	d.pipe(threeQueries, "--cubes - p.idrup", 1, "--cubes")
 	d.write("a.cnf", unsatText)
+	d.run("--proof-format idrup a.cnf -", 1, "name a file")
 	d.run("a.cnf a.idrup", 20)
 	d.run("check a.cnf --proof a.idrup", 1, "IDRUP")
 	d.run("check a.cnf --proof a.idrup --proof-format idrup", 1, "idrup-check")

@@ -21,6 +21,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/trigsat/trigsat/core"
+	"github.com/trigsat/trigsat/core/check"
 	"github.com/trigsat/trigsat/internal/machine"
 	"github.com/trigsat/trigsat/internal/option"
 	"github.com/trigsat/trigsat/internal/outfile"
@@ -164,6 +165,9 @@ func (r *run) reserveFiles() (profile *outfile.File, err error) {
 	}
 	if r.proof = prooffile.New(proof); r.sharesOutput() && !r.quiet {
 		r.out.comments = os.Stderr
+	}
+	if r.sharesOutput() && r.proofFormat == check.IDRUP {
+		return nil, errors.New("the answers would land within an IDRUP proof on standard output, which has answers of its own; name a file")
 	}
 	if r.resultFile, err = files.ReservePacked(outfile.Result, r.resultPath); err != nil {
 		return nil, err

@@ -123,9 +123,6 @@ func (j *job) do(ctx context.Context) (answer, error) {
 
 // checkAnswersAmidProof refuses a binary proof on standard output, where the answers to queries would damage it.
 func (r *run) checkAnswersAmidProof() error {
-	if r.sharesOutput() && r.proofFormat == check.IDRUP {
-		return errors.New("the answers to iCNF's queries would land within an IDRUP proof on standard output, which has answers of its own; name a file")
-	}
 	if r.sharesOutput() && !r.textProof && !r.cubes {
 		return errors.New("the answers to iCNF's queries would land within a binary proof on standard output; give --no-binary, or name a file")
 	}
