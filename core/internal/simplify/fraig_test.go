@@ -193,6 +193,35 @@ func TestOnlyAMiterGetsTheFullEffort(t *testing.T) {
 	}
 }
 
+// Each copy of a small circuit has two twins, and its output either compares them or has no XOR.
+func TestATeamWaitsOnlyForTheSweepOfAMiter(t *testing.T) {
+	for name, c := range map[string]struct {
+		output func(p *problem, a, b cnf.Lit) cnf.Lit
+		swept  bool
+	}{
+		"XOR gates": {func(p *problem, a, b cnf.Lit) cnf.Lit { return p.xor(a, b) }, true},
+		"XORs of AND gates": {func(p *problem, a, b cnf.Lit) cnf.Lit {
+			return p.and(p.and(a, b.Not()).Not(), p.and(a.Not(), b).Not()).Not()
+		}, true},
+		"conjunctions": {func(p *problem, a, b cnf.Lit) cnf.Lit { return p.and(a, b, p.fresh()) }, false},
+	} {
+		var (
+			p       problem
+			outputs clause
+		)
+		for range 200 {
+			x, y, z := p.fresh(), p.fresh(), p.fresh()
+			outputs = append(outputs, c.output(&p, p.and(x, p.and(y, z)), p.and(p.and(x, y), z)))
+		}
+		p.add(outputs...)
+		opts := only(t, "fraig", "congruence")
+		opts.RegionBorder = 1
+		if _, stats := firstRun(t, opts, p, 4); (stats.Fraiged+stats.FraigModels > 0) != c.swept {
+			t.Errorf("%s: %+v", name, stats)
+		}
+	}
+}
+
 func TestSweepingOnThreadsIsRepeatable(t *testing.T) {
 	p := rewrittenMiter(rand.New(rand.NewPCG(1, 8)), 200, 1200)
 	top := &p.clauses[len(p.clauses)-1]

@@ -63,6 +63,13 @@ func apply(f *store.Formula, list *gates.List) bool {
 	if len(list.Gates) == 0 || f.Fitting(vars, nodeBytes) < vars {
 		return false
 	}
+	worthwhile := f.Regions() == 0
+	if !worthwhile {
+		f.Scope(func() { worthwhile = mayBeMiter(f, list) })
+	}
+	if !worthwhile {
+		return false
+	}
 	before := f.Stats.Fraiged
 	var model []bool
 	f.Scope(func() {

@@ -30,6 +30,8 @@ type Gate struct {
 	Start uint32 // of its inputs
 	Kind  Kind
 	Arity uint8
+	// Denied says of an AND gate that some clause besides its own has the negation of Out.
+	Denied bool
 }
 
 // List is some gates with their inputs.
@@ -68,7 +70,7 @@ func (t *List) Reserve(f *store.Formula, gates, inputs int) {
 func (t *List) add(f *store.Formula, kind Kind, out cnf.Lit, inputs ...cnf.Lit) {
 	f.Tick(1 + len(inputs)/4)
 	t.Reserve(f, 1, len(inputs))
-	t.Gates = append(t.Gates, Gate{out, uint32(len(t.Inputs)), kind, uint8(len(inputs))})
+	t.Gates = append(t.Gates, Gate{Out: out, Start: uint32(len(t.Inputs)), Kind: kind, Arity: uint8(len(inputs))})
 	t.Inputs = append(t.Inputs, inputs...)
 }
 
@@ -114,6 +116,7 @@ func (t *List) readAnds(f *store.Formula, graph *store.Graph, out cnf.Lit) {
 			f.Scratch = store.AppendExcept(f.Scratch[:0], lits, out)
 			store.Negate(f.Scratch)
 			t.add(f, And, out, f.Scratch...)
+			t.Gates[len(t.Gates)-1].Denied = int(f.Counts[out.Not()]) >= len(lits)
 		}
 	}
 	f.Marks[out] = false
