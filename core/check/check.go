@@ -3,7 +3,7 @@
 // A [Live] checks trigsat's own proof during the search.
 //
 // So that a fault in the solver cannot hide here too, this package shares only
-// the reading of files, the allocation of arrays and the format of hints with it.
+// the reading of files, the allocation and indexing of arrays and the format of hints with it.
 package check
 
 import "fmt"

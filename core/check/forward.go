@@ -220,8 +220,8 @@ func (c *checker) apply(clause ref) ref {
 	}
 	start, conflict := len(c.trail), noRef
 	c.assign(c.arena.lits(clause)[0], clause)
-	for head := start; head < len(c.trail) && conflict == noRef; head++ {
-		conflict, _ = c.visit(c.otherWatches, isWatched, c.trail[head].not(), 0, false)
+	for c.otherWatches.startAt(start); conflict == noRef && !c.otherWatches.reached(len(c.trail)); {
+		conflict = c.visit(&c.otherWatches, isWatched, false)
 	}
 	for _, l := range c.trail[start:] {
 		v := &c.vars[l.variable()]

@@ -2,21 +2,9 @@ package check
 
 import (
 	"math"
-	"math/bits"
-	"slices"
-)
 
-// watch is an entry in a literal's list of the clauses that watch it.
-//
-// A watch is stale if its clause is no longer watched, or has joined the core
-// while the watch is in a list of the other clauses. A clause never returns to
-// either state. Propagation drops a stale watch when it would read the clause.
-type watch struct {
-	// blocker is another literal of the clause, shifted left. The low bit says
-	// that the clause has no third, so that it need not be read.
-	blocker lit
-	clause  ref
-}
+	"github.com/trigsat/trigsat/core/internal/flat"
+)
 
 // variable is what is known about an assigned variable.
 type variable struct {
@@ -27,6 +15,16 @@ type variable struct {
 
 // propagator does unit propagation with two watched literals. The trail starts
 // with the fixed literals, on which propagation is complete between steps.
+//
+// The inner loops leave out bounds checks. These invariants keep their indices in range for any input:
+//   - Each literal of a watched clause, and of the trail, is in the range of the tables by literal, which
+//     have one length and only grow. The literal has passed a checked access in checker.mark, sortOpen or assign.
+//   - A watch, stale or not, has the ref of a whole clause of the arena with two literals or more, and one
+//     of those as its blocker. Only thread.compact takes such clauses out, and it empties all lists too.
+//     checker.healthy keeps the end of the arena within the range of a ref.
+//   - A watch that is not stale is in the list of one of its clause's first two literals.
+//   - Each list lies within its table's slab, since move and repack cut its block out with a checked access.
+//   - A false literal's list gains no watch. It loses only those at or after the one being visited.
 type propagator struct {
 	budget *budget
 	ticks  int64 // the watches and the literals of long clauses that were looked at
@@ -37,7 +35,7 @@ type propagator struct {
 	trail  []lit
 
 	// By literal. Core clauses are watched apart, so that they can go first.
-	coreWatches, otherWatches [][]watch
+	coreWatches, otherWatches watchTable
 	// recent has short clauses outside the core that came just before the lemma in hand, latest first.
 	recent []ref
 	// coreEnd is how far the last propagation had extended the trail before it used a clause outside the core.
@@ -56,15 +54,13 @@ func (p *propagator) grow(n int) {
 	p.trail = reserve(p.budget, p.trail, len(p.vars)-len(p.trail))
 	p.values = extend(p.budget, p.values, 2*more)
 	p.marked = extend(p.budget, p.marked, 2*more)
-	p.coreWatches = extend(p.budget, p.coreWatches, 2*more)
-	p.otherWatches = extend(p.budget, p.otherWatches, 2*more)
+	p.coreWatches.lists = extend(p.budget, p.coreWatches.lists, 2*more)
+	p.otherWatches.lists = extend(p.budget, p.otherWatches.lists, 2*more)
 }
 
 func (p *propagator) releaseWatches() {
-	releaseLists(p.budget, p.coreWatches)
-	releaseLists(p.budget, p.otherWatches)
-	release(p.budget, &p.coreWatches)
-	release(p.budget, &p.otherWatches)
+	p.coreWatches.release(p.budget)
+	p.otherWatches.release(p.budget)
 }
 
 // releaseTables gives up all but the arena.
@@ -84,8 +80,9 @@ func (p *propagator) assign(l lit, reason ref) {
 
 // backtrack keeps the first n literals of the trail.
 func (p *propagator) backtrack(n int) {
+	values := p.values
 	for _, l := range p.trail[n:] {
-		p.values[l], p.values[l.not()] = 0, 0
+		values[l], values[l.not()] = 0, 0
 	}
 	p.trail = p.trail[:n]
 }
@@ -113,22 +110,22 @@ func (p *propagator) sortOpen(c ref) (satisfier lit, open int) {
 	return 0, open
 }
 
-func (p *propagator) watchesOf(c ref) [][]watch {
+func (p *propagator) watchesOf(c ref) *watchTable {
 	if p.arena.has(c, isCore) {
-		return p.coreWatches
+		return &p.coreWatches
 	}
-	return p.otherWatches
+	return &p.otherWatches
 }
 
 // watch enters c in the lists of its first two literals.
 func (p *propagator) watch(c ref) {
-	lists, lits := p.watchesOf(c), p.arena.lits(c)
+	table, lits := p.watchesOf(c), p.arena.lits(c)
 	var binary lit
 	if len(lits) == 2 {
 		binary = 1
 	}
-	lists[lits[0]] = push(p.budget, lists[lits[0]], watch{lits[1]<<1 | binary, c})
-	lists[lits[1]] = push(p.budget, lists[lits[1]], watch{lits[0]<<1 | binary, c})
+	table.push(p.budget, lits[0], watch{lits[1]<<1 | binary, c})
+	table.push(p.budget, lits[1], watch{lits[0]<<1 | binary, c})
 	p.arena.set(c, isWatched)
 }
 
@@ -137,13 +134,14 @@ func (p *propagator) watch(c ref) {
 // whole list for each of its clauses would take quadratic time.
 func (p *propagator) unwatch(c ref) {
 	const reach = 8
-	lists := p.watchesOf(c)
+	table := p.watchesOf(c)
 	for _, l := range p.arena.lits(c)[:2] {
-		list := lists[l]
+		list := table.of(l)
 		for i := len(list) - 1; i >= max(len(list)-reach, 0); i-- {
 			p.ticks++
 			if list[i].clause == c {
-				lists[l] = slices.Delete(list, i, i+1)
+				copy(list[i:], list[i+1:])
+				table.lists[l].end--
 				break
 			}
 		}
@@ -162,26 +160,24 @@ const coreLead, coreShare, literalTicks = 1000, 16, 2
 // Those watches also get a share of the work before that. Otherwise each resolvent of a variable
 // elimination would propagate through a large core, before its two antecedents were looked at.
 func (p *propagator) propagate(head int) ref {
-	otherHead, left, scanned, fetched, credit := head, 0, head, head, int64(coreLead)
+	core, others, scanned, credit := &p.coreWatches, &p.otherWatches, head, int64(coreLead)
+	core.startAt(head)
+	others.startAt(head)
 	p.coreEnd = math.MaxInt
-	for min(head, otherHead) < len(p.trail) {
+	for {
 		var conflict ref
 		size, inCore := len(p.trail), false
-		switch before := p.ticks; {
-		case head < len(p.trail) && (credit > 0 || otherHead == len(p.trail)):
-			if head == fetched {
-				fetched = p.fetchLists(head)
-			}
-			conflict, _ = p.visit(p.coreWatches, isWatched|isCore, p.trail[head].not(), 0, false)
-			head, inCore = head+1, true
-			credit -= p.ticks - before + literalTicks
-		case head == len(p.trail) && scanned < head:
-			conflict, scanned = p.visitRecent(), head
+		switch before, coreDone, othersDone := p.ticks, core.reached(size), others.reached(size); {
+		case coreDone && othersDone:
+			return noRef
+		case !coreDone && (credit > 0 || othersDone):
+			conflict, inCore = p.visit(core, isWatched|isCore, false), true
+			credit -= p.ticks - before
+		case coreDone && scanned < size:
+			conflict, scanned = p.visitRecent(), size
 		default:
-			if conflict, left = p.visit(p.otherWatches, isWatched, p.trail[otherHead].not(), left, true); left == 0 {
-				otherHead++
-			}
-			credit += coreShare * (p.ticks - before + literalTicks)
+			conflict = p.visit(others, isWatched, true)
+			credit += coreShare * (p.ticks - before)
 		}
 		if !inCore && len(p.trail) > size {
 			p.coreEnd = min(p.coreEnd, size)
@@ -190,21 +186,6 @@ func (p *propagator) propagate(head int) ref {
 			return conflict
 		}
 	}
-	return noRef
-}
-
-// fetchLists loads the core's lists for some literals of the trail, so that their cache misses overlap.
-// It returns the position after those literals.
-func (p *propagator) fetchLists(head int) (end int) {
-	const ahead = 8
-	end, sum := min(len(p.trail), head+ahead), p.sink
-	for _, l := range p.trail[head:end] {
-		if list := p.coreWatches[l.not()]; len(list) > 0 {
-			sum += list[0].blocker + list[len(list)-1].blocker
-		}
-	}
-	p.sink = sum
-	return end
 }
 
 // visitRecent stops at the first recent clause that implies a literal or is in conflict, and returns
@@ -231,81 +212,102 @@ clauses:
 	return noRef
 }
 
-// visit goes through the watches of a false literal, from the last to the first. Of the flags isWatched
-// and isCore, the clauses of these lists have those in fresh. With once, it stops at the first literal
-// that it implies and returns the watches that are left, which a next call takes. A first call takes 0.
-func (p *propagator) visit(lists [][]watch, fresh flags, falsified lit, left int, once bool) (conflict ref, _ int) {
-	list, values, a := lists[falsified], p.values, p.arena
-	if left == 0 {
-		left = len(list)
+// gather fills a table's window from the next watches of at most so many false literals. It takes each
+// list from the last watch to the first, and leaves out the watches whose blocker is true.
+func (p *propagator) gather(t *watchTable, lists int) {
+	room, count, head, left := uint32(windowSize), uint32(0), t.head, t.left
+	for ; lists > 0 && room > 0 && (left > 0 || head < len(p.trail)); lists-- {
+		if left == 0 {
+			list := flat.At(t.lists, p.trail[head].not())
+			head, left = head+1, list.end-list.start
+		}
+		falsified, taken := p.trail[head-1].not(), min(left, room)
+		left, room = left-taken, room-taken
+		from := flat.At(t.lists, falsified).start + left
+		for i := from + taken; i > from; {
+			// No branch on a blocker could be predicted, so the next watch overwrites one whose blocker is true.
+			i--
+			w := *flat.At(t.slab, i)
+			t.window[count%windowSize] = gathered{w, i, falsified}
+			count += uint32(int32(*flat.At(p.values, w.blocker>>1))-1) >> 31
+		}
+		p.ticks += literalTicks
 	}
-	for left > 0 {
-		// No branch on a blocker could be predicted, so a mask gathers those of a window that are not true.
-		end, open := left, uint32(0)
-		left = max(end-32, 0)
-		for _, w := range list[left:end] {
-			open = 2*open + uint32(values[w.blocker>>1]-1)>>31
-		}
-		p.ticks += int64(end - left)
-		sum := p.sink
-		for rest := open; rest != 0; rest &= rest - 1 { // The cache misses of their clauses then overlap.
-			sum += a[list[end-1-bits.TrailingZeros32(rest)].clause+header]
-		}
-		p.sink = sum
-		for ; open != 0; open &= open - 1 {
-			i := end - 1 - bits.TrailingZeros32(open)
-			w := &list[i]
-			other, c := w.blocker>>1, w.clause
-			head := a[c]
-			if head&(isWatched|isCore) != fresh {
-				*w, list = list[len(list)-1], list[:len(list)-1]
-				continue
-			}
-			if w.blocker&1 == 0 {
-				clause := a[c:][:header+head>>flagBits]
-				other = clause[header] ^ clause[header+1] ^ falsified
-				if values[other] > 0 {
-					w.blocker = other << 1
-					continue
-				}
-				var k int
-				if len(clause) < header+longSize {
-					k = findOpen(clause, values, header+2)
-				} else {
-					k = p.findOpenInLong(c)
-				}
-				if k != 0 {
-					l := clause[k]
-					if values[l] > 0 {
-						w.blocker = l << 1
-						continue
-					}
-					clause[header], clause[header+1], clause[k] = other, l, falsified
-					lists[l] = push(p.budget, lists[l], watch{other << 1, c})
-					*w, list = list[len(list)-1], list[:len(list)-1]
-					continue
-				}
-			}
-			if value := values[other]; value > 0 {
-				continue
-			} else if value < 0 {
-				conflict = c
-			} else if p.assign(other, c); !once {
-				continue
-			}
-			lists[falsified] = lists[falsified][:len(list)]
-			return conflict, i
-		}
+	t.head, t.left, t.visited, t.count = head, left, 0, count
+	p.ticks += int64(windowSize - room)
+	sum, a := p.sink, p.arena
+	for i := range t.window[:count] { // The cache misses of the clauses then overlap.
+		sum += *flat.At(a, t.window[i].clause+header)
 	}
-	lists[falsified] = lists[falsified][:len(list)]
-	return noRef, 0
+	p.sink = sum
 }
 
-// findOpen returns the first position from start on of a literal that is not
-// false, or 0. The clause comes with its header.
-func findOpen(clause []lit, values []int8, start int) int {
-	for k := start; k < len(clause); k++ {
-		if values[clause[k]] >= 0 {
+// visit goes through one window of a table's watches, and returns a clause in conflict or noRef. Of the
+// flags isWatched and isCore, the table's clauses have those in fresh. With once, it gathers from a single
+// list and stops at the first literal that it implies. The next call goes on from there.
+func (p *propagator) visit(t *watchTable, fresh flags, once bool) ref {
+	if t.visited == t.count {
+		lists := windowLists
+		if once {
+			lists = 1
+		}
+		p.gather(t, lists)
+	}
+	values, a := p.values, p.arena
+	for t.visited < t.count {
+		w := &t.window[t.visited%windowSize]
+		t.visited++
+		other, c := w.blocker>>1, w.clause
+		head := *flat.At(a, c)
+		if head&(isWatched|isCore) != fresh {
+			t.drop(w)
+			continue
+		}
+		if w.blocker&1 == 0 {
+			first, second := flat.At(a, c+header), flat.At(a, c+header+1)
+			other = *first ^ *second ^ w.falsified
+			if *flat.At(values, other) > 0 {
+				flat.At(t.slab, w.place).blocker = other << 1
+				continue
+			}
+			var k ref
+			if size := ref(head >> flagBits); size < longSize {
+				k = findOpen(a, values, c+header+2, c+header+size)
+			} else {
+				k = p.findOpenInLong(c)
+			}
+			if k != 0 {
+				l := *flat.At(a, k)
+				if *flat.At(values, l) > 0 {
+					flat.At(t.slab, w.place).blocker = l << 1
+					continue
+				}
+				*first, *second, *flat.At(a, k) = other, l, w.falsified
+				t.drop(w)
+				to := flat.At(t.lists, l) // This is t.push, which the compiler does not inline.
+				if to.end == to.limit {
+					t.move(p.budget, to)
+				}
+				*flat.At(t.slab, to.end) = watch{other << 1, c}
+				to.end++
+				continue
+			}
+		}
+		if value := *flat.At(values, other); value > 0 {
+			continue
+		} else if value < 0 {
+			return c
+		} else if p.assign(other, c); once {
+			break
+		}
+	}
+	return noRef
+}
+
+// findOpen returns the first place in the arena from start to before end with a literal that is not false, or 0.
+func findOpen(a arena, values []int8, start, end ref) ref {
+	for k := start; k < end; k++ {
+		if *flat.At(values, *flat.At(a, k)) >= 0 {
 			return k
 		}
 	}
@@ -316,19 +318,19 @@ func findOpen(clause []lit, values []int8, start int) int {
 // goes round from where its last search ended, so that a clause whose literals
 // turn false one by one is passed over once, and not once for each. See Gent,
 // "Optimal implementation of watched literals and more general techniques" (2013).
-func (p *propagator) findOpenInLong(c ref) int {
-	end := header + p.arena.size(c)
-	clause, saved := p.arena[c:][:end], &p.arena[int(c)+end]
-	start := max(int(*saved), header+2)
-	k := findOpen(clause, p.values, start)
+func (p *propagator) findOpenInLong(c ref) ref {
+	size := header + ref(p.arena.size(c))
+	saved := &p.arena[c+size]
+	start := c + max(ref(*saved), header+2)
+	k := findOpen(p.arena, p.values, start, c+size)
 	if k == 0 {
-		k = findOpen(clause[:start], p.values, header+2)
+		k = findOpen(p.arena, p.values, c+header+2, start)
 	}
 	if k == 0 {
-		p.ticks += int64(end)
+		p.ticks += int64(size)
 		return 0
 	}
-	p.ticks += int64((k - start + end) % end)
-	*saved = lit(k)
+	p.ticks += int64((k - start + size) % size)
+	*saved = lit(k - c)
 	return k
 }

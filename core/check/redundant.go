@@ -13,6 +13,7 @@ import (
 type trace struct {
 	seen    []bool         // by variable: it is needed, or needs no justification
 	touched []lit          // to clear seen
+	used    []bool         // by variable: scratch of needOutsideCore, which clears the entries that it reads
 	units   []clauseNumber // the unit clauses of the fixed literals that are needed
 
 	// The reasons that are needed, each before those that it depends on. For a
@@ -46,9 +47,7 @@ func (t *thread) redundant(i int) (fault string) {
 	}
 	switch conflict := t.propagate(fixed); {
 	case conflict != noRef && !t.c.wantLRAT:
-		// The reasons before coreEnd are in the core already, and so are the unit clauses that they need.
-		t.needClause(t.arena, conflict)
-		t.needReasons(min(t.coreEnd, len(t.trail)))
+		t.needOutsideCore(conflict)
 		return ""
 	case conflict != noRef:
 		t.needClause(t.arena, conflict)
@@ -187,6 +186,29 @@ func (t *thread) needReasons(start int) {
 	for _, l := range slices.Backward(t.trail[start:]) {
 		if t.trace.seen[l.variable()] && t.vars[l.variable()].reason != noRef {
 			t.needClause(t.arena, t.vars[l.variable()].reason)
+		}
+	}
+}
+
+// needOutsideCore notes only those clauses behind a conflict that are not in the core yet, which is enough
+// without LRAT. The reasons before coreEnd are in the core, and makeCore marks the unit clauses that a clause needs.
+func (t *thread) needOutsideCore(conflict ref) {
+	implied, used := t.trail[min(t.coreEnd, len(t.trail)):], t.trace.used
+	for _, l := range implied {
+		used[l.variable()] = false
+	}
+	for i, clause := len(implied), conflict; ; clause = t.vars[implied[i].variable()].reason {
+		if !t.arena.has(clause, isCore) {
+			t.trace.reasons = push(t.budget, t.trace.reasons, t.arena.number(clause))
+		}
+		for _, l := range t.arena.lits(clause) {
+			used[l.variable()] = true
+		}
+		for i--; i >= 0 && !used[implied[i].variable()]; {
+			i--
+		}
+		if i < 0 {
+			return
 		}
 	}
 }

@@ -43,6 +43,7 @@ func (t *thread) setUp() {
 	c := t.c
 	t.grow(len(c.vars) - 1)
 	t.trace.seen = extend(t.budget, t.trace.seen, len(t.vars))
+	t.trace.used = extend(t.budget, t.trace.used, len(t.vars))
 	t.arena = reserve(t.budget, t.arena, 1+int(c.mostLiveWords))[:1]
 	t.catchUp()
 }
@@ -155,9 +156,8 @@ func (t *thread) compact() {
 	if t.waste <= len(t.arena)/2+len(t.state)/8+len(t.vars) {
 		return
 	}
-	for l := range t.values {
-		t.coreWatches[l], t.otherWatches[l] = t.coreWatches[l][:0], t.otherWatches[l][:0]
-	}
+	t.coreWatches.empty()
+	t.otherWatches.empty()
 	t.arena, t.waste = t.arena[:1], 0
 	for n, state := range t.state {
 		if state&copied != 0 {

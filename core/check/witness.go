@@ -195,7 +195,7 @@ func (t *thread) imageDerived(unit []lit) bool {
 func (p *propagator) subsumer(assumed []lit) ref {
 	// Propagation was complete before, so two of the assumed literals watch the
 	// clause, and one's lists can be left out.
-	watchers := func(l lit) int { return len(p.coreWatches[l.not()]) + len(p.otherWatches[l.not()]) }
+	watchers := func(l lit) int { return len(p.coreWatches.of(l.not())) + len(p.otherWatches.of(l.not())) }
 	var busiest lit
 	for _, l := range assumed {
 		if watchers(l) >= watchers(busiest) {
@@ -204,12 +204,12 @@ func (p *propagator) subsumer(assumed []lit) ref {
 	}
 	values := p.values
 	isOpen := func(l lit) bool { return values[l] >= 0 }
-	for _, lists := range [][][]watch{p.coreWatches, p.otherWatches} {
+	for _, table := range []*watchTable{&p.coreWatches, &p.otherWatches} {
 		for _, l := range assumed {
 			if l == busiest {
 				continue
 			}
-			for _, w := range lists[l.not()] {
+			for _, w := range table.of(l.not()) {
 				if !isOpen(w.blocker>>1) && p.arena.has(w.clause, isWatched) && !slices.ContainsFunc(p.arena.lits(w.clause), isOpen) {
 					return w.clause
 				}
