@@ -15,7 +15,6 @@ type phases struct {
 	// preferred is the value that the user wants tried first. It ends at the last such variable.
 	preferred []value
 	next      uint64 // rephase at this many conflicts
-	walked    uint64 // the search ticks at the last local search
 }
 
 // record has each variable's value on the longest conflict-free trail since some time.

@@ -50,3 +50,12 @@ func TestTheWalkingWorkerLeavesCDCLOnlyWhereLocalSearchDoesWell(t *testing.T) {
 		t.Errorf("local search has %.2f of the ticks on a random formula, and %.2f on a circuit", random, circuit)
 	}
 }
+
+func TestOnlyANewBestWalkEndsTheStalls(t *testing.T) {
+	var s walks
+	for i, step := range []struct{ left, stalls int }{{9, 0}, {9, 1}, {12, 2}, {3, 0}, {4, 1}} {
+		if s.note(step.left); s.stalls != step.stalls {
+			t.Errorf("%d stalls after walk %d; want %d", s.stalls, i, step.stalls)
+		}
+	}
+}

@@ -51,7 +51,7 @@ func (w *Worker) Renumber(to cnf.Renumbered, t *Table, prover Prover, stopped fu
 	w.cleaner.units, w.assumptions = 0, w.assumptions[:0]
 	w.queue = queue{links: w.queue.links}
 	w.heap = heap{entries: w.heap.entries, index: w.heap.index, increment: w.heap.increment}
-	w.phases = phases{next: old.next, walked: old.walked}
+	w.phases = phases{next: old.next}
 	w.allocate(len(to.Old) - 1)
 	w.inherit(to, queued, scores, &old)
 	flat.Release(queued)

@@ -193,13 +193,13 @@ func TestLocalSearchCountsItsCopyAndKeepsWithinTheAllowance(t *testing.T) {
 			most int64
 		)
 		link := &script{stop: func() bool {
-			most = max(most, w.walkBytes)
+			most = max(most, w.walks.bytes)
 			return w.stats.Conflicts > 300
 		}}
 		w = newWorker(eagerOptions(), link)
 		w.SetAllowance(allowance)
 		w.Search(nil)
-		if walked := w.stats.Walks > 0; walked != (allowance == 0) || walked != (most > 8*int64(w.irredundant.literals)) || w.walkBytes != 0 {
+		if walked := w.stats.Walks > 0; walked != (allowance == 0) || walked != (most > 8*int64(w.irredundant.literals)) || w.walks.bytes != 0 {
 			t.Errorf("with an allowance of %d: %d walks, of up to %d bytes", allowance, w.stats.Walks, most)
 		}
 	}

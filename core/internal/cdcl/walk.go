@@ -11,10 +11,25 @@ import (
 // comes near one, that makes good phases. So rephasing runs it now and then, for a share
 // of the ticks.
 
+// walks is what the local searches so far have left.
+type walks struct {
+	searched uint64 // the search ticks at the last one
+	fewest   int    // the false clauses of the best one
+	stalls   int    // how many have followed that one
+	bytes    int64  // held by one that is under way
+}
+
+// note takes the false clauses that a local search has left.
+func (s *walks) note(left int) {
+	if s.stalls++; s.fewest == 0 || left < s.fewest {
+		s.fewest, s.stalls = left, 0
+	}
+}
+
 // walk improves the saved phases by local search on the irredundant clauses.
 // Pre: the level is 0 and propagation is complete.
 func (w *Worker) walk() {
-	budget := uint64(w.opts.WalkEffort * float64(w.stats.searchTicks()-w.phases.walked))
+	budget := uint64(w.opts.WalkEffort * float64(w.stats.searchTicks()-w.walks.searched))
 	// Setting up reads every clause; wait until the budget is worth that.
 	if !w.opts.Walk || budget < uint64(w.irredundant.literals/4) {
 		return
@@ -24,9 +39,9 @@ func (w *Worker) walk() {
 	if room := w.reducer.allowance; room > 0 && bytes > 16*int64(room)-w.learnedBytes() || int64(w.irredundant.literals) > math.MaxUint32 {
 		return
 	}
-	w.walkBytes = bytes
+	w.walks.bytes = bytes
 	w.stats.Walks++
-	w.phases.walked = w.stats.searchTicks()
+	w.walks.searched = w.stats.searchTicks()
 	start := w.stats.Ticks
 	w.warmUp()
 	walker := walk.New(w.Vars())
@@ -37,11 +52,13 @@ func (w *Worker) walk() {
 	for v := range model {
 		model[v] = w.phases.saved[v] == isTrue
 	}
-	limit, overtime := w.stats.Ticks+budget, w.stats.Ticks+uint64(w.opts.WalkOvertime*float64(budget))
-	walker.Run(w.walkMethod(), model, w.random, func(ticks uint64) bool {
+	// On a formula with no model, local search soon stops coming nearer. So the overtime falls with each stall.
+	limit, overtime := w.stats.Ticks+budget, w.stats.Ticks+uint64(w.opts.WalkOvertime*float64(budget)/float64(1+w.walks.stalls))
+	left := walker.Run(w.walkMethod(), model, w.random, func(ticks uint64) bool {
 		w.stats.Ticks += ticks
 		return (w.stats.Ticks < limit || w.stats.Ticks < overtime && walker.Promising()) && w.keepGoing()
 	})
+	w.walks.note(left)
 	for v, isSet := range model {
 		w.phases.saved[v] = isFalse
 		if isSet {
@@ -49,7 +66,7 @@ func (w *Worker) walk() {
 		}
 	}
 	walker.Release()
-	w.walkBytes = 0
+	w.walks.bytes = 0
 	w.stats.WalkTicks += w.stats.Ticks - start
 }
 

@@ -66,6 +66,7 @@ type Worker struct {
 	heap     heap  // the decision order in stable mode
 	chb      chb
 	phases   phases
+	walks    walks
 	mode     mode
 	restarts restarts
 	tiers    tiers
@@ -79,7 +80,6 @@ type Worker struct {
 	external  external
 
 	irredundant struct{ clauses, literals int } // in the table, or loaded
-	walkBytes   int64                           // held by a local search that is under way
 
 	assumptions []lit
 	failed      []lit
@@ -175,7 +175,7 @@ func (w *Worker) Model() (lits []cnf.Lit, unchanged int) {
 func (w *Worker) Bytes() int64 {
 	return flat.Bytes(w.clauses.words) + flat.Bytes(w.watches.memory) + flat.Bytes(w.vivifier.lits) + flat.Bytes(w.duplicates.slots) +
 		int64(w.Vars())*bytesPerVariable + int64(len(w.heap.index))*heapBytesPerVariable + int64(len(w.chb.times))*chbBytesPerVariable +
-		w.walkBytes + w.external.bytes()
+		w.walks.bytes + w.external.bytes()
 }
 
 // bytesPerVariable sums the tables that allocate sizes, and the scratch space. The

@@ -48,11 +48,14 @@ func (in *Inprocessor) canSimplify() bool { return in.MayBegin && !in.tooLarge }
 // goodGain is the share of the formula that a simplification removes when it does well.
 const goodGain = 0.03
 
+// success returns how well the last simplification has done, from 0 to 1.
+func (in *Inprocessor) success() float64 { return min(in.gain/goodGain, 1) }
+
 // countedWorkers returns how many workers' search counts toward the next simplification. While
 // simplifications do well, all workers count, since one worker's time then speeds all of them
 // up. The number falls to 1 with the gain.
 func (in *Inprocessor) countedWorkers(p Progress) float64 {
-	return 1 + float64(float64(p.Workers+p.RemoteWorkers-1)*min(in.gain/goodGain, 1))
+	return 1 + float64(float64(p.Workers+p.RemoteWorkers-1)*in.success())
 }
 
 // briefTicks is an amount of work that delays no simplification by much, whatever the formula.
@@ -84,7 +87,7 @@ func (in *Inprocessor) Threads() int {
 func (in *Inprocessor) mostThreads() int {
 	share := in.SimplifyTeam
 	if in.simplifications > 0 {
-		share *= min(in.gain/goodGain, 1)
+		share *= in.success()
 	}
 	return max(int(share*float64(in.Cores)), 1)
 }
