@@ -126,7 +126,8 @@ func (t Tester) start(r *run, c Case) (err error) {
 	if cfg.Proof != NoProof {
 		opts.Proof = &r.proof
 	}
-	if cfg.Proof != NoProof && cfg.OneShot && !cfg.Cubes && cfg.Seed%3 > 0 {
+	// The checker would get half of a memory limit, and those that are drawn are mostly too small for it.
+	if cfg.Proof != NoProof && cfg.OneShot && !cfg.Cubes && cfg.Memory == 0 && cfg.Seed%3 > 0 {
 		r.checker = check.NewLive(context.Background(), check.LiveOptions{Threads: cfg.Workers, SR: cfg.SRProof})
 		opts.Checker = r.checker
 	}
