@@ -193,6 +193,20 @@ func TestOnlyAMiterGetsTheFullEffort(t *testing.T) {
 	}
 }
 
+func TestAFormulaWithHardlyAnyGatesIsNotSwept(t *testing.T) {
+	for clauses, swept := range map[int]bool{10: true, 1000: false} {
+		var p problem
+		rng, in := rand.New(rand.NewPCG(1, 9)), p.inputs(100)
+		p.add(p.and(in[0], p.and(in[1:3]...)), p.and(p.and(in[:2]...), in[2]), in[3])
+		for range clauses {
+			p.add(randomClause(rng, len(in), 8)...)
+		}
+		if _, stats := firstRun(t, only(t, "fraig"), p, 1); (stats.Fraiged+stats.FraigModels > 0) != swept {
+			t.Errorf("%d other clauses: %+v", clauses, stats)
+		}
+	}
+}
+
 // Each copy of a small circuit has two twins, and its output either compares them or has no XOR.
 func TestATeamWaitsOnlyForTheSweepOfAMiter(t *testing.T) {
 	for name, c := range map[string]struct {

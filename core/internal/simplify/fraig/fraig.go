@@ -17,6 +17,9 @@ import (
 const (
 	// nodeBytes is about the memory of a node, and proverBytes what each thread adds to that.
 	nodeBytes, proverBytes = 140, 4
+	// A circuit has about four literals for each input of a gate. In a formula with more than
+	// literalsPerInput, a sweep would spend its time on testing patterns against the other clauses.
+	literalsPerInput = 48
 	// A sweep saves at most mostSaved times its budget, so that it soon ends once it no longer succeeds.
 	mostSaved = 32
 	// largestScale bounds the effort of a pass, which grows by scaleGrowth after each second pass.
@@ -60,7 +63,7 @@ func apply(f *store.Formula, list *gates.List) bool {
 		f.Scope(func() { list.Read(f) })
 	}
 	vars := len(f.Flags)
-	if len(list.Gates) == 0 || f.Fitting(vars, nodeBytes) < vars {
+	if len(list.Gates) == 0 || literalsPerInput*len(list.Inputs) < f.Literals() || f.Fitting(vars, nodeBytes) < vars {
 		return false
 	}
 	worthwhile := f.Regions() == 0
