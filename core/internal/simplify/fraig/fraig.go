@@ -20,6 +20,8 @@ const (
 	// A circuit has about four literals for each input of a gate. In a formula with more than
 	// literalsPerInput, a sweep would spend its time on testing patterns against the other clauses.
 	literalsPerInput = 48
+	// A circuit of manyGates, or one for which a team waits, is swept only if it may be a miter.
+	manyGates = 100_000
 	// A sweep saves at most mostSaved times its budget, so that it soon ends once it no longer succeeds.
 	mostSaved = 32
 	// largestScale bounds the effort of a pass, which grows by scaleGrowth after each second pass.
@@ -66,7 +68,7 @@ func apply(f *store.Formula, list *gates.List) bool {
 	if len(list.Gates) == 0 || literalsPerInput*len(list.Inputs) < f.Literals() || f.Fitting(vars, nodeBytes) < vars {
 		return false
 	}
-	worthwhile := f.Regions() == 0
+	worthwhile := f.Regions() == 0 && len(list.Gates) < manyGates
 	if !worthwhile {
 		f.Scope(func() { worthwhile = mayBeMiter(f, list) })
 	}

@@ -1,7 +1,7 @@
 package fraig
 
 // This file guesses from the gates alone whether a circuit is a miter. One thread orders and simulates a
-// circuit while a whole team waits, and only a miter repays that. The guess takes a thirtieth as long.
+// circuit before all else, and of the large ones only a miter repays that. The guess takes a thirtieth as long.
 
 import (
 	"slices"
